@@ -1,0 +1,1 @@
+"""What is to be solved: frozen, validated parameters, shared by every method."""

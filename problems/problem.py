@@ -1,0 +1,85 @@
+"""The base of every problem statement."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import ValidationError
+
+from problems.arrays import Array, Points
+from problems.errors import InputError
+from problems.parameters import Parameters, explain
+from problems.units import temperature_scales
+
+# A point typed with about nine digits still counts as lying on the surface.
+_SURFACE_SLACK = 1e-9
+
+
+class Problem(Parameters):
+    """A body, its equation and its data. Values are SI, and the defaults are a worked example."""
+
+    title: ClassVar[str]
+    equation: ClassVar[str]
+    conditions: ClassVar[tuple[str, ...]]
+    citation: ClassVar[str]
+    # Space coordinates, then "t" if the problem is transient.
+    coordinates: ClassVar[tuple[str, ...]]
+
+    def __init__(self, /, **data: Any) -> None:
+        if len(temperature_scales(data)) > 1:
+            raise InputError(
+                "temperatures are given in both K and °C. They are never converted: "
+                "write them all on one scale"
+            )
+        try:
+            super().__init__(**data)
+        except ValidationError as error:
+            raise explain(error) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some parameters changed."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**given | changes)
+
+    @property
+    @abstractmethod
+    def size(self) -> float:
+        """A length (m) typical of the body: the scale on which a point is near or far."""
+
+    @abstractmethod
+    def describe_body(self) -> str:
+        """Where the body lies, for a message: "1 ≤ r ≤ 1.1 m"."""
+
+    @abstractmethod
+    def nearest_inside(self, points: Points) -> Points:
+        """The space coordinates, with each point outside the body moved to its surface."""
+
+    def polar(self, x: Array, y: Array) -> Points:
+        """r and phi of Cartesian points. A body that winds round the origin finds its turn."""
+        return {"r": np.hypot(x, y), "phi": np.arctan2(y, x)}
+
+    def require_steady_state(self) -> None:
+        """Raise InputError if there is no state at t = inf."""
+
+    def checked_points(self, points: Points) -> Points:
+        """The points, with round-off at the surface removed. Raises if one is no point of ours."""
+        for name, values in points.items():
+            valid = values >= 0 if name == "t" else np.isfinite(values)
+            rule = "0 or later (inf is the steady state)" if name == "t" else "a finite number"
+            _refuse_first(~valid, points, f"is invalid: {name} must be {rule}")
+        if "t" in points and np.isinf(points["t"]).any():
+            self.require_steady_state()
+
+        inside = self.nearest_inside(points)
+        for name, values in inside.items():
+            slack = _SURFACE_SLACK * (np.abs(values) + (1.0 if name == "phi" else self.size))
+            outside = np.abs(values - points[name]) > slack
+            _refuse_first(outside, points, f"is outside the body, which is {self.describe_body()}")
+        return {**points, **inside}
+
+
+def _refuse_first(bad: Array, points: Points, complaint: str) -> None:
+    if bad.any():
+        index = int(np.argmax(bad))
+        place = ", ".join(f"{name} = {values[index]:.10g}" for name, values in points.items())
+        raise InputError(f"point {index + 1} ({place}) {complaint}")
