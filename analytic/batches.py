@@ -1,0 +1,16 @@
+"""Evaluation at many points in bounded memory."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from problems.arrays import Array
+
+
+def in_batches(function: Callable[..., Array], *coordinates: Array, size: int = 4096) -> Array:
+    """Call `function` on slices of the coordinates, and join the results along their last axis."""
+    starts = range(0, max(len(coordinates[0]), 1), size)
+    parts = [
+        function(*(values[start : start + size] for values in coordinates)) for start in starts
+    ]
+    return np.concatenate(parts, axis=-1)

@@ -1,0 +1,1 @@
+"""The shell of Kashpar and Laptinskiy. Numbers in brackets are their equation numbers."""
