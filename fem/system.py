@@ -1,0 +1,63 @@
+"""The discrete heat balance, as the solvers see it: matrices and vectors, and no mesh."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+
+from problems.arrays import Array
+
+
+class NonlinearTerm(Protocol):
+    def __call__(self, u: Array) -> Array: ...
+
+    def jacobian(self, u: Array) -> sparse.csr_array: ...
+
+
+@dataclass(frozen=True)
+class Operator:
+    """A map from nodal values to nodal heat: a matrix, plus any nonlinear terms."""
+
+    matrix: sparse.csr_array
+    nonlinear: tuple[NonlinearTerm, ...] = ()
+
+    def __call__(self, u: Array) -> Array:
+        return sum((term(u) for term in self.nonlinear), self.matrix @ u)
+
+    def jacobian(self, u: Array) -> sparse.csr_array:
+        return sum((term.jacobian(u) for term in self.nonlinear), self.matrix)
+
+
+@dataclass(frozen=True)
+class System:
+    """d storage(u)/dt = load(t) − conduction(u), except that u[held] = held_values(t)."""
+
+    storage: Operator
+    conduction: Operator
+    load: Callable[[float], Array]
+    held: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
+    held_values: Callable[[float], Array] = lambda _: np.zeros(0)
+    # Of the mesh. It decides which linear solver is fastest.
+    dimension: int = 1
+
+    @property
+    def is_linear(self) -> bool:
+        return not (self.storage.nonlinear or self.conduction.nonlinear)
+
+    @cached_property
+    def free(self) -> Array:
+        is_free = np.ones(self.conduction.matrix.shape[0], dtype=bool)
+        is_free[self.held] = False
+        return np.flatnonzero(is_free)
+
+
+@dataclass(frozen=True)
+class State:
+    """The nodal values at one time, and the rate (W) at which each node stores heat."""
+
+    time: float
+    values: Array
+    storing: Array

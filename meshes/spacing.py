@@ -1,0 +1,37 @@
+"""Where the nodes go along one direction. Every spacing nests from one level to the next."""
+
+import numpy as np
+
+from problems.arrays import Array
+
+
+def uniform(start: float, stop: float, cells: int, level: int) -> Array:
+    return np.linspace(start, stop, cells * 2**level + 1)
+
+
+def graded(start: float, stop: float, first: float, growth: float, level: int) -> Array:
+    """Rising nodes whose level-0 cells have the size `first` + `growth` × distance from `start`.
+
+    `stop` may lie on either side of `start`.
+    """
+    extent = np.log1p(growth * abs(stop - start) / first)
+    fractions = np.expm1(uniform(0, extent, int(np.ceil(extent / growth)), level)) / np.expm1(
+        extent
+    )
+    nodes = start + (stop - start) * fractions
+    nodes[-1] = stop
+    return np.sort(nodes)
+
+
+def graded_to_both_ends(
+    start: float, stop: float, first: float, growth: float, level: int
+) -> Array:
+    middle = (start + stop) / 2
+    return joined(
+        graded(start, middle, first, growth, level), graded(stop, middle, first, growth, level)
+    )
+
+
+def joined(*pieces: Array) -> Array:
+    """Consecutive runs of nodes, each of which starts where the one before ends."""
+    return np.concatenate([pieces[0], *(piece[1:] for piece in pieces[1:])])
