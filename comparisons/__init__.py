@@ -1,0 +1,1 @@
+"""Where the methods meet: cases, norms, convergence, verdicts and reports."""

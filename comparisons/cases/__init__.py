@@ -1,0 +1,41 @@
+"""The built-in cases. Each is a package here that declares its `CASE`."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, NamedTuple
+
+from problems.errors import unknown_name
+
+if TYPE_CHECKING:
+    from comparisons.case import Case
+
+
+class Entry(NamedTuple):
+    case: str
+    coordinates: str
+    methods: str
+    problem: str
+
+
+# Written out so that listing the cases loads no numerical library. A test holds it to the cases.
+CATALOGUE = (
+    Entry(
+        "shell", "r", "bessel, series-1, series-2, fem", "tube with a temperature-dependent source"
+    ),
+    Entry("plate", "z, t", "front-tracking, biot, fem", "heated plate with banded properties"),
+    Entry("spiral", "r, phi", "rational, fourier, fem", "quadrilateral of logarithmic spirals"),
+    Entry("rod", "r, z, t", "bessel, fin, fin-refined, fem", "finite cylinder, cooled at its side"),
+    Entry("pin", "r, z, t", "thin-plate, lumped, fem-thin-plate, fem", "rod through a plate"),
+    Entry("laser", "r, phi, z, t", "kernel, series, fem", "cylinder under a Gaussian beam"),
+    Entry("weld", "r, t", "hantush, fem", "point source in a cooled sheet"),
+    Entry("wall", "x, t", "laplace, fem", "layered slab, cylinder or sphere"),
+)
+CATALOGUE = tuple(entry for entry in CATALOGUE if find_spec(f"{__name__}.{entry.case}"))  # type: ignore[assignment]
+NAMES = tuple(entry.case for entry in CATALOGUE)
+
+
+def built_in(name: str) -> "Case":
+    if name not in NAMES:
+        raise unknown_name("case", name, NAMES)
+    case: Case = import_module(f"{__name__}.{name}").CASE
+    return case

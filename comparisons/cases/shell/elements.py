@@ -1,0 +1,44 @@
+"""Finite elements against the Bessel solution."""
+
+from dataclasses import replace
+
+from analytic.shell.bessel import bessel
+from analytic.values import Values
+from comparisons.fields import values_at
+from comparisons.frames import Frame, aligned, cylindrical
+from comparisons.norms import exact_in
+from comparisons.outcome import Outcome
+from comparisons.refinement import mesh_levels, refinement_study
+from comparisons.verdicts import Orders
+from fem import shell as model
+from problems.arrays import Array
+from problems.shell import Shell
+
+_RADIAL = aligned(("r",), "axisymmetric", (1, 2), "1-D, or axisymmetric about y: x is r")
+
+
+def frames(shell: Shell) -> tuple[Frame, ...]:
+    return _RADIAL, _annulus(shell)
+
+
+def evaluate(shell: Shell, r: Array, *, level: int, degree: int) -> Values:
+    values = values_at([model.along_radius(shell, level, degree)], _RADIAL, {"r": r})
+    return replace(values, extras={"heat_flux": -shell.conductivity * values.slope})
+
+
+def radial(shell: Shell, refine: int, *, degree: int) -> Outcome:
+    numbers = range(1, 6 + refine) if degree == 1 else range(1, 5 + refine)
+    levels = mesh_levels(lambda level: [model.along_radius(shell, level, degree)], numbers)
+    return refinement_study(levels, exact_in(_RADIAL, shell, bessel), Orders.of_degree(degree))
+
+
+def annular(shell: Shell, refine: int, *, degree: int, curved: bool = True) -> Outcome:
+    levels = mesh_levels(
+        lambda level: [model.on_annulus(shell, level, degree, curved=curved)], range(4 + refine)
+    )
+    expected = Orders.of_degree(degree, limit=degree + 1 if curved else 2)
+    return refinement_study(levels, exact_in(_annulus(shell), shell, bessel), expected)
+
+
+def _annulus(shell: Shell) -> Frame:
+    return cylindrical(shell, (2, 3), "2-D or 3-D: the axis of the tube is z")

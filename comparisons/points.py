@@ -1,0 +1,59 @@
+"""The points at which a user wants values: from a file, a DataFrame or a mapping of arrays."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from problems.arrays import Array, Points
+from problems.errors import InputError
+from problems.problem import Problem
+
+PointsLike: TypeAlias = str | PathLike[str] | pd.DataFrame | Mapping[str, Any]
+
+
+def given_points(problem: Problem, at: PointsLike) -> Points:
+    """The columns of `at` that place a point. Any other column is left alone."""
+    table = _read(at) if isinstance(at, str | PathLike) else at
+    choices = [problem.coordinates]
+    if "phi" in problem.coordinates:
+        choices.append(("x", "y", *problem.coordinates[2:]))
+    for names in choices:
+        if all(name in table for name in names):
+            return _broadcast({name: _numbers(name, table[name]) for name in names})
+    wanted = " or ".join(", ".join(names) for names in choices)
+    raise InputError(f"the points need the columns {wanted}, and have {', '.join(map(str, table))}")
+
+
+def in_own_coordinates(problem: Problem, points: Points) -> Points:
+    """The points in the problem's coordinates, checked to lie in the body."""
+    if "phi" in problem.coordinates and "phi" not in points:
+        points = {**points, **problem.polar(points["x"], points["y"])}
+    return problem.checked_points({name: points[name] for name in problem.coordinates})
+
+
+def _read(path: str | PathLike[str]) -> pd.DataFrame:
+    try:
+        return pd.read_csv(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the points in {path}: {error}") from error
+
+
+def _numbers(name: str, column: Any) -> Array:
+    try:
+        return np.asarray(column, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the coordinate {name} must hold numbers: {error}") from error
+
+
+def _broadcast(columns: Points) -> Points:
+    try:
+        arrays = np.broadcast_arrays(*columns.values())
+    except ValueError:
+        lengths = ", ".join(f"{name} has {values.size}" for name, values in columns.items())
+        raise InputError(f"each coordinate needs one value, or one per point: {lengths}") from None
+    if arrays[0].size == 0:
+        raise InputError("there are no points: give at least one")
+    return {name: array.flatten() for name, array in zip(columns, arrays, strict=True)}

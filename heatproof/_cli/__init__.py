@@ -1,0 +1,1 @@
+"""The command line. It loads the numerical libraries only inside the commands."""

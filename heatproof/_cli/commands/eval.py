@@ -1,0 +1,26 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import heatproof
+from comparisons.tables import Format, Table
+from heatproof._cli.options import CaseArgument, FormatOption, RefineOption, SetOption, overrides
+from heatproof._cli.output import print_table, progress_bar
+
+
+def command(
+    case: CaseArgument,
+    at: Annotated[Path, Option(metavar="POINTS.csv", help="A table with a column per coordinate.")],
+    method: Annotated[str | None, Option(help="The reference if not given.")] = None,
+    terms: Annotated[int | None, Option(help="Number of terms of a paper's series.")] = None,
+    refine: RefineOption = 0,
+    assignments: SetOption = None,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Evaluate one method at your points."""
+    with progress_bar("Evaluating"):
+        values = heatproof.evaluate(
+            case, at, method=method, parameters=overrides(assignments), terms=terms, refine=refine
+        )
+    print_table(Table.of(values, digits=12), style)

@@ -1,0 +1,41 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import heatproof
+from comparisons.tables import Format, Table
+from heatproof._cli.options import (
+    CasesArgument,
+    FormatOption,
+    JobsOption,
+    RefineOption,
+    SetOption,
+    overrides,
+)
+from heatproof._cli.output import exit_with, print_table, progress_bar, tell
+
+
+def command(
+    cases: CasesArgument = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Folder for the results.")] = Path("results"),
+    jobs: JobsOption = None,
+    refine: RefineOption = 0,
+    assignments: SetOption = None,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Run the comparison suites, print the verdicts and write the report."""
+    with progress_bar("Running the suites") as progress:
+        result = heatproof.run(
+            *cases or [],
+            parameters=overrides(assignments),
+            out=out,
+            jobs=jobs,
+            refine=refine,
+            progress=progress,
+        )
+    print_table(Table.of(result.summary, digits=3), style)
+    counts = result.summary["verdict"].value_counts()
+    tell(", ".join(f"{count} {verdict}" for verdict, count in counts.items()))
+    tell(f"Report: {out / 'report.md'}")
+    exit_with(result.verdict)
