@@ -10,6 +10,7 @@ import skfem
 from analytic.values import Values
 from comparisons.frames import Frame
 from comparisons.outcome import Outcome
+from fem.field import Field
 from problems.arrays import Array, Points
 from problems.bands import Bands
 from problems.errors import unknown_name
@@ -74,6 +75,8 @@ class Case:
     frames: Callable[[Any], tuple[Frame, ...]] = lambda _: ()
     # A mesh for another solver, from the level and the degree.
     mesh: Callable[[Any, int, int], skfem.Mesh] | None = None
+    # Our own solution on that mesh, from the level, the degree and the times.
+    solve: Callable[[Any, int, int, tuple[float, ...]], Sequence[Field]] | None = None
     # The highest L² order that the solution's smoothness allows on a uniform mesh.
     order_limit: Callable[[Any], float] = lambda _: np.inf
     # The banded conductivity, if orders are to be judged in the Kirchhoff variable.

@@ -8,6 +8,7 @@ from analytic.shell.bessel import bessel
 from analytic.shell.series import series
 from comparisons.case import Case, Method, Patch, Picture, Study
 from comparisons.cases.shell import elements, paper
+from fem.shell import on_annulus
 from meshes.shell import annulus
 from problems.arrays import Points
 from problems.shell import Shell
@@ -59,6 +60,7 @@ CASE = Case(
     ),
     frames=elements.frames,
     mesh=annulus,
+    solve=lambda shell, level, degree, _: [on_annulus(shell, level, degree)],
     probes=partial(_radii, count=24),
     profile=partial(_radii, count=101),
     picture=_picture,
