@@ -1,0 +1,67 @@
+"""What the label of a column says: its name, its unit and, from COMSOL, its time."""
+
+import re
+from dataclasses import dataclass, replace
+
+from problems.errors import InputError
+from problems.units import conversion_factor, temperature_scale, to_si
+
+# Each coordinate, with its SI unit.
+COORDINATES = {"x": "m", "y": "m", "z": "m", "r": "m", "phi": "rad", "t": "s"}
+
+_ALIASES = {
+    **{name: name for name in COORDINATES},
+    **{f"points{mark}{index}": name for index, name in enumerate("xyz") for mark in ":_"},
+    **{f"{name}{mark}coordinate": name for name in "xyz" for mark in "-_ "},
+    **{"radius": "r", "φ": "phi", "ϕ": "phi", "time": "t"},
+}
+_IN_BRACKETS = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\))")
+_AFTER_A_MARK = re.compile(r"(\w+)\s*(?:,|/| in )\s*([^\W\d]+|°\w?)")
+_AT_TIME = re.compile(r"(.+?)\s*@\s*(?:t|time)\s*=\s*([^=]+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Label:
+    name: str
+    unit: str = ""
+    time: float | None = None
+
+    @property
+    def is_coordinate(self) -> bool:
+        return self.name in COORDINATES
+
+
+def read_labels(cells: list[str]) -> list[Label]:
+    """The labels of a header. "T" is a temperature, unless another column says that it is one."""
+    labels = [read_label(cell) for cell in cells]
+    names = {label.name.lower() for label in labels if label != Label("T")}
+    if names & {"temperature", "temp"} and "t" not in names:
+        return [Label("t") if label == Label("T") else label for label in labels]
+    return labels
+
+
+def read_label(cell: str) -> Label:
+    cell = cell.strip()
+    if len(cell) > 200:
+        return Label(cell)
+    if timed := _AT_TIME.fullmatch(cell):
+        return replace(read_label(timed[1]), time=to_si(timed[2], "s"))
+
+    name, unit = cell, ""
+    if bracketed := _IN_BRACKETS.fullmatch(cell):
+        name, unit = bracketed[1], (bracketed[2] or bracketed[3] or "").strip()
+    elif (marked := _AFTER_A_MARK.fullmatch(cell)) and marked[1].lower() in _ALIASES:
+        name, unit = marked[1], marked[2]
+
+    if name in ("t", "T") and unit:
+        # The unit tells a time from a temperature better than the letter's case does.
+        return Label("T" if temperature_scale(unit) else "t" if _is_time(unit) else name, unit)
+    return Label(name if name == "T" else _ALIASES.get(name.lower(), name), unit)
+
+
+def _is_time(unit: str) -> bool:
+    try:
+        conversion_factor(unit, "s")
+    except InputError:
+        return False
+    return True

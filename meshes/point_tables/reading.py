@@ -1,0 +1,102 @@
+"""From a file to its named columns of numbers."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from meshes.point_tables.labels import COORDINATES, Label
+from meshes.point_tables.layout import find_layout, read_cells
+from meshes.point_tables.numbers import numbers_in, refuse_ambiguous_marks
+from meshes.point_tables.workbooks import is_workbook, sheets_as_text
+from problems.arrays import Array
+from problems.errors import InputError
+from problems.text import decode, read_bytes
+from problems.units import converted
+
+MOST_MEGABYTES = 500
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xy", ".prn", ".xlsx", ".xlsm")
+
+
+@dataclass(frozen=True)
+class PointTable:
+    """The columns that hold numbers. In a field, a cell without a number is NaN."""
+
+    # Coordinates are named x, y, z, r, phi and t, and are SI. Other names are as written.
+    columns: dict[str, Array] = field(default_factory=dict)
+    # The unit that the header gave, for the names that had one.
+    units: dict[str, str] = field(default_factory=dict)
+    # Fields with a column per time, by name and then by time. They are not among the columns.
+    series: dict[str, dict[float, Array]] = field(default_factory=dict)
+
+
+def is_point_table(path: str | PathLike[str]) -> bool:
+    """Whether the file's name is that of a table, and not of a mesh."""
+    return Path(path).suffix.lower() in SUFFIXES
+
+
+def read_point_table(path: str | PathLike[str]) -> PointTable:
+    path = Path(path)
+    data = read_bytes(path, "point table", MOST_MEGABYTES)
+    text = None if is_workbook(data) else decode(data, path)
+    try:
+        return _parse(_only_table(sheets_as_text(data)) if text is None else text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _only_table(sheets: dict[str, str]) -> str:
+    """The one sheet that holds points. If none does, the first, to be told what it lacks."""
+    tables = []
+    for name, text in sheets.items():
+        with suppress(InputError):
+            find_layout(text)
+            tables.append(name)
+    if len(tables) > 1:
+        raise InputError(f"the sheets {', '.join(tables)} all hold points: keep only one of them")
+    return sheets[tables[0]] if tables else next(iter(sheets.values()), "")
+
+
+def _parse(text: str) -> PointTable:
+    layout = find_layout(text)
+    cells = read_cells(text, layout)
+    refuse_ambiguous_marks(cells, layout.delimiter)
+
+    table = PointTable()
+    for index, label in enumerate(layout.labels):
+        values = numbers_in(cells[index])
+        if label.is_coordinate:
+            _add(table, label, _coordinate(label, values, cells[index]))
+        elif label.name and _is_numeric(values, cells[index]):
+            _add(table, label, values)
+    return table
+
+
+def _is_numeric(values: Array, cells: pd.Series) -> bool:
+    """A field that is NaN throughout is still a field: its solver diverged."""
+    return not np.isnan(values).all() or any(
+        "nan" in str(cell).lower() for cell in cells.dropna()[:1]
+    )
+
+
+def _coordinate(label: Label, values: Array, cells: pd.Series) -> Array:
+    if np.isnan(values).any():
+        line = cells.index[np.isnan(values).argmax()]
+        found = "an empty cell" if pd.isna(cells[line]) else f"'{str(cells[line])[:40]}'"
+        raise InputError(f"line {line}: {label.name} must be a number, not {found}")
+    return converted(values, label.unit, COORDINATES[label.name]) if label.unit else values
+
+
+def _add(table: PointTable, label: Label, values: Array) -> None:
+    if label.time is None:
+        kept = table.columns.setdefault(label.name, values)
+    else:
+        kept = table.series.setdefault(label.name, {}).setdefault(label.time, values)
+    if not np.array_equal(kept, values, equal_nan=True):
+        hint = " Call the time t and the temperature T" if label.name in "tT" else " Rename one"
+        raise InputError(f"two different columns are both named {label.name}.{hint}")
+    if label.unit:
+        table.units[label.name] = label.unit
