@@ -1,0 +1,228 @@
+"""Formulas that a user types. They are read from a syntax tree, and never run as code."""
+
+import ast
+import math
+import operator
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from problems.arrays import Array
+from problems.errors import InputError, unknown_name
+
+_MOST_CHARACTERS = 4000
+_MOST_DEPTH = 150  # of the tree, in which a sum is as deep as it has terms
+_MOST_NESTING = 8  # of functions and powers inside one another
+
+# By their names in sympy.
+_NUMERICAL: dict[str, Callable[..., Any]] = {
+    **{"sin": np.sin, "cos": np.cos, "tan": np.tan, "cot": lambda x: 1 / np.tan(x)},
+    **{"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "atan2": np.arctan2},
+    **{"sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh},
+    **{"asinh": np.arcsinh, "acosh": np.arccosh, "atanh": np.arctanh},
+    **{"exp": np.exp, "log": np.log, "Abs": np.abs, "sign": np.sign},
+    **{"erf": special.erf, "erfc": special.erfc},
+    **{"besselj": special.jv, "bessely": special.yv, "besseli": special.iv, "besselk": special.kv},
+}
+FUNCTIONS = tuple(sorted({*map(str.lower, _NUMERICAL), "ln", "log10", "sqrt"}))
+_OF_TWO_ARGUMENTS = ("atan2", "besselj", "bessely", "besseli", "besselk")
+_CONSTANTS = {"pi": "pi", "e": "E", "E": "E"}
+_ARITHMETIC = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A function of named variables. Call it with an array for each one that it uses."""
+
+    text: str
+    variables: tuple[str, ...]
+    expression: Any = field(compare=False, repr=False)  # sympy's, in real symbols
+
+    @property
+    def used(self) -> tuple[str, ...]:
+        """The variables that occur."""
+        names = {symbol.name for symbol in self.expression.free_symbols}
+        return tuple(name for name in self.variables if name in names)
+
+    def derivative(self, name: str) -> "Formula":
+        import sympy
+
+        slope = self.expression.diff(sympy.Symbol(name, real=True))
+        if not _can_be_evaluated(slope):
+            raise InputError(
+                f"the formula '{_short(self.text)}' has no derivative by {name} that is a "
+                "function: give a smooth formula"
+            )
+        return Formula(sympy.sstr(slope, full_prec=True), self.variables, slope)
+
+    def __call__(self, **values: ArrayLike) -> Array:
+        """The values, in the shape of all the arrays broadcast. NaN or inf where there is none."""
+        arrays = {name: np.asarray(value, dtype=float) for name, value in values.items()}
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        with np.errstate(all="ignore"):
+            return np.full(shape, _evaluate(self.expression, arrays), dtype=float)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def parse_formula(text: str, variables: Sequence[str]) -> Formula:
+    """Arithmetic on numbers, the variables, pi, e and `FUNCTIONS`. A power is ^ or **."""
+    try:
+        expression = _Reader(tuple(variables)).read(_syntax_tree(text), depth=0, nesting=0)
+    except InputError as error:
+        raise InputError(f"cannot use the formula '{_short(text)}': {error}") from None
+    return Formula(text.strip(), tuple(variables), expression)
+
+
+def _syntax_tree(text: str) -> ast.expr:
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(f"it is longer than {_MOST_CHARACTERS} characters. Shorten it")
+    if "#" in text:
+        raise InputError("'#' has no meaning in a formula. Leave it out")
+    # Python's own ^ binds more loosely than +, so it has to go before the text is parsed.
+    source = " ".join(text.replace("^", "**").replace("−", "-").split())
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(source, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise InputError(
+            "it is malformed. Close every bracket and write out every *, as in 2*sin(pi*x)^2"
+        ) from None
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Builds the expression from the leaves up, so that nothing is built on an enormous part."""
+
+    variables: tuple[str, ...]
+
+    def read(self, node: ast.expr, depth: int, nesting: int) -> Any:
+        if depth > _MOST_DEPTH or nesting > _MOST_NESTING:
+            raise InputError("it has too many terms, or is nested too deeply. Simplify it")
+
+        def part(child: ast.expr, *, nested: bool = False) -> Any:
+            return self.read(child, depth + 1, nesting + nested)
+
+        match node:
+            case ast.Constant(int() | float() as number) if not isinstance(number, bool):
+                expression = _number(number)
+            case ast.Name(name):
+                expression = self._named(name)
+            case ast.UnaryOp(ast.UAdd() | ast.USub() as sign, operand):
+                expression = -part(operand) if isinstance(sign, ast.USub) else part(operand)
+            case ast.BinOp(base, ast.Pow(), exponent):
+                expression = part(base, nested=True) ** _inexact(part(exponent, nested=True))
+            case ast.BinOp(left, operation, right) if type(operation) in _ARITHMETIC:
+                expression = _ARITHMETIC[type(operation)](part(left), part(right))
+            case ast.Call(ast.Name(name), arguments, []):
+                function = _function(name, len(arguments))
+                expression = function(*(part(argument, nested=True) for argument in arguments))
+            case _:
+                raise InputError("only numbers, variables, + - * / ^ and functions are allowed")
+        return _within_range(expression)
+
+    def _named(self, name: str) -> Any:
+        import sympy
+
+        if name in self.variables:
+            return sympy.Symbol(name, real=True)
+        if name in _CONSTANTS:
+            return getattr(sympy, _CONSTANTS[name])
+        if name in FUNCTIONS:
+            raise InputError(f"{name} needs its argument in brackets, as in {name}(2)")
+        raise unknown_name("variable", _short(name), [*self.variables, "pi", "e"])
+
+
+def _number(number: float) -> Any:
+    """Decimals are kept exact, or sympy would split exp(900.0*(x − 1)) into 0 × inf."""
+    import sympy
+
+    if abs(number) > 1e308:
+        raise InputError(_ENORMOUS)
+    return sympy.Rational(repr(number))
+
+
+def _function(name: str, count: int) -> Callable[..., Any]:
+    import sympy
+
+    if name not in FUNCTIONS:
+        raise unknown_name("function", _short(name), FUNCTIONS)
+    needed = 2 if name in _OF_TWO_ARGUMENTS else 1
+    if count != needed:
+        raise InputError(f"{name} takes {needed} argument{'s' * (needed > 1)}, not {count}")
+    special_cases = {
+        "abs": lambda u: sympy.sqrt(u**2),  # Abs(u) would allow for a complex u
+        "exp": lambda u: sympy.exp(_inexact(u) if u.has(sympy.log) else u),
+        "log10": lambda u: sympy.log(u) / sympy.log(10),
+    }
+    return special_cases.get(name) or getattr(sympy, name)
+
+
+def _inexact(exponent: Any) -> Any:
+    """The exponent with floats for all but its simplest numbers: exact powers can take for ever."""
+    import sympy
+
+    awkward = [n for n in exponent.atoms(sympy.Rational) if abs(n.p) > 24 or n.q > 4]
+    return exponent.xreplace({number: sympy.Float(number, 17) for number in awkward})
+
+
+_ENORMOUS = "a number in it is enormous, beyond 1e308. Use smaller ones"
+
+
+def _within_range(expression: Any) -> Any:
+    """The expression, if all its constants are real floats. Costly exact ones are rounded."""
+    import sympy
+
+    if expression.has(sympy.zoo, sympy.oo, -sympy.oo, sympy.nan):
+        raise InputError("a part of it is not finite, like 1/0 or log(0). Remove that part")
+    for constant in [expression] if expression.is_number else expression.atoms(sympy.Number):
+        value = complex(constant.evalf(17))
+        if not math.isfinite(abs(value)):
+            raise InputError(_ENORMOUS)
+        if value.imag:
+            raise InputError("a part of it is not real, like sqrt(-1). Remove that part")
+    if not _can_be_evaluated(expression):
+        raise InputError("a part of it is not real, like sqrt(-x^2). Remove that part")
+
+    long = [n for n in expression.atoms(sympy.Rational) if max(abs(n.p), n.q) > 10**40]
+    roots = [
+        power
+        for power in expression.atoms(sympy.Pow)
+        if power.is_number and power.exp.is_Rational and power.exp.q > 2
+    ]
+    return expression.xreplace({number: number.evalf(17) for number in [*long, *roots]})
+
+
+def _can_be_evaluated(expression: Any) -> bool:
+    if expression.is_Atom:
+        return bool(expression.is_Symbol or expression.is_real)
+    known = type(expression).__name__ in ("Add", "Mul", "Pow", *_NUMERICAL)
+    return known and all(map(_can_be_evaluated, expression.args))
+
+
+def _evaluate(expression: Any, values: Mapping[str, Array]) -> Any:
+    if expression.is_Atom:
+        return values[expression.name] if expression.is_Symbol else np.float64(float(expression))
+    parts = (_evaluate(part, values) for part in expression.args)
+    if expression.is_Add or expression.is_Mul:
+        return reduce(operator.add if expression.is_Add else operator.mul, parts)
+    if expression.is_Pow:
+        return operator.pow(*parts)
+    return _NUMERICAL[type(expression).__name__](*parts)
+
+
+def _short(text: str) -> str:
+    line = " ".join(text.split())
+    return line if len(line) <= 60 else f"{line[:57]}..."
