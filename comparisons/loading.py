@@ -1,6 +1,5 @@
 """From what a user names (a case, a case file, some overrides) to a validated problem."""
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from comparisons.case import Case
-from comparisons.case_files import read_case_file
+from comparisons.case_files import read_case_file, read_toml
 from comparisons.cases import NAMES, built_in
 from problems.errors import InputError
 from problems.problem import Problem
@@ -60,10 +59,13 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     parameters = {}
     for assignment in assignments:
         name, equals, text = (part.strip() for part in assignment.partition("="))
+        name = name.lower()
         if not (name and equals and text):
             raise InputError(f"cannot read '{assignment}': write name=value, such as source=500")
         try:
-            parameters[name] = tomllib.loads(f"value = {text}")["value"]
+            parameters[name] = read_toml(f"value = {text}")["value"]
+        except InputError:
+            raise
         except (ValueError, RecursionError) as error:
             if text[0] in "[{":
                 raise InputError(
