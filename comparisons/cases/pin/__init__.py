@@ -1,0 +1,112 @@
+"""The case `pin`."""
+
+from functools import partial
+
+import numpy as np
+
+from analytic.pin.thin_plate import thin_plate
+from comparisons.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.cases.pin import elements, methods, paper
+from comparisons.cases.pin.trust import with_warnings
+from comparisons.cases.rod.elements import frames
+from meshes.pin import half_section
+from problems.arrays import Array, Points
+from problems.pin import Pin
+
+
+def _top_face(pin: Pin) -> Points:
+    radii = np.linspace(pin.rod_radius, methods.near_radius(pin), 101)
+    return grid(r=radii, z=[pin.half_thickness], t=methods.times_of(pin)[-1:])
+
+
+def _picture(pin: Pin) -> Picture:
+    time, half = methods.times_of(pin)[-1], pin.half_thickness
+    width = methods.near_radius(pin)
+
+    def patch(radii: Array, heights: Array) -> Patch:
+        r, z = np.meshgrid(radii, heights)
+        return Patch(r, z, {"r": r.ravel(), "z": z.ravel(), "t": np.full(r.size, time)})
+
+    low, high = np.clip(pin.heights, -half - width / 2, half + width / 2)
+    rod = patch(np.linspace(0, pin.rod_radius, 5), np.linspace(low, high, 121))
+    plate = patch(np.linspace(pin.rod_radius, width, 81), np.linspace(-half, half, 13))
+    caption = f"Half of the rod and the plate, near where they meet, {paper.when(time)}"
+    return Picture(caption, ("r (m)", "z (m)"), [rod, plate])
+
+
+CASE = Case(
+    name="pin",
+    problem=Pin,
+    methods=(
+        Method(
+            "thin-plate",
+            "the paper's model, with the edge conditions (20) and (26) to (28), solved exactly",
+            with_warnings(thin_plate),
+        ),
+        Method(
+            "lumped",
+            "the same with the condition (21) for short arms",
+            with_warnings(partial(thin_plate, lumped=True), lumped=True),
+        ),
+        Method(
+            "fem-thin-plate",
+            "the paper's model by finite elements in 1-D",
+            with_warnings(methods.reduced_model),
+            levels=methods.REDUCED_LEVELS,
+            degrees=(2, 4),
+        ),
+        Method(
+            "fem",
+            "the full rod and plate by axisymmetric finite elements",
+            methods.full_model,
+            levels=methods.FULL_LEVELS,
+            degrees=(1, 2),
+        ),
+    ),
+    studies=(
+        Study(
+            "thin-plate-p2", "Quadratic 1-D elements of the paper's model", elements.reduced_order
+        ),
+        Study(
+            "thin-plate-steady",
+            "The steady solution of the paper's model, proved to a relative 1e-8",
+            partial(elements.reduced_agreement, steady=True),
+        ),
+        Study(
+            "thin-plate-transient",
+            "Its transient, proved to a relative 1e-5",
+            partial(elements.reduced_agreement, steady=False),
+        ),
+        Study(
+            "full-p1",
+            "The full model: bilinear elements against the finest mesh",
+            partial(elements.full_steady, degree=1),
+        ),
+        Study(
+            "full-p2",
+            "The full model: biquadratic elements against the finest mesh",
+            partial(elements.full_steady, degree=2),
+        ),
+        Study(
+            "full-transient", "The full model: bilinear elements in time", elements.full_transient
+        ),
+        Study(
+            "heat-balance", "Where heat goes from the core, in both models", elements.heat_balance
+        ),
+        Study("over-time", "The error of the paper's model for these data", paper.over_time),
+        Study("conductivity-ratio", "That error against λ₀/λ", paper.against_conductivity),
+        Study("biot", "That error against the Biot numbers", paper.against_biot),
+        Study(
+            "configurations", "The error of each of the paper's conditions", paper.configurations
+        ),
+        Study("thin-limit", "The limit in which the two models must meet", paper.thin_limit),
+    ),
+    frames=frames,
+    mesh=lambda pin, level, _: half_section(pin, level),
+    solve=methods.full_fields,
+    order_limit=elements.order_limit,
+    full_model="fem",
+    probes=lambda pin: methods.probes(pin, methods.times_of(pin)[2:]),
+    profile=_top_face,
+    picture=_picture,
+)

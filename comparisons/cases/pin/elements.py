@@ -1,0 +1,150 @@
+"""The proofs: 1-D elements against the paper's model, and the full model against itself."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from analytic.pin.thin_plate import heat_flows, thin_plate
+from analytic.values import Values
+from comparisons.cases.pin import methods
+from comparisons.cases.rod.elements import HALF_SECTION
+from comparisons.norms import Exact, Sample, exact_in
+from comparisons.outcome import Outcome, within
+from comparisons.refinement import Level, mesh_levels, refinement_study, restricted
+from comparisons.verdicts import Orders
+from fem.field import Field
+from fem.pin import full, reduced
+from fem.rod.sections import gauss_rule
+from problems.arrays import Array
+from problems.errors import NotApplicableError
+from problems.pin import Pin
+
+
+def order_limit(pin: Pin) -> float:
+    """At distance d from a re-entrant corner T varies as d^ν, which allows the L² order 2ν."""
+    return 4 / np.pi * np.arctan(np.sqrt(1 + 2 * pin.rod_conductivity / pin.plate_conductivity))
+
+
+def reduced_order(pin: Pin, refine: int) -> Outcome:
+    _require_steady_state(pin)
+    fields = [reduced.solve(pin, level, 2, [np.inf])[0] for level in range(4 + refine)]
+    levels = [
+        Level(number, 2.0**-number, field.unknowns, [_sample_of(field)])
+        for number, field in enumerate(fields)
+    ]
+    exact = exact_in(HALF_SECTION, pin, thin_plate)
+    outcome = refinement_study(levels, exact, Orders.of_degree(2), size_unit="of level 0")
+    return _unless_round_off(outcome, 1e-11 * pin.temperature_scale)
+
+
+def reduced_agreement(pin: Pin, refine: int, *, steady: bool) -> Outcome:
+    if steady:
+        _require_steady_state(pin)
+    times = (np.inf,) if steady else methods.times_of(pin)[:4]
+    points = methods.probes(pin, times)
+    exact = thin_plate(pin, points["r"], points["z"], points["t"]).temperature
+    found = methods.reduced_model(pin, **points, level=3 + refine, degree=4).temperature
+    table = pd.DataFrame({**points, "thin-plate": exact, "fem-thin-plate": found})
+    table["error"] = found - exact
+    tolerance = (1e-8 if steady else 1e-5) * (np.abs(exact).max() or 1.0)
+    what = "The largest difference from the 1-D elements, in kelvin,"
+    return within(
+        table, table["error"], tolerance, what, units=dict.fromkeys(table.columns[3:], "K")
+    )
+
+
+def full_steady(pin: Pin, refine: int, *, degree: int) -> Outcome:
+    _require_steady_state(pin)
+    [finest] = methods.full_fields(pin, 3 + refine, 2, (np.inf,))
+    numbers = range(4 + refine) if degree == 1 else range(3 + refine)
+    levels = mesh_levels(lambda level: methods.full_fields(pin, level, degree, (np.inf,)), numbers)
+    outcome = _against_finest(pin, list(levels), [finest], degree)
+    return _unless_round_off(outcome, full.round_off(finest))
+
+
+def full_transient(pin: Pin, refine: int) -> Outcome:
+    times = methods.times_of(pin)
+    finest = methods.full_fields(pin, 2 + refine, 2, times)
+    levels = mesh_levels(lambda level: full.solve(pin, level, 1, times[1:3]), range(3 + refine))
+    return _against_finest(pin, list(levels), finest, degree=1)
+
+
+def heat_balance(pin: Pin, refine: int) -> Outcome:
+    """What leaves the core for the plate and the arms is what its store loses, in both models."""
+    times = methods.times_of(pin)
+    fields = methods.full_fields(pin, 2 + refine, 2, times)
+    flows = {
+        "thin-plate": heat_flows(pin, np.array(times)).T,
+        "fem": np.array([full.heat_flows(pin, field) for field in fields]),
+    }
+    table = pd.DataFrame(
+        [
+            (method, time, *row, row.sum())
+            for method in flows
+            for time, row in zip(times, flows[method], strict=True)
+        ],
+        columns=["method", "t", *methods.FLOWS, "imbalance"],
+    )
+    # Round-off is relative to the terms that cancel in the balance, however small the flows are.
+    stiffness = fields[0].body.conduction.matrix.diagonal()
+    in_core = np.abs(fields[0].body.basis.doflocs.T) <= [pin.rod_radius, pin.half_thickness]
+    hottest = max(np.abs(field.values).max() for field in fields)
+    cancelling = stiffness[in_core.all(axis=1)].sum() * hottest
+    return within(
+        table,
+        table["imbalance"],
+        4 * np.finfo(float).eps * cancelling + 1e-11 * np.abs(flows["thin-plate"]).max(),
+        "The imbalance of the heat flows, in watts,",
+        units=dict.fromkeys(table.columns[2:], "W"),
+    )
+
+
+def _require_steady_state(pin: Pin) -> None:
+    if not pin.has_steady_state:
+        raise NotApplicableError("these data have no steady state")
+
+
+def _unless_round_off(outcome: Outcome, round_off: float) -> Outcome:
+    """An error that is down at round-off, as in a uniform field, has no order to judge."""
+    if outcome.table["rms"].iloc[-1] <= 5 * round_off:
+        reason = (
+            f"Does not apply: the error is down at round-off ({round_off:.1g} K), and has no order."
+        )
+        return replace(outcome, verdict="skipped", reason=reason, observed_order=None)
+    return outcome
+
+
+def _against_finest(pin: Pin, levels: list[Level], finest: Sequence[Field], degree: int) -> Outcome:
+    """The norms are taken near the rod, or a wide plate would drown them."""
+    near = restricted(levels, lambda x: x[0] <= methods.near_radius(pin))
+    return refinement_study(near, _as_exact(finest), Orders.of_degree(degree, order_limit(pin)))
+
+
+def _as_exact(fields: Sequence[Field]) -> Exact:
+    by_time = {field.time: field for field in fields}
+
+    def exact(x: Array, time: float) -> Values:
+        temperature, gradient = by_time[time].at(x)
+        return Values(temperature, gradient=gradient)
+
+    return exact
+
+
+def _sample_of(field: reduced.ReducedField) -> Sample:
+    """Quadrature over the arms and the plate near the rod, in which T is linear in z."""
+    pin, half = field.pin, field.pin.half_thickness
+    edges = np.unique(field.mean.t)
+    r, dr = gauss_rule(np.unique(edges.clip(max=methods.near_radius(pin))), 4)
+    parts = [
+        (r, np.full_like(r, z), 2 * np.pi * r * dr * half)
+        for z in gauss_rule(np.array([-half, half]), 2)[0]
+    ]
+    for arm, profile in zip(pin.arms, field.arms, strict=True):
+        x, dx = gauss_rule(np.unique(profile.t), 4)
+        parts.append((np.zeros_like(x), arm.direction * (half + x), pin.section * dx))
+    r, z, weights = np.hstack(parts)
+    values, by_r, by_z, *_ = field.at(r, z)
+    points = np.array([r, z])
+    return Sample(field.time, points, weights, values, np.array([by_r, by_z]), points, values)

@@ -1,0 +1,69 @@
+"""The case `rod`."""
+
+from functools import partial
+
+import numpy as np
+
+from analytic.rod.bessel import bessel
+from analytic.rod.fin import fin
+from comparisons.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.cases.rod import elements, paper
+from fem.rod.model import solve
+from meshes.rod import half_section
+from problems.arrays import Points
+from problems.rod import Rod
+
+
+def _along_the_rod(rod: Rod, count: int, times: list[float]) -> Points:
+    """At r = R/√2 a parabolic profile equals its mean, which is what the rod equations give."""
+    z = np.linspace(-rod.half_length, rod.half_length, count)
+    return grid(z=z, r=[rod.radius / np.sqrt(2)], t=times)
+
+
+def _picture(rod: Rod) -> Picture:
+    time = paper.times_of(rod)[-1]
+    z, r = np.meshgrid(
+        np.linspace(-rod.half_length, rod.half_length, 81), np.linspace(0, rod.radius, 21)
+    )
+    half = Patch(z, r, {"r": r.ravel(), "z": z.ravel(), "t": np.full(r.size, time)})
+    when = "in the steady state" if np.isinf(time) else f"at {time:g} s"
+    to_scale = 0.2 < rod.half_length / rod.radius < 10
+    return Picture(f"Half of the rod, {when}", ("z (m)", "r (m)"), [half], to_scale)
+
+
+CASE = Case(
+    name="rod",
+    problem=Rod,
+    methods=(
+        Method("bessel", "the exact series for the cylinder", bessel),
+        Method("fin", "the rod equation (9)", fin),
+        Method("fin-refined", "the refined rod equation (10)", partial(fin, refined=True)),
+        Method(
+            "fem",
+            "axisymmetric finite elements",
+            elements.evaluate,
+            levels=(0, 1, 2, 3),
+            degrees=(1, 2),
+        ),
+    ),
+    studies=(
+        Study("steady-p1", "Bilinear elements, steady", partial(elements.steady, degree=1)),
+        Study("steady-p2", "Biquadratic elements, steady", partial(elements.steady, degree=2)),
+        Study("transient-p1", "Bilinear elements, in time", partial(elements.transient, degree=1)),
+        Study(
+            "transient-p2", "Biquadratic elements, in time", partial(elements.transient, degree=2)
+        ),
+        Study("heat-balance", "The heat that enters by each surface", elements.heat_balance),
+        Study("model-errors", "The errors of both rod equations", paper.model_errors),
+        Study(
+            "biot", "Their errors against the Biot number, on a standard fin", paper.against_biot
+        ),
+    ),
+    frames=elements.frames,
+    mesh=lambda rod, level, _: half_section(rod, level),
+    solve=solve,
+    order_limit=elements.order_limit,
+    probes=lambda rod: _along_the_rod(rod, 9, paper.times_of(rod)[1:]),
+    profile=lambda rod: _along_the_rod(rod, 101, paper.times_of(rod)[-1:]),
+    picture=_picture,
+)
