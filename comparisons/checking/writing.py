@@ -1,0 +1,41 @@
+"""The files that a check leaves: the table of levels, and each level's error for ParaView."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from analytic.batches import in_batches
+from comparisons.checking.measuring import checked
+from comparisons.checking.placing import Placed
+from comparisons.checking.result import CheckResult
+from comparisons.checking.truth import Truth
+from comparisons.files import staged
+from comparisons.tables import Table
+from meshes.writing import write_vtu
+from problems.errors import InputError
+
+
+def write_check(found: CheckResult, levels: Sequence[Placed], truth: Truth, folder: Path) -> None:
+    """levels.csv, and error-0.vtu, error-1.vtu and so on in the order of its rows."""
+    with staged(folder) as scratch:
+        (scratch / "levels.csv").write_text(Table.of(found.levels).as_csv(), encoding="utf-8")
+        for number, level in enumerate(levels):
+            _write_error(level, truth, found.time, scratch / f"error-{number}.vtu")
+
+        inputs = {Path(level.result.name).resolve() for level in levels}
+        for file in scratch.iterdir():
+            if (folder / file.name).resolve() in inputs:
+                raise InputError(f"{folder / file.name} would be overwritten. Choose another --out")
+
+
+def _write_error(level: Placed, truth: Truth, time: float, path: Path) -> None:
+    result, exact = level.result, checked(truth.exact(level.frame), truth)
+    counted = truth.counts(level.frame, level.sites, time)
+    reference = np.full(len(counted), np.nan)
+    reference[counted] = in_batches(
+        lambda *x: exact(np.array(x), time).temperature, *level.sites[:, counted], size=100_000
+    )
+    fields = {"temperature": result.values, "reference": reference}
+    fields["error"] = result.values - reference
+    write_vtu(path, result.x, result.blocks, fields, centred=result.centred)

@@ -1,0 +1,90 @@
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import heatproof
+from comparisons.escaping import for_terminals
+from comparisons.tables import Format, Table, to_json
+from heatproof._cli.options import FormatOption, SetOption, overrides
+from heatproof._cli.output import exit_with, print_table, progress_bar, tell
+from problems.errors import InputError
+
+if TYPE_CHECKING:
+    from comparisons.checking import CheckResult
+
+
+def command(
+    arguments: Annotated[
+        list[str],
+        Argument(
+            metavar="[CASE] FILE...",
+            help="A case's name or file, unless --exact is given; then a result for each level.",
+        ),
+    ],
+    exact: Annotated[
+        str | None, Option(metavar="FORMULA", help="The solution in x, y, z, t, and no case.")
+    ] = None,
+    field: Annotated[
+        str | None, Option(help="The temperature, if there are several fields.")
+    ] = None,
+    time: Annotated[
+        float | None, Option(help="The step to use: the last if not given, inf if steady.")
+    ] = None,
+    axisymmetric: Annotated[
+        bool, Option("--axisymmetric", help="x is the radius and y is the axis.")
+    ] = False,
+    length_unit: Annotated[str, Option(help="The unit of the coordinates, such as mm.")] = "m",
+    order: Annotated[float | None, Option(help="The expected order, if not the cells'.")] = None,
+    tolerance: Annotated[
+        float | None, Option(help="The largest error allowed on the finest level, in kelvin.")
+    ] = None,
+    sizes: Annotated[
+        list[str] | None, Option(metavar="A,B,C", help="Each file's time step or cell size.")
+    ] = None,
+    out: Annotated[
+        str | None, Option(metavar="DIR", help="Folder for the table and the error fields.")
+    ] = None,
+    assignments: SetOption = None,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Judge another solver's results by the order at which their error falls."""
+    case, files = (arguments[0], arguments[1:]) if exact is None else (None, arguments)
+    if not files:
+        raise InputError("give a case and then the result files, or --exact FORMULA and the files")
+    with progress_bar("Checking"):
+        found = heatproof.check(
+            case,
+            files,
+            exact=exact,
+            parameters=overrides(assignments),
+            field=field,
+            time=time,
+            axisymmetric=axisymmetric,
+            length_unit=length_unit,
+            order=order,
+            tolerance=tolerance,
+            sizes=_numbers(sizes) if sizes else None,
+            out=out,
+        )
+    _print(found, style)
+    if out is not None:
+        tell(f"Results: {out}")
+    exit_with(found.verdict)
+
+
+def _numbers(lists: list[str]) -> list[float]:
+    text = " ".join(lists)
+    try:
+        return [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"cannot read the sizes '{text}'. Write them like 0.4,0.2,0.1") from None
+
+
+def _print(found: "CheckResult", style: Format) -> None:
+    if style is Format.JSON:
+        print(to_json(vars(found) | {"levels": Table.of(found.levels).records}), end="")
+    elif style is Format.TABLE:
+        print(for_terminals(str(found)))
+    else:
+        print_table(Table.of(found.levels), style)
+        tell(f"{found.verdict}: {found.reason}\n{found.setting}")

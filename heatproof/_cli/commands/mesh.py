@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import heatproof
+from comparisons.tables import Format, Table
+from heatproof._cli.options import CaseArgument, FormatOption, SetOption, overrides
+from heatproof._cli.output import print_table, progress_bar, tell
+
+
+def command(
+    case: CaseArgument,
+    out: Annotated[
+        Path, Option("--out", "-o", metavar="FILE", help="Ends in .msh, .xdmf, .vtu or .inp.")
+    ],
+    level: Annotated[int, Option(help="0 is the coarsest, and each level halves the cells.")] = 0,
+    degree: Annotated[int, Option(help="1, or 2 for cells that follow curved boundaries.")] = 1,
+    assignments: SetOption = None,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Write a case's mesh, with named boundaries and materials, for another solver."""
+    with progress_bar("Meshing"):
+        groups = heatproof.write_mesh(
+            case, out, level=level, degree=degree, parameters=overrides(assignments)
+        )
+    print_table(Table.of(groups), style)
+    tell(f"Mesh: {out}")

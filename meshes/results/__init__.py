@@ -1,0 +1,1 @@
+"""Other solvers' results: their files, their cells, and integration over those cells."""

@@ -1,0 +1,46 @@
+"""How coarsely numbers were rounded on their way into a file, judged from the numbers alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from problems.arrays import Array
+
+_EXAMINED = 2000
+# Fewer different values than this may be round by nature, as an initial state is.
+_ENOUGH = 5
+_ALL_DIGITS = 14
+
+
+@dataclass(frozen=True)
+class Precision:
+    digits: int = _ALL_DIGITS + 1  # significant ones
+    decimals: float = np.inf
+    single: bool = False  # float32
+
+    @classmethod
+    def of(cls, numbers: Array) -> "Precision":
+        """The fewest digits that would hold all of them."""
+        some = np.unique(np.abs(numbers.ravel()))
+        some = some[(some > 1e-30) & (some < 1e30)]
+        some = some[:: 1 + len(some) // _EXAMINED]
+        if len(some) < _ENOUGH:
+            return cls()
+        exponents = np.floor(np.log10(some))
+        needed = np.full(len(some), _ALL_DIGITS + 1)
+        for digits in range(_ALL_DIGITS, 0, -1):
+            scaled = some / 10.0 ** (exponents - digits + 1)
+            needed[np.abs(scaled - np.round(scaled)) <= 1e-15 * scaled] = digits
+        single = bool((some.astype(np.float32) == some).all())
+        return cls(int(needed.max()), float((needed - 1 - exponents).max()), single)
+
+    def at_least(self, other: "Precision") -> "Precision":
+        return Precision(
+            max(self.digits, other.digits), max(self.decimals, other.decimals), self.single
+        )
+
+    def steps(self, numbers: Array) -> Array:
+        """The gap between each number and the next one that could have been written."""
+        sizes = np.maximum(np.abs(numbers), 1e-300)
+        last_digit = 10.0 ** np.maximum(np.floor(np.log10(sizes)) - self.digits + 1, -self.decimals)
+        return np.maximum(last_digit, self.single * np.finfo(np.float32).eps * sizes)
