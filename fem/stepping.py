@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from fem.newton import Newton, NewtonFailure
+from fem.newton import Newton, NewtonFailure, Projected
 from fem.system import State, System
 from problems.errors import UnsolvedError
 
@@ -54,14 +54,20 @@ class Stepper:
         start: State,
         steps: Steps,
         event: Callable[[State], float] | None = None,
+        before: "Stepper | None" = None,
     ) -> None:
+        """`before` is the stepper that stopped at `start`, if there was one."""
         self.state = start
         self.at_event = False
         self._steps = steps
         self._event = event  # happens when it rises to 0
         self._length = steps.first
+        self._newton: Newton | Projected
         if steps.tolerance is None:
             self._newton = Newton(system, tolerance=0.0)
+        elif Projected.suits(system):
+            earlier = before._newton if before and isinstance(before._newton, Projected) else None
+            self._newton = Projected(system, 0.03 * steps.tolerance, earlier)
         else:
             self._newton = Newton(system, tolerance=1e-3 * steps.tolerance, accuracy=1e-6)
 
