@@ -1,0 +1,136 @@
+"""The reference: the paper's solution in its fast form, to a tolerance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from analytic.batches import in_batches
+from analytic.laser.panels import EARLIEST
+from analytic.laser.response import Response
+from analytic.laser.switching import Steps, steps_until
+from analytic.laser.tables import Resolution
+from analytic.values import Values
+from problems.arrays import Array
+from problems.errors import InputError, UnsolvedError, warn
+from problems.laser import Laser
+
+TOLERANCE = 1e-8
+
+# Each is finer than the one before in every respect, and so can measure its error.
+_RESOLUTIONS = (
+    Resolution(harmonics=64, depths=9, times=18, negligible=1e-9),
+    Resolution(harmonics=256, depths=14, times=28, negligible=1e-13),
+    Resolution(harmonics=512, depths=16, times=32, negligible=1e-14),
+    Resolution(harmonics=1024, depths=18, times=34, negligible=1e-15),
+    Resolution(harmonics=2048, depths=20, times=36, negligible=1e-16),
+)
+# The error is measured at a few hundred points, and may be a little larger between them.
+_SAFETY = 3
+_LATEST = 1e30
+
+
+def kernel(
+    laser: Laser,
+    r: Array,
+    phi: Array,
+    z: Array,
+    t: Array,
+    *,
+    gradient: bool = False,
+    tolerance: float = TOLERANCE,
+) -> Values:
+    """The tolerance is a fraction of ∫λ dT at the centre of the spot, at each point's time."""
+    b, time = laser.radius, t / laser.time_scale
+    heating = _heating(laser, tolerance, max(float(t.max(initial=0)), laser.end_time))
+    # So far along the axis every term is 0, and a larger number could overflow when squared.
+    zeta = np.clip(z, -1e100 * laser.size, 1e100 * laser.size) / b
+    w = heating.response((b - r) / b, phi, zeta, time, heating.steps.felt(), gradient)
+
+    bands = laser.kirchhoff
+    integral = laser.flux * b * np.maximum(w[0], 0)
+    temperature = bands.temperature(integral)
+    distinct, which = np.unique(time, return_inverse=True)
+    doubt = laser.flux * b * in_batches(heating.doubt, distinct)[which]
+    return Values(
+        temperature,
+        error_estimate=doubt / min(laser.conductivity),
+        gradient=laser.flux * w[1:] / bands.at(temperature) if gradient else None,
+    )
+
+
+def switching_times(laser: Laser, tolerance: float = TOLERANCE) -> Array:
+    """When (s) the centre reaches each threshold, for those that it reaches by the end time."""
+    return _heating(laser, tolerance, laser.end_time).steps.starts[1:] * laser.time_scale
+
+
+@dataclass(frozen=True)
+class _Heating:
+    response: Response
+    accuracy: float  # of W, as a fraction of its value at the centre
+    centre: Callable[[Array], Array]
+    steps: Steps
+    slips: Array  # how far the start of each step may be out
+
+    def doubt(self, time: Array) -> Array:
+        """The error of Σ Δγ W. Just after a step, the error of its start counts most."""
+        ages = self.steps.ages(time)
+        value = self.centre(ages)
+        own = self.accuracy * value + np.clip(ages, 0, EARLIEST)
+        slips = self.slips[:, None]
+        # W is concave, so it changes most over the earliest span that the slip allows.
+        earlier = np.maximum(ages - slips, 0)
+        slipped = (self.centre(earlier + slips) - self.centre(earlier)) * (ages > -slips)
+        return self.steps.strengths @ (own + np.abs(slipped))
+
+
+@lru_cache(maxsize=16)
+def _heating(laser: Laser, tolerance: float, last_time: float) -> _Heating:
+    latest = last_time / laser.time_scale
+    if latest > _LATEST:
+        raise UnsolvedError(
+            f"t = {last_time:g} s is over {_LATEST:g} times radius²/diffusivity: lower it"
+        )
+    response, accuracy = _response_within(laser.beta, tolerance)
+    centre = response.centre(2 * latest)
+    steps = steps_until(laser, centre, latest)
+
+    slips = np.zeros_like(steps.starts)
+    for number, start in enumerate(steps.starts[1:], start=1):
+        before = Steps(steps.starts[:number], steps.strengths[:number])
+        times = start * np.array([1, 1 + 1e-4])
+        rate = np.diff(before.strengths @ centre(before.ages(times))) / np.diff(times)
+        doubt = _Heating(response, accuracy, centre, before, slips[:number]).doubt(times[:1])
+        slips[number] = (doubt / rate).item()
+    return _Heating(response, accuracy, centre, steps, slips)
+
+
+def _response_within(beta: float, tolerance: float) -> tuple[Response, float]:
+    if not 0 < tolerance < 1:
+        raise InputError(f"tolerance must lie between 0 and 1, not {tolerance:g}")
+    for coarse, fine in pairwise(_RESOLUTIONS):
+        gap = np.abs(_at_sentinels(beta, coarse) - _at_sentinels(beta, fine))
+        accuracy = _SAFETY * float(gap.max())
+        if accuracy <= tolerance:
+            break
+    else:
+        warn(f"kernel reaches an accuracy of {accuracy:.2g}, not the tolerance {tolerance:.2g}")
+    return Response(beta, coarse), accuracy
+
+
+@lru_cache(maxsize=64)
+def _at_sentinels(beta: float, resolution: Resolution) -> Array:
+    """W over its value at the centre, where it is hardest: in the spot and at the shadow line."""
+    width = min(1.0, beta**-0.5)
+    depth, phi, zeta, time = np.meshgrid(
+        [0, 0.01 * width, 0.3 * width, 0.51],
+        [0, width, np.pi / 2 - 0.01, np.pi / 2],
+        [0, 2 / np.sqrt(beta)],
+        np.geomspace(1e-11, 200, 40),
+        indexing="ij",
+    )
+    w = Response(beta, resolution)(depth.ravel(), phi.ravel(), zeta.ravel(), time.ravel())
+    by_time = w.reshape(-1, time.shape[-1])
+    return by_time / by_time[0]

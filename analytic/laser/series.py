@@ -1,0 +1,176 @@
+"""The paper's solution (14): a sum over the modes of the disc, under an integral over η."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import special
+
+from analytic.batches import in_batches
+from analytic.laser.harmonics import amplitudes, harmonics_of_the_spot, radial_factors
+from analytic.laser.switching import Steps, steps_until
+from analytic.values import Values
+from problems.arrays import Array
+from problems.errors import InputError, UnsolvedError, warn
+from problems.laser import Laser
+
+TERMS = 4000
+MOST_TERMS = 100_000
+
+# A mode with μ²U above this has faded to round-off. About μ²/8 modes lie below μ.
+_FADED = 32
+_MOST_PANELS = 400
+
+
+def series(laser: Laser, r: Array, phi: Array, z: Array, t: Array, *, terms: int = TERMS) -> Values:
+    """`terms` counts the modes Jⱼ(μρ) cos jφ, from the lowest μ up."""
+    b, time = laser.radius, t / laser.time_scale
+    expansion, steps = _solve(laser, terms, float(t.max(initial=0)))
+    _warn_of_too_few(laser, terms, steps, time)
+
+    # Points of one batch share their nodes in η, which suit a range of ζ.
+    heated = np.flatnonzero((t > 0) & (np.abs(z) < 1.5 * laser.reach(t)))
+    heated = heated[np.argsort(np.abs(z[heated]))]
+    w = np.zeros_like(time)
+    if len(heated):
+        coordinates = (values[heated] for values in (r / b, phi, z / b, time))
+        w[heated] = in_batches(partial(expansion, steps.felt()), *coordinates, size=16)
+    return Values(laser.kirchhoff.temperature(laser.flux * b * w))
+
+
+def switching_times(laser: Laser, terms: int = TERMS) -> Array:
+    """The roots (s) of (15), as far as they come by the end time."""
+    _, steps = _solve(laser, terms, laser.end_time)
+    _warn_of_too_few(laser, terms, steps, np.zeros(0))
+    return steps.starts[1:] * laser.time_scale
+
+
+@dataclass(frozen=True)
+class _Expansion:
+    beta: float
+    j: Array
+    mu: Array
+    weights: Array  # εⱼaⱼCⱼₚ of each mode, without its Jⱼ(μρ)
+    amplitudes: Array
+
+    def __call__(self, steps: Steps, rho: Array, phi: Array, zeta: Array, time: Array) -> Array:
+        """Σ Δγ W at a few points."""
+        eta, weights = self._nodes(np.abs(zeta).max(), time.max())
+        ages = steps.ages(time)
+        absorbed = steps.strengths @ (ages > 0)
+        total = absorbed[:, None] * self._settled(rho, phi, eta)
+        total += self._unsettled(rho, phi, eta, ages, steps.strengths)
+        rest = absorbed * np.exp(-self.beta * zeta**2) * self._kink(rho, phi)
+        return (total * np.cos(np.outer(zeta, eta))) @ weights + rest
+
+    def centre(self, latest: float) -> Callable[[Array], Array]:
+        """W at the centre of the spot, as a function of times up to `latest`."""
+        eta, weights = self._nodes(0.0, latest)
+        one, zero = np.ones(1), np.zeros(1)
+        settled = self._settled(one, zero, eta) @ weights + self._kink(one, zero)
+        at_surface = self.weights * special.jv(self.j, self.mu)
+        resistance = at_surface[:, None] / (self.mu[:, None] ** 2 + eta**2)
+
+        def at(time: Array) -> Array:
+            unsettled = self._fading(one, resistance, eta, time) @ weights
+            return settled * (time > 0) + unsettled
+
+        return at
+
+    def _nodes(self, farthest: float, latest: float) -> tuple[Array, Array]:
+        """Gauss nodes in η, and weights that hold the transform of the beam."""
+        root = np.sqrt(self.beta)
+        widest = min(max(2, 0.76 * root), 12 / max(farthest, 1e-9))
+        if 12.2 * root / widest > _MOST_PANELS:
+            raise UnsolvedError(
+                f"the integrand of series swings too fast at {farthest:.3g} radii from the beam: "
+                "use the method kernel"
+            )
+        edges = [0.0, min(widest, 1, (1 / self.beta + 4 * latest) ** -0.5)]
+        while edges[-1] < 12.2 * root:
+            edges.append(edges[-1] + min(edges[-1], widest))
+        x, weights = legendre.leggauss(16)
+        halves = np.diff(edges)[:, None] / 2
+        eta = (np.array(edges[:-1])[:, None] + halves * (1 + x)).ravel()
+        beam = np.exp(-(eta**2) / (4 * self.beta)) / np.sqrt(np.pi * self.beta)
+        return eta, (halves * weights).ravel() * beam
+
+    def _settled(self, rho: Array, phi: Array, eta: Array) -> Array:
+        """The term of (14) that has no time in it, less its pole 2/η²: shape (point, η)."""
+        factors, _ = radial_factors(eta, 1 - rho, len(self.amplitudes) - 1)
+        small = eta < 1
+        factors[0] -= 2 / eta**2
+        # The pole would cancel all the digits. In the power series it cancels exactly.
+        k = np.arange(1, 11)
+        powers = (eta[small] / 2) ** (2 * k[:, None]) / special.factorial(k[:, None]) ** 2
+        shapes = rho[:, None] ** (2 * k) - 1 / (k + 1)
+        factors[0][:, small] = shapes @ powers / (eta[small] * special.i1(eta[small]))
+
+        waves = self.amplitudes[:, None] * np.cos(np.outer(np.arange(len(factors)), phi))
+        return np.einsum("jn,jne->ne", waves, factors)
+
+    def _unsettled(
+        self, rho: Array, phi: Array, eta: Array, ages: Array, strengths: Array
+    ) -> Array:
+        """The rest of (14), summed over the steps."""
+        alive = np.searchsorted(self.mu**2, _FADED / ages[ages > 0].min(initial=np.inf))
+        j, mu = self.j[:alive], self.mu[:alive]
+        radii, which = np.unique(rho, return_inverse=True)
+        shapes = special.jv(j, np.outer(radii, mu))[which] * np.cos(np.outer(phi, j))
+        resistance = self.weights[:alive, None] / (mu[:, None] ** 2 + eta**2)
+
+        parts = [self._fading(shapes, resistance, eta, age) for age in ages]
+        return np.tensordot(strengths, parts, axes=1)
+
+    def _fading(self, shapes: Array, resistance: Array, eta: Array, age: Array) -> Array:
+        """The modes after one step, with μ = 0, which holds all the heat."""
+        age, mu = np.maximum(age, 0)[:, None], self.mu[: len(resistance)]
+        modes = (shapes * np.exp(-age * mu**2)) @ resistance * np.exp(-age * eta**2)
+        mean = -2 * self.amplitudes[0] * np.expm1(-age * eta**2) / eta**2
+        return (age > 0) * (modes + mean)
+
+    def _kink(self, rho: Array, phi: Array) -> Array:
+        """The harmonics beyond the last, in their form for large j. Only even ones are left."""
+        top = len(self.amplitudes) - 1
+        j = np.arange(top + 2 - top % 2, 32 * top, 2)
+        a = -2 / np.pi * np.exp(-self.beta) * (-1.0) ** (j // 2) / j**2
+        a *= 1 + (1 - 6 * self.beta) / j**2
+        return (np.cos(np.outer(phi, j)) * rho[:, None] ** j) @ (a / j)
+
+
+def _solve(laser: Laser, terms: int, last_time: float) -> tuple[_Expansion, Steps]:
+    if not 1 <= terms <= MOST_TERMS:
+        raise InputError(f"terms must be from 1 to {MOST_TERMS}, not {terms}")
+    j, mu = _modes(terms)
+    a = amplitudes(laser.beta, max(256, harmonics_of_the_spot(laser.beta), j.max()))
+    weights = -2 * a[j] * mu**2 / ((mu**2 - j**2) * special.jv(j, mu))
+    expansion = _Expansion(laser.beta, j, mu, weights, a)
+    latest = last_time / laser.time_scale
+    return expansion, steps_until(laser, expansion.centre(latest), latest)
+
+
+@lru_cache(maxsize=8)
+def _modes(terms: int) -> tuple[Array, Array]:
+    """The order j and the zero μ of Jⱼ′ of the lowest modes, by rising μ."""
+    highest = np.sqrt(8 * terms) + 2
+    # The zeros lie above j, and more than π apart.
+    zeros = [special.jnp_zeros(j, int((highest - j) / np.pi) + 1) for j in range(int(highest))]
+    j = np.repeat(np.arange(len(zeros)), list(map(len, zeros)))
+    mu = np.concatenate(zeros)
+    lowest = np.argsort(mu)[:terms]
+    return j[lowest], mu[lowest]
+
+
+def _warn_of_too_few(laser: Laser, terms: int, steps: Steps, time: Array) -> None:
+    """The modes start afresh at each step, and are needed both at the points and in (15)."""
+    ages = steps.felt().ages(np.append(time, steps.starts))
+    youngest = ages[ages > 0].min(initial=np.inf)
+    needed = _FADED / 8 / youngest
+    if needed > terms * (1 + 1e-9):
+        cure = f"Set terms to {np.ceil(needed):.0f}, or use" if needed <= MOST_TERMS else "Use"
+        warn(
+            f"series has too few modes ({terms}) for a time {youngest * laser.time_scale:.3g} s "
+            f"after the start or a switch. {cure} the method kernel"
+        )

@@ -1,0 +1,73 @@
+"""The case `laser`."""
+
+import numpy as np
+
+from analytic.laser.kernel import kernel
+from analytic.laser.series import series
+from comparisons.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.cases.laser import elements, histories, limits
+from fem.laser import in_kirchhoff_variable
+from meshes.laser.quarter import quarter
+from problems.arrays import Points
+from problems.laser import Laser
+
+
+def _probes(laser: Laser) -> Points:
+    b, spot = laser.radius, laser.size
+    return grid(
+        r=[b, b - spot / 4],
+        phi=[0, spot / b / 2, np.pi / 2],
+        z=[0, spot],
+        t=laser.end_time * np.array([0.05, 0.4, 1]),
+    )
+
+
+def _profile(laser: Laser) -> Points:
+    return grid(t=laser.end_time * np.linspace(0, 1, 21)[1:] ** 2, r=[laser.radius], phi=[0], z=[0])
+
+
+def _picture(laser: Laser) -> Picture:
+    # Closer together towards the spot.
+    closing = np.linspace(-1, 1, 121)
+    depth, angle = np.linspace(0, 1, 41) ** 2, np.pi * closing * np.abs(closing)
+    points = grid(r=laser.radius * (1 - depth), phi=angle, z=[0], t=[laser.end_time])
+    r, phi = (points[name].reshape(len(depth), -1) for name in ("r", "phi"))
+    caption = f"The section z = 0 at {laser.end_time:g} s. The beam comes from the right"
+    return Picture(caption, ("x (m)", "y (m)"), [Patch(r * np.cos(phi), r * np.sin(phi), points)])
+
+
+CASE = Case(
+    name="laser",
+    problem=Laser,
+    methods=(
+        Method("kernel", "the paper's solution as one integral over time", kernel),
+        Method("series", "the paper's series (14), (15)", series, terms=(60, 250, 1000, 4000)),
+        Method(
+            "fem",
+            "curved tetrahedra in 3-D",
+            elements.evaluate,
+            levels=elements.LEVELS,
+            degrees=(2,),
+        ),
+    ),
+    studies=(
+        Study("mesh-p2", "Curved quadratic tetrahedra, at the end time", elements.convergence),
+        Study("switching-times", "When the centre reaches each threshold", histories.switching),
+        Study("centre", "The temperature at the centre of the spot", histories.centre),
+        Study("energy", "The heat stored beside the heat absorbed", limits.energy),
+        Study(
+            "without-kirchhoff",
+            "A coarse mesh that solves for the temperature itself",
+            elements.without_kirchhoff,
+        ),
+        Study("half-space", "Ever thicker cylinders under the same beam", limits.half_space),
+        Study("linear-material", "What constant properties would lose", limits.linear_material),
+    ),
+    frames=lambda laser: (elements.frame(laser),),
+    mesh=quarter,
+    solve=lambda *arguments: in_kirchhoff_variable(*arguments).fields,
+    kirchhoff=lambda laser: laser.kirchhoff,
+    probes=_probes,
+    profile=_profile,
+    picture=_picture,
+)

@@ -1,0 +1,133 @@
+"""Finite elements against the kernel."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+import pandas as pd
+
+from analytic.laser.kernel import kernel
+from analytic.values import Values
+from comparisons.fields import cell_size, distinct_times, samples_of, values_at
+from comparisons.frames import Frame, cylindrical
+from comparisons.norms import Exact, error_norms, exact_in
+from comparisons.outcome import Outcome, within
+from comparisons.refinement import Level, refinement_study
+from comparisons.verdicts import Orders
+from fem import laser as model
+from meshes.laser.quarter import length
+from problems.arrays import Array
+from problems.errors import NotApplicableError
+from problems.laser import Laser
+
+LEVELS = (0, 1, 2, 3)
+# The times at which a run is recorded, as fractions of the end time.
+FRACTIONS = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0])
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the studies need of one transient. They share it, since it takes seconds."""
+
+    at_the_end: Level
+    switch_times: Array
+    centre: Array  # temperatures
+    stored_heat: Array  # J, in the whole cylinder
+
+
+@lru_cache(maxsize=8)
+def run(laser: Laser, level: int) -> Run:
+    history = model.in_kirchhoff_variable(laser, level, 2, (laser.end_time * FRACTIONS).tolist())
+    last = history.fields[-1]
+    centre = model.centre_node(laser, last.body)
+    return Run(
+        Level(level, cell_size(last.body.mesh), len(last.values), samples_of([last])),
+        np.array(history.switch_times),
+        laser.kirchhoff.temperature([field.values[centre] for field in history.fields]),
+        4 * np.array([field.stored_heat() for field in history.fields]),
+    )
+
+
+def runs(laser: Laser, refine: int) -> list[Run]:
+    return [run(laser, level) for level in range(len(LEVELS) + refine)]
+
+
+def frame(laser: Laser) -> Frame:
+    return cylindrical(laser, (3,), "3-D: the axis is z, and the beam meets the surface at x = b")
+
+
+def at_centre(method: Callable[..., Values], laser: Laser, times: Array) -> Array:
+    zero = np.zeros_like(times)
+    return method(laser, zero + laser.radius, zero, zero, times).temperature
+
+
+def kelvin_per_peak(laser: Laser) -> float:
+    """∫λ dT at its highest, over the lowest λ: an error in kelvin is a fraction of this."""
+    peak = at_centre(kernel, laser, np.array([laser.end_time]))
+    reached = laser.conductivity[: laser.kirchhoff.band(peak).item() + 1]
+    return float(laser.kirchhoff.integral(peak).item() / min(reached))
+
+
+def evaluate(
+    laser: Laser, r: Array, phi: Array, z: Array, t: Array, *, level: int, degree: int
+) -> Values:
+    laser = laser.replace(end_time=float(t.max()) or laser.end_time)
+    fields = model.in_kirchhoff_variable(laser, level, degree, distinct_times(t)).fields
+    # The mesh is a quarter of the cylinder, and beyond its end all is as cold as there.
+    folded = {"phi": np.arccos(np.cos(phi)), "z": np.minimum(np.abs(z), length(laser))}
+    values = values_at(fields, frame(laser), {"r": r, "t": t} | folded, laser.kirchhoff)
+    return Values(values.temperature, unknowns=values.unknowns)
+
+
+def convergence(laser: Laser, refine: int) -> Outcome:
+    return refinement_study(
+        (each.at_the_end for each in runs(laser, refine)),
+        _exact(laser, refine),
+        Orders.of_degree(2),
+        tolerance=1e-3 * kelvin_per_peak(laser),
+        kirchhoff=laser.kirchhoff,
+    )
+
+
+def without_kirchhoff(laser: Laser, refine: int) -> Outcome:
+    """Every other method relies on the Kirchhoff map. This one alone would notice a slip in it."""
+    if len(set(laser.conductivity)) == 1:
+        raise NotApplicableError("the conductivity is constant, so there is no map to leave out")
+    level, exact = min(refine, 1), _exact(laser, 0)
+    direct, mapped = model.in_temperature(laser, level, 2, [laser.end_time]), run(laser, level)
+    solutions = {
+        "temperature": (samples_of(direct.fields)[0], direct.switch_times),
+        "Kirchhoff variable": (
+            mapped.at_the_end.samples[0].in_temperature(laser.kirchhoff),
+            list(mapped.switch_times),
+        ),
+    }
+    rows = []
+    for unknown, (sample, switch_times) in solutions.items():
+        norms = error_norms([sample], exact)
+        rows.append(
+            {"unknown": unknown, "unknowns": len(sample.nodal_values)}
+            | {"first_switch": next(iter(switch_times), np.nan), "peak": sample.nodal_values.max()}
+            | {"rms": norms.rms, "max": norms.max}
+        )
+    table = pd.DataFrame(rows)
+    return within(
+        table,
+        table["max"][:1],
+        0.02 * kelvin_per_peak(laser),
+        "Without the Kirchhoff map, the largest error (K) on this coarse mesh",
+        units={"first_switch": "s", "peak": "K"},
+    )
+
+
+def _exact(laser: Laser, refine: int) -> Exact:
+    """The kernel, no finer than the meshes need. It remembers the points of one level."""
+    reference = partial(kernel, tolerance=1e-5 / 30**refine)
+    exact = exact_in(frame(laser), laser, reference)
+
+    @lru_cache(maxsize=2)
+    def remembered(x: bytes, time: float) -> Values:
+        return exact(np.frombuffer(x).reshape(3, -1), time)
+
+    return lambda x, time: remembered(x.tobytes(), time)

@@ -1,0 +1,116 @@
+"""What is known without a mesh: the heat balance, the half-space and the linear material."""
+
+import numpy as np
+import pandas as pd
+from numpy.polynomial import legendre
+
+from analytic.laser.kernel import kernel, switching_times
+from comparisons.case import grid
+from comparisons.cases.laser.elements import FRACTIONS, LEVELS, at_centre, run
+from comparisons.convergence import observed_orders
+from comparisons.outcome import Outcome, measured, within
+from comparisons.verdicts import Orders, judge
+from meshes.spacing import graded, joined
+from problems.arrays import Array
+from problems.errors import NotApplicableError
+from problems.laser import Laser
+
+
+def energy(laser: Laser, refine: int) -> Outcome:
+    """Each method has absorbed what its own switching times say."""
+    elements = run(laser, LEVELS[-1] + refine)
+    rows = [
+        ("fem", time, _absorbed(laser, elements.switch_times, time), stored)
+        for time, stored in zip(laser.end_time * FRACTIONS, elements.stored_heat, strict=True)
+    ]
+    absorbed = _absorbed(laser, switching_times(laser), laser.end_time)
+    rows.append(("kernel", laser.end_time, absorbed, _stored_by_kernel(laser)))
+    table = pd.DataFrame(rows, columns=["method", "t", "absorbed", "stored"])
+    table["imbalance"] = table["stored"] / table["absorbed"] - 1
+    what = f"Of {absorbed:.4g} J absorbed, the largest fraction that is unaccounted for"
+    return within(table, table["imbalance"], 1e-4, what, units={"absorbed": "J", "stored": "J"})
+
+
+def half_space(laser: Laser, refine: int) -> Outcome:
+    """The linear material at 4Kat = 4. Two terms in 1/√β should leave a remainder of order 2."""
+    s, beta = 4.0, np.array([1e2, 1e3, 1e4])
+    time = s / (4 * laser.concentration * laser.diffusivity)
+    radii = np.sqrt(beta / laser.concentration)
+    cylinders = [laser.linearised().replace(radius=radius, end_time=time) for radius in radii]
+    found = np.concatenate(
+        [at_centre(kernel, cylinder, np.array([time])) for cylinder in cylinders]
+    )
+
+    scale = laser.flux * laser.absorptivity[0] * radii / laser.conductivity[0]
+    flat = scale * np.arctan(np.sqrt(s)) / np.sqrt(np.pi * beta)
+    curved = flat + scale * (np.log1p(s) + s / (1 + s)) / (16 * beta)
+    sizes, remainders = beta**-0.5, np.abs(found - curved)
+    temperatures = {"kernel": found, "half_space": flat, "with_curvature": curved}
+    table = pd.DataFrame(
+        {"radius": radii, "beta": beta, **temperatures, "excess_percent": 100 * (found / flat - 1)}
+        | {"remainder": remainders, "order": observed_orders(sizes, remainders)}
+    )
+    expected = Orders.exactly(2)
+    judgement = judge(sizes.tolist(), remainders.tolist(), expected, largest_error=remainders[-1])
+    reason = (
+        f"A cylinder of 100 spot radii is {table['excess_percent'].iloc[-1]:.3g} % hotter than the "
+        f"half-space. What the curvature leaves unexplained falls with order "
+        f"{table['order'].iloc[-1]:.2f}, expected {expected}."
+    )
+    units = {"radius": "m", "remainder": "K"} | dict.fromkeys(temperatures, "K")
+    return Outcome(
+        table, judgement.verdict, reason, remainders[-1], judgement.observed_order, expected, units
+    )
+
+
+def linear_material(laser: Laser, refine: int) -> Outcome:
+    if not laser.thresholds:
+        raise NotApplicableError("the material is linear already")
+    times, bands = laser.end_time * FRACTIONS, len(laser.conductivity)
+    materials = {
+        "banded": laser,
+        "constant_conductivity": laser.replace(conductivity=laser.conductivity[:1] * bands),
+        "constant_absorptivity": laser.replace(absorptivity=laser.absorptivity[:1] * bands),
+        "linear": laser.linearised(),
+    }
+    centres = {name: at_centre(kernel, material, times) for name, material in materials.items()}
+    table = pd.DataFrame({"t": times, **centres})
+    table["linear_percent"] = 100 * (table["linear"] / table["banded"] - 1)
+
+    last = table.iloc[-1] - centres["banded"][-1]
+    finding = (
+        f"With the first band's properties throughout, the centre ends {last['linear']:+.3g} K "
+        f"from its {centres['banded'][-1]:.4g} K. A constant conductivity alone makes that "
+        f"{last['constant_conductivity']:+.3g} K, and a constant absorptivity "
+        f"{last['constant_absorptivity']:+.3g} K."
+    )
+    error = float(np.abs(centres["linear"] - centres["banded"]).max())
+    return measured(table, finding, error=error, units=dict.fromkeys(centres, "K"))
+
+
+def _absorbed(laser: Laser, switch_times: Array, time: float) -> float:
+    durations = np.diff(np.minimum([0, *switch_times, time], time))
+    return laser.intercepted_power * float(durations @ laser.absorptivity[: len(durations)])
+
+
+def _stored_by_kernel(laser: Laser) -> float:
+    """The heat capacity is λ/a, so the heat in a unit of volume is ∫λ dT over a."""
+    b, time = laser.radius, laser.end_time
+    skin = min(laser.size, np.sqrt(laser.diffusivity * time)) / 8
+    lit = graded(0, np.pi / 2, laser.size / b, 1, 0)
+    rules = {
+        "r": _gauss(graded(b, 0, skin, 1, 0)),
+        "phi": _gauss(joined(lit, np.pi * np.array([0.5, 0.6, 1]))),
+        "z": _gauss(graded(0, float(laser.reach(time)), laser.concentration**-0.5, 0.7, 0)),
+    }
+    points = grid(**{name: nodes for name, (nodes, _) in rules.items()}, t=[time])
+    volumes = np.einsum("i,j,k->ijk", *(weights for _, weights in rules.values())).ravel()
+    temperature = kernel(laser, *points.values(), tolerance=1e-5).temperature
+    density = laser.kirchhoff.integral(temperature) / laser.diffusivity
+    return 4 * float((points["r"] * volumes) @ density)
+
+
+def _gauss(edges: Array) -> tuple[Array, Array]:
+    x, weights = legendre.leggauss(8)
+    halves = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (1 + x)).ravel(), (halves * weights).ravel()

@@ -1,0 +1,1 @@
+"""The laser-heated cylinder, in tetrahedra that grow with the distance from the spot."""
