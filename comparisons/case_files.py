@@ -1,28 +1,84 @@
 """Case files: TOML that names a case and gives the parameters that differ from its defaults."""
 
 import json
+import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from problems.errors import InputError
 from problems.parameters import unit_of
 from problems.problem import Problem
+from problems.text import decode, read_bytes
+
+MOST_MEGABYTES = 1
+
+_TOKEN = re.compile(
+    r"""
+    (?P<kept> \"\"\"[\s\S]*?\"\"\" | "(?:[^"\\\n]|\\.)*" | '[^'\n]*' | \#.* )
+    | [“„‘] (?P<curly>[^“”‘’\n]{0,200}) [”“’]
+    # A value without quotes. A comma ends it, unless a digit follows at once.
+    | (?<==) [ \t]* (?P<bare> [^\s"'“„‘\[{,}\#] (?:[^,}\#\n] | ,(?=\d))* )
+    | (?<![\w.+-]) (?P<number> [-+]?[\d.]+ (?:[dDeE][-+]?\d+)? ) (?=[ \t]*[,\]\n])
+    """,
+    re.VERBOSE,
+)
+_LIST_OF_NUMBERS = re.compile(r"=[ \t]*(\[[-+\d.,eE\s]*\])")
 
 
 def read_case_file(path: Path) -> tuple[str, dict[str, Any]]:
     """The name of the case, and the parameters."""
+    text = decode(read_bytes(path, "case file", MOST_MEGABYTES), path)
     try:
-        data = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"cannot read the case file {path}: {error.strerror}") from error
+        data = read_toml(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from error
     name = data.pop("case", None)
     if not isinstance(name, str):
         raise InputError(f'{path} does not name its case: begin it with a line like case = "shell"')
-    return name, data
+    return name.strip().lower(), data
+
+
+def read_toml(text: str) -> dict[str, Any]:
+    """TOML with names in any letter case, and with values as people type them: 4 mm, 1,5, 1D-3."""
+    text = _TOKEN.sub(_as_toml, text)
+    for numbers in _LIST_OF_NUMBERS.findall(re.sub("#.*", "", text)):
+        if re.search(r"\d,\d", numbers) and re.search(r",\s+[-+\d]", numbers):
+            raise InputError(
+                f"the commas in {' '.join(numbers.split())[:60]} could part the numbers or be "
+                "inside them: write decimal points, and a space after each comma"
+            )
+    return _in_lower_case(tomllib.loads(text))
+
+
+def _as_toml(token: re.Match[str]) -> str:
+    """The token itself if it is TOML, and else quoted: parameters read numbers from text."""
+    if token["kept"]:
+        return token[0]
+    value = token[str(token.lastgroup)].strip()
+    if token["curly"] is None:
+        plain = value.lower() if value.lower() in ("true", "false") else value
+        with suppress(ValueError):
+            tomllib.loads(f"value = {plain}")
+            return plain
+    return toml_value(value)
+
+
+def _in_lower_case(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_in_lower_case(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    lowered = {}
+    for name, item in value.items():
+        if name.strip().lower() in lowered:
+            raise InputError(f"{name} is given twice, in different letter case: keep one")
+        lowered[name.strip().lower()] = _in_lower_case(item)
+    return lowered
 
 
 def case_file_text(name: str, problem: Problem) -> str:
@@ -32,9 +88,16 @@ def case_file_text(name: str, problem: Problem) -> str:
     for parameter, field in type(problem).model_fields.items():
         if parameter in values:
             unit = f" [{unit_of(field)}]" if unit_of(field) else ""
-            assignment = f"{parameter} = {toml_value(values[parameter])}"
+            assignment = f"{parameter} = {_on_lines(values[parameter])}"
             lines += ["", f"# {field.description}{unit}", assignment]
     return "\n".join(lines) + "\n"
+
+
+def _on_lines(value: Any) -> str:
+    """A list of tables gets a line for each."""
+    if isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value):
+        return "[\n" + "".join(f"  {toml_value(item)},\n" for item in value) + "]"
+    return toml_value(value)
 
 
 def toml_value(value: Any) -> str:

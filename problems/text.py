@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from problems.errors import InputError
@@ -24,10 +25,12 @@ _PLAIN_FORMS = {
     "\N{BYTE ORDER MARK}": "",
     "\x1a": "",  # the end-of-file mark of DOS
 }
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
 
 # Fortran writes 1.5D+02, and drops the letter from an exponent of three digits: 1.5-102.
 _FORTRAN = re.compile(r"([-+]?[\d.]+)[dq]([-+]?\d+)|([-+]?\d*\.\d+)([-+]\d{3})", re.I)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_ACCOUNTED = re.compile(r"\((\d*\.\d+)\)|(\d*\.\d+)-")
 _THOUSAND_OR_DECIMAL = re.compile(r"\s*[-+]?[1-9]\d{0,2}([.,])\d{3}\s*")
 
 
@@ -55,7 +58,9 @@ def decode(data: bytes, path: Path) -> str:
         raise InputError(f"{path} is not a text file, or is damaged: save it again as UTF-8 text")
     for fancy, plain in _PLAIN_FORMS.items():
         text = text.replace(fancy, plain)
-    return text
+    if text.isascii():
+        return text
+    return _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
 
 
 def _encoding(data: bytes) -> str:
@@ -82,6 +87,8 @@ def read_number(text: str) -> float | None:
         return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
     if fortran := _FORTRAN.fullmatch(plain.strip()):
         return read_number("e".join(filter(None, fortran.groups())))
+    if negative := _ACCOUNTED.fullmatch(plain.strip()):
+        return -float(negative[1] or negative[2])
     return None
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from problems.errors import InputError
+from problems.text import read_number
 from problems.units import conversion_factor, temperature_scale, to_si
 
 # Each coordinate, with its SI unit.
@@ -40,6 +41,23 @@ def read_labels(cells: list[str]) -> list[Label]:
     return labels
 
 
+def with_units(names: list[str], row: list[str]) -> list[Label] | None:
+    """The labels, if the row under the header holds the columns' units."""
+    units = [cell.strip("[]() -") for cell in row]
+    if len(units) != len(names) or any(read_number(cell) is not None for cell in row):
+        return None
+    cells = [
+        name if not unit or read_label(name).unit == unit else f"{name} [{unit}]"
+        for name, unit in zip(names, units, strict=True)
+    ]
+    labels = read_labels(cells)
+    coordinates = [label for label in labels if label.is_coordinate]
+    fits = all(
+        _converts(label.unit, COORDINATES[label.name]) for label in coordinates if label.unit
+    )
+    return labels if coordinates and fits else None
+
+
 def read_label(cell: str) -> Label:
     cell = cell.strip()
     if len(cell) > 200:
@@ -55,13 +73,15 @@ def read_label(cell: str) -> Label:
 
     if name in ("t", "T") and unit:
         # The unit tells a time from a temperature better than the letter's case does.
-        return Label("T" if temperature_scale(unit) else "t" if _is_time(unit) else name, unit)
+        if temperature_scale(unit):
+            return Label("T", unit)
+        return Label("t" if _converts(unit, "s") else name, unit)
     return Label(name if name == "T" else _ALIASES.get(name.lower(), name), unit)
 
 
-def _is_time(unit: str) -> bool:
+def _converts(given: str, unit: str) -> bool:
     try:
-        conversion_factor(unit, "s")
+        conversion_factor(given, unit)
     except InputError:
         return False
     return True

@@ -8,7 +8,7 @@ from itertools import islice
 
 import pandas as pd
 
-from meshes.point_tables.labels import COORDINATES, Label, read_labels
+from meshes.point_tables.labels import COORDINATES, Label, read_labels, with_units
 from problems.errors import InputError
 from problems.text import read_number
 
@@ -16,10 +16,16 @@ MOST_LINES_ABOVE = 1000
 MOST_COLUMNS = 10_000
 BLANKS = " "
 
+# Before version 3.1, pandas rounds unless it is told not to. Since then it warns if it is told.
+_ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EVERY_DIGIT = {"float_precision": "round_trip"} if _ROUNDS else {}
+
 _DELIMITERS = ("\t", ";", "|", ",")
 _COMMENT_MARKS = "#%!"
-# Comments, and the rules that are drawn under a header.
-_NO_ROW = re.compile(r"^[ \t]*(?:[#%!](?![A-Z/0]+[!?]|N/A).*|[|:+ ]*[-=]{3}[-=|:+ \t]*)$", re.M)
+# Comments (which #N/A is not), Markdown's fences, and the rules that are drawn under a header.
+_NO_ROW = re.compile(
+    r"^[ \t]*(?:[#%!](?![A-Z/0]+[!?]|N/A).*|```.*|[|:+ ]*[-=]{3}[-=|:+ \t]*)$", re.M
+)
 # Between blanks, a label keeps its unit and its time: "T (K) @ t=0.5".
 _LABEL = re.compile(
     r"""
@@ -41,7 +47,7 @@ class Layout:
 
 
 def find_layout(text: str) -> Layout:
-    """The header is the line above the numbers, or the last comment there, that names them."""
+    """The header is the line above the numbers, or else the comment that names them best."""
     lines = text[: 10**7].split("\n", MOST_LINES_ABOVE)[:MOST_LINES_ABOVE]
     rows = [(index, line) for index, line in enumerate(lines) if _is_row(line)]
     layout = None
@@ -54,7 +60,7 @@ def find_layout(text: str) -> Layout:
             if found := _layout_under(_header_cells(header, delimiter), delimiter, below):
                 if _is_row(line):
                     return _with_length_unit(found, lines[:index])
-                layout = found
+                layout = max(found, layout or found, key=_telling_names)
                 break
     if layout:
         return _with_length_unit(layout, lines[: layout.first_line - 1])
@@ -66,7 +72,7 @@ def find_layout(text: str) -> Layout:
     )
 
 
-def read_cells(text: str, layout: Layout) -> pd.DataFrame:
+def read_cells(text: str, layout: Layout, *, as_text: bool = False) -> pd.DataFrame:
     """The rows by line number. Plain numbers are floats already, and an empty cell is NaN."""
     body = _NO_ROW.sub("", text.split("\n", layout.first_line - 1)[-1])
     blanks = layout.delimiter == BLANKS
@@ -79,8 +85,9 @@ def read_cells(text: str, layout: Layout) -> pd.DataFrame:
             skip_blank_lines=False,
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
+            dtype=object if as_text else None,
             low_memory=False,
+            **_EVERY_DIGIT,
         )
     except pd.errors.ParserError as error:
         if place := re.search(r"fields in line (\d+)", str(error)):
@@ -101,7 +108,7 @@ def read_cells(text: str, layout: Layout) -> pd.DataFrame:
 def _too_many_cells(line: int) -> InputError:
     return InputError(
         f"line {line} has more values than the header has names. If the numbers have decimal "
-        "commas, separate the columns with semicolons"
+        "commas, separate the columns with semicolons; if they have units, move those to the header"
     )
 
 
@@ -110,7 +117,7 @@ def _is_row(line: str) -> bool:
 
 
 def _is_header(names: list[str]) -> bool:
-    if any(read_number(name) is not None for name in names[:1]):
+    if names and read_number(names[0]) is not None:
         return False
     if len(names) > MOST_COLUMNS:
         raise InputError(f"it has more than {MOST_COLUMNS} columns: export fewer")
@@ -131,21 +138,25 @@ def _with_length_unit(layout: Layout, above: list[str]) -> Layout:
 
 def _layout_under(names: list[str], delimiter: str, below: list[tuple[int, str]]) -> Layout | None:
     """The layout, if numbers follow these names, at once or after a row of units."""
-    if not _is_header(names):
+    if not (below and _is_header(names)):
         return None
-    for index, line in below:
-        cells = _cells(line, delimiter)
-        labels = read_labels(names)
-        placed = [cell for label, cell in zip(labels, cells, strict=False) if label.is_coordinate]
-        if any(_starts_as_number(cell) for cell in placed):
-            return Layout(labels, delimiter, index + 1, max(len(names), len(cells)))
-        if len(cells) != len(names) or _is_header(cells):
-            break
-        units = [cell.strip("[]() ") for cell in cells]
-        names = [
-            f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=True)
-        ]
-    return None
+    labels, rows = read_labels(names), [_cells(line, delimiter) for _, line in below]
+    placed = [
+        cell
+        for row in rows
+        for label, cell in zip(labels, row, strict=False)
+        if label.is_coordinate
+    ]
+    if _is_header(rows[0]) or not any(map(_starts_as_number, placed)):
+        return None
+    skipped = 0
+    if len(rows) > 1 and (labelled := with_units(names, rows[0])):
+        labels, skipped = labelled, 1
+    return Layout(labels, delimiter, below[skipped][0] + 1, max(len(names), len(rows[skipped])))
+
+
+def _telling_names(layout: Layout) -> int:
+    return sum(label.is_coordinate or label.name == "T" for label in layout.labels)
 
 
 def _starts_as_number(cell: str) -> bool:

@@ -1,5 +1,7 @@
 """The numbers in a table's cells, with one decimal mark for the whole table."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -18,24 +20,31 @@ def numbers_in(cells: pd.Series) -> Array:
     return np.array([*values, np.nan], dtype=float)[codes]
 
 
-def refuse_ambiguous_marks(cells: pd.DataFrame, delimiter: str) -> None:
-    """Raise if a number like 1,250 may be a thousand times what it would be read as."""
-    written = [cells[name].dropna().astype(str) for name in cells if cells[name].dtype.kind == "O"]
-    with_comma = [column[column.str.contains(",", regex=False)] for column in written]
-    # Semicolons are what spreadsheets put between numbers that have decimal commas.
-    decimal_comma = any(
+def has_decimal_commas(cells: pd.DataFrame, delimiter: str) -> bool:
+    """Whether some comma must be a decimal mark, as it is in any number between semicolons."""
+    return any(
         read_number(text) is not None
         and text.count(",") == 1
         and "." not in text.partition(",")[2]
         and (delimiter == ";" or not may_be_thousands(text))
-        for column in with_comma
-        for text in column
+        for _, text in _cells_with(",", cells)
     )
-    mark = "." if decimal_comma else ","
-    for column in written:
-        for line, text in column[column.str.contains(mark, regex=False)].items():
-            if may_be_thousands(text, mark):
-                raise InputError(
-                    f"line {line}: {ambiguous_number(text)}. Save the table with decimal points "
-                    "throughout, and no thousands separators"
-                )
+
+
+def refuse_thousands(cells: pd.DataFrame, mark: str) -> None:
+    """Raise if a number like 1,250 may be a thousand times what it would be read as."""
+    for line, text in _cells_with(mark, cells):
+        if may_be_thousands(text, mark):
+            raise InputError(
+                f"line {line}: {ambiguous_number(text)}. Save the table with decimal points "
+                "throughout, and no thousands separators"
+            )
+
+
+def _cells_with(mark: str, cells: pd.DataFrame) -> Iterator[tuple[int, str]]:
+    for _, column in cells.items():
+        if column.dtype.kind == "O":
+            pairs = zip(column.index, column.tolist(), strict=True)
+            yield from (
+                (line, text) for line, text in pairs if isinstance(text, str) and mark in text
+            )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from meshes.point_tables.labels import COORDINATES, Label
 from meshes.point_tables.layout import find_layout, read_cells
-from meshes.point_tables.numbers import numbers_in, refuse_ambiguous_marks
+from meshes.point_tables.numbers import has_decimal_commas, numbers_in, refuse_thousands
 from meshes.point_tables.workbooks import is_workbook, sheets_as_text
 from problems.arrays import Array
 from problems.errors import InputError
@@ -63,7 +63,12 @@ def _only_table(sheets: dict[str, str]) -> str:
 def _parse(text: str) -> PointTable:
     layout = find_layout(text)
     cells = read_cells(text, layout)
-    refuse_ambiguous_marks(cells, layout.delimiter)
+    if has_decimal_commas(cells, layout.delimiter):
+        # Now it is the point that may group thousands, so nothing is a plain number.
+        cells = read_cells(text, layout, as_text=True)
+        refuse_thousands(cells, ".")
+    else:
+        refuse_thousands(cells, ",")
 
     table = PointTable()
     for index, label in enumerate(layout.labels):
