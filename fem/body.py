@@ -1,6 +1,6 @@
 """A meshed body, and the assembly of its heat balance."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import skfem
 from scipy import sparse
+from scipy.spatial import cKDTree
 from skfem.helpers import dot, grad
 
-from fem.conditions import Conditions, Convection, Held, Inflow
+from fem.conditions import Conditions, Contact, Convection, Held, Inflow
 from fem.elements import lagrange_element
 from fem.materials import Data, Law, Material, at
 from fem.quadrature import Quadrature, Weight, measure, over_cells, over_facets
@@ -29,7 +30,11 @@ def _mass(u: Any, v: Any, w: Any) -> Array:
 
 
 class Body:
-    """A mesh with its elements and materials: one, or one for each named subdomain."""
+    """A mesh with its elements and materials: one, or one for each named subdomain.
+
+    The boundaries named in `on_axis` have no area in a weighted body. An `Inflow` through one is a
+    line source (W/m), or a point source (W) at the centre of a sphere.
+    """
 
     def __init__(
         self,
@@ -38,10 +43,15 @@ class Body:
         materials: Material | Mapping[str, Material],
         weight: Weight = "cartesian",
         quadrature_order: int | None = None,
+        *,
+        contacts: Sequence[Contact] = (),
+        on_axis: Collection[str] = (),
     ) -> None:
         self.mesh = mesh
         self.degree = degree
         self.weight: Weight = weight
+        self._contacts = contacts
+        self._on_axis = on_axis
         weight_degree = {"cartesian": 0, "axisymmetric": 1, "spherical": 2}[weight]
         self._order = quadrature_order or 2 * degree + weight_degree
         self.basis = skfem.CellBasis(mesh, lagrange_element(mesh, degree), intorder=self._order)
@@ -60,12 +70,14 @@ class Body:
 
     @cached_property
     def conduction(self) -> Operator:
-        return _total([region.conduction() for region in self._regions])
+        inside = [region.conduction() for region in self._regions]
+        return _total([*inside, *map(self._across, self._contacts)])
 
     def surface(self, name: str) -> Quadrature:
         if name not in self._surfaces:
             facets = np.asarray(self.mesh.boundaries[name])
-            self._surfaces[name] = over_facets(self.basis, facets, self.weight, self._order + 2)
+            weight: Weight = "cartesian" if name in self._on_axis else self.weight
+            self._surfaces[name] = over_facets(self.basis, facets, weight, self._order + 2)
         return self._surfaces[name]
 
     def nodes_on(self, name: str) -> Array:
@@ -104,6 +116,15 @@ class Body:
             held_values=held_values,
             dimension=self.mesh.dim(),
         )
+
+    def _across(self, contact: Contact) -> Operator:
+        """∫ [u]·[v] / R, where [u] is the jump from one side to the other."""
+        near, far = map(self.surface, contact.sides)
+        distance, facing = cKDTree(far.points.T).query(near.points.T)
+        if distance.max() > 1e-9 * np.abs(self.mesh.p).max():
+            raise ValueError(f"the facets of the boundaries {contact.sides} do not coincide")
+        jump = near.values - far.values[facing]
+        return Operator(sparse.csr_array((jump.T * (near.weights / contact.resistance)) @ jump))
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,14 @@ Condition = Held | Inflow | Convection
 Conditions = Mapping[str, Condition]
 
 
+@dataclass(frozen=True)
+class Contact:
+    """Two boundaries of one mesh that touch: their facets coincide, but share no nodes."""
+
+    sides: tuple[str, str]
+    resistance: float  # m² K/W
+
+
 def condition_of(surface: Surface) -> Condition:
     if isinstance(surface, FixedTemperature):
         return Held(surface.temperature)
