@@ -1,0 +1,1 @@
+"""The layered wall, by the Laplace transform."""

@@ -1,0 +1,67 @@
+"""The case `wall`."""
+
+from functools import partial
+
+import numpy as np
+
+from analytic.wall.laplace import laplace
+from comparisons.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.cases.wall import elements, studies
+from problems.arrays import Array, Points
+from problems.wall import SHAPES, Wall
+
+
+def _across(wall: Wall, count: int) -> Array:
+    """Both surfaces, and `count` points inside each layer however thin it is."""
+    fractions = (np.arange(count) + 0.5) / count
+    inside = wall.edges[:-1, None] + np.diff(wall.edges)[:, None] * fractions
+    return np.array([wall.edges[0], *inside.ravel(), wall.edges[-1]])
+
+
+def _probes(wall: Wall) -> Points:
+    x = _across(wall, max(10 // len(wall.layers), 1))
+    return grid(t=wall.diffusion_time * np.array([0.02, 0.1, 1.0]), x=x)
+
+
+def _profile(wall: Wall) -> Points:
+    return grid(x=_across(wall, max(120 // len(wall.layers), 4)), t=wall.diffusion_time / 10)
+
+
+def _picture(wall: Wall) -> Picture:
+    x, t = np.meshgrid(_across(wall, 30), wall.diffusion_time * np.linspace(0.05, 1, 40) ** 2)
+    history = Patch(x, t, {"x": x.ravel(), "t": t.ravel()})
+    return Picture(f"The {wall.shape} over time", ("x (m)", "t (s)"), [history], to_scale=False)
+
+
+_ELEMENTS = {1: "Linear", 2: "Quadratic"}
+
+CASE = Case(
+    name="wall",
+    problem=Wall,
+    methods=(
+        Method("laplace", "the exact Laplace transform, inverted on a contour", laplace),
+        Method(
+            "fem", "finite elements along x", elements.evaluate, levels=(0, 2, 4), degrees=(1, 2, 4)
+        ),
+    ),
+    studies=(
+        *(
+            Study(
+                f"{shape}-p{degree}",
+                f"{name} elements, with the layers as a {shape}",
+                partial(studies.convergence, shape=shape, degree=degree),
+            )
+            for shape in SHAPES
+            for degree, name in _ELEMENTS.items()
+        ),
+        Study("steady", "The steady state of each shape, hollow and solid", studies.steady),
+        Study("fourier-numbers", "From the first instant to the last", studies.fourier_numbers),
+    ),
+    frames=elements.frames,
+    mesh=elements.mesh,
+    solve=elements.solve,
+    in_norms=elements.off_the_contacts,
+    probes=_probes,
+    profile=_profile,
+    picture=_picture,
+)

@@ -1,0 +1,106 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import heatproof
+from comparisons.cases.wall import CASE
+from comparisons.loading import load
+from comparisons.suites import run_study
+from fem import wall as model
+from fem.conditions import Contact
+from problems.wall import Wall
+
+FILES = sorted((Path(__file__).parents[2] / "reference" / "wall").glob("*.toml"))
+STUDIES = {study.name: study for study in CASE.studies}
+LAYER = "{ thickness = 1, conductivity = 1, heat_capacity = 1"
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_the_suite_passes(study):
+    outcome = run_study(STUDIES[study], Wall())
+    assert outcome.verdict == "pass", outcome.reason
+
+
+@pytest.mark.parametrize("study", ["slab-p1", "sphere-p2", "steady"])
+def test_a_solid_rod_with_a_source_passes_in_other_shapes(study):
+    assert run_study(STUDIES[study], load(FILES[0]).problem).verdict == "pass"
+
+
+@pytest.mark.parametrize("study", ["cylinder-p2", "steady", "fourier-numbers"])
+def test_a_wrong_contact_resistance_fails(monkeypatch, study):
+    monkeypatch.setattr(model, "Contact", lambda sides, value: Contact(sides, 1.2 * value))
+    assert run_study(STUDIES[study], Wall()).verdict == "fail"
+
+
+def test_a_sphere_solved_as_a_cylinder_fails(monkeypatch):
+    monkeypatch.setattr(model, "WEIGHTS", ("cartesian", "axisymmetric", "axisymmetric"))
+    assert run_study(STUDIES["sphere-p1"], Wall()).verdict == "fail"
+
+
+def test_the_jump_at_a_contact_is_no_error():
+    assert run_study(STUDIES["slab-p2"], Wall()).table["max"].iloc[-1] < 1e-3
+
+
+def test_round_off_in_the_elements_is_inconclusive_and_no_failure():
+    foil = {"thickness": 1e-6, "conductivity": 400, "heat_capacity": 3e6}
+    wall = Wall(layers=[foil, Wall().layers[1]], inner={"flux": 100}, outer={"flux": 0})
+    assert run_study(STUDIES["fourier-numbers"], wall).verdict == "inconclusive"
+
+
+def test_the_steady_study_skips_a_wall_that_never_settles():
+    wall = Wall(inner={"flux": 100}, outer={"flux": 0})
+    assert run_study(STUDIES["steady"], wall).verdict == "skipped"
+
+
+def test_finite_elements_find_the_level_of_a_balanced_wall():
+    wall = Wall(inner={"flux": 100}, outer={"flux": -100})
+    assert run_study(STUDIES["steady"], wall).verdict == "pass"
+
+
+def test_finite_elements_agree_on_both_sides_of_a_contact_at_any_time():
+    x, t = np.meshgrid([0, 1e-4, 0.1, 0.1 + 1e-9, 0.15], [0, 0.01, 9000, np.inf])
+    exact, found = (
+        heatproof.evaluate("wall", {"x": x, "t": t}, method=name) for name in ("laplace", "fem")
+    )
+    assert_allclose(found["temperature"], exact["temperature"], rtol=0, atol=1e-6)
+    assert_allclose(found["heat_flux"], exact["heat_flux"], rtol=1e-5, atol=1e-4)
+    assert exact["temperature"].iloc[-3] - exact["temperature"].iloc[-2] > 4
+
+
+def test_norms_leave_out_only_the_nodes_on_a_contact():
+    x = np.array([0, 0.0999, float(np.float32(0.1)), 0.1, 0.1001])
+    assert CASE.in_norms(Wall(), {"x": x}).tolist() == [True, True, False, False, True]
+
+
+@pytest.mark.parametrize("case", [*([path] for path in FILES), ["wall", "--set", "shape=Sphere"]])
+def test_a_shown_case_file_reads_back_as_the_same_problem(cli, case):
+    Path("shown.toml").write_text(cli("show", *case, "--toml").out, encoding="utf-8")
+    original = load(case[0], {"shape": "sphere"} if case[1:] else {}).problem
+    assert load("shown.toml").problem.model_dump() == original.model_dump()
+
+
+def test_only_a_hollow_wall_has_a_default_inner_surface():
+    solid = Wall(shape="cylinder", inner_position="0 mm")
+    assert solid.inner is None
+    assert solid.replace(inner_position=0.1).inner == Wall().inner
+
+
+@pytest.mark.parametrize(
+    ("assignments", "words"),
+    [
+        (["shape=sphere", "inner={ flux = 0 }"], "a solid sphere has no inner surface"),
+        (["layers=[]"], "give at least one"),
+        (["layers=[{ thickness = 1 }]"], "layers.0.conductivity is missing"),
+        ([f"layers=[{LAYER}, contact_resistance = 1 }}]"], "no next layer"),
+        (["layers.1.thickness=0"], "layers.1.thickness"),
+        (["layers.1.thickness=1e-20"], "lost in the round-off"),
+        (["shape=cylinder", "inner_position=-1"], "inner radius"),
+        (["shape=cube"], "'slab', 'cylinder' or 'sphere'"),
+        (["inner={ flux = 5 }", "outer.film=0"], "no steady state"),
+    ],
+)
+def test_bad_data_get_one_clear_message(refuses, points_file, assignments, words):
+    options = [part for assignment in assignments for part in ("--set", assignment)]
+    refuses(["eval", "wall", "--at", points_file(x=[0.05], t=[np.inf]), *options], words)
