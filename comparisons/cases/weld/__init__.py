@@ -1,0 +1,61 @@
+"""The case `weld`."""
+
+from functools import partial
+
+import numpy as np
+
+from analytic.weld import hantush
+from comparisons.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.cases.weld import elements, studies
+from problems.arrays import Points
+from problems.weld import Weld
+
+
+def _profile(weld: Weld) -> Points:
+    return grid(r=np.linspace(weld.disc_radius, 4 * weld.size, 101), t=weld.on_time)
+
+
+def _picture(weld: Weld) -> Picture:
+    latest = min(weld.end_time, 4 * weld.on_time)
+    r, t = np.meshgrid(weld.size * np.linspace(0.25, 4, 61), np.linspace(0, latest, 81))
+    history = Patch(r, t, {"r": r.ravel(), "t": t.ravel()})
+    return Picture("The rise near the weld", ("r (m)", "t (s)"), [history], to_scale=False)
+
+
+_ELEMENTS = {1: "Linear", 2: "Quadratic"}
+_PHASES = {"heating": "as the source goes off", "cooling": "a while after it"}
+
+CASE = Case(
+    name="weld",
+    problem=Weld,
+    methods=(
+        Method("hantush", "the paper's integral (1), which is Hantush's well function", hantush),
+        Method(
+            "fem",
+            "finite elements along the radius, with a point source",
+            elements.evaluate,
+            levels=(0, 2, 4),
+            degrees=(1, 2),
+        ),
+    ),
+    studies=(
+        *(
+            Study(
+                f"{phase}-p{degree}",
+                f"{name} elements outside a small disc, {when}",
+                partial(studies.convergence, cooling=phase == "cooling", degree=degree),
+            )
+            for phase, when in _PHASES.items()
+            for degree, name in _ELEMENTS.items()
+        ),
+        Study("history", "Heating and cooling at four radii", studies.history),
+        Study("energy", "The heat in the sheet, against what went in and out", studies.energy),
+    ),
+    frames=elements.frames,
+    mesh=elements.mesh,
+    solve=elements.solve,
+    in_norms=elements.outside_the_disc,
+    probes=studies.probes,
+    profile=_profile,
+    picture=_picture,
+)

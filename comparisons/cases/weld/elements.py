@@ -1,0 +1,70 @@
+"""The weld's finite elements, as a method and as another solver would lay them out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import skfem
+
+from analytic.values import Values
+from comparisons.fields import distinct_times, values_at
+from comparisons.frames import Frame, aligned, cylindrical
+from fem import weld as model
+from fem.field import Field
+from meshes.weld import radius
+from problems.arrays import Array, Points
+from problems.errors import NotApplicableError
+from problems.weld import Weld
+
+RADIAL = aligned(("r",), "axisymmetric", (1, 2), "1-D, or axisymmetric about y: x is r")
+
+
+def frames(weld: Weld) -> tuple[Frame, ...]:
+    return RADIAL, cylindrical(weld, (2, 3), "2-D or 3-D: the source lies along the z axis")
+
+
+def outside_the_disc(weld: Weld, points: Points) -> Array:
+    return points["r"] >= weld.disc_radius
+
+
+def mesh(weld: Weld, level: int, degree: int) -> skfem.Mesh:
+    """The edge of the disc is a node, so that no norm takes in a part of a cell."""
+    return radius(weld, level, weld.disc_radius, _latest(weld))
+
+
+def solve(weld: Weld, level: int, degree: int, times: Sequence[float]) -> list[Field]:
+    if max(times) > _latest(weld):
+        raise NotApplicableError(
+            f"by t = {max(times):g} s the heat reaches the rim of the mesh: raise end_time"
+        )
+    return model.solve(weld, mesh(weld, level, degree), degree, times, _accuracy(level, degree))
+
+
+def evaluate(weld: Weld, r: Array, t: Array, *, level: int, degree: int) -> Values:
+    """On a mesh that is fitted to the points. At t = 0 and in the steady state the rise is 0."""
+    rise, slope, unknowns = np.zeros_like(r), np.zeros_like(r), 0
+    warm = (t > 0) & np.isfinite(t)
+    if warm.any():
+        times = distinct_times(t[warm])
+        cells = radius(weld, level, _core(weld, r[warm], t[warm]), times[-1])
+        fields = model.solve(weld, cells, degree, times, _accuracy(level, degree))
+        warm &= r <= cells.p.max()
+        values = values_at(fields, RADIAL, {"r": r[warm], "t": t[warm]})
+        rise[warm], slope[warm], unknowns = values.temperature, values.slope, len(fields[0].values)
+    extras = {"heat_flux": -weld.conductivity * slope}
+    return Values(rise, gradient=slope[None], extras=extras, unknowns=unknowns)
+
+
+def _latest(weld: Weld) -> float:
+    return max(weld.end_time, weld.on_time + weld.spreading_time)
+
+
+def _core(weld: Weld, r: Array, t: Array) -> float:
+    """A radius inside every point that feels the singularity, or what is left of it."""
+    since_off = np.maximum(t - weld.on_time, 0)
+    smooth_within = np.maximum(r, np.sqrt(weld.diffusivity * since_off) / 4)
+    return min(weld.disc_radius, smooth_within.min(), np.sqrt(weld.diffusivity * t.min()) / 4)
+
+
+def _accuracy(level: int, degree: int) -> float:
+    """For the time steps, so that their error stays well below that of the mesh."""
+    return max(10.0 ** -(3 + degree) / 2 ** (level * (degree + 1)), 1e-11)

@@ -1,0 +1,78 @@
+"""Finite elements against the well function, and both against the balance of energy."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import exprel
+
+from analytic.weld import hantush
+from comparisons.case import grid
+from comparisons.cases.weld import elements
+from comparisons.fields import distinct_times
+from comparisons.norms import exact_in
+from comparisons.outcome import Outcome, within
+from comparisons.refinement import mesh_levels, refinement_study, restricted
+from comparisons.verdicts import Orders
+from problems.arrays import Array, Points
+from problems.weld import Weld
+
+
+def probes(weld: Weld) -> Points:
+    reach = min(weld.size, np.sqrt(weld.diffusivity * weld.end_time))
+    return grid(t=_times(weld), r=reach * np.array([0.5, 1, 2, 3]))
+
+
+def convergence(weld: Weld, refine: int, *, cooling: bool, degree: int) -> Outcome:
+    time = weld.on_time + (weld.spreading_time if cooling else 0)
+    levels = mesh_levels(
+        lambda level: elements.solve(weld, level, degree, [time]), range(4 + refine)
+    )
+    outside = restricted(levels, lambda x: elements.outside_the_disc(weld, {"r": x[0]}))
+    exact = exact_in(elements.RADIAL, weld, hantush)
+    outcome = refinement_study(outside, exact, Orders.of_degree(degree))
+    scope = f"At t = {time:.3g} s, without the disc r < {weld.disc_radius:.3g} m."
+    return replace(outcome, reason=f"{outcome.reason} {scope}")
+
+
+def history(weld: Weld, refine: int) -> Outcome:
+    points = probes(weld)
+    exact = hantush(weld, points["r"], points["t"]).temperature
+    found = elements.evaluate(weld, **points, level=2 + refine, degree=4).temperature
+    table = pd.DataFrame({**points, "hantush": exact, "fem": found, "difference": found - exact})
+    what = f"Of rises up to {exact.max():.4g} K, the largest difference (K) of quartic elements"
+    units = dict.fromkeys(["hantush", "fem", "difference"], "K")
+    return within(table, table["difference"], 1e-7 * exact.max(), what, units=units)
+
+
+def energy(weld: Weld, refine: int) -> Outcome:
+    """The sheet loses a fixed part of its heat per second, so what it holds is known."""
+    t = _times(weld)
+    on = np.minimum(t, weld.on_time)
+    supplied = weld.power * on
+    expected = supplied * exprel(-weld.cooling_rate * on) * np.exp(-weld.cooling_rate * (t - on))
+
+    fields = elements.solve(weld, 2 + refine, 2, distinct_times(t))
+    in_fem = [2 * weld.half_thickness * field.stored_heat() for field in fields]
+    in_hantush = [_stored_heat(weld, time) for time in t]
+    table = pd.DataFrame(
+        {"t": t, "supplied": supplied, "expected": expected, "hantush": in_hantush, "fem": in_fem}
+    )
+    misses = table[["hantush", "fem"]].sub(expected, axis=0) / expected.max()
+    what = "The largest miss of the balance, as a part of the most heat held,"
+    return within(table, misses.to_numpy(), 1e-6, what, units=dict.fromkeys(table.columns[1:], "J"))
+
+
+def _times(weld: Weld) -> Array:
+    """Three while the source is on, and four after it as far as end_time allows."""
+    heating = min(weld.on_time, weld.end_time) * np.array([0.25, 0.5, 1])
+    cooling = np.append(weld.on_time + weld.spreading_time * np.array([0.25, 1, 4]), weld.end_time)
+    return np.union1d(heating, cooling[cooling <= weld.end_time])
+
+
+def _stored_heat(weld: Weld, time: float) -> float:
+    """By the trapezoidal rule in ln r, which converges exponentially here."""
+    step = 0.1
+    r = np.sqrt(weld.diffusivity * time) * np.exp(np.arange(-25, 3, step))
+    rise = hantush(weld, r, np.full_like(r, time)).temperature
+    return 4 * np.pi * weld.half_thickness * weld.heat_capacity * step * (r**2 @ rise)
