@@ -1,0 +1,1 @@
+"""The quadrilateral of Minasyan. Numbers in brackets are his equation numbers."""

@@ -1,0 +1,104 @@
+"""Analytic functions of w on the parallelogram, from which the reference is put together.
+
+Each family gives its members at n points, of shape (n, members), and their derivatives by w.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from problems.arrays import Array
+from problems.spiral import Spiral
+
+
+@dataclass(frozen=True)
+class Corner:
+    position: complex
+    bisector: complex  # of unit length, into the body
+    angle: float
+
+
+def corners_of(spiral: Spiral) -> list[Corner]:
+    across, along = spiral.edges
+    corners = []
+    for u, v in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        inwards = (1 - 2 * u) * across / abs(across) + (1 - 2 * v) * along / abs(along)
+        angle = spiral.corner_angle if u == v else np.pi - spiral.corner_angle
+        corners.append(Corner(u * across + v * along, inwards / abs(inwards), angle))
+    return corners
+
+
+class Polynomials:
+    """Newton's basis on Leja points of the boundary, from degree 1.
+
+    It is about as well conditioned as an orthogonal basis, and costs one product per member.
+    """
+
+    def __init__(self, boundary: Array, degree: int) -> None:
+        self._roots, self._scales = np.empty(degree, dtype=complex), np.empty(degree)
+        member = boundary - boundary.mean()
+        for index in range(degree):
+            self._roots[index] = boundary[np.argmax(np.abs(member))]
+            member = (member if index else 1) * (boundary - self._roots[index])
+            self._scales[index] = np.abs(member).max()
+            member /= self._scales[index]
+
+    def values(self, w: Array) -> Array:
+        return np.cumprod((w[:, None] - self._roots) * (1 / self._scales), axis=1)
+
+    def combine(self, weights: Array, w: Array) -> tuple[Array, Array]:
+        total, slope = np.zeros_like(w), np.zeros_like(w)
+        for weight, root, scale in zip(
+            weights[::-1], self._roots[::-1], self._scales[::-1], strict=True
+        ):
+            factor, inner = (w - root) * (1 / scale), total + weight
+            total, slope = factor * inner, factor * slope + inner * (1 / scale)
+        return total, slope
+
+
+class Poles:
+    """Simple poles on the outer bisectors, clustered towards the corners."""
+
+    def __init__(self, corners: list[Corner], distances: Array) -> None:
+        self._corners = np.repeat([corner.position for corner in corners], len(distances))
+        self._offsets = np.outer([corner.bisector for corner in corners], distances).ravel()
+
+    def values(self, w: Array) -> Array:
+        return self._offsets / (w[:, None] - self._corners + self._offsets)
+
+    def combine(self, weights: Array, w: Array) -> tuple[Array, Array]:
+        values = self.values(w)
+        return values @ weights, -(values**2) @ (weights / self._offsets)
+
+
+class CornerPowers:
+    """The singular solutions z^μ of one corner, with z counted from it along a side.
+
+    Each is taken as −i (z^μ − z^m)/(μ − m), with m the nearest whole number, which passes smoothly
+    into the logarithm that a right angle needs. Only their real parts are of use.
+    """
+
+    def __init__(self, corner: Corner, length: float, highest: float) -> None:
+        self._corner = corner
+        self._unit = length * corner.bisector * np.exp(-0.5j * corner.angle)
+        exponents = np.arange(1, highest * corner.angle / np.pi) * np.pi / corner.angle
+        self._whole = np.round(exponents)
+        self._excess = np.where(exponents == self._whole, 1e-30, exponents - self._whole)
+
+    def values(self, w: Array) -> Array:
+        return self._parts(w)[2]
+
+    def combine(self, weights: Array, w: Array) -> tuple[Array, Array]:
+        z, whole_powers, values = self._parts(w)
+        slope = values @ (weights * (self._whole + self._excess)) + whole_powers @ weights
+        return values @ weights, slope / (z * self._unit)
+
+    def _parts(self, w: Array) -> tuple[Array, Array, Array]:
+        z = (w - self._corner.position) / self._unit
+        z = np.where(z == 0, 1e-100, z)
+        # Round-off can put a point just behind the corner; the cut stays on the outer bisector.
+        half = 0.5j * self._corner.angle
+        logarithm = np.log(z * np.exp(-half)) + half
+        whole_powers = -1j * z[:, None] ** self._whole
+        ratio = np.expm1(logarithm[:, None] * self._excess) * (1 / self._excess)
+        return z, whole_powers, whole_powers * ratio

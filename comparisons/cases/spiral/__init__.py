@@ -1,0 +1,75 @@
+"""The case `spiral`."""
+
+from functools import partial
+
+import numpy as np
+
+from analytic.spiral.fourier import fourier
+from analytic.spiral.rational import rational
+from comparisons.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.cases.spiral import elements, paper
+from fem.spiral import in_the_plane
+from meshes.spiral import quadrilateral
+from problems.arrays import Points
+from problems.spiral import Spiral
+
+
+def _probes(spiral: Spiral) -> Points:
+    return spiral.place(**grid(u=np.linspace(0.1, 0.9, 5), v=np.linspace(0.1, 0.9, 5)))
+
+
+def _profile(spiral: Spiral) -> Points:
+    """From the inner side to the outer, midway between the ends."""
+    return spiral.place(np.linspace(0, 1, 101), 0.5)
+
+
+def _picture(spiral: Spiral) -> Picture:
+    counts = (int(np.clip(20 * abs(edge), 61, 801)) for edge in spiral.edges)
+    points = spiral.place(*np.meshgrid(*(np.linspace(0, 1, count) for count in counts)))
+    r, phi = points["r"], points["phi"]
+    body = Patch(r * np.cos(phi), r * np.sin(phi), {"r": r.ravel(), "phi": phi.ravel()})
+    return Picture("The quadrilateral", ("x (m)", "y (m)"), [body])
+
+
+CASE = Case(
+    name="spiral",
+    problem=Spiral,
+    methods=(
+        Method("rational", "a particular solution plus a rational fit to the boundary", rational),
+        Method("fourier", "the paper's series, resummed, with bounds", fourier, terms=paper.TERMS),
+        Method(
+            "fem",
+            "triangles in x and y, curved and graded if quadratic",
+            elements.evaluate,
+            levels=(0, 1, 2, 3, 4),
+            degrees=(1, 2),
+        ),
+    ),
+    studies=(
+        Study("reference", "The reference's residual as its fit grows", paper.reference_fits),
+        Study("uniform-p1", "Linear triangles", partial(elements.convergence, degree=1)),
+        Study(
+            "uniform-p2",
+            "Curved quadratic triangles, whose order the obtuse corners limit",
+            partial(elements.convergence, degree=2),
+        ),
+        Study(
+            "graded-p2",
+            "Curved quadratic triangles, graded towards the sides",
+            partial(elements.convergence, degree=2, graded=True),
+        ),
+        Study("grading", "Uniform beside graded meshes", elements.uniform_beside_graded),
+        Study(
+            "series-errors", "The series as the paper sums it, and resummed", paper.series_errors
+        ),
+        Study("bounds", "The two-sided bounds beside the true error", paper.bounds),
+        Study("row-sums", "The largest row sums of the systems against the skew", paper.row_sums),
+    ),
+    frames=elements.frames,
+    mesh=quadrilateral,
+    solve=lambda spiral, level, degree, _: [in_the_plane(spiral, level, degree)],
+    order_limit=elements.order_limit,
+    probes=_probes,
+    profile=_profile,
+    picture=_picture,
+)

@@ -1,0 +1,66 @@
+"""Finite elements against the rational reference."""
+
+import pandas as pd
+
+from analytic.spiral.rational import rational, smallest_fit
+from analytic.spiral.waves import has_smooth_data
+from analytic.values import Values
+from comparisons.fields import values_at
+from comparisons.frames import Frame, cylindrical
+from comparisons.norms import exact_in
+from comparisons.outcome import Outcome, measured
+from comparisons.refinement import mesh_levels, refinement_study
+from comparisons.verdicts import Orders
+from fem import spiral as model
+from problems.arrays import Array
+from problems.errors import NotApplicableError, UnsolvedError
+from problems.spiral import Spiral
+
+# The finest meshes err by about 1e-6 of the range, and the reference has to do better.
+_ENOUGH_TO_JUDGE = 1e-7
+
+
+def frames(spiral: Spiral) -> tuple[Frame, ...]:
+    return (cylindrical(spiral, (2, 3), "2-D, or a prism along z: x = r cos φ, y = r sin φ"),)
+
+
+def order_limit(spiral: Spiral) -> float:
+    """The obtuse corners allow 1 + μ. Of data that are not smooth no more than 1 is certain."""
+    return 1 + spiral.corner_exponent if has_smooth_data(spiral) else 1.0
+
+
+def evaluate(spiral: Spiral, r: Array, phi: Array, *, level: int, degree: int) -> Values:
+    field = model.in_the_plane(spiral, level, degree, graded=degree > 1)
+    return values_at([field], frames(spiral)[0], {"r": r, "phi": phi})
+
+
+def convergence(spiral: Spiral, refine: int, *, degree: int, graded: bool = False) -> Outcome:
+    if not has_smooth_data(spiral):
+        raise NotApplicableError("the data are not smooth, so the elements have no known order")
+    fit = smallest_fit(spiral)
+    if not fit.meets(_ENOUGH_TO_JUDGE):
+        raise UnsolvedError(f"the reference errs by {fit.error:.1g} K, too much to judge a mesh")
+    levels = mesh_levels(
+        lambda level: [model.in_the_plane(spiral, level, degree, graded=graded)], range(5 + refine)
+    )
+    expected = Orders.of_degree(degree, limit=degree + 1 if graded else order_limit(spiral))
+    return refinement_study(levels, exact_in(frames(spiral)[0], spiral, rational), expected)
+
+
+def uniform_beside_graded(spiral: Spiral, refine: int) -> Outcome:
+    uniform, graded = (
+        convergence(spiral, refine, degree=2, graded=graded).table for graded in (False, True)
+    )
+    figures = ["rms", "order", "max", "h1", "h1_order"]
+    columns = [uniform[figures].add_prefix("uniform_"), graded[figures].add_prefix("graded_")]
+    table = pd.concat([uniform[["level", "unknowns"]], *columns], axis=1)
+    finest = table.iloc[-1]
+    finding = (
+        f"With {finest['unknowns']:,.0f} unknowns the uniform mesh errs by "
+        f"{finest['uniform_rms']:.2g} K (rms) and the graded one by {finest['graded_rms']:.2g} K. "
+        f"The corner exponent is {spiral.corner_exponent:.3f}."
+    )
+    units = {
+        f"{mesh}_{norm}": "K" for mesh in ("uniform", "graded") for norm in ("rms", "max", "h1")
+    }
+    return measured(table, finding, error=finest["graded_rms"], units=units)
