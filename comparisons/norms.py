@@ -62,13 +62,15 @@ class Norms:
     mean: float  # of the field itself
 
 
-def error_norms(samples: Iterable[Sample], exact: Exact) -> Norms:
-    """The norms over all the samples together: the parts of one field, or several times."""
-    sums, peaks = np.zeros(5), np.zeros(3)
-    for sample in samples:
-        truth = exact(sample.points, sample.time)
+class ErrorSums:
+    """The integrals and the peaks that make up the norms, gathered a sample at a time."""
+
+    def __init__(self) -> None:
+        self._sums, self._peaks = np.zeros(5), np.zeros(3)
+
+    def add(self, sample: Sample, truth: Values, at_nodes: Values) -> None:
         error = sample.values - truth.temperature
-        nodal_error = sample.nodal_values - exact(sample.nodes, sample.time).temperature
+        nodal_error = sample.nodal_values - at_nodes.temperature
         if sample.gradient is None or truth.gradient is None:
             gradient_error = np.full_like(error, np.nan)
         else:
@@ -76,21 +78,30 @@ def error_norms(samples: Iterable[Sample], exact: Exact) -> Norms:
         doubt = np.zeros_like(error) if truth.error_estimate is None else truth.error_estimate
 
         integrands = [np.ones_like(error), error**2, gradient_error, doubt**2, sample.values]
-        sums += np.array(integrands) @ sample.weights
+        self._sums += np.array(integrands) @ sample.weights
         # np.maximum, unlike max(), lets a NaN through to the verdict.
         largest = [np.abs(part).max(initial=0) for part in (nodal_error, error, truth.temperature)]
-        peaks = np.maximum(peaks, largest)
+        self._peaks = np.maximum(self._peaks, largest)
 
-    volume, squared_error, squared_gradient_error, squared_doubt, total = sums
-    return Norms(
-        l2=float(np.sqrt(squared_error)),
-        rms=float(np.sqrt(squared_error / volume)),
-        h1=float(np.sqrt(squared_gradient_error)),
-        max=float(peaks[0]),
-        largest=float(peaks[:2].max()),
-        floor=float(3 * np.sqrt(squared_doubt / volume) + 1e-12 * peaks[2]),
-        mean=float(total / volume),
-    )
+    def norms(self) -> Norms:
+        volume, squared_error, squared_gradient_error, squared_doubt, total = self._sums
+        return Norms(
+            l2=float(np.sqrt(squared_error)),
+            rms=float(np.sqrt(squared_error / volume)),
+            h1=float(np.sqrt(squared_gradient_error)),
+            max=float(self._peaks[0]),
+            largest=float(self._peaks[:2].max()),
+            floor=float(3 * np.sqrt(squared_doubt / volume) + 1e-12 * self._peaks[2]),
+            mean=float(total / volume),
+        )
+
+
+def error_norms(samples: Iterable[Sample], exact: Exact) -> Norms:
+    """The norms over all the samples together: the parts of one field, or several times."""
+    sums = ErrorSums()
+    for sample in samples:
+        sums.add(sample, exact(sample.points, sample.time), exact(sample.nodes, sample.time))
+    return sums.norms()
 
 
 def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -> Exact:
@@ -119,14 +130,13 @@ def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -
 
 def in_kirchhoff_variable(exact: Exact, conductivity: Bands) -> Exact:
     """The same truth as ∫λ dT, which has no kink where the temperature crosses a band edge."""
+    return lambda x, time: kirchhoff_values(exact(x, time), conductivity)
 
-    def mapped(x: Array, time: float) -> Values:
-        values = exact(x, time)
-        slope = conductivity.at(values.temperature)
-        return Values(
-            conductivity.integral(values.temperature),
-            None if values.error_estimate is None else slope * values.error_estimate,
-            None if values.gradient is None else slope * values.gradient,
-        )
 
-    return mapped
+def kirchhoff_values(values: Values, conductivity: Bands) -> Values:
+    slope = conductivity.at(values.temperature)
+    return Values(
+        conductivity.integral(values.temperature),
+        None if values.error_estimate is None else slope * values.error_estimate,
+        None if values.gradient is None else slope * values.gradient,
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from analytic.values import Values
 from comparisons.checking.placing import Placed
 from comparisons.checking.truth import Truth
-from comparisons.norms import Exact, Norms, Sample, error_norms, in_kirchhoff_variable
+from comparisons.norms import ErrorSums, Exact, Norms, Sample, kirchhoff_values
 from fem.quadrature import measure
 from meshes.results.integration import batches
 from meshes.results.precision import Precision
@@ -34,16 +34,18 @@ def measure_error(placed: Placed, truth: Truth, time: float) -> Measured:
     if not np.isfinite(placed.result.values).all():
         return Measured(Norms(*[np.nan] * 7), np.nan, np.nan, np.nan)
     exact, bands = checked(truth.exact(placed.frame), truth), truth.kirchhoff
-    values = placed.result.values
+    values = placed.result.values if bands is None else bands.integral(placed.result.values)
+    judged_sums, kelvin_sums = ErrorSums(), ErrorSums()
     with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
-        if bands is None:
-            norms = judged = error_norms(_samples(placed, values, truth, time), exact)
-        else:
-            mapped = bands.integral(values)
-            samples = _samples(placed, mapped, truth, time)
-            judged = error_norms(samples, in_kirchhoff_variable(exact, bands))
-            samples = _samples(placed, mapped, truth, time)
-            norms = error_norms((sample.in_temperature(bands) for sample in samples), exact)
+        for sample in _samples(placed, values, truth, time):
+            answers = exact(sample.points, time), exact(sample.nodes, time)
+            if bands is None:
+                kelvin_sums.add(sample, *answers)
+            else:
+                kelvin_sums.add(sample.in_temperature(bands), *answers)
+                judged_sums.add(sample, *(kirchhoff_values(each, bands) for each in answers))
+        norms = kelvin_sums.norms()
+        judged = norms if bands is None else judged_sums.norms()
         rounding, blur = _rounding(placed, truth, time)
     if not placed.result.interpolated:
         norms = replace(norms, l2=np.nan)

@@ -1,16 +1,14 @@
 """What results are held against: a case's solution, or a formula."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
+from inspect import signature
 from typing import Any, Protocol
 
 import numpy as np
 
 from analytic.values import Values
-from comparisons.case import Case
-from comparisons.evaluating import apply
-from comparisons.fields import values_at
+from comparisons.case import Case, Method
 from comparisons.frames import Frame, aligned
 from comparisons.norms import Exact, exact_in
 from meshes.results.grid import AXES
@@ -54,7 +52,7 @@ class CaseTruth:
         self.size = problem.size
         self.body = problem.describe_body()
         method = case.truth
-        self._reference = _FineModel(case, problem) if method.levels else method.function
+        self._reference = partial(_converged, method) if method.levels else method.function
 
     def exact(self, frame: Frame) -> Exact:
         return exact_in(frame, self._problem, self._reference)
@@ -78,34 +76,14 @@ class CaseTruth:
             self._problem.require_steady_state()
 
 
-class _FineModel:
-    """The full model at its finest level, with the change from the level before as its error."""
-
-    def __init__(self, case: Case, problem: Problem) -> None:
-        self._case, self._problem = case, problem
-        # Results are compared a batch at a time, and must not cost a solve each.
-        self._on_level = cache(self._solved)
-
-    def __call__(self, _: Problem, *, gradient: bool, **points: Array) -> Values:
-        time = float(points["t"][0]) if "t" in points else np.inf
-        level = self._case.truth.levels[-1]
-        fine, coarse = (self._on_level(number, time)(points) for number in (level, level - 1))
-        change = np.abs(fine.temperature - coarse.temperature)
-        return Values(fine.temperature, change, fine.gradient)
-
-    def _solved(self, level: int, time: float) -> Callable[[Any], Values]:
-        case, problem = self._case, self._problem
-        if case.solve is None:
-            return partial(apply, case.truth, problem, level=level)
-        fields = case.solve(problem, level, case.truth.degrees[-1], (time,))
-        body = fields[0].body
-        frame = next(
-            frame
-            for frame in case.frames(problem)
-            if frame.weight == body.weight and body.mesh.dim() in frame.dimensions
-        )
-        kirchhoff = None if case.kirchhoff is None else case.kirchhoff(problem)
-        return partial(values_at, fields, frame, kirchhoff=kirchhoff)
+def _converged(method: Method, problem: Problem, *, gradient: bool, **points: Array) -> Values:
+    """Finite elements a level beyond their default, with the change from that as their error."""
+    knobs: dict[str, Any] = {"degree": method.degrees[-1]}
+    coarse = method.function(problem, **points, **knobs, level=method.levels[-1])
+    if "gradient" in signature(method.function).parameters:
+        knobs["gradient"] = gradient
+    fine = method.function(problem, **points, **knobs, level=method.levels[-1] + 1)
+    return Values(fine.temperature, np.abs(fine.temperature - coarse.temperature), fine.gradient)
 
 
 @dataclass

@@ -7,7 +7,8 @@ from itertools import product
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
-from scipy.special import roots_jacobi
+from skfem import refdom
+from skfem.quadrature import get_quadrature
 
 from problems.arrays import Array
 from problems.errors import InputError
@@ -105,7 +106,7 @@ class CellType:
         """Places and weights, exact for the square of a polynomial one degree above the cell's."""
         places, weights = np.zeros((1, 0)), np.ones(1)
         for factor in self.shape.factors:
-            more, their_weights = _simplex_rule(factor, self.degree + 2)
+            more, their_weights = _simplex_rule(factor, 2 * self.degree + 2)
             places = np.hstack([places.repeat(len(more), axis=0), np.tile(more, (len(places), 1))])
             weights = np.outer(weights, their_weights).ravel()
         return places, weights
@@ -175,11 +176,10 @@ def _monomials(places: Array, powers: Array) -> Array:
     return np.asarray((places[:, None, :] ** powers).prod(axis=2))
 
 
-def _simplex_rule(dimension: int, count: int) -> tuple[Array, Array]:
-    """A. H. Stroud's conical product rule. Its weights are positive and its places inside."""
-    if dimension == 0:
-        return np.zeros((1, 0)), np.ones(1)
-    base, base_weights = _simplex_rule(dimension - 1, count)
-    roots, weights = roots_jacobi(count, dimension - 1, 0)
-    places = [[*(1 - height) * place, height] for height in (roots + 1) / 2 for place in base]
-    return np.array(places), np.outer(weights / 2**dimension, base_weights).ravel()
+def _simplex_rule(dimension: int, degree: int) -> tuple[Array, Array]:
+    """Its weights are positive, and its places are inside, where a jump between cells is not."""
+    if dimension == 3:  # the smallest such rule. It is exact to degree 6, not 7
+        places, weights = get_quadrature(refdom.RefTet, 7)
+    else:
+        places, weights = get_quadrature((refdom.RefLine, refdom.RefTri)[dimension - 1], degree)
+    return places.T, weights
