@@ -46,7 +46,7 @@ def find_pole(data: Data, place: Callable[[Array, Array], Points]) -> Points | N
     """
     centre, reach, count = np.array([0.5, 0.5]), 0.5, 65
     peaks: list[float] = []
-    typical = None
+    typical = 0.0
     for _ in range(18):
         axes = np.clip(centre[:, None] + np.linspace(-reach, reach, count), 0, 1)
         u, v = (axis.ravel() for axis in np.meshgrid(*axes))
@@ -54,7 +54,7 @@ def find_pole(data: Data, place: Callable[[Array, Array], Points]) -> Points | N
         values = values_of(data, **points)
         if not np.isfinite(values).all():
             return {name: axis[np.argmin(np.isfinite(values))] for name, axis in points.items()}
-        typical = np.median(values) if typical is None else typical
+        typical = typical if peaks else float(np.median(values))
         extreme = np.argmax(np.abs(values - typical))
         peaks.append(abs(values[extreme] - typical))
         centre, reach, count = np.array([u[extreme], v[extreme]]), 2 * reach / (count - 1), 9

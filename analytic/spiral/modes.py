@@ -65,7 +65,7 @@ class Modes:
         return held - np.exp(1j * np.outer([0, c], self._omega)) @ self._forced(k).T
 
     def _forced(self, k: Array) -> Array:
-        """By mode and wave: the solution of F″ + 2iαγF′ − γ²F = (2/d)(H + W), which is (9), (10)."""
+        """By mode and wave: the solution of (9), (10), F″ + 2iαγF′ − γ²F = (2/d)(H + W)."""
         alpha, d, gamma = self._rectangle.alpha, self._rectangle.d, self._rectangle.gamma(k)
         source = wave_moments(1j * gamma, self._data.source_wavenumbers[1], d) @ self._source.T
         h = -source - 1j * (2 * alpha * self._omega + gamma[:, None]) * self._jump

@@ -107,7 +107,7 @@ def _greens_identity(data: Data, delta: Array, parity: int) -> Array:
     alpha, nu, c, d = rectangle.alpha, rectangle.nu, rectangle.c, rectangle.d
     falling, rising = rectangle.exponents(delta)
     fall, rise = np.exp(falling * d), np.exp(-rising * d)
-    # g is a sum of two exponentials: each one's exponent, weight, end values and conjugate's factor.
+    # g is two exponentials. Of each: its exponent, weight, end values and conjugate's factor.
     parts = (
         (falling, 1 - parity * rise, (1, fall), -1j * nu),
         (rising, parity - fall, (rise, 1), 1j * nu),

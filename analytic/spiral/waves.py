@@ -118,7 +118,9 @@ def _least_squares(
 def _decomposition(count: int) -> tuple[Array, Array, Array, Array]:
     """The nodes of a fit, and the singular value decomposition of the waves there."""
     nodes = _lobatto(2 * count)
-    return nodes, *linalg.svd(waves_at(nodes, count), full_matrices=False, lapack_driver="gesvd")
+    waves = waves_at(nodes, count)
+    left, sizes, right = linalg.svd(waves, full_matrices=False, lapack_driver="gesvd")
+    return nodes, left, sizes, right
 
 
 def _along_each_axis(matrix: Array, values: Array) -> Array:

@@ -34,7 +34,7 @@ def reference_fits(spiral: Spiral, refine: int) -> Outcome:
 
 def series_errors(spiral: Spiral, refine: int) -> Outcome:
     points = _points(spiral)
-    exact = rational(spiral, **points).temperature
+    exact = rational(spiral, points["r"], points["phi"]).temperature
     columns = [f"error_{place.replace(' ', '_')}" for place in _PLACES]
     table = pd.DataFrame(
         [
@@ -55,7 +55,7 @@ def series_errors(spiral: Spiral, refine: int) -> Outcome:
 def bounds(spiral: Spiral, refine: int) -> Outcome:
     """A bound that the reference lies beyond, by more than its own error, is a failure."""
     points = _points(spiral)
-    exact = rational(spiral, **points)
+    exact = rational(spiral, points["r"], points["phi"])
     parts = []
     for terms in TERMS:
         series = fourier(spiral, **points, terms=terms)
