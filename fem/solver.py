@@ -52,12 +52,13 @@ def solve_transient(
     values = at(initial, body.basis.doflocs, 0.0).astype(float)
     state = State(0.0, values, np.zeros_like(values))
     history = History([], [])
+    stepper = None
 
     for switch in [*switches, None]:
         system = body.system(conditions)
         field_of = partial(Field, body, conditions, system)
         event = None if switch is None else _on_states(switch.trigger, field_of)
-        stepper = Stepper(system, state, steps, event)
+        stepper = Stepper(system, state, steps, event, before=stepper)
         history.fields.extend(map(field_of, stepper.states_at(finite_times[len(history.fields) :])))
         if switch is None or not stepper.at_event:
             break
