@@ -56,8 +56,9 @@ def refinement_study(
 ) -> Outcome:
     """A row of norms for each level, and the verdict on their order.
 
-    With `kirchhoff` the fields hold the Kirchhoff variable, and the order is judged in that. The
-    norms and the tolerance are in kelvin all the same.
+    Over several times the norms are root mean squares. With `kirchhoff` the fields hold the
+    Kirchhoff variable, and the order is judged in that; the norms and the tolerance are in kelvin
+    all the same.
     """
     rows = []
     for level in levels:
@@ -66,22 +67,26 @@ def refinement_study(
         else:
             judged = error_norms(level.samples, in_kirchhoff_variable(exact, kirchhoff))
             norms = error_norms([part.in_temperature(kirchhoff) for part in level.samples], exact)
+        times = np.sqrt(len({sample.time for sample in level.samples}))
         rows.append(
             {"level": level.number, "h": level.size, "unknowns": level.unknowns}
-            | {"l2": norms.l2, "rms": norms.rms, "max": norms.max, "h1": norms.h1}
+            | {"l2": norms.l2 / times, "rms": norms.rms, "max": norms.max, "h1": norms.h1 / times}
             | {"kirchhoff_rms": judged.rms, "mean": norms.mean}
         )
     table = pd.DataFrame(rows)
-    sizes, errors = table["h"].tolist(), table["kirchhoff_rms"].tolist()
+    # Over the first band's conductivity, the Kirchhoff variable is in kelvin too.
+    unit = 1.0 if kirchhoff is None else kirchhoff.values[0]
+    sizes, errors = table["h"].tolist(), (table["kirchhoff_rms"] / unit).tolist()
+    floor = judged.floor / unit
 
-    if tolerance is None and errors[-1] <= judged.floor:
+    if tolerance is None and errors[-1] <= floor:
         tolerance = _ROUND_OFF * max(abs(norms.mean), 1.0)
     judgement = judge(
         sizes,
         errors,
         expected,
         largest_error=norms.largest,
-        floor=judged.floor,
+        floor=floor,
         tolerance=tolerance,
     )
 

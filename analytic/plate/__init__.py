@@ -1,0 +1,1 @@
+"""The plate of Kostenko, Domansky and Bugriy. Every method works in the Kirchhoff variable θ."""

@@ -1,0 +1,65 @@
+"""The case `plate`."""
+
+import numpy as np
+
+from analytic.plate.biot import biot
+from analytic.plate.front_tracking import front_tracking
+from comparisons.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.cases.plate import elements, energy, limits, paper
+from comparisons.cases.plate.printed import study_points, study_times
+from fem.plate import solve
+from meshes.plate import thickness
+from problems.arrays import Points
+from problems.plate import Plate
+
+
+def _profile(plate: Plate) -> Points:
+    return grid(z=np.linspace(0, plate.thickness, 101), t=[study_times(plate)[11]])
+
+
+def _picture(plate: Plate) -> Picture:
+    t, z = np.meshgrid(np.linspace(0, plate.end_time, 81), np.linspace(0, plate.thickness, 41))
+    history = Patch(t, z, {"z": z.ravel(), "t": t.ravel()})
+    caption = "The thickness over time; the heated face is at z = 0"
+    return Picture(caption, ("t (s)", "z (m)"), [history], to_scale=False)
+
+
+CASE = Case(
+    name="plate",
+    problem=Plate,
+    methods=(
+        Method("front-tracking", "spectral elements that follow the band edges", front_tracking),
+        Method("biot", "the paper's two-stage variational scheme", biot),
+        Method(
+            "fem",
+            "finite elements in enthalpy form",
+            elements.evaluate,
+            levels=elements.LEVELS,
+            degrees=(1,),
+        ),
+    ),
+    studies=(
+        Study("mesh", "Linear elements in enthalpy form, over all 18 times", elements.in_space),
+        Study("time-step", "Fixed time steps on the linear slab", elements.in_time),
+        Study("without-kirchhoff", "Elements for the temperature itself", elements.without_map),
+        Study("linear-slab", "Exact limit 1: one band", limits.linear_slab),
+        Study("half-space", "Exact limit 2: one band, early", limits.half_space),
+        Study("steady-state", "Exact limit 3: the nonlinear steady state", limits.steady_state),
+        Study("one-diffusivity", "Exact limit 4: bands of one diffusivity", limits.one_diffusivity),
+        Study("similarity", "Exact limit 5: a held face, all bands different", limits.similarity),
+        Study("reference-limit", "Front tracking against exact limit 4", limits.of_the_reference),
+        Study("energy", "The heat stored, against that supplied less that lost", energy.balance),
+        Study("side-by-side", "Every method at the paper's 108 points", paper.side_by_side),
+        Study("events", "When the faces change band", paper.events),
+        Study("printed-energy", "The energy balance of the printed table", energy.of_printed_table),
+    ),
+    frames=lambda _: (elements.FRAME,),
+    mesh=lambda plate, level, _: thickness(plate, level, study_times(plate)[0]),
+    solve=lambda plate, level, degree, times: solve(plate, level, degree, times).fields,
+    # Even θ has a jump in its curvature at each band edge.
+    order_limit=lambda plate: 2.5 if plate.thresholds else np.inf,
+    kirchhoff=lambda plate: plate.kirchhoff,
+    probes=study_points,
+    profile=_profile,
+    picture=_picture,
+)

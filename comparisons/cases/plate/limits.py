@@ -1,0 +1,100 @@
+"""The exact limits, which prove the finite elements without the reference, and the reference too.
+
+Each study changes the plate's data just enough for its limit to hold.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from analytic.plate import limits
+from analytic.plate.front_tracking import front_tracking
+from analytic.values import Values
+from comparisons.cases.plate.elements import FRAME, first_band_only
+from comparisons.cases.plate.printed import diffusion_time, study_points
+from comparisons.norms import exact_in
+from comparisons.outcome import Outcome, within
+from comparisons.refinement import mesh_levels, refinement_study
+from comparisons.verdicts import Orders
+from fem import plate as model
+from fem.field import Field
+from problems.errors import NotApplicableError
+from problems.plate import Plate
+
+
+def linear_slab(plate: Plate, refine: int) -> Outcome:
+    slab = first_band_only(plate)
+    return _heated(slab, limits.linear_slab, [0.1 * diffusion_time(slab)], refine)
+
+
+def half_space(plate: Plate, refine: int) -> Outcome:
+    slab = first_band_only(plate).replace(ambient_temperature=plate.initial_temperature)
+    return _heated(slab, limits.half_space, [_before_the_back_is_felt(slab)], refine)
+
+
+def steady_state(plate: Plate, refine: int) -> Outcome:
+    """θ is linear in z, so linear elements must give it to round-off."""
+    if plate.cooling == 0:
+        raise NotApplicableError("a plate without cooling has no steady state")
+    field = model.solve(plate, 0, 1, [np.inf]).fields[0]
+    z = field.body.basis.doflocs[0]
+    exact = limits.steady_state(plate, z, np.full_like(z, np.inf)).temperature
+    found = plate.kirchhoff.temperature(field.values)
+    table = pd.DataFrame({"z": z, "exact": exact, "fem": found, "error": found - exact})
+    return within(table, table["error"], 1e-8 * np.abs(exact).max(), "The largest error, in K,")
+
+
+def one_diffusivity(plate: Plate, refine: int) -> Outcome:
+    uniform = _with_one_diffusivity(plate)
+    times = sorted({0.1 * diffusion_time(uniform), uniform.end_time / 2, uniform.end_time})
+    return _heated(uniform, limits.constant_diffusivity, times, refine)
+
+
+def similarity(plate: Plate, refine: int) -> Outcome:
+    scale = plate.flux * plate.thickness / plate.conductivity[0]
+    top = plate.thresholds[-1] - plate.initial_temperature if plate.thresholds else scale
+    surface, time = plate.initial_temperature + 1.5 * top, _before_the_back_is_felt(plate)
+    return _against(
+        plate,
+        partial(limits.similarity, surface_temperature=surface),
+        lambda level: [model.solve_with_held_front(plate, level, time, surface)],
+        refine,
+    )
+
+
+def of_the_reference(plate: Plate, refine: int) -> Outcome:
+    uniform = _with_one_diffusivity(plate)
+    points = study_points(uniform)
+    exact = limits.constant_diffusivity(uniform, points["z"], points["t"]).temperature
+    found = front_tracking(uniform, points["z"], points["t"]).temperature
+    table = pd.DataFrame(
+        {**points, "exact": exact, "front_tracking": found, "error": found - exact}
+    )
+    return within(table, table["error"], 1e-3, "The largest error, in K,")
+
+
+def _heated(plate: Plate, limit: Callable[..., Values], times: list[float], refine: int) -> Outcome:
+    return _against(plate, limit, lambda level: model.solve(plate, level, 1, times).fields, refine)
+
+
+def _against(
+    plate: Plate, limit: Callable[..., Values], solve: Callable[[int], list[Field]], refine: int
+) -> Outcome:
+    levels, exact = mesh_levels(solve, range(3 + refine)), exact_in(FRAME, plate, limit)
+    return refinement_study(levels, exact, Orders.of_degree(1), kirchhoff=plate.kirchhoff)
+
+
+def _with_one_diffusivity(plate: Plate) -> Plate:
+    conductivity = np.sort(plate.conductivity)[::-1]
+    return plate.replace(
+        conductivity=conductivity,
+        heat_capacity=conductivity * (plate.heat_capacity[0] / plate.conductivity[0]),
+        ambient_temperature=min(plate.ambient_temperature, plate.initial_temperature),
+    )
+
+
+def _before_the_back_is_felt(plate: Plate) -> float:
+    """Until this time the back face has seen under 1e-17 of the rise, in any band."""
+    return 0.006 * diffusion_time(plate)

@@ -1,0 +1,41 @@
+"""The paper's printed table, whose 18 times and 6 depths also place the studies of other data."""
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+
+from problems.arrays import Points
+from problems.plate import Plate
+
+STEEL = Plate()
+
+
+@cache
+def printed_table() -> pd.DataFrame:
+    """The columns are t (s), z (m) and temperature (°C)."""
+    with files(__package__).joinpath("printed-table.csv").open() as file:
+        return pd.read_csv(file, header=0, names=["t", "z", "temperature"], dtype=float)
+
+
+def study_points(plate: Plate) -> Points:
+    table = printed_table()
+    return {
+        "z": (table["z"].to_numpy() * (plate.thickness / STEEL.thickness)).clip(
+            max=plate.thickness
+        ),
+        "t": (table["t"].to_numpy() * (plate.end_time / STEEL.end_time)).clip(max=plate.end_time),
+    }
+
+
+def study_times(plate: Plate) -> tuple[float, ...]:
+    """Those of the points. If they all lie late in the transient, an early one comes first."""
+    times = sorted(set(study_points(plate)["t"].tolist()))
+    early = 0.05 * diffusion_time(plate)
+    return (early, *times) if early < times[0] else tuple(times)
+
+
+def diffusion_time(plate: Plate) -> float:
+    """How long heat takes to cross the plate in its fastest band."""
+    return plate.thickness**2 * float(np.divide(plate.heat_capacity, plate.conductivity).min())
