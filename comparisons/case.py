@@ -1,5 +1,6 @@
 """The declaration of a case: all that the commands and reports need to know about it."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,10 +11,11 @@ import skfem
 from analytic.values import Values
 from comparisons.frames import Frame
 from comparisons.outcome import Outcome
+from comparisons.printed import Printed
 from fem.field import Field
 from problems.arrays import Array, Points
 from problems.bands import Bands
-from problems.errors import unknown_name
+from problems.errors import InputError, unknown_name
 from problems.problem import Problem
 
 
@@ -61,7 +63,7 @@ class Picture:
     to_scale: bool = True
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Case:
     """A problem, its methods and its studies. Each of the functions takes the problem first."""
 
@@ -91,6 +93,15 @@ class Case:
     # A line of points to plot the methods along: the first coordinate given is the one that runs.
     profile: Callable[[Any], Points] | None = None
     picture: Callable[[Any], Picture] | None = None
+    # The numbers that the paper prints, for the audit.
+    printed: Callable[[], Sequence[Printed]] | None = None
+
+    def __post_init__(self) -> None:
+        if not self.methods:
+            raise InputError("a case needs at least one method: its reference")
+        _require_names("case", [self.name])
+        _require_names("method", [method.name for method in self.methods])
+        _require_names("study", [study.name for study in self.studies])
 
     @property
     def reference(self) -> Method:
@@ -106,6 +117,15 @@ class Case:
         if name is not None and name not in methods:
             raise unknown_name(f"{self.name} method", name, methods)
         return self.reference if name is None else methods[name]
+
+
+def _require_names(kind: str, names: list[str]) -> None:
+    """Names are typed on the command line, and become the names of files."""
+    for name in names:
+        if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", name):
+            raise InputError(f"'{name}' cannot name a {kind}: use a to z, digits, - and _")
+        if names.count(name) > 1:
+            raise InputError(f"'{name}' names more than one {kind}: give each its own name")
 
 
 def grid(**axes: Any) -> Points:

@@ -4,9 +4,10 @@ import csv
 import io
 import json
 import math
+import re
 import textwrap
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,11 @@ from comparisons import escaping
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ROUGH = re.compile(
+    r"(^|_)(h|l2|h1|rms|max|gci|error|order|percent|difference|imbalance|change|share|remainder"
+    r"|width|seconds|digits)($|_)"
+)
 
 
 class Format(StrEnum):
@@ -31,11 +37,27 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     digits: int = 6
+    # The columns in which three digits say all there is to say.
+    rough: Collection[str] = ()
 
     @classmethod
     def of(cls, frame: "pd.DataFrame", digits: int = 6) -> "Table":
         plain = frame.astype(object).where(frame.notna(), None)
         return cls(list(map(str, frame.columns)), plain.to_numpy().tolist(), digits)
+
+    @classmethod
+    def for_reading(cls, frame: "pd.DataFrame", digits: int = 7) -> "Table":
+        """Errors, orders and the like are shown to three digits."""
+        table = cls.of(frame, digits)
+        return replace(table, rough=list(filter(_ROUGH.search, table.columns)))
+
+    def with_units(self, units: Mapping[str, str]) -> "Table":
+        headers = {name: f"{name} ({units[name]})" for name in self.columns if units.get(name)}
+        return replace(
+            self,
+            columns=[headers.get(name, name) for name in self.columns],
+            rough=[headers.get(name, name) for name in self.rough],
+        )
 
     def render(self, style: Format) -> str:
         return str(getattr(self, f"as_{style.value}")())
@@ -96,11 +118,16 @@ class Table:
 
     def cells(self, escape: Callable[[str], str]) -> list[list[str]]:
         """The header and the rows, as text for reading."""
-        return [[escape(self._text(cell)) for cell in row] for row in [self.columns, *self.rows]]
+        return [
+            [escape(self._text(cell, name)) for cell, name in zip(row, self.columns, strict=True)]
+            for row in [self.columns, *self.rows]
+        ]
 
-    def _text(self, cell: Any) -> str:
+    def _text(self, cell: Any, column: str) -> str:
         if isinstance(cell, bool):
             return "yes" if cell else "no"
+        if isinstance(cell, float) and column in self.rough and cell != 0:
+            return f"{cell:.0f}" if 99.9 < abs(cell) < 1e6 else f"{cell:#.3g}"
         if isinstance(cell, float):
             return f"{cell + 0.0:.{self.digits}g}"  # adding 0.0 turns −0 into 0
         return "" if cell is None else str(cell)

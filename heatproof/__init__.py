@@ -11,6 +11,7 @@ _HOMES = {
     "comparisons.describing": ("Description", "describe", "list_cases"),
     "comparisons.evaluating": ("evaluate",),
     "comparisons.running": ("RunResult", "run"),
+    "comparisons.auditing": ("audit",),
     "comparisons.checking": ("CheckResult", "check"),
     "comparisons.exporting": ("write_mesh",),
     "comparisons.manufacturing": ("Manufactured", "manufacture"),

@@ -21,6 +21,7 @@ from problems.plate import Plate
 
 Profile = Callable[[Array, Array], Array]
 
+STAGE_TWO = "heat reaches the back face"
 _ROUNDING = 1e-9
 _TRUSTED_BIOT = 0.5
 
@@ -143,13 +144,13 @@ def _stage_two(scaled: Scaled, time: float) -> Iterator[Piece]:
     if scaled.biot > 100:
         yield Piece(time, "its profile overflows for so large a cooling × thickness", None, 2)
         return
-    phi, back, event = 0.0, 0, "heat reaches the back face"
+    phi, back, event = 0.0, 0, STAGE_TWO
     front_per_phi = _shape(scaled.biot, np.zeros(1))[0, 0]
     entered = 0.0  # the direction in which φ last crossed an edge
 
     while True:
         offset = scaled.offsets[back]
-        front = _stage_two_profile(scaled.biot, offset, phi, np.zeros(1))[0, 0]
+        front = stage_two_profile(scaled.biot, offset, phi, np.zeros(1))[0, 0]
         b1, b2, b3, b4, b5 = stage_two_coefficients(scaled.biot, 1.0, offset)
         drive = -((b1 - b5) * phi + b2 + b4) / b3
         if entered * drive < 0:
@@ -194,7 +195,7 @@ class _Relaxation:
         elapsed = t - self.start
         settled = 1 / self.rate if self.rate > 0 else np.inf
         run = np.where(np.isinf(t), settled, elapsed * exprel(-self.rate * elapsed))
-        return _stage_two_profile(biot, offset, self.phi + self.speed * run, z)
+        return stage_two_profile(biot, offset, self.phi + self.speed * run, z)
 
     def time_at(self, phi: float) -> float:
         run = (phi - self.phi) / self.speed if self.speed and np.isfinite(phi) else np.nan
@@ -203,7 +204,7 @@ class _Relaxation:
         return self.start + (-np.log1p(-self.rate * run) / self.rate if self.rate else run)
 
 
-def _stage_two_profile(biot: float, offset: float, phi: Array | float, z: Array) -> Array:
+def stage_two_profile(biot: float, offset: float, phi: Array | float, z: Array) -> Array:
     """(23)."""
     return np.array([(1 - z) ** 2 / 2 - offset, z - 1]) + (phi + offset) * _shape(biot, z)
 

@@ -5,7 +5,7 @@ import numpy as np
 from analytic.plate.biot import biot
 from analytic.plate.front_tracking import front_tracking
 from comparisons.case import Case, Method, Patch, Picture, Study, grid
-from comparisons.cases.plate import elements, energy, limits, paper
+from comparisons.cases.plate import audit, elements, energy, limits, paper
 from comparisons.cases.plate.printed import study_points, study_times
 from fem.plate import solve
 from meshes.plate import thickness
@@ -62,4 +62,5 @@ CASE = Case(
     probes=study_points,
     profile=_profile,
     picture=_picture,
+    printed=audit.numbers,
 )

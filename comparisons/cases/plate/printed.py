@@ -1,11 +1,11 @@
 """The paper's printed table, whose 18 times and 6 depths also place the studies of other data."""
 
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 import pandas as pd
 
+from comparisons.printed import read_printed
 from problems.arrays import Points
 from problems.plate import Plate
 
@@ -14,19 +14,16 @@ STEEL = Plate()
 
 @cache
 def printed_table() -> pd.DataFrame:
-    """The columns are t (s), z (m) and temperature (°C)."""
-    with files(__package__).joinpath("printed-table.csv").open() as file:
-        return pd.read_csv(file, header=0, names=["t", "z", "temperature"], dtype=float)
+    """The columns are t (s), z (m), and the temperature (°C) as `printed` and as a number."""
+    table = read_printed(__package__, "printed-table.csv")
+    return table.assign(temperature=table["printed"].astype(float))
 
 
 def study_points(plate: Plate) -> Points:
     table = printed_table()
-    return {
-        "z": (table["z"].to_numpy() * (plate.thickness / STEEL.thickness)).clip(
-            max=plate.thickness
-        ),
-        "t": (table["t"].to_numpy() * (plate.end_time / STEEL.end_time)).clip(max=plate.end_time),
-    }
+    z = table["z"].to_numpy() * (plate.thickness / STEEL.thickness)
+    t = table["t"].to_numpy() * (plate.end_time / STEEL.end_time)
+    return {"z": z.clip(max=plate.thickness), "t": t.clip(max=plate.end_time)}
 
 
 def study_times(plate: Plate) -> tuple[float, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 from analytic.shell.bessel import bessel
 from analytic.shell.series import series
 from comparisons.case import Case, Method, Patch, Picture, Study
-from comparisons.cases.shell import elements, paper
+from comparisons.cases.shell import elements, paper, printed
 from fem.shell import on_annulus
 from meshes.shell import annulus
 from problems.arrays import Points
@@ -64,4 +64,5 @@ CASE = Case(
     probes=partial(_radii, count=24),
     profile=partial(_radii, count=101),
     picture=_picture,
+    printed=printed.numbers,
 )

@@ -7,7 +7,7 @@ import numpy as np
 from analytic.spiral.fourier import fourier
 from analytic.spiral.rational import rational
 from comparisons.case import Case, Method, Patch, Picture, Study, grid
-from comparisons.cases.spiral import elements, paper
+from comparisons.cases.spiral import elements, paper, printed
 from fem.spiral import in_the_plane
 from meshes.spiral import quadrilateral
 from problems.arrays import Points
@@ -72,4 +72,5 @@ CASE = Case(
     probes=_probes,
     profile=_profile,
     picture=_picture,
+    printed=printed.numbers,
 )
