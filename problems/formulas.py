@@ -58,13 +58,13 @@ class Formula:
     def derivative(self, name: str) -> "Formula":
         import sympy
 
-        slope = self.expression.diff(sympy.Symbol(name, real=True))
-        if not _can_be_evaluated(slope):
+        try:
+            return formula_of(self.expression.diff(sympy.Symbol(name, real=True)), self.variables)
+        except InputError:
             raise InputError(
                 f"the formula '{_short(self.text)}' has no derivative by {name} that is a "
                 "function: give a smooth formula"
-            )
-        return Formula(sympy.sstr(slope, full_prec=True), self.variables, slope)
+            ) from None
 
     def __call__(self, **values: ArrayLike) -> Array:
         """The values, in the shape of all the arrays broadcast. NaN or inf where there is none."""
@@ -84,6 +84,15 @@ def parse_formula(text: str, variables: Sequence[str]) -> Formula:
     except InputError as error:
         raise InputError(f"cannot use the formula '{_short(text)}': {error}") from None
     return Formula(text.strip(), tuple(variables), expression)
+
+
+def formula_of(expression: Any, variables: Sequence[str]) -> Formula:
+    """An expression that was derived from formulas, if it is still a real function."""
+    import sympy
+
+    if not _can_be_evaluated(expression):
+        raise InputError("it has no finite, real value")
+    return Formula(sympy.sstr(expression, full_prec=True), tuple(variables), expression)
 
 
 def _syntax_tree(text: str) -> ast.expr:
@@ -207,7 +216,7 @@ def _within_range(expression: Any) -> Any:
 
 def _can_be_evaluated(expression: Any) -> bool:
     if expression.is_Atom:
-        return bool(expression.is_Symbol or expression.is_real)
+        return bool(expression.is_Symbol or (expression.is_real and abs(expression) < 1.7e308))
     known = type(expression).__name__ in ("Add", "Mul", "Pow", *_NUMERICAL)
     return known and all(map(_can_be_evaluated, expression.args))
 
