@@ -25,6 +25,17 @@ class Description:
     methods: pd.DataFrame  # method, description
     toml: str
 
+    @property
+    def facts(self) -> dict[str, tuple[str, ...]]:
+        """The statement of the problem, as lines under headings."""
+        facts = {
+            "Equation": (self.equation,),
+            "Conditions": self.conditions,
+            "Body": (self.body,),
+            "Source": (self.citation,),
+        }
+        return {heading: lines for heading, lines in facts.items() if any(lines)}
+
 
 def list_cases() -> pd.DataFrame:
     """A row for each built-in case. The first of its methods is the reference."""

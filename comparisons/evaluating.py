@@ -42,7 +42,7 @@ def evaluate(
     check_refine(refine)
 
     if chosen.levels:
-        values = _with_mesh_error(chosen, setup.problem, points, chosen.levels[-1] + refine)
+        values = with_mesh_error(chosen, setup.problem, points, chosen.levels[-1] + refine)
     else:
         values = apply(chosen, setup.problem, points, terms=terms)
     estimate = values.error_estimate
@@ -77,7 +77,7 @@ def check_refine(refine: int) -> None:
         raise InputError(f"refine must be from 0 to {MOST_EXTRA_LEVELS}, not {refine}")
 
 
-def _with_mesh_error(method: Method, problem: Problem, points: Points, level: int) -> Values:
+def with_mesh_error(method: Method, problem: Problem, points: Points, level: int) -> Values:
     """Finite elements, with the change from the level before as their error estimate."""
     fine = apply(method, problem, points, level=level)
     coarse = apply(method, problem, points, level=level - 1)

@@ -1,6 +1,7 @@
 """From what a user names (a case, a case file, some overrides) to a validated problem."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -30,6 +31,22 @@ def load(source: CaseLike, parameters: Overrides | None = None) -> Setup:
     """`parameters` override the file's and the defaults. A dotted name reaches inside a value."""
     case, data, file = find_case(source)
     return Setup(case, make_problem(case, data, parameters or {}), file)
+
+
+def load_each(cases: Sequence[CaseLike], parameters: Overrides | None) -> dict[str, Setup]:
+    """The cases by label, or all the built-in ones. A second shell is labelled shell-2."""
+    setups = {}
+    seen: Counter[str] = Counter()
+    for source in cases or NAMES:
+        case, data, file = find_case(source)
+        try:
+            problem = make_problem(case, data, parameters or {})
+        except InputError as error:
+            raise InputError(f"{file or case.name}: {error}") from None
+        seen[case.name] += 1
+        label = case.name if seen[case.name] == 1 else f"{case.name}-{seen[case.name]}"
+        setups[label] = Setup(case, problem, file)
+    return setups
 
 
 def find_case(source: CaseLike) -> tuple[Case, dict[str, Any], str | None]:

@@ -1,25 +1,24 @@
 """The main job: run the suites of several cases and report on them."""
 
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
-from comparisons.cases import NAMES
 from comparisons.evaluating import check_refine
 from comparisons.files import require_writable
-from comparisons.loading import CaseLike, Overrides, Setup, find_case, make_problem
-from comparisons.reports.writing import write_results
+from comparisons.loading import CaseLike, Overrides, Setup, load_each
+from comparisons.reports.of_run import run_page, suite_section
+from comparisons.reports.page import Section
+from comparisons.reports.writing import write_page
 from comparisons.suites import Suite, run_suite, summarise, without_table
 from comparisons.verdicts import Verdict, overall
-from comparisons.workers import WorkerDied, job_count, on_processes
-from problems.errors import InputError, warn
-
-# Told how many tasks are done, and how many there are.
-Progress = Callable[[int, int], None]
+from comparisons.workers import Progress, WorkerDied, job_count, on_processes
+from problems.errors import warn
 
 
 @dataclass(frozen=True)
@@ -43,27 +42,29 @@ def run(
     case. `refine` adds mesh levels. `jobs` is the number of processes: one per core unless given.
     """
     check_refine(refine)
-    setups = _labelled(cases or NAMES, parameters or {})
+    setups = load_each(cases, parameters)
     jobs = min(job_count(jobs), len(setups))
     if out is not None:
         require_writable(Path(out))
 
-    finished: dict[str, Suite] = {}
+    finished: dict[str, tuple[Suite, Section | None]] = {}
     report = progress or (lambda done, total: None)
     report(0, len(setups))
-    for label, suite in on_processes(
-        lambda label: run_suite(label, setups[label], refine), setups, jobs
-    ):
-        if isinstance(suite, WorkerDied):
-            suite = Suite(
-                label, setups[label], {"suite": without_table("fail", f"No result: {suite}.")}
-            )
-        finished[label] = suite
-        report(len(finished), len(setups))
+    task = partial(_run_and_draw, setups, refine, drawn=out is not None)
+    with closing(on_processes(task, setups, jobs)) as answers:
+        for label, answer in answers:
+            if isinstance(answer, WorkerDied):
+                lost = {"suite": without_table("fail", f"No result: {answer}.")}
+                answer = Suite(label, setups[label], lost), None
+            finished[label] = answer
+            report(len(finished), len(setups))
 
-    suites = [finished[label] for label in setups]
+    suites = [finished[label][0] for label in setups]
     if out is not None:
-        write_results(suites, Path(out))
+        sections = [
+            finished[suite.label][1] or suite_section(suite, illustrated=False) for suite in suites
+        ]
+        write_page(run_page(suites, sections, refine), Path(out))
     for suite in suites:
         for message in suite.warnings:
             warn(f"{suite.label}: {message}")
@@ -75,17 +76,9 @@ def run(
     return RunResult(overall(summary["verdict"]), summary, tables)
 
 
-def _labelled(cases: Sequence[CaseLike], parameters: Overrides) -> dict[str, Setup]:
-    """Every case is validated before any work starts. A second shell is labelled shell-2."""
-    setups = {}
-    seen: Counter[str] = Counter()
-    for source in cases:
-        case, data, file = find_case(source)
-        try:
-            problem = make_problem(case, data, parameters)
-        except InputError as error:
-            raise InputError(f"{file or case.name}: {error}") from None
-        seen[case.name] += 1
-        label = case.name if seen[case.name] == 1 else f"{case.name}-{seen[case.name]}"
-        setups[label] = Setup(case, problem, file)
-    return setups
+def _run_and_draw(
+    setups: Mapping[str, Setup], refine: int, label: str, *, drawn: bool
+) -> tuple[Suite, Section | None]:
+    """The figures are drawn where the suite ran: in parallel, and from solutions still cached."""
+    suite = run_suite(label, setups[label], refine)
+    return suite, suite_section(suite) if drawn else None

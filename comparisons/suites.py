@@ -9,6 +9,7 @@ import pandas as pd
 from comparisons.case import Study
 from comparisons.loading import Setup
 from comparisons.outcome import Outcome
+from comparisons.standard_studies import studies_of
 from comparisons.verdicts import Verdict
 from problems.errors import HeatproofError, HeatproofWarning, NotApplicableError
 from problems.problem import Problem
@@ -28,7 +29,7 @@ def run_suite(label: str, setup: Setup, refine: int) -> Suite:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", HeatproofWarning)
         outcomes = {
-            study.name: run_study(study, setup.problem, refine) for study in setup.case.studies
+            study.name: run_study(study, setup.problem, refine) for study in studies_of(setup.case)
         }
     return Suite(label, setup, outcomes, list(dict.fromkeys(str(item.message) for item in caught)))
 

@@ -51,6 +51,9 @@ class Table:
         table = cls.of(frame, digits)
         return replace(table, rough=list(filter(_ROUGH.search, table.columns)))
 
+    def head(self, count: int) -> "Table":
+        return replace(self, rows=self.rows[:count])
+
     def with_units(self, units: Mapping[str, str]) -> "Table":
         headers = {name: f"{name} ({units[name]})" for name in self.columns if units.get(name)}
         return replace(

@@ -32,6 +32,9 @@ class Orders:
         """Degree k expects k + 1 in L². A singularity lowers the bottom of the range to `limit`."""
         return cls(min(degree + 1, limit), degree + 1)
 
+    def distance_to(self, order: float) -> float:
+        return max(self.lowest - order, order - self.highest, 0.0)
+
     def __str__(self) -> str:
         lowest, highest = f"{self.lowest:.3g}", f"{self.highest:.3g}"
         return lowest if lowest == highest else f"{lowest} to {highest}"

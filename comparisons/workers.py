@@ -1,7 +1,7 @@
 """Tasks on local processes, so that a task that crashes takes no other with it."""
 
 import signal
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from itertools import islice
 from typing import Any, TypeVar
@@ -13,6 +13,9 @@ from problems.errors import InputError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+# Told how many tasks are done, and how many there are.
+Progress = Callable[[int, int], None]
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -32,7 +35,7 @@ def job_count(jobs: int | None) -> int:
 
 def on_processes(
     function: Callable[[Task], Result], tasks: Iterable[Task], jobs: int
-) -> Iterator[tuple[Task, Result | WorkerDied]]:
+) -> Generator[tuple[Task, Result | WorkerDied], None, None]:
     """Each task with its result, in the order that they finish. One job runs in this process."""
     if jobs == 1:
         for task in tasks:

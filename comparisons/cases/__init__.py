@@ -1,7 +1,6 @@
 """The built-in cases. Each is a package here that declares its `CASE`."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, NamedTuple
 
 from problems.errors import unknown_name
@@ -30,7 +29,6 @@ CATALOGUE = (
     Entry("weld", "r, t", "hantush, fem", "point source in a cooled sheet"),
     Entry("wall", "x, t", "laplace, fem", "layered slab, cylinder or sphere"),
 )
-CATALOGUE = tuple(entry for entry in CATALOGUE if find_spec(f"{__name__}.{entry.case}"))  # type: ignore[assignment]
 NAMES = tuple(entry.case for entry in CATALOGUE)
 
 

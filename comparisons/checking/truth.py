@@ -10,6 +10,7 @@ import numpy as np
 from analytic.values import Values
 from comparisons.case import Case, Method
 from comparisons.frames import Frame, aligned
+from comparisons.loading import Setup
 from comparisons.norms import Exact, exact_in
 from meshes.results.grid import AXES
 from problems.arrays import Array
@@ -21,6 +22,7 @@ from problems.problem import Problem
 
 class Truth(Protocol):
     name: str
+    setup: Setup | None  # the case and its data, unless this is a formula
     frames: tuple[Frame, ...]
     coordinates: tuple[str, ...]  # those in space that the temperature depends on
     transient: bool
@@ -43,6 +45,7 @@ class Truth(Protocol):
 class CaseTruth:
     def __init__(self, case: Case, problem: Problem) -> None:
         self._case, self._problem = case, problem
+        self.setup: Setup | None = Setup(case, problem)
         self.name = f"{case.name} ({case.truth.name})"
         self.frames = case.frames(problem)
         self.coordinates = tuple(name for name in problem.coordinates if name != "t")
@@ -91,6 +94,7 @@ class FormulaTruth:
     """A formula holds everywhere, so the body is wherever the results are."""
 
     formula: Formula
+    setup: Setup | None = None
     order_limit: float = np.inf
     kirchhoff: Bands | None = None
     size: float = 0.0

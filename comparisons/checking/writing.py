@@ -1,4 +1,4 @@
-"""The files that a check leaves: the table of levels, and each level's error for ParaView."""
+"""The files that a check leaves: its report, and each level's error for ParaView."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,17 +11,22 @@ from comparisons.checking.placing import Placed
 from comparisons.checking.result import CheckResult
 from comparisons.checking.truth import Truth
 from comparisons.files import staged
-from comparisons.tables import Table
 from meshes.writing import write_vtu
+from problems.arrays import Array
 from problems.errors import InputError
 
 
 def write_check(found: CheckResult, levels: Sequence[Placed], truth: Truth, folder: Path) -> None:
-    """levels.csv, and error-0.vtu, error-1.vtu and so on in the order of its rows."""
+    """The report with levels.csv, and error-0.vtu, error-1.vtu and so on for that table's rows."""
+    # Most checks write nothing, and need not wait for Matplotlib.
+    from comparisons.checking.page import check_page
+    from comparisons.reports.writing import fill_with_page
+
     with staged(folder) as scratch:
-        (scratch / "levels.csv").write_text(Table.of(found.levels).as_csv(), encoding="utf-8")
         for number, level in enumerate(levels):
-            _write_error(level, truth, found.time, scratch / f"error-{number}.vtu")
+            error = _write_error(level, truth, found.time, scratch / f"error-{number}.vtu")
+        sites = dict(zip(level.result.axes, level.sites, strict=True))
+        fill_with_page(check_page(found, sites, error, truth.setup), scratch)
 
         inputs = {Path(level.result.name).resolve() for level in levels}
         for file in scratch.iterdir():
@@ -29,7 +34,7 @@ def write_check(found: CheckResult, levels: Sequence[Placed], truth: Truth, fold
                 raise InputError(f"{folder / file.name} would be overwritten. Choose another --out")
 
 
-def _write_error(level: Placed, truth: Truth, time: float, path: Path) -> None:
+def _write_error(level: Placed, truth: Truth, time: float, path: Path) -> Array:
     result, exact = level.result, checked(truth.exact(level.frame), truth)
     counted = truth.counts(level.frame, level.sites, time)
     reference = np.full(len(counted), np.nan)
@@ -39,3 +44,4 @@ def _write_error(level: Placed, truth: Truth, time: float, path: Path) -> None:
     fields = {"temperature": result.values, "reference": reference}
     fields["error"] = result.values - reference
     write_vtu(path, result.x, result.blocks, fields, centred=result.centred)
+    return fields["error"]

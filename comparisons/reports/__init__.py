@@ -1,1 +1,1 @@
-"""The files that a run leaves behind."""
+"""Reports. Each command that has one builds a `Page`, and `writing` turns any page into files."""

@@ -1,9 +1,9 @@
 """The program `heatproof`: its commands, and what becomes of errors and warnings."""
 
+import signal
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import typer
@@ -33,8 +33,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _name in _COMMANDS:
-    if find_spec(f"heatproof._cli.commands.{_name}"):
-        app.command(_name)(import_module(f"heatproof._cli.commands.{_name}").command)
+    app.command(_name)(import_module(f"heatproof._cli.commands.{_name}").command)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -45,6 +44,8 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("default", HeatproofWarning)
         warnings.showwarning = _show_warning
+        # To be told to stop is like Ctrl-C: the workers are ended and the scratch files removed.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             app(arguments, prog_name="heatproof")
         except HeatproofError as error:

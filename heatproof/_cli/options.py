@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -18,6 +19,8 @@ SetOption = Annotated[
 ]
 FormatOption = Annotated[Format, Option("--format", help="How tables are printed.")]
 JobsOption = Annotated[int | None, Option(help="Number of processes; one per core if not given.")]
+OutOption = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
+TermsOption = Annotated[int | None, Option(help="Number of terms of a paper's series.")]
 RefineOption = Annotated[int, Option(help="Mesh levels to add.")]
 
 

@@ -5,7 +5,14 @@ from typer import Option
 
 import heatproof
 from comparisons.tables import Format, Table
-from heatproof._cli.options import CaseArgument, FormatOption, RefineOption, SetOption, overrides
+from heatproof._cli.options import (
+    CaseArgument,
+    FormatOption,
+    RefineOption,
+    SetOption,
+    TermsOption,
+    overrides,
+)
 from heatproof._cli.output import print_table, progress_bar
 
 
@@ -13,7 +20,7 @@ def command(
     case: CaseArgument,
     at: Annotated[Path, Option(metavar="POINTS.csv", help="A table with a column per coordinate.")],
     method: Annotated[str | None, Option(help="The reference if not given.")] = None,
-    terms: Annotated[int | None, Option(help="Number of terms of a paper's series.")] = None,
+    terms: TermsOption = None,
     refine: RefineOption = 0,
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,

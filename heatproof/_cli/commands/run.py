@@ -1,7 +1,4 @@
 from pathlib import Path
-from typing import Annotated
-
-from typer import Option
 
 import heatproof
 from comparisons.tables import Format, Table
@@ -9,6 +6,7 @@ from heatproof._cli.options import (
     CasesArgument,
     FormatOption,
     JobsOption,
+    OutOption,
     RefineOption,
     SetOption,
     overrides,
@@ -18,7 +16,7 @@ from heatproof._cli.output import exit_with, print_table, progress_bar, tell
 
 def command(
     cases: CasesArgument = None,
-    out: Annotated[Path, Option(metavar="DIR", help="Folder for the results.")] = Path("results"),
+    out: OutOption = Path("results"),
     jobs: JobsOption = None,
     refine: RefineOption = 0,
     assignments: SetOption = None,
@@ -37,5 +35,5 @@ def command(
     print_table(Table.of(result.summary, digits=3), style)
     counts = result.summary["verdict"].value_counts()
     tell(", ".join(f"{count} {verdict}" for verdict, count in counts.items()))
-    tell(f"Report: {out / 'report.md'}")
+    tell(f"Report: {out / 'report.html'}")
     exit_with(result.verdict)

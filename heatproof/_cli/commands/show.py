@@ -23,15 +23,8 @@ def command(
         print_table(Table.of(description.parameters), style)
         return
 
-    sections = {
-        "Equation": [description.equation],
-        "Conditions": description.conditions,
-        "Body": [description.body],
-        "In x, y, z": description.frames,
-        "Source": [description.citation],
-    }
     print(f"{description.case}: {description.title}\n")
-    for heading, lines in sections.items():
+    for heading, lines in (description.facts | {"In x, y, z": description.frames}).items():
         print(f"{heading:12}" + f"\n{'':12}".join(lines))
     for table in (description.parameters, description.methods):
         print()

@@ -1,0 +1,58 @@
+"""The look that all figures share. Nothing here touches pyplot or the user's own settings."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.figure
+import matplotlib.style
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#666666")
+MARKERS = "osD^vP*X"
+
+_STYLE = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.formatter.limits": (-5, 6),
+    "grid.color": "#e6e9ee",
+    "legend.fontsize": 8.5,
+    "legend.frameon": False,
+    "lines.markersize": 4.5,
+}
+
+
+class Canvas:
+    """A figure, and once its block has ended, its picture."""
+
+    def __init__(self) -> None:
+        self.figure = matplotlib.figure.Figure(figsize=(5.8, 4.2), layout="constrained")
+        self.png = b""
+
+
+@contextmanager
+def drawing() -> Iterator[Canvas]:
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a box stands in for the letter
+        canvas = Canvas()
+        yield canvas
+        buffer = io.BytesIO()
+        canvas.figure.savefig(buffer, format="png", dpi=170)
+        canvas.png = buffer.getvalue()
+
+
+def style_of(number: int) -> dict[str, Any]:
+    """The colour and the marker of the line with this number."""
+    return {"color": COLOURS[number % len(COLOURS)], "marker": MARKERS[number % len(MARKERS)]}
+
+
+def as_text(label: object) -> str:
+    """Matplotlib would take what stands between dollar signs for mathematics."""
+    return str(label).replace("$", r"\$")
+
+
+def axis_label(coordinate: str) -> str:
+    return f"{as_text(coordinate)} ({ {'t': 's', 'phi': 'rad'}.get(coordinate, 'm') })"

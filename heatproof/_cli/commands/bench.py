@@ -1,0 +1,25 @@
+from pathlib import Path
+
+import heatproof
+from comparisons.tables import Format, Table
+from heatproof._cli.options import CasesArgument, FormatOption, OutOption, SetOption, overrides
+from heatproof._cli.output import print_table, progress_bar, tell
+
+
+def command(
+    cases: CasesArgument = None,
+    out: OutOption = Path("results/bench"),
+    assignments: SetOption = None,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Measure error against cost for every method, and name the cheapest."""
+    from comparisons.bench.page import in_words
+
+    with progress_bar("Timing the methods") as progress:
+        result = heatproof.bench(
+            *cases or [], parameters=overrides(assignments), out=out, progress=progress
+        )
+    print_table(Table.for_reading(result.table), style)
+    for case, rows in result.cheapest.groupby("case", sort=False):
+        tell(f"Cheapest for {case}. {' '.join(map(in_words, rows.itertuples()))}")
+    tell(f"Report: {out / 'report.html'}")

@@ -1,0 +1,75 @@
+import hashlib
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import heatproof
+from comparisons.tables import Format, Table
+from heatproof._cli.options import (
+    CaseArgument,
+    FormatOption,
+    JobsOption,
+    SetOption,
+    TermsOption,
+    overrides,
+)
+from heatproof._cli.output import print_table, progress_bar, tell
+from problems.errors import InputError
+
+
+def command(
+    case: CaseArgument,
+    vary: Annotated[
+        list[str],
+        Option(
+            metavar="NAME=A:B:N", help="N even steps; A:B:N:log and A,B,C work too. Repeatable."
+        ),
+    ],
+    methods: Annotated[
+        list[str] | None, Option("--method", help="The paper's methods if not given. Repeatable.")
+    ] = None,
+    terms: TermsOption = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Folder to save in and resume from; one in results by default."),
+    ] = None,
+    jobs: JobsOption = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the cluster of this Dask scheduler.")
+    ] = None,
+    assignments: SetOption = None,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Map the error of the papers' methods over a grid of parameters."""
+    from comparisons.sweeps.page import findings
+
+    # The same command finds its folder again, and another command gets its own.
+    digest = hashlib.sha256(ascii([case, vary, methods, terms, assignments]).encode()).hexdigest()
+    out = out or Path("results", f"sweep-{digest[:8]}")
+    with progress_bar("Sweeping") as progress:
+        table = heatproof.sweep(
+            case,
+            _ranges(vary),
+            parameters=overrides(assignments),
+            methods=methods or (),
+            terms=terms,
+            out=out,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    print_table(Table.for_reading(table), style)
+    tell("\n".join([*findings(table), f"Report: {out / 'report.html'}"]))
+
+
+def _ranges(texts: list[str]) -> dict[str, str]:
+    ranges = {}
+    for text in texts:
+        name, equals, values = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise InputError(f"cannot read '{text}': write name=a:b:n, such as source=500:2000:4")
+        if name.lower() in ranges:
+            raise InputError(f"{name} is varied twice: give it one range")
+        ranges[name.lower()] = values
+    return ranges
