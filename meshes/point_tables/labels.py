@@ -33,10 +33,10 @@ class Label:
 
 
 def read_labels(cells: list[str]) -> list[Label]:
-    """The labels of a header. "T" is a temperature, unless another column says that it is one."""
+    """The labels of a header. "T" is the time only if the temperature has a capital as well."""
     labels = [read_label(cell) for cell in cells]
-    names = {label.name.lower() for label in labels if label != Label("T")}
-    if names & {"temperature", "temp"} and "t" not in names:
+    names = {label.name for label in labels if label != Label("T")}
+    if names & {"Temperature", "TEMPERATURE", "Temp", "TEMP"} and not names & {"t", "T"}:
         return [Label("t") if label == Label("T") else label for label in labels]
     return labels
 

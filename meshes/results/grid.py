@@ -60,7 +60,8 @@ def along_axes(points: Any) -> Points:
 
 def joined(pieces: Sequence[Grid]) -> Grid:
     """The pieces that a parallel solver wrote, as one grid."""
-    pieces = [piece for piece in pieces if piece.cells] or pieces[:1]
+    if len(pieces) > 1:
+        pieces = _without_repeats([piece for piece in pieces if piece.cells]) or pieces[:1]
     if len(pieces) == 1:
         return pieces[0]
     starts = np.cumsum([0, *(len(piece.coordinates["x"]) for piece in pieces)])
@@ -72,6 +73,26 @@ def joined(pieces: Sequence[Grid]) -> Grid:
     require_size(sum(len(block.nodes) for block in cells), starts[-1])
     coordinates = concatenated([piece.coordinates for piece in pieces])
     return Grid(coordinates, concatenated([piece.fields for piece in pieces]), cells)
+
+
+def _without_repeats(grids: Sequence[Grid]) -> list[Grid]:
+    """A mesh that one step holds twice, for another field or after a restart, counts once."""
+    kept: dict[tuple[int, ...], Grid] = {}
+    for grid in grids:
+        if old := kept.get(key := _fingerprint(grid)):
+            blocks = zip(old.cells or (), grid.cells or (), strict=True)
+            cells = [replace(new, fields={**before.fields, **new.fields}) for before, new in blocks]
+            grid = Grid(grid.coordinates, {**old.fields, **grid.fields}, cells)
+        kept[key] = grid
+    return list(kept.values())
+
+
+def _fingerprint(grid: Grid) -> tuple[int, ...]:
+    """Two pieces that have the same cells still differ, if other cells are their ghosts."""
+    arrays = list(grid.coordinates.values())
+    for block in grid.cells or ():
+        arrays += [block.nodes, *(a for name, a in block.fields.items() if "vtkGhost" in name)]
+    return tuple(hash(array.tobytes()) for array in arrays)
 
 
 def concatenated(parts: Sequence[Mapping[str, Array]]) -> dict[str, Array]:

@@ -14,16 +14,45 @@ import numpy as np
 from meshes.results.grid import Cells, Grid, Steps, along_axes
 from problems.errors import InputError
 
-_GMSH_FIELD = re.compile(rb"\$(NodeData|ElementData)\s.*?\$End\1\s*", re.DOTALL)
-# The field's quoted names come first, then its real tags, of which the first is the time.
-_GMSH_TIME = re.compile(rb'\$\w+\s+\d+\s+(?:"[^"]*"\s+)*[1-9]\s+(\S+)')
+_TECPLOT_ZONE = re.compile(rb"^[ \t]*ZONE\b", re.IGNORECASE | re.MULTILINE)
+_TECPLOT_STAMP = re.compile(rb"(SOLUTIONTIME|STRANDID)\s*=\s*([-+.\dE]+)[ \t]*,?", re.IGNORECASE)
+# meshio's readers of these would wait for ever for the rest of a file that is cut short.
+_PATIENT = {".dat": "tecplot", ".mdpa": "mdpa", ".ply": "ply"}
+_MESH_ONLY = (".bdf", ".fem", ".nas", ".off", ".node", ".ele", ".inp")
+
+
+class _FileWithAnEnd(io.FileIO):
+    """Raises if it is asked again and again for more than it has."""
+
+    _in_vain = 0
+
+    def readinto(self, buffer: Any) -> int | None:
+        count = super().readinto(buffer)
+        self._in_vain = 0 if count else self._in_vain + 1
+        if self._in_vain > 100:
+            raise EOFError("it ends too early")
+        return count
 
 
 def read_with_meshio(path: Path) -> Steps:
-    with path.open("rb") as file:
-        if file.read(11) == b"$MeshFormat":
-            return _gmsh_steps(path)
-    return steps_of_meshio(_read(path))
+    return steps_of_meshio(_read(path, None))
+
+
+def read_tecplot(path: Path) -> Steps:
+    """meshio stops after the first zone, which may be the initial state or a part of the body."""
+    text = path.read_bytes()
+    if (zones := len(_TECPLOT_ZONE.findall(text))) > 1:
+        raise InputError(f"it has {zones} zones. Export one zone, at one time")
+    stamps = {name.upper(): float(value) for name, value in _TECPLOT_STAMP.findall(text)}
+    grid = grid_in(_TECPLOT_STAMP.sub(b"", text), "zone.dat")  # meshio knows neither word
+    return Steps.single(grid, stamps.get(b"SOLUTIONTIME"))
+
+
+def grid_in(text: bytes, name: str, file_format: str | None = None) -> Grid:
+    """What meshio makes of a file with this name and these contents."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, name).write_bytes(text)
+        return steps_of_meshio(_read(Path(folder, name), file_format)).load(0)
 
 
 def steps_of_meshio(mesh: Any) -> Steps:
@@ -41,7 +70,7 @@ def time_in(field_data: Mapping[str, Any]) -> float | None:
     return float(np.ravel(stamps[0])[0]) if stamps else None
 
 
-def _read(path: Path, file_format: str | None = None) -> Any:
+def _read(path: Path, file_format: str | None) -> Any:
     import meshio
 
     # Missing from its tables, so that it would refuse these cells.
@@ -51,11 +80,13 @@ def _read(path: Path, file_format: str | None = None) -> Any:
             f"the format of '{path.suffix or path.name}' files is not known. Write .vtu, .pvd, "
             ".xdmf, .e, .msh, .vtk or a table of points (.csv)"
         )
+    if path.suffix.lower() in _MESH_ONLY:
+        raise InputError("it is a mesh, with no temperature in it. Give the solver's results")
     # It prints its complaints, and exits if the file is unreadable.
     said = io.StringIO()
     try:
         with redirect_stdout(said), redirect_stderr(said), warnings.catch_warnings(action="ignore"):
-            mesh = meshio.read(path, file_format)
+            mesh = _read_to_the_end(path, file_format)
     except SystemExit:
         raise ValueError(said.getvalue().partition("Error:")[0] or "unreadable") from None
     complaints = " ".join(said.getvalue().split())
@@ -69,24 +100,11 @@ def _read(path: Path, file_format: str | None = None) -> Any:
     return mesh
 
 
-def _gmsh_steps(path: Path) -> Steps:
-    """meshio lets each step overwrite the one before, so it is shown only the wanted one."""
-    text = path.read_bytes()
-    times = sorted({_gmsh_time(section) for section in _GMSH_FIELD.finditer(text)})
+def _read_to_the_end(path: Path, file_format: str | None) -> Any:
+    import meshio
 
-    def load(index: int) -> Grid:
-        kept = _GMSH_FIELD.sub(
-            lambda section: section[0] if _gmsh_time(section) == times[index] else b"", text
-        )
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, "step.msh")
-            copy.write_bytes(kept)
-            return steps_of_meshio(_read(copy, "gmsh")).load(0)
-
-    # The format demands a time, so a lone 0 says nothing.
-    return Steps([] if times == [0] else times, load)
-
-
-def _gmsh_time(section: re.Match[bytes]) -> float:
-    stamp = _GMSH_TIME.match(section[0])
-    return float(stamp[1]) if stamp else 0.0
+    if (patient := _PATIENT.get(path.suffix.lower())) is None:
+        return meshio.read(path, file_format)
+    with io.BufferedReader(_FileWithAnEnd(path)) as file:
+        text = io.TextIOWrapper(file, "utf-8-sig", "replace")
+        return meshio.read(text if patient == "tecplot" else file, patient)

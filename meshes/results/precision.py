@@ -10,6 +10,7 @@ _EXAMINED = 2000
 # Fewer different values than this may be round by nature, as an initial state is.
 _ENOUGH = 5
 _ALL_DIGITS = 14
+_SINGLE_DIGITS = 7
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,9 @@ class Precision:
         for digits in range(_ALL_DIGITS, 0, -1):
             scaled = some / 10.0 ** (exponents - digits + 1)
             needed[np.abs(scaled - np.round(scaled)) <= 1e-15 * scaled] = digits
-        single = bool((some.astype(np.float32) == some).all())
+        # Single precision that was printed with more digits than it has is off only by the last.
+        slack = 0.5 * 10.0 ** (exponents - needed + 1) if needed.max() > _SINGLE_DIGITS else 0
+        single = bool((np.abs(some.astype(np.float32) - some) <= slack).all())
         return cls(int(needed.max()), float((needed - 1 - exponents).max()), single)
 
     def at_least(self, other: "Precision") -> "Precision":

@@ -10,10 +10,12 @@ import numpy as np
 
 from meshes.point_tables import is_point_table
 from meshes.results.exodus import read_exodus
-from meshes.results.grid import Cells, Grid, Steps, along_axes, require_file
-from meshes.results.meshio_files import read_with_meshio, steps_of_meshio
+from meshes.results.gmsh import read_gmsh
+from meshes.results.grid import Steps, require_file
+from meshes.results.in_memory import steps_of
+from meshes.results.meshio_files import read_tecplot, read_with_meshio
 from meshes.results.result import Result, result_of
-from meshes.results.tables import read_table, steps_of_columns
+from meshes.results.tables import read_table
 from meshes.results.vtk_files import read_pvd, read_pvtu, read_vtu
 from meshes.results.xdmf import read_xdmf
 from problems.errors import InputError
@@ -26,6 +28,8 @@ _READERS: dict[str, Callable[[Path], Steps]] = {
     r"\.pvtu": read_pvtu,
     r"\.pvd": read_pvd,
     r"\.xd?mf": read_xdmf,
+    r"\.msh": read_gmsh,
+    r"\.(dat|tec)": read_tecplot,
     r"\.(e|exo|ex2|exii|exodus)(-s\d+)?": read_exodus,
 }
 # A time that was written or typed with six digits is still the same time.
@@ -38,7 +42,7 @@ def read_result(
     """The step at `time`, or the last one if that is None or inf. Messages call it `name`."""
     is_file = isinstance(source, str | PathLike)
     try:
-        steps = _steps_in(Path(source)) if isinstance(source, str | PathLike) else _of(source)
+        steps = _steps_in(Path(source)) if isinstance(source, str | PathLike) else steps_of(source)
         index = _step_at(steps.times, time)
         return result_of(
             steps.load(index), name, field, steps.times[index] if steps.times else None
@@ -69,45 +73,6 @@ def _is_tecplot(path: Path) -> bool:
     """Its meshes are named .dat, as many tables are."""
     with path.open("rb") as file:
         return bool(re.search(rb"(?is)^\s*ZONE\b.*(ZONETYPE|ET)\s*=", file.read(4000), re.M))
-
-
-def _of(data: Any) -> Steps:
-    """The steps of a result that is in memory."""
-    if hasattr(data, "point_data"):
-        return steps_of_meshio(data)
-    if not hasattr(data, "keys"):
-        raise InputError(
-            "a result must be a path, a table of columns, or a dict of points, cells and "
-            f"temperature, not {type(data).__name__}"
-        )
-    arrays = {str(name): data[name] for name in data}
-    cells, points = arrays.pop("cells", None), arrays.pop("points", None)
-    time = float(arrays.pop("t")) if np.ndim(arrays.get("t", [])) == 0 else None
-    columns = {
-        name: array.astype(float)
-        for name, values in arrays.items()
-        if (array := np.asarray(values)).dtype.kind in "iuf" and array.ndim
-    }
-    if cells is None:
-        steps = steps_of_columns(columns if points is None else {**along_axes(points), **columns})
-        return steps if time is None else Steps.single(steps.load(0), time)
-    if points is None or not isinstance(cells, Mapping):
-        raise InputError('give "points" as rows of x, y, z, and "cells" like {"triangle": rows}')
-
-    coordinates = along_axes(points)
-    nodal = {name: values for name, values in columns.items() if len(values) == len(points)}
-    blocks, start = [], 0
-    for kind, nodes in cells.items():
-        rows = slice(start, start := start + len(nodes))
-        centred = {name: values[rows] for name, values in columns.items() if name not in nodal}
-        blocks.append(Cells(kind, np.asarray(nodes), centred))
-    for name, values in columns.items():
-        if len(values) not in (len(points), start):
-            raise InputError(
-                f"'{name}' has {len(values)} values: give one for each of the {len(points)} "
-                f"points, or for each of the {start} cells"
-            )
-    return Steps.single(Grid(coordinates, nodal, blocks), time)
 
 
 def _step_at(times: Sequence[float], wanted: float | None) -> int:

@@ -16,6 +16,8 @@ _BOOKKEEPING = re.compile(
     r"|node|cell type|error_estimate|",
     re.IGNORECASE,
 )
+# What is written beside a temperature, by `heatproof eval` among others.
+_DERIVED = re.compile(r".*flux.*|mean_temperature|moment|lower|upper", re.IGNORECASE)
 # vtkGhostType's bits for a cell that is another process's, is refined, or is hidden.
 _GHOST = 1 | 8 | 32
 
@@ -151,6 +153,7 @@ def _temperature_field(fields: Mapping[str, Array], wanted: str | None) -> str:
         for name, values in fields.items()
         if values.dtype.kind == "f" and not _BOOKKEEPING.fullmatch(name)
     ]
+    candidates = [name for name in candidates if not _DERIVED.fullmatch(name)] or candidates
     if not candidates:
         raise InputError("it has no field of real scalars. Write the temperature into it")
     if len(candidates) > 1:

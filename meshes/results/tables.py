@@ -5,17 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from meshes.point_tables import COORDINATES, read_point_table
+from meshes.point_tables import COORDINATES, PointTable, read_point_table
 from meshes.results.grid import Grid, Steps, require_size
 from problems.arrays import Array
 from problems.errors import InputError
 
 
 def read_table(path: Path) -> Steps:
-    table = read_point_table(path)
+    return steps_of_table(read_point_table(path))
+
+
+def steps_of_table(table: PointTable) -> Steps:
     stated = frozenset(table.units)
     if not table.series:
-        return steps_of_columns(table.columns, stated)
+        return _steps_of_rows(table.columns, stated)
     times = sorted({time for by_time in table.series.values() for time in by_time})
 
     def load(index: int) -> Grid:
@@ -26,13 +29,16 @@ def read_table(path: Path) -> Steps:
     return Steps(times, load)
 
 
-def steps_of_columns(columns: Mapping[str, Array], stated: frozenset[str] = frozenset()) -> Steps:
+def _steps_of_rows(columns: Mapping[str, Array], stated: frozenset[str]) -> Steps:
     """The rows with one value of t are one step."""
     lengths = {name: len(values) for name, values in columns.items()}
     if len(set(lengths.values())) > 1:
         listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
         raise InputError(f"each column needs one value per point: {listed}")
     require_size(points=max(lengths.values(), default=0))
+    if "t" in columns and "t" not in stated and set(columns) <= set(COORDINATES):
+        # A header in small letters: nothing else can be the temperature.
+        columns = {"T" if name == "t" else name: values for name, values in columns.items()}
     if "t" not in columns:
         return Steps.single(_grid(columns, stated))
     times = np.unique(columns["t"]).tolist()

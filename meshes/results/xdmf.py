@@ -1,7 +1,7 @@
 """XDMF with its arrays in HDF5, in binary files or in the text.
 
 meshio refuses the files of FEniCSx, and VTK's XML parser would fetch whatever a file tells it to.
-ElementTree fetches nothing, and an include is taken to mean the first mesh of the same file.
+ElementTree fetches nothing, and an include means the named or the first mesh of the same file.
 """
 
 import math
@@ -52,7 +52,10 @@ def read_xdmf(path: Path) -> Steps:
         # The grids of one step are the pieces of a mesh, or a field each on a mesh that they share.
         attributes: dict[tuple[Element, Element], list[Element]] = {}
         for grid in now:
-            mesh = _own_or_first(grid, "Topology", root), _own_or_first(grid, "Geometry", root)
+            mesh = (
+                _own_or_included(grid, "Topology", root),
+                _own_or_included(grid, "Geometry", root),
+            )
             attributes.setdefault(mesh, []).extend(grid.findall("Attribute"))
         filled = {mesh: found for mesh, found in attributes.items() if found} or attributes
         return joined([_grid(*mesh, found, path) for mesh, found in filled.items()])
@@ -74,10 +77,14 @@ def _uniform_grids(parent: Element, time: float | None) -> Iterator[tuple[Elemen
             yield from _uniform_grids(grid, own)
 
 
-def _own_or_first(grid: Element, tag: str, root: Element) -> Element:
+def _own_or_included(grid: Element, tag: str, root: Element) -> Element:
     element = grid.find(tag)
     if element is None or "Reference" in element.attrib:
-        element = root.find(f".//{tag}")
+        pointers = "".join(child.get("xpointer", "") for child in grid)
+        names = re.findall(r"""@Name\s*=\s*["']([^"']*)""", pointers)
+        named = [other for other in root.iter("Grid") if other.get("Name") in names]
+        holders = (holder.find(f".//{tag}") for holder in [*named[::-1], root])
+        element = next((found for found in holders if found is not None), None)
     if element is None:
         raise InputError(f"it has no {tag} of its own. Write the mesh into the same file")
     return element
