@@ -23,20 +23,24 @@ def expected_orders(coarsest: Placed, truth: Truth) -> Orders:
 
 
 def _cuts_a_curved_surface(placed: Placed, truth: Truth) -> bool:
-    """Whether a straight edge has both its ends on one face of the body, and its middle off it."""
+    """Whether straight edges have both their ends on one face of the body, and their middle off it.
+
+    A mesh that follows the surface can have a few such edges too, across its obtuse corners.
+    """
     x = placed.result.x
     # Wide enough for coordinates with six digits.
     near = 1e-5 * np.abs(x).max()
     normals = _normals(placed, truth, near)
     on_surface = np.linalg.norm(normals, axis=0) > 0
+    cutting = following = 0
     for block in placed.result.blocks:
         for index, ends in enumerate(block.kind.shape.edges):
             start, end, middle = block.nodes[:, [*ends, block.kind.linear.size + index]].T
             one_face = (normals[:, start] * normals[:, end]).sum(axis=0) > _ONE_FACE
-            bulge = np.linalg.norm(x[:, middle] - (x[:, start] + x[:, end]) / 2, axis=0)
-            if (one_face & ~on_surface[middle] & (bulge < near)).any():
-                return True
-    return False
+            straight = np.linalg.norm(x[:, middle] - (x[:, start] + x[:, end]) / 2, axis=0) < near
+            cutting += int((one_face & straight & ~on_surface[middle]).sum())
+            following += int((one_face & ~straight & on_surface[middle]).sum())
+    return cutting > following / 2
 
 
 def _normals(placed: Placed, truth: Truth, near: float) -> Array:

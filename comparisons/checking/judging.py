@@ -19,7 +19,7 @@ from comparisons.checking.writing import write_check
 from comparisons.convergence import observed_orders
 from comparisons.files import require_writable
 from comparisons.loading import CaseLike, Overrides, load
-from comparisons.verdicts import Judgement, Orders, judge
+from comparisons.verdicts import ORDER_MARGIN, Judgement, Orders, judge
 from meshes.results.reading import SAME_TIME, ResultLike, read_result
 from meshes.results.result import Result
 from problems.errors import InputError
@@ -70,14 +70,15 @@ def check(
     judgement = _judge(steps, measured, expected, tolerance)
     if broken := causes.not_finite(levels):
         judgement = Judgement("fail", broken)
-    elif (
-        judgement.verdict != "pass" and measured[-1].error > measured[-1].floor + measured[-1].blur
-    ):
-        with np.errstate(over="ignore", invalid="ignore"):
-            cause = causes.why_failed(levels[-1], truth, reading, when, judgement.observed_order)
-        if not cause and sizes is not None and order is None and judgement.verdict == "fail":
-            cause = "If the sizes are time steps, give the order of the scheme with --order."
+    elif judgement.verdict != "pass" and measured[-1].is_resolved:
+        cause = causes.why_wrong(levels[-1], truth, reading, when)
+        if not cause and (slow := _order_if_too_low(judgement, expected)) is not None:
+            cause = causes.why_slow(levels[-1], truth, when, slow)
+            if sizes is not None and order is None:
+                cause += " If the sizes are time steps, give the order of the scheme with --order."
         judgement = replace(judgement, reason=f"{judgement.reason} {cause}".strip())
+    if when == 0 and time is None:
+        judgement = _at_the_start(judgement)
 
     finest = levels[-1]
     found = CheckResult(
@@ -112,6 +113,26 @@ def _judge(
     # Coordinates may be rounded or just round. The doubt can excuse a failure, and nothing more.
     judgement = above(finest.floor)
     return above(finest.floor + finest.blur) if judgement.verdict == "fail" else judgement
+
+
+def _order_if_too_low(judgement: Judgement, expected: Orders) -> float | None:
+    """The observed order, if that is what failed."""
+    order = judgement.observed_order
+    is_low = order is not None and order < expected.lowest - ORDER_MARGIN
+    return order if is_low and judgement.verdict == "fail" else None
+
+
+def _at_the_start(judgement: Judgement) -> Judgement:
+    """A solver that wrote its initial state and then stopped must not pass by it."""
+    doubt = (
+        "The last step is at t = 0, and the initial state says nothing of a solver. Give "
+        "--time inf if the results are steady, or --time 0 if this is meant."
+    )
+    if judgement.verdict == "pass":
+        return replace(judgement, verdict="inconclusive", reason=doubt)
+    if "--time" in judgement.reason:
+        return judgement
+    return replace(judgement, reason=f"{judgement.reason} {doubt}")
 
 
 def _table(
@@ -202,7 +223,10 @@ def _require_options(
     if tolerance is not None and not 0 < tolerance < np.inf:
         raise InputError(f"tolerance must be a positive number, not {tolerance:g}")
     if sizes is not None and (len(sizes) != count or not all(0 < h < np.inf for h in sizes)):
-        raise InputError(f"sizes must be {count} positive numbers, one for each result in turn")
+        raise InputError(
+            f"sizes must be {count} positive numbers, one for each result in turn, such as "
+            "--sizes 0.4,0.2,0.1 for three"
+        )
 
 
 def _metres_in(unit: str) -> float:

@@ -26,17 +26,23 @@ class Measured:
     error: float
     # In the same unit, what the reference and the rounding of the values can account for ...
     floor: float
-    # ... and what the coordinates add, if they too were rounded and not just round.
+    # ... and what may come on top: from coordinates that were rounded and are not just round, and
+    # from the round-off of solving on so fine a mesh.
     blur: float
+
+    @property
+    def is_resolved(self) -> bool:
+        """Whether the error is surely the solver's."""
+        return self.error > self.floor + self.blur
 
 
 def measure_error(placed: Placed, truth: Truth, time: float) -> Measured:
     if not np.isfinite(placed.result.values).all():
         return Measured(Norms(*[np.nan] * 7), np.nan, np.nan, np.nan)
     exact, bands = checked(truth.exact(placed.frame), truth), truth.kirchhoff
-    values = placed.result.values if bands is None else bands.integral(placed.result.values)
     judged_sums, kelvin_sums = ErrorSums(), ErrorSums()
     with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
+        values = placed.result.values if bands is None else bands.integral(placed.result.values)
         for sample in _samples(placed, values, truth, time):
             answers = exact(sample.points, time), exact(sample.nodes, time)
             if bands is None:
@@ -103,21 +109,31 @@ def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterat
 
 
 def _rounding(placed: Placed, truth: Truth, time: float) -> tuple[float, float]:
-    """The rms step of the values' last digit, and the change that one of the coordinates' makes."""
+    """The rms step of the values' last digit, and the further doubt that `Measured` calls blur."""
     source = placed.source
     x, values = probes(placed, truth, time)
     slope = 1 if truth.kirchhoff is None else truth.kirchhoff.at(values)
     precision = Precision.of(source.values)
     rounding = _rms(slope * precision.steps(values))
+    round_off = _rms(slope * values) * np.finfo(float).eps * _condition_number(placed)
 
     gradient = truth.exact(placed.frame)(x, time).gradient
     reach = np.abs(source.x).max()
     if gradient is None or reach == 0:
-        return rounding, 0.0
+        return rounding, round_off
     # One format writes both, so coordinates with fewer digits than the values are merely round.
     relative_step = Precision.of(source.x).at_least(precision).steps(reach) / reach
     step = relative_step * np.abs(placed.result.x).max()
-    return rounding, _rms(np.nan_to_num(slope * step * np.linalg.norm(gradient, axis=0), posinf=0))
+    moved = np.nan_to_num(slope * step * np.linalg.norm(gradient, axis=0), posinf=0)
+    return rounding, round_off + _rms(moved)
+
+
+def _condition_number(placed: Placed) -> float:
+    """Roughly that of a conduction matrix: the square of the number of unknowns along a side."""
+    result = placed.result
+    extents = np.ptp(result.x, axis=1)
+    dimension = max(int((extents > 1e-7 * extents.max()).sum()), 1)
+    return float(len(result.values) ** (2 / dimension))
 
 
 def _rms(values: Array) -> float:

@@ -41,6 +41,10 @@ class Placed:
 
 
 def place(source: Result, truth: Truth, reading: Reading) -> Placed:
+    if source.axes in (("r",), ("z", "r")) and set(truth.coordinates) <= {"x", "y"}:
+        # These call the radius x, and the axis y. A table may well call them r and z.
+        reading = replace(reading, axisymmetric=reading.axisymmetric or "z" in source.axes)
+        source = _renamed(source, {"r": "x", "z": "y"})
     columns = {
         name: values * (1 if name == "phi" or name in source.converted else reading.metres_per_unit)
         for name, values in zip(source.axes, source.x, strict=True)
@@ -76,6 +80,11 @@ def farthest_outside(placed: Placed, truth: Truth) -> tuple[float, Array] | None
     if distances[farthest] <= _SLACK_IN_CELLS * cell + _SLACK_IN_BODIES * truth.size + round_off:
         return None
     return float(distances[farthest]), x[:, farthest]
+
+
+def _renamed(table: Result, names: dict[str, str]) -> Result:
+    converted = frozenset(names.get(axis, axis) for axis in table.converted)
+    return replace(table, axes=tuple(names[axis] for axis in table.axes), converted=converted)
 
 
 def _is_cartesian(truth: Truth) -> bool:

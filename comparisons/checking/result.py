@@ -8,7 +8,7 @@ from comparisons.tables import Table
 from comparisons.verdicts import Verdict
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class CheckResult:
     verdict: Verdict  # pass, fail, inconclusive or measured
     reason: str
@@ -40,6 +40,10 @@ class CheckResult:
     def __bool__(self) -> bool:
         """Only a pass is true, so that `assert check(…)` cannot hold by accident."""
         return self.verdict == "pass"
+
+    def __repr__(self) -> str:
+        """What pytest shows of a plain `assert check(…)`."""
+        return f"<{self.verdict}: {self.reason}>"
 
     def __str__(self) -> str:
         table = Table.of(self.levels.dropna(axis="columns", how="all"), digits=5).as_table()

@@ -1,5 +1,6 @@
 """The h of each result, and whether the results are levels of one refinement at all."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
@@ -10,7 +11,7 @@ from scipy.spatial import cKDTree
 from comparisons.checking.placing import Placed
 from comparisons.checking.truth import Truth
 from meshes.results.integration import batches
-from problems.arrays import Array
+from problems.arrays import Array, Points
 from problems.errors import InputError
 
 # Between levels any closer than this, the order is mostly the scatter of the meshes.
@@ -65,18 +66,36 @@ def require_levels(results: Sequence[Placed], sizes: Sequence[float], truth: Tru
         if not size >= _LEAST_RATIO * next_size > 0:
             raise InputError(
                 f"{pair} have the same mesh size, or nearly (h = {size:.4g} and {next_size:.4g}), "
-                "and so no order. Refine by a factor near 2, or give the time steps with --sizes"
+                "and so no order. Refine by a factor near 2. If the time step was refined, or "
+                "these are the same probes in different meshes, give --sizes"
             )
-        for name, (low, high), (next_low, next_high) in _ranges(coarse, fine, truth):
-            # Values at the centres of cells stop half a cell short of each end.
-            slack = (0.2 if coarse.result.blocks else 0.35) * max(high - low, next_high - next_low)
-            slack += 1e-6 * max(abs(low), abs(high)) + 0.02 * truth.size
-            if max(abs(low - next_low), abs(high - next_high)) > slack:
-                raise InputError(
-                    f"{pair} cover different parts of the body: {name} runs from {low:.4g} to "
-                    f"{high:.4g} in one, and from {next_low:.4g} to {next_high:.4g} in the other. "
-                    "Refine one model"
-                )
+        _require_same_part(coarse, fine, truth)
+
+
+def _require_same_part(coarse: Placed, fine: Placed, truth: Truth) -> None:
+    """Among other things, this catches a table that was cut short between two rows."""
+    first, second = (each.frame.coordinates(each.result.x) for each in (coarse, fine))
+    # An angle has no least or greatest value on a full circle.
+    lengths = [name for name in truth.coordinates if name != "phi"]
+    for name in (name for name in lengths if name in first and name in second):
+        ends, next_ends = (np.percentile(each[name], [0, 100]) for each in (first, second))
+        span = max(np.ptp(ends), np.ptp(next_ends))
+        slack = 0.2 * span if coarse.result.blocks else min(0.35 * span, _widest_gap(coarse, name))
+        slack += 1e-6 * np.abs(ends).max() + 0.02 * truth.size
+        if np.abs(ends - next_ends).max() > slack:
+            raise InputError(
+                f"{coarse.result.name} and {fine.result.name} cover different parts of the body: "
+                f"{name} runs from {ends[0]:.4g} to {ends[1]:.4g} in one, and from "
+                f"{next_ends[0]:.4g} to {next_ends[1]:.4g} in the other. Refine one model, and "
+                "see that no file is cut short"
+            )
+
+
+def _widest_gap(table: Placed, name: str) -> float:
+    """By so much can points, such as the centres of cells, stop short of the surface."""
+    x = np.unique(table.result.x, axis=1)
+    along = np.diff(np.sort(table.frame.coordinates(x)[name])).max(initial=0)
+    return float(max(along, _to_neighbours(x).max()))
 
 
 def _kind(placed: Placed) -> str:
@@ -86,16 +105,6 @@ def _kind(placed: Placed) -> str:
     degree = min(block.kind.degree for block in result.blocks)
     values = "with a value each" if result.centred else f"of degree {degree}"
     return f"{result.blocks[0].kind.dimension}-D cells {values}"
-
-
-def _ranges(coarse: Placed, fine: Placed, truth: Truth) -> list[tuple[str, Array, Array]]:
-    """The least and the greatest of each coordinate. An angle has neither on a full circle."""
-    first, second = (each.frame.coordinates(each.result.x) for each in (coarse, fine))
-    return [
-        (name, np.percentile(first[name], [0, 100]), np.percentile(second[name], [0, 100]))
-        for name in truth.coordinates
-        if name in first and name in second and name != "phi"
-    ]
 
 
 def _of_cells(placed: Placed) -> Spacing:
@@ -130,10 +139,40 @@ def _of_points(placed: Placed) -> Spacing:
     extents = np.sort(extents)[-dimension:]
     h = extents.prod() ** (1 / dimension) / (count ** (1 / dimension) - 1)
 
-    lines = {name: np.unique(row) for name, row in zip(placed.result.axes, points, strict=True)}
-    if np.prod([float(len(line)) for line in lines.values()]) == count:
-        steps = {name: np.diff(line).mean() for name, line in lines.items() if len(line) > 1}
-        widths = {f"the spacing along {name}": float(step) for name, step in steps.items()}
-        return Spacing(float(np.prod(list(steps.values())) ** (1 / len(steps))), widths)
-    nearest = cKDTree(points.T).query(points.T[:: 1 + count // 20_000], k=2)[0][:, 1]
+    along_axes = dict(zip(placed.result.axes, points, strict=True))
+    if steps := _grid_steps(along_axes):
+        return Spacing(float(np.prod(list(steps.values())) ** (1 / len(steps))), steps)
+    if {"x", "y"} <= set(along_axes) and (steps := _grid_steps(_polar(along_axes))):
+        return Spacing(float(h), steps)
+    nearest = _to_neighbours(points)
     return Spacing(float(h), {"the mean distance between neighbours": float(nearest.mean())})
+
+
+def _grid_steps(points: Points) -> dict[str, float]:
+    """The mean step along each coordinate, if the points are a full grid in these."""
+    rows = {name: np.sort(row) for name, row in points.items()}
+    reach, count = max(np.abs(row).max() for row in rows.values()), len(next(iter(rows.values())))
+    # A line of the grid is blurred by a mesher's round-off, or by coordinates with few digits.
+    for blur in (0, 1e-9, 2e-6, 2e-4):
+        lines = {name: 1 + int((np.diff(row) > blur * reach).sum()) for name, row in rows.items()}
+        if math.prod(lines.values()) == count:
+            return {
+                f"the spacing along {name}": float(np.ptp(rows[name]) / (number - 1))
+                for name, number in lines.items()
+                if number > 1
+            }
+    return {}
+
+
+def _polar(points: Points) -> Points:
+    """With x and y replaced by the radius and an arc, which is cut where no grid has a line."""
+    others = {name: row for name, row in points.items() if name not in ("x", "y")}
+    radius = np.hypot(points["x"], points["y"])
+    angle = (np.arctan2(points["y"], points["x"]) + 1) % (2 * np.pi)
+    return {"the radius": radius, "the arc": angle * radius.max(), **others}
+
+
+def _to_neighbours(points: Array) -> Array:
+    """For a sample of the points, the distance to the nearest other one."""
+    some = points.T[:: 1 + points.shape[1] // 20_000]
+    return np.asarray(cKDTree(points.T).query(some, k=2)[0][:, 1])

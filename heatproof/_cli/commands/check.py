@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -11,6 +12,8 @@ from problems.errors import InputError
 
 if TYPE_CHECKING:
     from comparisons.checking import CheckResult
+
+_RESULT_SUFFIXES = (".vtu", ".pvtu", ".pvd", ".vtk", ".xdmf", ".e", ".exo", ".msh", ".csv", ".tsv")
 
 
 def command(
@@ -49,7 +52,7 @@ def command(
 ) -> None:
     """Judge another solver's results by the order at which their error falls."""
     case, files = (arguments[0], arguments[1:]) if exact is None else (None, arguments)
-    if not files:
+    if not files or _is_result(case):
         raise InputError("give a case and then the result files, or --exact FORMULA and the files")
     with progress_bar("Checking"):
         found = heatproof.check(
@@ -70,6 +73,11 @@ def command(
     if out is not None:
         tell(f"Results: {out}")
     exit_with(found.verdict)
+
+
+def _is_result(case: str | None) -> bool:
+    """Whether the case was left out, so that a result file stands in its place."""
+    return Path(case or "").suffix.lower() in _RESULT_SUFFIXES
 
 
 def _numbers(lists: list[str]) -> list[float]:
