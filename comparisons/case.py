@@ -9,7 +9,7 @@ import numpy as np
 import skfem
 
 from analytic.values import Values
-from comparisons.frames import Frame
+from comparisons.frames import Frame, usual_frames
 from comparisons.outcome import Outcome
 from comparisons.printed import Printed
 from fem.field import Field
@@ -23,7 +23,7 @@ from problems.problem import Problem
 class Method:
     """One way to solve a problem.
 
-    `function` takes the problem and, by name, an array for each coordinate. A reference also takes
+    `function` takes the problem and, by name, an array for each coordinate. A reference may take
     `gradient`. A method with `terms` takes `terms`; one with `levels` takes `level` and `degree`.
     """
 
@@ -35,6 +35,10 @@ class Method:
     # Finite elements: the mesh levels worth timing, and the degrees. The last ones are the default.
     levels: tuple[int, ...] = ()
     degrees: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if bool(self.levels) != bool(self.degrees):
+            raise InputError(f"the method {self.name} needs both levels and degrees, or neither")
 
 
 @dataclass(frozen=True)
@@ -71,10 +75,11 @@ class Case:
     problem: type[Problem]
     # The first is the reference.
     methods: tuple[Method, ...]
+    # With none, each method is compared with the reference at the probes.
     studies: tuple[Study, ...] = ()
 
     # The ways in which another solver's model may lie in x, y, z.
-    frames: Callable[[Any], tuple[Frame, ...]] = lambda _: ()
+    frames: Callable[[Any], tuple[Frame, ...]] = usual_frames
     # A mesh for another solver, from the level and the degree.
     mesh: Callable[[Any, int, int], skfem.Mesh] | None = None
     # Our own solution on that mesh, from the level, the degree and the times.

@@ -67,6 +67,11 @@ def apply(
         knobs["level"] = method.levels[-1] if level is None else level
         knobs["degree"] = degree or method.degrees[-1]
     values = method.function(problem, **points, **knobs)
+    expected_shape = np.shape(next(iter(points.values())))
+    if not (isinstance(values, Values) and np.shape(values.temperature) == expected_shape):
+        raise InputError(
+            f"the method {method.name} must return Values with a temperature per point"
+        )
     if not np.isfinite(values.temperature).all():
         raise UnsolvedError(f"the method {method.name} gives no finite temperature for these data")
     return values

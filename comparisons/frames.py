@@ -25,6 +25,19 @@ class Frame:
     position: Callable[[Points], Array]
 
 
+def usual_frames(problem: Problem) -> tuple[Frame, ...]:
+    """What the names of the coordinates suggest. Other names suggest nothing."""
+    names = tuple(name for name in problem.coordinates if name != "t")
+    if set(names) <= {"x", "y", "z"}:
+        axes = ", ".join(f"{axis} is {name}" for axis, name in zip("xyz", names, strict=False))
+        return (aligned(names, "cartesian", tuple(range(len(names), 4)), f"Cartesian: {axes}"),)
+    about_z = cylindrical(problem, (3,) if "z" in names else (2, 3), "Cartesian: the axis is z")
+    if names in (("r",), ("r", "z")):
+        description = "Axisymmetric about y: x is r"
+        return aligned(names, "axisymmetric", (1, 2)[len(names) - 1 :], description), about_z
+    return (about_z,) if names in (("r", "phi"), ("r", "phi", "z")) else ()
+
+
 def aligned(
     names: tuple[str, ...], weight: Weight, dimensions: tuple[int, ...], description: str
 ) -> Frame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from inspect import signature
 
 import numpy as np
 
@@ -104,18 +105,24 @@ def error_norms(samples: Iterable[Sample], exact: Exact) -> Norms:
     return sums.norms()
 
 
+def gradient_request(method: Callable[..., Values]) -> dict[str, bool]:
+    """The argument that asks a method for its gradient, if it takes one."""
+    return {"gradient": True} if "gradient" in signature(method).parameters else {}
+
+
 def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -> Exact:
     """A reference, as seen from a model that lies in `frame`.
 
     Cells can cut across a curved surface. At a point outside the body the reference is continued
     in a straight line from the surface, which errs by the square of the distance.
     """
+    options = gradient_request(reference)
 
     def exact(x: Array, time: float) -> Values:
         points = frame.coordinates(x)
         inside = problem.nearest_inside(points)
         when = {"t": np.full(x.shape[1], time)} if "t" in problem.coordinates else {}
-        values = reference(problem, **inside, **when, gradient=True)
+        values = reference(problem, **inside, **when, **options)
         if values.gradient is None:
             return values
         temperature = values.temperature

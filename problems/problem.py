@@ -20,8 +20,8 @@ class Problem(Parameters):
 
     title: ClassVar[str]
     equation: ClassVar[str]
-    conditions: ClassVar[tuple[str, ...]]
-    citation: ClassVar[str]
+    conditions: ClassVar[tuple[str, ...]] = ()
+    citation: ClassVar[str] = ""
     # Space coordinates, then "t" if the problem is transient.
     coordinates: ClassVar[tuple[str, ...]]
 

@@ -53,6 +53,7 @@ def _error_figure(sites: Points, error: Array) -> Figure | None:
             x, y = sites[across][shown], sites[up[0]][shown]
             dots = axes.scatter(x, y, size, error, cmap="coolwarm", vmin=-limit, vmax=limit)
             axes.set_ylabel(axis_label(up[0]))
+            axes.set_aspect("equal" if np.ptp(x) / 4 < np.ptp(y) < 4 * np.ptp(x) else "auto")
             canvas.figure.colorbar(dots, label="error (K)")
         else:
             axes.plot(sites[across][shown], error, ".")

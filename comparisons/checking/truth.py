@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from inspect import signature
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,7 +10,7 @@ from analytic.values import Values
 from comparisons.case import Case, Method
 from comparisons.frames import Frame, aligned
 from comparisons.loading import Setup
-from comparisons.norms import Exact, exact_in
+from comparisons.norms import Exact, exact_in, gradient_request
 from meshes.results.grid import AXES
 from problems.arrays import Array
 from problems.bands import Bands
@@ -79,12 +78,11 @@ class CaseTruth:
             self._problem.require_steady_state()
 
 
-def _converged(method: Method, problem: Problem, *, gradient: bool, **points: Array) -> Values:
+def _converged(method: Method, problem: Problem, **points: Array) -> Values:
     """Finite elements a level beyond their default, with the change from that as their error."""
     knobs: dict[str, Any] = {"degree": method.degrees[-1]}
     coarse = method.function(problem, **points, **knobs, level=method.levels[-1])
-    if "gradient" in signature(method.function).parameters:
-        knobs["gradient"] = gradient
+    knobs |= gradient_request(method.function)
     fine = method.function(problem, **points, **knobs, level=method.levels[-1] + 1)
     return Values(fine.temperature, np.abs(fine.temperature - coarse.temperature), fine.gradient)
 

@@ -62,11 +62,10 @@ def _read(given: AxisLike, unit: str | None) -> Axis:
     if not items or not all(items):
         raise InputError("a value is missing: write a range a:b:n, or a list a,b,c")
     try:
-        return _distinct([_number(item, unit) for item in items])
-    except InputError:
-        if unit is not None:
-            raise
+        numbers = [_number(item, unit) for item in items]
+    except InputError:  # words or formulas, which the problem itself will judge
         return _distinct(items)
+    return _distinct(numbers)
 
 
 def _range(text: str, unit: str | None) -> Axis:
@@ -83,7 +82,7 @@ def _range(text: str, unit: str | None) -> Axis:
         raise InputError("the ends of a logarithmic range must have one sign, and cannot be 0")
     # Both ways, round numbers come out round: 0.3, and not 0.30000000000000004.
     if rest[1:]:
-        return _distinct([float(f"{value:.14g}") for value in np.geomspace(first, last, count)])
+        return _distinct([float(f"{value:.12g}") for value in np.geomspace(first, last, count)])
     origin = Fraction(str(first))
     step = (Fraction(str(last)) - origin) / max(count - 1, 1)
     return _distinct([float(origin + number * step) for number in range(count)])

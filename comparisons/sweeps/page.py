@@ -21,16 +21,15 @@ def sweep_page(plan: Plan, table: pd.DataFrame) -> Page:
     else:
         figures = [error_map(method, rows, spread) for method, rows in by_method.items()]
     units |= {"error": "K", "reference_error": "K"}
-    fixed = about.parameters[~about.parameters["parameter"].isin(plan.axes)]
     section = Section(
         about.case,
         about.title,
         findings=findings(table),
-        facts=about.facts,
+        facts={heading: lines for heading, lines in about.facts.items() if heading != "Body"},
         figures=figures,
         exhibits=[
             Exhibit("The error at every point", table, "sweep", units=units),
-            Exhibit("The other parameters", fixed),
+            Exhibit("The parameters at the first valid point", about.parameters),
         ],
     )
     terms = "" if plan.trial.terms is None else f" The series have {plan.trial.terms} terms."
@@ -53,7 +52,7 @@ def _finding(method: str, rows: pd.DataFrame) -> str:
     if errors.notna().any():
         worst = rows.loc[errors.idxmax(), :"method"].iloc[:-1]
         place = ", ".join(f"{name} = {_text(value)}" for name, value in worst.items())
-        finding += f" It is worst, {100 * errors.max():.3g} %, at {place}."
+        finding += f" It is worst, with a relative error of {errors.max():.3g}, at {place}."
     for status, count in rows.loc[rows["status"] != "ok", "status"].value_counts().items():
         finding += f" {status.capitalize()}: {count}."
     return finding
