@@ -1,5 +1,7 @@
 import io
 import os
+import shutil
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -66,3 +68,30 @@ def points_file(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def program():
+    """The path of a program. CI installs them all, so there a missing one is a failure."""
+
+    def find(name):
+        path = shutil.which(name)
+        if path is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+        return path
+
+    return find
+
+
+@pytest.fixture
+def compile_latex(program):
+    """Compiles a document, and returns the text of its pages."""
+
+    def compile_(path):
+        command = [program("pdflatex"), "-halt-on-error", "-interaction=nonstopmode", path.name]
+        finished = subprocess.run(command, cwd=path.parent, capture_output=True, timeout=120)
+        assert finished.returncode == 0, finished.stdout.decode(errors="replace")[-2000:]
+        command = [program("pdftotext"), path.with_suffix(".pdf"), "-"]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+    return compile_

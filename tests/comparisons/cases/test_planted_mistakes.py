@@ -1,0 +1,80 @@
+"""The suites of the shell and the plate can fail: each mistake here is in the elements alone."""
+
+from functools import partial
+
+import pytest
+
+import heatproof
+from comparisons.cases.plate import elements as plate_elements
+from comparisons.cases.plate import limits
+from comparisons.cases.shell import elements as shell_elements
+from fem import plate as plate_model
+from fem import shell as shell_model
+from fem.body import Body
+from fem.conditions import Convection
+from problems.bands import Bands
+from problems.plate import Plate
+from problems.shell import Shell
+
+
+def plant(monkeypatch, model, name, mistaken):
+    """The model solves the problem that `mistaken` makes of the true one."""
+    solve = getattr(model, name)
+    monkeypatch.setattr(model, name, lambda problem, *rest: solve(mistaken(problem), *rest))
+
+
+def test_a_missing_r_weight_fails_the_run(monkeypatch, cli):
+    def without_weight(mesh, degree, material, weight):
+        return Body(mesh, degree, material, "cartesian")
+
+    monkeypatch.setattr(shell_model, "Body", without_weight)
+    finished = cli("run", "shell", "--format", "csv")
+    verdicts = finished.table.set_index("study")["verdict"]
+    assert finished.status == 1
+    assert verdicts[["radial-p1", "radial-p2", "annulus-p2"]].tolist() == ["fail", "fail", "pass"]
+
+
+@pytest.mark.parametrize("factor", [1.01, 0.99])
+@pytest.mark.parametrize("outer_radius", [1.1, 1.6])
+def test_a_conductivity_one_percent_off_fails_the_shell(monkeypatch, factor, outer_radius):
+    plant(monkeypatch, shell_model, "along_radius", lambda s: s.replace(conductivity=47.4 * factor))
+    assert shell_elements.radial(Shell(outer_radius=outer_radius), 0, degree=2).verdict == "fail"
+
+
+@pytest.mark.parametrize("factor", [1.01, 0.99])
+@pytest.mark.parametrize("band", [0, 2])
+def test_a_conductivity_one_percent_off_fails_the_plate(monkeypatch, factor, band):
+    def mistaken(plate):
+        conductivity = list(plate.conductivity)
+        conductivity[band] *= factor
+        return plate.replace(conductivity=conductivity)
+
+    plant(monkeypatch, plate_model, "solve", mistaken)
+    assert limits.one_diffusivity(Plate(), 0).verdict == "fail"
+
+
+@pytest.mark.parametrize("signs", [(-1, 1), (1, -1)], ids=["film", "ambient"])
+def test_a_wrong_sign_in_the_film_term_fails_the_plate(monkeypatch, signs):
+    def wrong(film, ambient):
+        return Convection(signs[0] * film, signs[1] * ambient)
+
+    monkeypatch.setattr(plate_model, "Convection", wrong)
+    assert limits.steady_state(Plate(), 0).verdict == "fail"
+
+
+def test_a_slip_in_the_kirchhoff_map_is_seen_by_the_study_without_it(monkeypatch):
+    plate = Plate(end_time=0.6, cooling=100)
+    study = partial(plate_elements.without_map, plate, 0)
+    assert study().verdict == "pass"
+
+    inverse = Bands.temperature
+    monkeypatch.setattr(Bands, "temperature", lambda bands, theta: inverse(bands, 1.01 * theta))
+    assert study().verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [{"source_slope": -0.5, "outer_radius": 1.6}, {"source_slope": 0}, {"outer_radius": 2.9}],
+)
+def test_without_a_mistake_other_shells_pass(parameters):
+    assert heatproof.run("shell", parameters=parameters).verdict == "pass"

@@ -1,0 +1,48 @@
+"""What has been released stays: a name may be added here, and none may go."""
+
+import ast
+import inspect
+from pathlib import Path
+
+import pytest
+
+import heatproof
+
+# Each function's leading arguments in order, and after "*" those that are given by name.
+RELEASED = {
+    "list_cases": "*",
+    "describe": "case parameters *",
+    "evaluate": "case at * method parameters terms refine",
+    "run": "cases * parameters out jobs refine progress",
+    "check": (
+        "case results * exact parameters field time axisymmetric length_unit order tolerance "
+        "sizes out"
+    ),
+    "write_mesh": "case path * level degree parameters",
+    "audit": "cases *",
+    "bench": "cases * parameters out progress",
+    "sweep": "case vary * parameters methods terms out jobs scheduler progress",
+    "pin_edge_condition": "case s * method parameters",
+    "pin_heat_flows": "case t * method parameters",
+    "parameter": "default unit description *",
+    "Values": "temperature * error_estimate gradient extras unknowns",
+    "Method": "name summary function * terms levels degrees",
+    "Case": "* name problem methods studies probes profile order_limit",
+    "Study": "name summary function *",
+    "Outcome": "table verdict reason *",
+}
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_released_arguments_are_still_taken(name):
+    leading, by_name = (part.split() for part in RELEASED[name].split("*"))
+    arguments = list(inspect.signature(getattr(heatproof, name)).parameters)
+    assert arguments[: len(leading)] == leading
+    assert set(by_name) <= set(arguments)
+
+
+def test_type_checkers_see_the_names_that_exist():
+    tree = ast.parse(Path(heatproof.__file__).read_text(encoding="utf-8"))
+    declared = [node.asname for node in ast.walk(tree) if getattr(node, "asname", None)]
+    assert sorted(declared) == heatproof.__all__
+    assert [getattr(heatproof, name).__name__ for name in declared] == declared
