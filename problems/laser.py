@@ -66,6 +66,13 @@ class Laser(Problem):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _has_workable_scales(self) -> Self:
+        for name in ("radius", "diffusivity", "concentration", "flux"):
+            if not 1e-30 <= (value := getattr(self, name)) <= 1e30:
+                raise InputError(f"{name} must be from 1e-30 to 1e30 in SI units, not {value:g}")
+        return self
+
     @property
     def beta(self) -> float:
         """Kb², which is large for a narrow beam."""

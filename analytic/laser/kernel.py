@@ -29,7 +29,8 @@ _RESOLUTIONS = (
 )
 # The error is measured at a few hundred points, and may be a little larger between them.
 _SAFETY = 3
-_LATEST = 1e30
+# Fourier numbers. Within these, the switching times keep their digits.
+_SOONEST, _LATEST = 1e-40, 1e30
 
 
 def kernel(
@@ -91,11 +92,16 @@ def _heating(laser: Laser, tolerance: float, last_time: float) -> _Heating:
     latest = last_time / laser.time_scale
     if latest > _LATEST:
         raise UnsolvedError(
-            f"t = {last_time:g} s is over {_LATEST:g} times radius²/diffusivity: lower it"
+            f"the time {last_time:g} s is over {_LATEST:g} times radius²/diffusivity: lower it"
         )
     response, accuracy = _response_within(laser.beta, tolerance)
     centre = response.centre(2 * latest)
     steps = steps_until(laser, centre, latest)
+    if (steps.starts[1:] < _SOONEST).any():
+        raise UnsolvedError(
+            f"the first threshold is reached within {_SOONEST:g} times radius²/diffusivity: "
+            "lower the flux, or leave that band out"
+        )
 
     slips = np.zeros_like(steps.starts)
     for number, start in enumerate(steps.starts[1:], start=1):

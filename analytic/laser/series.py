@@ -115,7 +115,7 @@ class _Expansion:
         self, rho: Array, phi: Array, eta: Array, ages: Array, strengths: Array
     ) -> Array:
         """The rest of (14), summed over the steps."""
-        alive = np.searchsorted(self.mu**2, _FADED / ages[ages > 0].min(initial=np.inf))
+        alive = np.searchsorted(self.mu**2, _FADED / float(ages[ages > 0].min(initial=np.inf)))
         j, mu = self.j[:alive], self.mu[:alive]
         radii, which = np.unique(rho, return_inverse=True)
         shapes = special.jv(j, np.outer(radii, mu))[which] * np.cos(np.outer(phi, j))
@@ -165,12 +165,18 @@ def _modes(terms: int) -> tuple[Array, Array]:
 
 def _warn_of_too_few(laser: Laser, terms: int, steps: Steps, time: Array) -> None:
     """The modes start afresh at each step, and are needed both at the points and in (15)."""
-    ages = steps.felt().ages(np.append(time, steps.starts))
-    youngest = ages[ages > 0].min(initial=np.inf)
-    needed = _FADED / 8 / youngest
-    if needed > terms * (1 + 1e-9):
-        cure = f"Set terms to {np.ceil(needed):.0f}, or use" if needed <= MOST_TERMS else "Use"
-        warn(
-            f"series has too few modes ({terms}) for a time {youngest * laser.time_scale:.3g} s "
-            f"after the start or a switch. {cure} the method kernel"
-        )
+    # Too few modes make the centre jump at a step, so the next switch may come at the same time.
+    waits = np.diff(steps.starts)[steps.strengths[:-1] > 0]
+    ages = steps.felt().ages(time)
+    youngest = float(np.append(ages[ages > 0], waits).min(initial=np.inf))
+    if terms * youngest * (1 + 1e-9) >= _FADED / 8:
+        return
+    if MOST_TERMS * youngest >= _FADED / 8:
+        when = f"{youngest * laser.time_scale:.3g} s"
+        cure = f"Set terms to {np.ceil(_FADED / 8 / youngest):.0f}, or use"
+    else:
+        when, cure = "so soon", "Raise terms, or use" if terms < MOST_TERMS else "Use"
+    warn(
+        f"series has too few modes ({terms}) for a time {when} after the start or a switch. "
+        f"{cure} the method kernel"
+    )

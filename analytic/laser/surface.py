@@ -11,6 +11,7 @@ _FADED = 36
 
 
 def ierfc(y: Array) -> Array:
+    y = np.minimum(y, 30)  # it is 0 from there on, and y² could overflow
     return np.exp(-(y**2)) / np.sqrt(np.pi) - y * erfc(y)
 
 
@@ -18,7 +19,7 @@ def first_instant(
     beta: float, depth: Array, phi: Array, zeta: Array, ages: Array, strengths: Array
 ) -> Array:
     """What the time before the first panel adds to W and to its gradient, of shape (4, n)."""
-    root = np.sqrt(np.clip(ages, 1e-200, EARLIEST))
+    root = np.sqrt(np.clip(ages, np.finfo(float).smallest_subnormal, EARLIEST))
     started = strengths[:, None] * (ages > 0)
     rise = (started * 2 * root * ierfc(depth / (2 * root))).sum(axis=0)
     inflow = (started * erfc(depth / (2 * root))).sum(axis=0)
