@@ -18,7 +18,7 @@ def in_kirchhoff_variable(laser: Laser, level: int, degree: int, times: Sequence
     """The unknown is ∫λ dT, in which the equation is linear."""
     material = Material(1.0, heat_capacity=1 / laser.diffusivity)
     body = Body(quarter(laser, level, degree), degree, material)
-    return _heat(laser, body, times, laser.kirchhoff.knots[1:], _steps(laser, level, 1.0))
+    return _heat(laser, body, times, laser.kirchhoff.knots[1:], _steps(laser, level, times, 1.0))
 
 
 def in_temperature(laser: Laser, level: int, degree: int, times: Sequence[float]) -> History:
@@ -26,11 +26,11 @@ def in_temperature(laser: Laser, level: int, degree: int, times: Sequence[float]
     capacities = [value / laser.diffusivity for value in laser.conductivity]
     narrowest = min(np.diff([0, *laser.thresholds]), default=1.0)
     material = Material(
-        banded_conductivity(laser.thresholds, laser.conductivity, narrowest / divisions(level) / 2),
+        banded_conductivity(laser.thresholds, laser.conductivity, narrowest / divisions(level) / 8),
         enthalpy=banded_enthalpy(laser.thresholds, capacities),
     )
     body = Body(quarter(laser, level, degree), degree, material)
-    steps = _steps(laser, level, laser.conductivity[0])
+    steps = _steps(laser, level, times, laser.conductivity[0])
     return _heat(laser, body, times, np.array(laser.thresholds), steps)
 
 
@@ -57,9 +57,11 @@ def _beam(laser: Laser, absorptivity: float) -> Conditions:
     }
 
 
-def _steps(laser: Laser, level: int, conductivity: float) -> Steps:
+def _steps(laser: Laser, level: int, times: Sequence[float], conductivity: float) -> Steps:
     """Steps whose error falls with that of the mesh, and stays well below it."""
     depth = heated_depth(laser)
     rise = laser.flux * laser.absorptivity[0] * depth / conductivity
     n = divisions(level)
-    return Steps((depth / n) ** 2 / laser.diffusivity, 0.03 * rise / n**3)
+    # The error of the first step is not controlled, so it must have faded by the first output.
+    earliest = min([depth**2 / laser.diffusivity, *(time for time in times if time > 0)])
+    return Steps(earliest / n**2, 0.03 * rise / n**3)

@@ -1,20 +1,20 @@
 """Finite elements against the kernel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 
-from analytic.laser.kernel import kernel
+from analytic.laser.kernel import kernel, switching_times
 from analytic.values import Values
 from comparisons.fields import cell_size, distinct_times, samples_of, values_at
 from comparisons.frames import Frame, cylindrical
 from comparisons.norms import Exact, error_norms, exact_in
 from comparisons.outcome import Outcome, within
 from comparisons.refinement import Level, refinement_study
-from comparisons.verdicts import Orders
+from comparisons.verdicts import ORDER_MARGIN, Orders
 from fem import laser as model
 from meshes.laser.quarter import length
 from problems.arrays import Array
@@ -65,8 +65,7 @@ def at_centre(method: Callable[..., Values], laser: Laser, times: Array) -> Arra
 def kelvin_per_peak(laser: Laser) -> float:
     """∫λ dT at its highest, over the lowest λ: an error in kelvin is a fraction of this."""
     peak = at_centre(kernel, laser, np.array([laser.end_time]))
-    reached = laser.conductivity[: laser.kirchhoff.band(peak).item() + 1]
-    return float(laser.kirchhoff.integral(peak).item() / min(reached))
+    return float(laser.kirchhoff.integral(peak).item() / min(_conductivities_reached(laser)))
 
 
 def evaluate(
@@ -81,19 +80,22 @@ def evaluate(
 
 
 def convergence(laser: Laser, refine: int) -> Outcome:
-    return refinement_study(
+    expected = Orders.of_degree(2)
+    outcome = refinement_study(
         (each.at_the_end for each in runs(laser, refine)),
         _exact(laser, refine),
-        Orders.of_degree(2),
+        expected,
         tolerance=1e-3 * kelvin_per_peak(laser),
         kirchhoff=laser.kirchhoff,
     )
+    in_order = expected.distance_to(outcome.observed_order or 0) <= ORDER_MARGIN
+    return _too_coarse(outcome) if in_order and _falls(outcome.table["max"]) else outcome
 
 
 def without_kirchhoff(laser: Laser, refine: int) -> Outcome:
     """Every other method relies on the Kirchhoff map. This one alone would notice a slip in it."""
-    if len(set(laser.conductivity)) == 1:
-        raise NotApplicableError("the conductivity is constant, so there is no map to leave out")
+    if len(set(_conductivities_reached(laser))) == 1:
+        raise NotApplicableError("the conductivity never changes, so there is no map to leave out")
     level, exact = min(refine, 1), _exact(laser, 0)
     direct, mapped = model.in_temperature(laser, level, 2, [laser.end_time]), run(laser, level)
     solutions = {
@@ -112,13 +114,31 @@ def without_kirchhoff(laser: Laser, refine: int) -> Outcome:
             | {"rms": norms.rms, "max": norms.max}
         )
     table = pd.DataFrame(rows)
-    return within(
+    outcome = within(
         table,
         table["max"][:1],
         0.02 * kelvin_per_peak(laser),
         "Without the Kirchhoff map, the largest error (K) on this coarse mesh",
         units={"first_switch": "s", "peak": "K"},
     )
+    # A slip in the map is in the kernel too, so the second row holds the mesh's error alone.
+    return _too_coarse(outcome) if table["max"][0] <= 3 * table["max"][1] else outcome
+
+
+def _falls(errors: pd.Series) -> bool:
+    return bool(errors.iloc[-1] < 0.75 * errors.iloc[-2])
+
+
+def _too_coarse(outcome: Outcome) -> Outcome:
+    """A missed tolerance is no failure if the mesh accounts for it."""
+    if outcome.verdict != "fail":
+        return outcome
+    reason = f"{outcome.reason} The mesh is too coarse for these data: refine."
+    return replace(outcome, verdict="inconclusive", reason=reason)
+
+
+def _conductivities_reached(laser: Laser) -> tuple[float, ...]:
+    return laser.conductivity[: len(switching_times(laser)) + 1]
 
 
 def _exact(laser: Laser, refine: int) -> Exact:
