@@ -13,8 +13,9 @@ from problems.shell import Shell, first_eigenvalue
 
 
 @st.composite
-def shells(draw, nearness=st.floats(-3, 0.9)):
-    """`nearness` is p over its value at runaway."""
+def shells(draw, lowest=-3, highest=0.9):
+    """The limits are those of p over its value at runaway."""
+    nearness = draw(st.floats(lowest, highest))
     inner = draw(st.floats(0.01, 10))
     outer = inner * draw(st.floats(1.01, 6))
     source = draw(st.sampled_from([-300.0, 1e3, 1e6]))
@@ -22,7 +23,7 @@ def shells(draw, nearness=st.floats(-3, 0.9)):
         inner_radius=inner,
         outer_radius=outer,
         source=source,
-        source_slope=draw(nearness) * first_eigenvalue(inner, outer) * 47.4 / source,
+        source_slope=nearness * first_eigenvalue(inner, outer) * 47.4 / source,
         inner_temperature=draw(st.integers(-100, 500)),
         outer_temperature=draw(st.integers(-100, 500)),
     )
@@ -105,14 +106,14 @@ def test_the_closed_form_of_order_1():
     assert found == pytest.approx(expected, abs=1e-6)
 
 
-@given(shells(st.floats(-0.3, 0.3)))
+@given(shells(-0.3, 0.3))
 def test_the_criteria_are_sufficient(shell):
     data = shell.p, shell.inner_radius, shell.outer_radius
     assert term_ratio(shell, 2) <= criteria.phi(*data) + 1e-12
     assert criteria.psi(*data) >= 1 or term_ratio(shell, 1) < 1
 
 
-@given(shells(st.floats(-0.2, 0.2)), st.integers(1, 3))
+@given(shells(-0.2, 0.2), st.integers(1, 3))
 def test_the_bounds_hold(shell, order):
     r = radii(shell, 101)
     exact = bessel(shell, r, gradient=True)
