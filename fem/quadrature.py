@@ -10,6 +10,7 @@ import skfem
 from scipy import sparse
 from skfem.quadrature import get_quadrature
 
+from fem.mapping import cell_basis
 from problems.arrays import Array
 
 Weight = Literal["cartesian", "axisymmetric", "spherical"]
@@ -42,16 +43,21 @@ class Quadrature:
         ]
 
     @cached_property
-    def _tests(self) -> sparse.csr_array:
-        return (self.values.T * self.weights).tocsr()
+    def _tests(self) -> sparse.csc_array:
+        return self.values.T
 
     def load(self, density: Array) -> Array:
         """∫ density·v for every test function v."""
-        return self._tests @ density
+        return self._tests @ (self.weights * density)
 
     def mass(self, density: Array) -> sparse.csr_array:
         """∫ density·u·v for every pair of functions."""
-        return (self._tests * density) @ self.values
+        return (self._tests @ scaled_rows(self.values, self.weights * density)).tocsr()
+
+
+def scaled_rows(matrix: sparse.csr_array, factors: Array) -> sparse.csr_array:
+    entries = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_array((entries, matrix.indices, matrix.indptr), matrix.shape)
 
 
 def over_cells(basis: skfem.CellBasis, weight: Weight) -> Quadrature:
@@ -74,7 +80,7 @@ def over_facets(basis: skfem.CellBasis, facets: Array, weight: Weight, order: in
         reference_points, reference_weights, tangents = _reference_side(mesh, side, order)
         rule = (reference_points, reference_weights)
         bases.append(
-            skfem.CellBasis(
+            cell_basis(
                 mesh,
                 basis.elem,
                 quadrature=rule,
@@ -108,5 +114,5 @@ def _to_points(basis: skfem.CellBasis, axis: int | None) -> sparse.csr_array:
     shapes = [np.asarray(shape) if axis is None else shape.grad[axis] for (shape,) in basis.basis]
     entries = np.stack(shapes, axis=-1)
     columns = np.broadcast_to(basis.element_dofs.T[:, None, :], entries.shape)
-    starts = np.arange(0, entries.size + 1, basis.Nbfun)
+    starts = np.arange(0, entries.size + 1, basis.Nbfun, dtype=columns.dtype)
     return sparse.csr_array((entries.ravel(), columns.ravel(), starts), (len(starts) - 1, basis.N))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import skfem
@@ -34,18 +34,38 @@ def rectangle(
 
 def name_sides(mesh: skfem.Mesh, names: tuple[str, ...]) -> skfem.Mesh:
     """Name the sides of the bounding box: low x, high x, low y, and so on."""
-    facets = mesh.boundary_facets()
+    facets = quick(mesh).boundary_facets()
     boundaries = {}
     for index, name in enumerate(names):
         coordinate = mesh.p[index // 2]
         side = coordinate.max() if index % 2 else coordinate.min()
         boundaries[name] = facets[(coordinate[mesh.facets[:, facets]] == side).all(axis=0)]
-    return mesh.with_boundaries(boundaries)
+    return quick(mesh.with_boundaries(boundaries))
 
 
 def mapped(mesh: skfem.Mesh, image: Callable[[Array], Array], *, curved: bool) -> skfem.Mesh:
     """The mesh with every node moved to its image. Curved cells are quadratic."""
     if curved:
-        quadratic = _QUADRATIC[type(mesh)].from_mesh(mesh)
+        quadratic = _QUADRATIC[type(mesh)].from_mesh(quick(mesh))
         mesh = replace(quadratic, _boundaries=mesh.boundaries, _subdomains=mesh.subdomains)
-    return replace(mesh, doflocs=np.ascontiguousarray(image(mesh.doflocs)))
+    return quick(replace(mesh, doflocs=np.ascontiguousarray(image(mesh.doflocs))))
+
+
+def quick(mesh: skfem.Mesh) -> skfem.Mesh:
+    """The same mesh, which now numbers its facets and edges as before in a fraction of the time."""
+    mesh.build_entities = _entities
+    return mesh
+
+
+def _entities(cells: Array, corners: list[list[int]] | None, sort: bool = True) -> tuple[Any, Any]:
+    """The distinct facets or edges, and those of each cell. np.unique is slow along an axis."""
+    if corners is None:
+        return None, None
+    listed = np.hstack([cells[each] for each in corners])
+    ordered = np.sort(listed, axis=0)
+    ranking = np.lexsort(ordered[::-1])
+    is_new = np.diff(np.take(ordered, ranking, axis=1), prepend=np.int32(-1)).any(axis=0)
+    numbers = np.empty_like(ranking)
+    numbers[ranking] = np.cumsum(is_new) - 1
+    distinct = np.take(ordered if sort else listed, ranking[is_new], axis=1)
+    return distinct, numbers.reshape(len(corners), -1)
