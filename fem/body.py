@@ -3,30 +3,21 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import skfem
 from scipy import sparse
 from scipy.spatial import cKDTree
-from skfem.helpers import dot, grad
+from skfem.refdom import RefTri
 
+from fem.assembly import Form, assemble, diffusion, mass
 from fem.conditions import Conditions, Contact, Convection, Held, Inflow
 from fem.elements import lagrange_element
+from fem.mapping import cell_basis
 from fem.materials import Data, Law, Material, at
-from fem.quadrature import Quadrature, Weight, measure, over_cells, over_facets
+from fem.quadrature import Quadrature, Weight, measure, over_cells, over_facets, scaled_rows
 from fem.system import NonlinearTerm, Operator, System
 from problems.arrays import Array
-
-
-@skfem.BilinearForm
-def _diffusion(u: Any, v: Any, w: Any) -> Array:
-    return w.measure * dot(grad(u), grad(v))
-
-
-@skfem.BilinearForm
-def _mass(u: Any, v: Any, w: Any) -> Array:
-    return w.measure * u * v
 
 
 class Body:
@@ -54,7 +45,7 @@ class Body:
         self._on_axis = on_axis
         weight_degree = {"cartesian": 0, "axisymmetric": 1, "spherical": 2}[weight]
         self._order = quadrature_order or 2 * degree + weight_degree
-        self.basis = skfem.CellBasis(mesh, lagrange_element(mesh, degree), intorder=self._order)
+        self.basis = cell_basis(mesh, lagrange_element(mesh, degree), intorder=self._order)
         self._surfaces: dict[str, Quadrature] = {}
         if isinstance(materials, Material):
             self._regions = [_Region(materials, self.basis, weight)]
@@ -115,6 +106,7 @@ class Body:
             held=np.concatenate([np.zeros(0, dtype=int), *held.values()]),
             held_values=held_values,
             dimension=self.mesh.dim(),
+            has_triangles=self.mesh.refdom is RefTri,
         )
 
     def _across(self, contact: Contact) -> Operator:
@@ -140,20 +132,20 @@ class _Region:
     def storage(self) -> Operator:
         law = self.material.enthalpy
         nonlinear = (_Enthalpy(law, self.cells),) if law else ()
-        return Operator(self._assemble(_mass, self.material.heat_capacity), nonlinear)
+        return Operator(self._assemble(mass, self.material.heat_capacity), nonlinear)
 
     def conduction(self) -> Operator:
         conductivity = self.material.conductivity
-        sink = self._assemble(_mass, -self.material.source_slope)
+        sink = self._assemble(mass, -self.material.source_slope)
         if isinstance(conductivity, Law):
             return Operator(sink, (_Conduction(conductivity, self.cells),))
-        return Operator(self._assemble(_diffusion, conductivity) + sink)
+        return Operator(self._assemble(diffusion, conductivity) + sink)
 
-    def _assemble(self, form: skfem.BilinearForm, coefficient: float) -> sparse.csr_array:
+    def _assemble(self, form: Form, coefficient: float) -> sparse.csr_array:
         if coefficient == 0:
             return sparse.csr_array((self.basis.N, self.basis.N))
         density = coefficient * measure(self.weight, np.asarray(self.basis.global_coordinates()))
-        return sparse.csr_array(form.assemble(self.basis, measure=density))
+        return assemble(form, self.basis, density)
 
 
 def _total(operators: list[Operator]) -> Operator:
@@ -213,6 +205,7 @@ class _Conduction:
         conductance = cells.weights * self.law.value(local, cells.points)
         change = cells.weights * self.law.slope(local, cells.points)
         return sum(
-            (along.T * conductance) @ along + (along.T * (change * (along @ u))) @ cells.values
+            along.T
+            @ (scaled_rows(along, conductance) + scaled_rows(cells.values, change * (along @ u)))
             for along in cells.gradients
         )

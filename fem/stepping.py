@@ -1,8 +1,4 @@
-"""Time steps that land on every output time and stop at an event.
-
-The scheme is the L-stable, five-stage SDIRK method of order 4, with its embedded method of order 3,
-from E. Hairer and G. Wanner, "Solving Ordinary Differential Equations II".
-"""
+"""Time steps that land on every output time and stop at an event."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -11,23 +7,13 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from fem.newton import Newton, NewtonFailure, Projected
+from fem.newton import Newton, NewtonFailure
+from fem.projection import Projected
+from fem.scheme import take_step
 from fem.system import State, System
 from problems.errors import UnsolvedError
 
-ORDER = 4
-
-_DIAGONAL = 1 / 4
-_BELOW_DIAGONAL = (
-    (),
-    (1 / 2,),
-    (17 / 50, -1 / 25),
-    (371 / 1360, -137 / 2720, 15 / 544),
-    (25 / 24, -49 / 48, 125 / 16, -85 / 12),
-)
-_STAGE_TIMES = (1 / 4, 3 / 4, 11 / 20, 1 / 2, 1.0)
-_EMBEDDED = np.array([59 / 48, -17 / 96, 225 / 32, -85 / 12, 0.0])
-_ERROR_WEIGHTS = np.array([*_BELOW_DIAGONAL[-1], _DIAGONAL]) - _EMBEDDED
+ORDER = 4  # of the scheme
 
 _MOST_STEPS = 100_000
 
@@ -62,14 +48,14 @@ class Stepper:
         self._steps = steps
         self._event = event  # happens when it rises to 0
         self._length = steps.first
-        self._newton: Newton | Projected
+        self._solver: Newton | Projected
         if steps.tolerance is None:
-            self._newton = Newton(system, tolerance=0.0)
+            self._solver = Newton(system, tolerance=0.0)
         elif Projected.suits(system):
-            earlier = before._newton if before and isinstance(before._newton, Projected) else None
-            self._newton = Projected(system, 0.03 * steps.tolerance, earlier)
+            earlier = before._solver if before and isinstance(before._solver, Projected) else None
+            self._solver = Projected(system, 0.1 * steps.tolerance, earlier)
         else:
-            self._newton = Newton(system, tolerance=1e-3 * steps.tolerance, accuracy=1e-6)
+            self._solver = Newton(system, tolerance=1e-3 * steps.tolerance, accuracy=1e-6)
 
     def states_at(self, times: Iterable[float]) -> Iterator[State]:
         """The states at rising times, as far as they come before the event."""
@@ -139,24 +125,11 @@ class Stepper:
 
     def _step(self, length: float, end: float) -> tuple[State, float]:
         """The state after one step, and the estimate of that step's largest error."""
-        newton, start = self._newton, self.state
-        storage = newton.system.storage
-        rate = 1 / (_DIAGONAL * length)
-        stored_at_start = storage(start.values)
-
-        u = start.values
-        storing = np.zeros((len(_STAGE_TIMES), len(u)))
-        reached = 1.0
-        for stage, (row, fraction) in enumerate(zip(_BELOW_DIAGONAL, _STAGE_TIMES, strict=True)):
-            stored = stored_at_start + length * (np.array(row) @ storing[:stage])
-            guess = start.values + (u - start.values) * (fraction / reached)
-            u = newton.solve(guess, start.time + fraction * length, rate, stored)
-            storing[stage] = rate * (storage(u) - stored)
-            reached = fraction
-
-        state = State(end, u, storing[-1].copy())
+        solver, start = self._solver, self.state
+        if isinstance(solver, Projected):
+            return solver.step(start, length, end)
+        stages = take_step(solver, start.time, start.values, length)
+        state = State(end, stages.values[-1].copy(), stages.storing[-1].copy())
         if self._steps.tolerance is None:
             return state, 0.0
-        # Solving for the error, in place of dividing by the capacity, discounts the stiff modes.
-        error = newton.correction(u, rate, _ERROR_WEIGHTS @ storing / _DIAGONAL, accuracy=1e-2)
-        return state, float(np.abs(error).max())
+        return state, float(np.abs(stages.error(solver)).max())

@@ -25,7 +25,11 @@ class Operator:
     nonlinear: tuple[NonlinearTerm, ...] = ()
 
     def __call__(self, u: Array) -> Array:
-        return sum((term(u) for term in self.nonlinear), self.matrix @ u)
+        # In 1-D even the product with an empty matrix is a good part of the cost.
+        heat = self.matrix @ u if self.matrix.nnz else np.zeros_like(u)
+        for term in self.nonlinear:
+            heat += term(u)
+        return heat
 
     def jacobian(self, u: Array) -> sparse.csr_array:
         return sum((term.jacobian(u) for term in self.nonlinear), self.matrix)
@@ -40,8 +44,9 @@ class System:
     load: Callable[[float], Array]
     held: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
     held_values: Callable[[float], Array] = lambda _: np.zeros(0)
-    # Of the mesh. It decides which linear solver is fastest.
+    # Of the mesh. They decide which linear solver is fastest.
     dimension: int = 1
+    has_triangles: bool = False
 
     @property
     def is_linear(self) -> bool:
@@ -52,6 +57,10 @@ class System:
         is_free = np.ones(self.conduction.matrix.shape[0], dtype=bool)
         is_free[self.held] = False
         return np.flatnonzero(is_free)
+
+    def among_free(self, matrix: sparse.csr_array) -> sparse.csr_array:
+        matrix = matrix.tocsr()
+        return matrix[self.free][:, self.free] if len(self.held) else matrix
 
 
 @dataclass(frozen=True)
