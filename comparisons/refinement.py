@@ -79,8 +79,9 @@ def refinement_study(
     sizes, errors = table["h"].tolist(), (table["kirchhoff_rms"] / unit).tolist()
     floor = judged.floor / unit
 
-    if tolerance is None and errors[-1] <= floor:
-        tolerance = _ROUND_OFF * max(abs(norms.mean), 1.0)
+    round_off = _ROUND_OFF * max(abs(norms.mean), 1.0)
+    if tolerance is None and errors[-1] <= floor and norms.largest <= round_off:
+        tolerance = round_off
     judgement = judge(
         sizes,
         errors,

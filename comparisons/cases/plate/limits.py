@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analytic.plate import limits
-from analytic.plate.front_tracking import front_tracking
+from analytic.plate.front_tracking import event_times, front_tracking
 from analytic.values import Values
 from comparisons.cases.plate.elements import FRAME, first_band_only
 from comparisons.cases.plate.printed import diffusion_time, study_points
@@ -66,6 +66,8 @@ def similarity(plate: Plate, refine: int) -> Outcome:
 
 def of_the_reference(plate: Plate, refine: int) -> Outcome:
     uniform = _with_one_diffusivity(plate)
+    if not event_times(uniform):
+        raise NotApplicableError("no threshold is reached, so there is no front to track")
     points = study_points(uniform)
     exact = limits.constant_diffusivity(uniform, points["z"], points["t"]).temperature
     found = front_tracking(uniform, points["z"], points["t"]).temperature
