@@ -34,7 +34,7 @@ def numbers() -> list[Printed]:
 
 
 def _with_the_slips(z: Array, t: Array) -> Array:
-    """Stage 2 with B2 and B5 as the printed text has them, and NaN before it. Nothing is fitted.
+    """Stage 2 with the two slips in B2 and B5, and NaN before it. Nothing is fitted.
 
     The front face is then in the last band throughout, and the back face in the first.
     """
