@@ -23,7 +23,7 @@ def hantush(
 ) -> Values:
     """The rise, to a tolerance relative to each value. On the burning source it is infinite."""
     temperature, slope, error = answer = np.zeros((3, len(r)))
-    on_source = (r**2 == 0) & (t > 0) & (t <= weld.on_time)
+    on_source = (r == 0) & (t > 0) & (t <= weld.on_time)
     warm = (t > 0) & np.isfinite(t) & ~on_source
     answer[:, warm] = in_batches(partial(_rise, weld, tolerance), r[warm], t[warm], size=1024)
     temperature[on_source], slope[on_source] = np.inf, -np.inf
@@ -38,15 +38,15 @@ def hantush(
 def _rise(weld: Weld, tolerance: float, r: Array, t: Array) -> Array:
     """The rise, its slope and its error.
 
-    Heat released a time t·eʸ ago adds exp(−u e⁻ʸ − v eʸ) dy. Cooling is one integral over the
-    pulse, and not the paper's difference of two, which cancels at late times.
+    Heat released a time t·eʸ ago adds exp(−u e⁻ʸ − v eʸ) dy, where u = r²/(4at) and v = aκ²t.
+    Cooling is one integral over the pulse: the paper's difference of two cancels at late times.
     """
-    u, v = r**2 / (4 * weld.diffusivity * t), weld.cooling_rate * t
     on = np.minimum(weld.on_time, t)
     with np.errstate(divide="ignore"):
         youngest = np.where(on < t / 2, np.log1p(-on / t), np.log((t - on) / t))
         # Without a source at the point or a loss, the logarithms are −inf and clip nothing.
-        log_u, log_v = np.log(u), np.log(v)
+        log_u = np.minimum(2 * np.log(r / np.sqrt(4 * weld.diffusivity * t)), _UNDERFLOW)
+        log_v = np.log(weld.cooling_rate * t)
     peak = np.clip((log_u - np.maximum(log_v, -1e4)) / 2, youngest, 0)
     least = np.exp(log_u - peak) + np.exp(log_v + peak)
     cut = np.log(np.minimum(least, _UNDERFLOW) + _NEGLIGIBLE)

@@ -5,7 +5,11 @@ import skfem
 
 from meshes.spacing import graded, joined
 from problems.arrays import Array
+from problems.errors import NotApplicableError
 from problems.wall import Layer, Wall
+
+# Of the largest coordinate. A depth below this cannot be cut into cells.
+_THINNEST = 1e-13
 
 
 def line(wall: Wall, level: int, earliest: float) -> skfem.Mesh:
@@ -19,6 +23,11 @@ def line(wall: Wall, level: int, earliest: float) -> skfem.Mesh:
     subdomains = {}
     is_parted = True
     for index, (layer, start) in enumerate(zip(wall.layers, wall.edges, strict=False)):
+        if np.sqrt(layer.diffusivity * earliest) < _THINNEST * np.abs(wall.edges).max():
+            raise NotApplicableError(
+                f"at t = {earliest:g} s the heated depth is lost in the round-off of a mesh's "
+                "nodes: use the method laplace"
+            )
         x = start + _depths(layer, start if wall.exponent else 0.0, level, earliest)
         nodes.extend(x if is_parted else x[1:])
         subdomains[layer_name(index)] = len(lefts) + np.arange(len(x) - 1)

@@ -59,7 +59,12 @@ def test_the_centre_is_infinite_only_while_the_source_is_on():
 
 
 def test_far_and_late_points_are_cold():
-    assert not at(Weld(), [1e6, 0.01, 0.01], [1.0, 1e-300, 1e12]).temperature.any()
+    assert not at(Weld(), [1e200, 0.01, 0.01], [1.0, 1e-300, 1e12]).temperature.any()
+
+
+def test_the_rise_is_logarithmic_however_near_the_source():
+    exact = 400 * np.log(10) + np.log(4) - np.euler_gamma
+    assert at(unit_weld(0.0, 2.0), 1e-200, 1.0).temperature == pytest.approx(exact, rel=1e-12)
 
 
 def test_the_source_gives_its_whole_power():

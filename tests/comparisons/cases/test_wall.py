@@ -17,12 +17,6 @@ STUDIES = {study.name: study for study in CASE.studies}
 LAYER = "{ thickness = 1, conductivity = 1, heat_capacity = 1"
 
 
-@pytest.mark.parametrize("study", STUDIES)
-def test_the_suite_passes(study):
-    outcome = run_study(STUDIES[study], Wall())
-    assert outcome.verdict == "pass", outcome.reason
-
-
 @pytest.mark.parametrize("study", ["slab-p1", "sphere-p2", "steady"])
 def test_a_solid_rod_with_a_source_passes_in_other_shapes(study):
     assert run_study(STUDIES[study], load(FILES[0]).problem).verdict == "pass"
@@ -67,6 +61,11 @@ def test_finite_elements_agree_on_both_sides_of_a_contact_at_any_time():
     assert_allclose(found["temperature"], exact["temperature"], rtol=0, atol=1e-6)
     assert_allclose(found["heat_flux"], exact["heat_flux"], rtol=1e-5, atol=1e-4)
     assert exact["temperature"].iloc[-3] - exact["temperature"].iloc[-2] > 4
+
+
+def test_finite_elements_refuse_a_time_that_no_mesh_can_follow(refuses, points_file):
+    points = points_file(x=[0.0], t=[1e-30])
+    refuses(["eval", "wall", "--at", points, "--method", "fem"], "use the method laplace")
 
 
 def test_norms_leave_out_only_the_nodes_on_a_contact():

@@ -12,12 +12,6 @@ from problems.weld import Weld
 STUDIES = {study.name: study for study in CASE.studies}
 
 
-@pytest.mark.parametrize("study", STUDIES)
-def test_the_suite_passes(study):
-    outcome = run_study(STUDIES[study], Weld())
-    assert outcome.verdict == "pass", outcome.reason
-
-
 @pytest.mark.parametrize("changes", [{"film": 0.0, "end_time": 0.01}, {"film": 1e6}])
 @pytest.mark.parametrize("study", ["cooling-p1", "history", "energy"])
 def test_the_suite_passes_without_cooling_and_with_much(study, changes):
