@@ -9,6 +9,7 @@ from analytic.values import Values
 from comparisons.frames import Frame
 from comparisons.norms import Sample
 from fem.field import Field
+from fem.mapping import cell_basis
 from fem.quadrature import over_cells
 from problems.arrays import Points
 from problems.bands import Bands
@@ -18,7 +19,7 @@ def samples_of(fields: Sequence[Field]) -> list[Sample]:
     """Fields of one body, on a quadrature rule that is fine enough for their errors."""
     body = fields[0].body
     order = 2 * body.degree + (1 if body.mesh.dim() == 3 else 4)
-    basis = skfem.CellBasis(body.mesh, body.basis.elem, intorder=order)
+    basis = cell_basis(body.mesh, body.basis.elem, intorder=order)
     cells = over_cells(basis, body.weight)
     return [
         Sample(
@@ -36,7 +37,7 @@ def samples_of(fields: Sequence[Field]) -> list[Sample]:
 
 def cell_size(mesh: skfem.Mesh) -> float:
     """The h of a mesh: the edge of a cube with the volume of its average cell."""
-    volume = skfem.CellBasis(mesh, mesh.elem(), intorder=2, disable_doflocs=True).dx.sum()
+    volume = cell_basis(mesh, mesh.elem(), intorder=2, disable_doflocs=True).dx.sum()
     return float((volume / mesh.nelements) ** (1 / mesh.dim()))
 
 
