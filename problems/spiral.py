@@ -24,6 +24,8 @@ _TEMPERATURES = tuple(f"{side}_temperature" for side in SIDES)
 _VARIES = "a number, or a formula in r, phi, x, y"
 # Of ln(r/R₁) and of φ. Beyond it, double precision cannot place a point in the body.
 _FARTHEST_CORNER = 100, 1e4
+# Errors are squared in the norms, and that must not overflow.
+_HOTTEST = 1e120
 
 
 class Spiral(Problem):
@@ -59,6 +61,7 @@ class Spiral(Problem):
     def _is_well_posed(self) -> Self:
         self._require_a_body()
         self._require_finite_data()
+        self._require_modest_data()
         self._require_agreement_at_corners()
         return self
 
@@ -136,11 +139,13 @@ class Spiral(Problem):
     def polar(self, x: Array, y: Array) -> Points:
         """A turn takes a point clear across the body in u or in v, so there are two candidates."""
         r, phi = np.hypot(x, y), np.arctan2(y, x)
+        corners = self.place([0, 0, 1, 1], [0, 1, 0, 1])["phi"]
         with np.errstate(all="ignore"):
             u, v = self.fractions(r, phi)
             to_the_middle = [(0.5 - v) * self.determinant * self.angle]
             to_the_middle.append((u - 0.5) * self.log_ratio / self.omega1)
-            first, second = phi + 2 * np.pi * np.round(np.array(to_the_middle) / (2 * np.pi))
+            aims = np.clip(phi + np.array(to_the_middle), corners.min(), corners.max())
+            first, second = phi + 2 * np.pi * np.round((aims - phi) / (2 * np.pi))
             nearer = self._distance_outside(r, second) < self._distance_outside(r, first)
         return {"r": r, "phi": np.where(nearer, second, first)}
 
@@ -184,6 +189,18 @@ class Spiral(Problem):
 
     def _place_on_side(self, side: str, fraction: Array, _: Array) -> Points:
         return self.place(*on_side(side, fraction))
+
+    def _require_modest_data(self) -> None:
+        fractions = np.linspace(0, 1, 17)
+        points = self.place(fractions[:, None], fractions)
+        with np.errstate(over="ignore"):
+            rise = self.data_at("source", points) / self.conductivity * points["r"] * points["r"]
+        held = [self.side_temperature(side, fractions) for side in SIDES]
+        if max(np.abs(rise).max(), np.abs(held).max()) > _HOTTEST:
+            raise InputError(
+                f"the data are enormous: a side's temperature, or source × r² / conductivity, is "
+                f"beyond {_HOTTEST:g}. Use smaller ones"
+            )
 
     def _require_agreement_at_corners(self) -> None:
         values = {side: self.side_temperature(side, np.linspace(0, 1, 17)) for side in SIDES}

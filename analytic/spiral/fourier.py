@@ -14,7 +14,7 @@ from problems.arrays import Array
 from problems.errors import InputError, warn
 from problems.spiral import SIDES, Spiral
 
-TERMS = 64
+TERMS = 128
 MOST_TERMS = 512
 
 # The free parts of the modes are added in blocks, until they have decayed by exp(−_DECAY).
@@ -116,13 +116,24 @@ class _Series:
 
         up, down = np.maximum(units, 0), np.maximum(-units, 0)
         least, most = self._tails.T
-        # Φ_j falls as 1/j² or faster, so the j beyond the last add no more than the last half.
-        half = len(most) // 2
-        beyond = np.abs(units[:, half:]).sum(axis=1) * np.abs(self._tails[half:]).max()
+        beyond = self._beyond_the_last_j(xi, eta, units)
         round_off = 64 * np.finfo(float).eps * (np.abs(forced) + np.abs(temperature))
         others = beyond + cut_off + self.data.error + round_off
         below, above = down @ most - up @ least, up @ most - down @ least
         return np.array([temperature, below + others, above + others])
+
+    def _beyond_the_last_j(self, xi: Array, eta: Array, units: Array) -> Array:
+        """The most that the a_j which have no Φ_j here can add to the temperature.
+
+        Once Φ_j falls as 1/j², all of them add no more than the last octave of j did. Near a corner
+        it falls only as 1/j until its wave is as short as the distance, and each octave up to
+        there adds as much again.
+        """
+        rectangle, half = self._rectangle, len(self._tails) // 2
+        last_octave = np.abs(units[:, half:]).sum(axis=1) * np.abs(self._tails[half:]).max()
+        to_side, to_end = np.minimum(xi, rectangle.c - xi), np.minimum(eta, rectangle.d - eta)
+        phase = rectangle.nu * rectangle.delta(self._units.j[-1]) * np.maximum(to_side, to_end)
+        return last_octave * (1 + np.log2(1 + 2 * np.pi / phase))
 
     def _free_sums(self, xi: Array, eta: Array) -> tuple[Array, Array, Array]:
         """The free parts of the modes: of the data, of each Φ_j, and the size of those left out."""

@@ -56,7 +56,8 @@ def rational(
     if not fit.error <= _USELESS * fit.range + fit.round_off:
         raise UnsolvedError(
             f"the reference errs by up to {fit.error:.2g} K where the temperature varies by "
-            f"{fit.range:.2g} K: the data are too rough for it. Smooth them, or use the method fem"
+            f"{fit.range:.2g} K: the data are too rough for it. Smooth them, or use the method "
+            "fourier or fem"
         )
     if not fit.meets(tolerance):
         warn(

@@ -35,7 +35,7 @@ def solve_set(data: Data, parity: int, terms: int) -> Solution:
     k = np.arange(1, max(16 * terms, 1024) + 1)
     j = 2 * k - (parity == -1)
     sums = row_sums(rectangle, parity, j, k)
-    a_limit, m_limit = _limit(data, parity), _limit(data.transposed(), parity)
+    a_limit, m_limit = _limits(data, parity)
     t, rho = right_hand_sides(data, parity, j, k)
     sign = -1 if rectangle.alpha >= 0 else 1
     b = np.array([t + sign * sums[0] * m_limit - a_limit, sign * (rho - m_limit)])
@@ -93,9 +93,11 @@ def right_hand_sides(data: Data, parity: int, j: Array, k: Array) -> tuple[Array
     return t, _greens_identity(data.transposed(), data.rectangle.gamma(k), parity)
 
 
-def _limit(data: Data, parity: int) -> float:
-    at_start, at_end = data.corner_flux_jumps()
-    return 2 * (at_start - parity * at_end)
+def _limits(data: Data, parity: int) -> tuple[float, float]:
+    """Of a_j and m_k for large indices: from W, and from J′ = S₀′ − S′, at ξ = 0 and c."""
+    weights = np.array([2, -2 * parity])
+    start, end = (profile.derivative()(np.array([0, data.rectangle.c])) for profile in data.ends)
+    return weights @ data.corner_flux_jumps(), weights @ (start - end)
 
 
 def _greens_identity(data: Data, delta: Array, parity: int) -> Array:

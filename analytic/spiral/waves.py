@@ -84,7 +84,9 @@ def fit_waves(function: Callable[..., Array], variables: int = 1, scale: float =
         stalled = len(fits) > 1 and fits[-2].is_smooth and error > fits[-2].error / 4
         if error <= _RESOLVED * size or stalled:
             break
-    return min(fits, key=lambda fit: fit.error)
+    best = min(fits, key=lambda fit: fit.error)
+    # A close fit to a rough source is enormous beyond the body, and so is its particular solution.
+    return best if best.is_smooth or variables == 1 else fits[-1]
 
 
 def waves_at(t: Array, count: int) -> Array:
