@@ -24,7 +24,7 @@ _UNITS = {
 _ZERO_CELSIUS = 273.15
 # An explanation has to remove nine tenths of the error.
 _EXPLAINED = 0.1
-_STALLED_ORDER = 0.5
+STALLED_ORDER = 0.5
 
 
 def why_outside(placed: Placed, truth: Truth, reading: Reading, time: float) -> str:
@@ -62,7 +62,7 @@ def why_wrong(finest: Placed, truth: Truth, reading: Reading, time: float) -> st
 def why_slow(finest: Placed, truth: Truth, time: float, order: float) -> str:
     """What usually keeps an error from falling as fast as the cells allow."""
     in_time = truth.transient and time < np.inf
-    if order < _STALLED_ORDER:
+    if order < STALLED_ORDER:
         with np.errstate(over="ignore", invalid="ignore"):
             errors = _errors(finest, truth, time)
             is_constant = errors.std() < _EXPLAINED * _rms(errors)
@@ -98,7 +98,7 @@ def not_finite(results: Sequence[Placed]) -> str:
 def _simplest(fits: Sequence[tuple[float, str]], close: float) -> str:
     """The first advice that fits about as well as the best, if that is close enough."""
     best = min((misfit for misfit, _ in fits), default=np.inf)
-    if not best <= close:
+    if not best < close:
         return ""
     return next(advice for misfit, advice in fits if misfit <= min(2 * best, close))
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from comparisons.checking.placing import Placed
+from comparisons.checking.placing import Placed, in_parts
 from comparisons.checking.truth import Truth
+from comparisons.frames import Frame
 from comparisons.verdicts import Orders
 from problems.arrays import Array
 
@@ -30,7 +31,7 @@ def _cuts_a_curved_surface(placed: Placed, truth: Truth) -> bool:
     x = placed.result.x
     # Wide enough for coordinates with six digits.
     near = 1e-5 * np.abs(x).max()
-    normals = _normals(placed, truth, near)
+    normals = in_parts(lambda part: _normals(part, placed.frame, truth, near), x)
     on_surface = np.linalg.norm(normals, axis=0) > 0
     cutting = following = 0
     for block in placed.result.blocks:
@@ -43,11 +44,10 @@ def _cuts_a_curved_surface(placed: Placed, truth: Truth) -> bool:
     return cutting > following / 2
 
 
-def _normals(placed: Placed, truth: Truth, near: float) -> Array:
+def _normals(x: Array, frame: Frame, truth: Truth, near: float) -> Array:
     """The outward normal at each node on the surface, and zero at the others."""
-    x = placed.result.x
     nudges = near * np.concatenate([np.eye(len(x)), -np.eye(len(x))])
-    outward = np.sum([truth.beyond(placed.frame, x + nudge[:, None]) for nudge in nudges], axis=0)
+    outward = np.sum([truth.beyond(frame, x + nudge[:, None]) for nudge in nudges], axis=0)
     length = np.linalg.norm(outward, axis=0)
-    outside = np.linalg.norm(truth.beyond(placed.frame, x), axis=0) > near
+    outside = np.linalg.norm(truth.beyond(frame, x), axis=0) > near
     return np.where((length > 1e-3 * near) & ~outside, outward / np.maximum(length, 1e-300), 0)

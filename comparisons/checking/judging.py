@@ -1,7 +1,6 @@
 """Results in, a verdict out."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from comparisons.checking import causes
+from comparisons.checking.deciding import Evidence, at_the_start, decide
 from comparisons.checking.expecting import expected_orders
 from comparisons.checking.measuring import Measured, measure_error
 from comparisons.checking.placing import Placed, Reading, farthest_outside, place
@@ -19,7 +19,7 @@ from comparisons.checking.writing import write_check
 from comparisons.convergence import observed_orders
 from comparisons.files import require_writable
 from comparisons.loading import CaseLike, Overrides, load
-from comparisons.verdicts import ORDER_MARGIN, Judgement, Orders, judge
+from comparisons.verdicts import Orders
 from meshes.results.reading import SAME_TIME, ResultLike, read_result
 from meshes.results.result import Result
 from problems.errors import InputError
@@ -67,18 +67,11 @@ def check(
 
     measured = [measure_error(level, truth, when) for level in levels]
     expected = expected_orders(levels[0], truth) if order is None else Orders.exactly(order)
-    judgement = _judge(steps, measured, expected, tolerance)
-    if broken := causes.not_finite(levels):
-        judgement = Judgement("fail", broken)
-    elif judgement.verdict != "pass" and measured[-1].is_resolved:
-        cause = causes.why_wrong(levels[-1], truth, reading, when)
-        if not cause and (slow := _order_if_too_low(judgement, expected)) is not None:
-            cause = causes.why_slow(levels[-1], truth, when, slow)
-            if sizes is not None and order is None:
-                cause += " If the sizes are time steps, give the order of the scheme with --order."
-        judgement = replace(judgement, reason=f"{judgement.reason} {cause}".strip())
+    judgement = decide(Evidence(levels, steps, measured, truth, reading, when), expected, tolerance)
     if when == 0 and time is None:
-        judgement = _at_the_start(judgement)
+        judgement = at_the_start(judgement)
+    if judgement.verdict == "fail" and sizes is not None and order is None:
+        remark = "If the sizes are time steps, give the order of the scheme with --order."
 
     finest = levels[-1]
     found = CheckResult(
@@ -97,42 +90,6 @@ def check(
     if out is not None:
         write_check(found, levels, truth, Path(out))
     return found
-
-
-def _judge(
-    sizes: list[float], measured: list[Measured], expected: Orders, tolerance: float | None
-) -> Judgement:
-    finest, errors = measured[-1], [level.error for level in measured]
-
-    def above(floor: float) -> Judgement:
-        largest = finest.norms.largest
-        return judge(
-            sizes, errors, expected, largest_error=largest, floor=floor, tolerance=tolerance
-        )
-
-    # Coordinates may be rounded or just round. The doubt can excuse a failure, and nothing more.
-    judgement = above(finest.floor)
-    return above(finest.floor + finest.blur) if judgement.verdict == "fail" else judgement
-
-
-def _order_if_too_low(judgement: Judgement, expected: Orders) -> float | None:
-    """The observed order, if that is what failed."""
-    order = judgement.observed_order
-    is_low = order is not None and order < expected.lowest - ORDER_MARGIN
-    return order if is_low and judgement.verdict == "fail" else None
-
-
-def _at_the_start(judgement: Judgement) -> Judgement:
-    """A solver that wrote its initial state and then stopped must not pass by it."""
-    doubt = (
-        "The last step is at t = 0, and the initial state says nothing of a solver. Give "
-        "--time inf if the results are steady, or --time 0 if this is meant."
-    )
-    if judgement.verdict == "pass":
-        return replace(judgement, verdict="inconclusive", reason=doubt)
-    if "--time" in judgement.reason:
-        return judgement
-    return replace(judgement, reason=f"{judgement.reason} {doubt}")
 
 
 def _table(

@@ -79,6 +79,22 @@ def probes(placed: Placed, truth: Truth, time: float) -> tuple[Array, Array]:
     return placed.sites[:, chosen], placed.result.values[chosen]
 
 
+def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:
+    """The L² error in the cells that reach into a part of the body that norms leave out."""
+    result, exact, squared = placed.result, checked(truth.exact(placed.frame), truth), 0.0
+    for batch in batches(result) if result.interpolated else ():
+        # A little inside each node: a cell that only touches that part is not cut by it.
+        inside = 0.99 * batch.x + 0.01 * batch.x.mean(axis=2, keepdims=True)
+        counted = truth.counts(placed.frame, inside.reshape(len(inside), -1), time)
+        is_cut = ~counted.reshape(batch.nodes.shape).all(axis=1)
+        points = batch.points[:, is_cut].reshape(len(batch.x), -1)
+        counted = truth.counts(placed.frame, points, time)
+        values = batch.interpolate(result.values[batch.nodes[is_cut]]).ravel()[counted]
+        weights = batch.weights[is_cut].ravel() * np.abs(measure(placed.frame.weight, points))
+        squared += weights[counted] @ (values - exact(points[:, counted], time).temperature) ** 2
+    return float(np.sqrt(squared))
+
+
 def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterator[Sample]:
     """The cells, then the nodes: in parts of their own, so that no node is evaluated twice."""
     result, sites = placed.result, placed.sites

@@ -1,10 +1,12 @@
 """Laying a result in one of the frames, in metres, and seeing whether it is in the body."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from analytic.batches import in_batches
 from comparisons.checking.truth import Truth
 from comparisons.frames import Frame, aligned
 from meshes.results.grid import AXES
@@ -16,6 +18,7 @@ from problems.errors import InputError
 # The chords of a polygon leave a curved body by a fraction of their length.
 _SLACK_IN_CELLS = 0.25
 _SLACK_IN_BODIES = 0.02
+_POINTS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,10 @@ def place(source: Result, truth: Truth, reading: Reading) -> Placed:
         # These call the radius x, and the axis y. A table may well call them r and z.
         reading = replace(reading, axisymmetric=reading.axisymmetric or "z" in source.axes)
         source = _renamed(source, {"r": "x", "z": "y"})
-    columns = {
-        name: values * (1 if name == "phi" or name in source.converted else reading.metres_per_unit)
-        for name, values in zip(source.axes, source.x, strict=True)
-    }
+    columns = dict(zip(source.axes, source.x, strict=True))
+    if reading.metres_per_unit != 1:
+        lengths = set(columns) - {"phi", *source.converted}
+        columns |= {name: columns[name] * reading.metres_per_unit for name in lengths}
     if _has_own_coordinates(source, truth):
         axes = truth.coordinates
         frame = aligned(axes, "cartesian", (len(axes),), f"Points in {', '.join(axes)}")
@@ -70,7 +73,7 @@ def place(source: Result, truth: Truth, reading: Reading) -> Placed:
 def farthest_outside(placed: Placed, truth: Truth) -> tuple[float, Array] | None:
     """The distance and the position of a point that no polygon round the body could account for."""
     x = placed.result.x
-    distances = np.linalg.norm(truth.beyond(placed.frame, x), axis=0)
+    distances = in_parts(lambda part: np.linalg.norm(truth.beyond(placed.frame, part), axis=0), x)
     farthest = int(distances.argmax())
     cell = 0.0
     for block in placed.result.blocks:
@@ -80,6 +83,11 @@ def farthest_outside(placed: Placed, truth: Truth) -> tuple[float, Array] | None
     if distances[farthest] <= _SLACK_IN_CELLS * cell + _SLACK_IN_BODIES * truth.size + round_off:
         return None
     return float(distances[farthest]), x[:, farthest]
+
+
+def in_parts(function: Callable[[Array], Array], x: Array) -> Array:
+    """A function of positions, taken at few enough of them at a time to need little memory."""
+    return in_batches(lambda *part: function(np.array(part)), *x, size=_POINTS_AT_ONCE)
 
 
 def _renamed(table: Result, names: dict[str, str]) -> Result:

@@ -1,7 +1,5 @@
 """Every case's own finite elements, written to files and judged as anybody's would be."""
 
-from functools import cache
-
 import numpy as np
 import pytest
 
@@ -10,39 +8,52 @@ from comparisons.cases import NAMES, built_in
 from meshes.writing import NamedMesh, write_vtu
 
 
-@cache
-def solved(name, degree):
-    """The time, and the fields on three levels."""
-    case = built_in(name)
+def written(case, degree, time, folder):
+    """A function that writes three levels, with a mistake in them if it is given one."""
     problem = case.problem()
-    times = case.probes(problem).get("t", np.array([np.inf]))
-    time = float(times[np.isfinite(times)].max(initial=0)) or np.inf
     levels = range(1, 4) if case.mesh(problem, 0, 1).dim() == 1 else range(3)
-    return time, [case.solve(problem, level, degree, (time,))[0] for level in levels]
+    fields = [case.solve(problem, level, degree, (time,))[0] for level in levels]
+    files = [folder / f"level-{level}.vtu" for level in levels]
+
+    def checked(mistake=lambda temperature: temperature):
+        for file, field in zip(files, fields, strict=True):
+            mesh, values = NamedMesh.of(field.body.mesh, degree), field.values
+            if case.kirchhoff is not None:
+                values = case.kirchhoff(problem).temperature(values)
+            write_vtu(file, mesh.x, [mesh.cells], {"T": mistake(values)})
+        axisymmetric = fields[0].body.weight == "axisymmetric"
+        return heatproof.check(case.name, files, time=time, axisymmetric=axisymmetric)
+
+    return checked
 
 
-def checked(name, degree, folder, mistake=lambda temperature: temperature):
-    case = built_in(name)
-    time, fields = solved(name, degree)
-    files = [folder / f"level-{number}.vtu" for number in range(len(fields))]
-    for file, field in zip(files, fields, strict=True):
-        mesh = NamedMesh.of(field.body.mesh, degree)
-        values = field.values
-        if case.kirchhoff is not None:
-            values = case.kirchhoff(case.problem()).temperature(values)
-        write_vtu(file, mesh.x, [mesh.cells], {"T": mistake(values)})
-    axisymmetric = fields[0].body.weight == "axisymmetric"
-    return heatproof.check(name, files, time=time, axisymmetric=axisymmetric)
+def runs():
+    """Each case with each degree that a file can hold, at the last time that it is probed at."""
+    for name in NAMES:
+        case = built_in(name)
+        times = case.probes(case.problem()).get("t", np.array([np.inf]))
+        # The pin's steady state is far quicker to solve for than its transient.
+        time = float(times.max() if name == "pin" else times[times < np.inf].max(initial=0))
+        for degree in sorted({1, 2} & set(case.method("fem").degrees)):
+            yield pytest.param(case, degree, time or np.inf, id=f"{name}-{degree}")
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_our_results_do_not_fail_and_a_planted_mistake_does_not_pass(name, tmp_path):
-    degree = built_in(name).method("fem").degrees[-1]
-    right = checked(name, degree, tmp_path)
-    assert right.verdict in ("pass", "inconclusive"), right
+@pytest.mark.parametrize(("case", "degree", "time"), list(runs()))
+def test_our_results_do_not_fail_and_a_planted_mistake_does(case, degree, time, tmp_path):
+    checked = written(case, degree, time, tmp_path)
+    right = checked()
+    assert right.verdict in ("pass", "inconclusive"), str(right)
     assert right.levels["rms"].is_monotonic_decreasing
 
     # A rise that is too steep, by several times the finest level's largest error.
     excess = 5 * right.levels[["max", "rms"]].iloc[-1].max()
-    wrong = checked(name, degree, tmp_path, lambda T: T + excess * (1 + (T - T.min()) / np.ptp(T)))
-    assert wrong.verdict != "pass", wrong
+    wrong = checked(lambda T: T + excess * (1 + (T - T.min()) / np.ptp(T)))
+    assert wrong.verdict == "fail", str(wrong)
+
+
+@pytest.mark.parametrize(("method", "status"), [(["fem"], 0), (["series-1", "--terms", 0], 1)])
+def test_the_table_that_eval_prints_can_be_checked(cli, points_file, method, status):
+    points = points_file(r=np.linspace(1, 1.1, 7))
+    printed = cli("eval", "shell", "--at", points, "--format", "csv", "--method", *method)
+    points.write_text(printed.out)
+    assert cli("check", "shell", points, "--tolerance", 1e-6).status == status

@@ -7,6 +7,7 @@ import skfem
 from skfem.models import laplace, unit_load
 
 import heatproof
+from comparisons.cases import built_in
 from heatproof import InputError, check
 from meshes.writing import NamedMesh
 
@@ -302,6 +303,46 @@ def test_a_linear_field_on_quadratic_cells():
         return on_box(lambda x: np.interp(x, corners, wave(corners)), n, degree=2)
 
     assert "is linear: give --order 2" in check(results=map(level, COUNTS), exact=WAVE).reason
+
+
+def test_no_cause_is_invented_where_the_nodes_are_exact():
+    found = check(
+        results=[on_box(lambda x, y: x * x + y * y, n, n) for n in (4, 8)], exact="x*x+y*y"
+    )
+    assert found.reason.endswith("a pass needs three levels. Add one.")
+
+
+def test_a_masked_value_is_no_number():
+    x = np.linspace(0, 1, 5)
+    found = check(results={"x": x, "T": np.ma.masked_greater(x, 0.6)}, exact="x", tolerance=1)
+    assert found.verdict == "fail"
+
+
+def test_the_scatter_of_the_order_at_a_band_edge_is_no_failure():
+    thickness, levels = built_in("plate").problem().thickness, []
+    for n in (10, 20, 40):
+        points, cells = box(n, degree=2)
+        exact = heatproof.evaluate("plate", {"z": thickness * points[:, 0], "t": 0.5})
+        levels.append({"points": thickness * points, "cells": cells, "T": exact["temperature"]})
+    found = check("plate", levels, time=0.5)
+    assert (found.verdict, found.observed_order < 2) == ("inconclusive", True)
+    assert check("plate", levels, time=0.5, tolerance=1e-6).verdict == "fail"
+    assert check("plate", levels, time=0.501).verdict == "fail"
+
+
+def test_cells_that_reach_into_the_disc_of_the_weld_are_no_failure():
+    levels = []
+    for n in (10, 20, 40):
+        points, cells = box(n)
+        r = 0.04 * points[:, 0]
+        # A solver's value at the source is that at about a seventh of its first cell.
+        exact = heatproof.evaluate("weld", {"r": np.maximum(r, 0.0054 / n), "t": 2})
+        levels.append({"points": r, "cells": cells, "T": exact["temperature"], "t": 2})
+    found = check("weld", levels)
+    assert found.verdict == "inconclusive"
+    assert "too near the singularity" in found.reason
+    assert check("weld", levels, tolerance=1).verdict == "fail"
+    assert check("weld", levels, parameters={"power": 1800}).verdict == "fail"
 
 
 def table(count, rows=slice(None)):
