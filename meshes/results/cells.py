@@ -123,7 +123,8 @@ class CellType:
         some = x[:, cells[:: 1 + len(cells) // 500]]
         expected = some[..., :corners] @ self.linear.values(self.nodes[corners:]).T
         misses = ((expected[..., :, None] - some[..., None, corners:]) ** 2).sum(axis=(0, 1))
-        return cells[:, [*range(corners), *(corners + linear_sum_assignment(misses)[1])]]
+        order = [*range(corners), *(corners + linear_sum_assignment(misses)[1])]
+        return cells if order == sorted(order) else cells[:, order]
 
     @cached_property
     def _powers(self) -> Array:

@@ -27,9 +27,9 @@ def steps_of(data: Any) -> Steps:
     stamps = [arrays[name] for name in ("t", "time") if np.ndim(arrays.get(name, [])) == 0]
     time = float(stamps[0]) if stamps else None
     columns = {
-        name: array.astype(float)
+        name: np.ma.filled(array.astype(float), np.nan)
         for name, values in arrays.items()
-        if (array := np.asarray(values)).dtype.kind in "iuf" and array.ndim
+        if (array := np.asanyarray(values)).dtype.kind in "iuf" and array.ndim
     }
     if cells is not None:
         return Steps.single(_grid(points, cells, columns), time)

@@ -6,6 +6,7 @@ import numpy as np
 
 from problems.arrays import Array
 
+_SAMPLED = 200_000
 _EXAMINED = 2000
 # Fewer different values than this may be round by nature, as an initial state is.
 _ENOUGH = 5
@@ -22,7 +23,10 @@ class Precision:
     @classmethod
     def of(cls, numbers: Array) -> "Precision":
         """The fewest digits that would hold all of them."""
-        some = np.unique(np.abs(numbers.ravel()))
+        some = numbers.ravel()
+        if len(some) > _SAMPLED:  # at random, since a stride could meet only the round ones
+            some = np.random.default_rng(0).choice(some, _SAMPLED)
+        some = np.unique(np.abs(some))
         some = some[(some > 1e-30) & (some < 1e30)]
         some = some[:: 1 + len(some) // _EXAMINED]
         if len(some) < _ENOUGH:

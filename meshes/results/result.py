@@ -65,12 +65,13 @@ def result_of(grid: Grid, name: str, field: str | None, time: float | None) -> R
 
     # A mesh generator leaves points that are in no cell, such as the centres of arcs.
     used = _used_points([block for _, block in cells], x.shape[1])
-    x, numbers = x[:, used], np.cumsum(used) - 1
+    centred = chosen not in nodal
+    if not used.all():
+        x, values, numbers = x[:, used], values if centred else values[used], np.cumsum(used) - 1
+        cells = [(kind, Cells(block.name, numbers[block.nodes])) for kind, block in cells]
     if not np.isfinite(x).all():
         raise InputError("a coordinate is not a finite number. Write it again")
-    blocks = tuple(Block(kind, kind.renumbered(numbers[block.nodes], x)) for kind, block in cells)
-    centred = chosen not in nodal
-    values = values if centred else values[used]
+    blocks = tuple(Block(kind, kind.renumbered(block.nodes, x)) for kind, block in cells)
     return Result(name, chosen, time, axes, x, grid.converted, blocks, values, centred)
 
 
@@ -85,17 +86,14 @@ def _body_cells(cells: Sequence[Cells]) -> list[tuple[CellType, Cells]]:
     for block in owned:
         if len(block.nodes) and _dimension(block.name) == highest:
             groups.setdefault(cell_type(block.name, len(block.nodes[0])), []).append(block)
-    return [
-        (
-            kind,
-            Cells(
-                kind.name,
-                np.concatenate([block.nodes for block in group]),
-                concatenated([block.fields for block in group]),
-            ),
-        )
-        for kind, group in groups.items()
-    ]
+    return [(kind, _as_one(group)) for kind, group in groups.items()]
+
+
+def _as_one(blocks: Sequence[Cells]) -> Cells:
+    if len(blocks) == 1:
+        return blocks[0]
+    nodes = np.concatenate([block.nodes for block in blocks])
+    return Cells(blocks[0].name, nodes, concatenated([block.fields for block in blocks]))
 
 
 def _dimension(name: str) -> int:

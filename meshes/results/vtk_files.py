@@ -134,11 +134,10 @@ def _by_type(types: Array, offsets: Array, nodes: Array, fields: dict[str, Array
     for code in np.unique(types):
         for size in np.unique(sizes[types == code]):
             chosen = np.flatnonzero((types == code) & (sizes == size))
-            blocks.append(
-                Cells(
-                    names.get(code, f"VTK type {code}"),
-                    nodes[offsets[chosen, None] + np.arange(size)],
-                    {name: values[chosen] for name, values in fields.items()},
-                )
-            )
+            if len(chosen) == len(types):  # the usual file needs no copy
+                rows = nodes.reshape(len(types), size)
+            else:
+                rows = nodes[offsets[chosen, None] + np.arange(size)]
+            own = {name: values[chosen] for name, values in fields.items()}
+            blocks.append(Cells(names.get(code, f"VTK type {code}"), rows, own))
     return blocks
