@@ -55,9 +55,10 @@ def kernel(
     temperature = bands.temperature(integral)
     distinct, which = np.unique(time, return_inverse=True)
     doubt = laser.flux * b * in_batches(heating.doubt, distinct)[which]
+    lowest, highest = bands.temperature(integral - doubt), bands.temperature(integral + doubt)
     return Values(
         temperature,
-        error_estimate=doubt / min(laser.conductivity),
+        error_estimate=np.maximum(temperature - lowest, highest - temperature),
         gradient=laser.flux * w[1:] / bands.at(temperature) if gradient else None,
     )
 

@@ -185,6 +185,11 @@ def test_the_end_time_limits_the_list_of_switches_and_not_the_temperature():
         assert at_centre(brief, 2.0, method=method).temperature == pytest.approx(1151.35216)
 
 
+def test_a_band_that_is_not_reached_leaves_the_estimate_at_eight_digits():
+    found = at_centre(Laser(conductivity=(17, 22, 26, 1e-3)), [1e-6, 0.1, 0.5])
+    assert (found.error_estimate < 1e-8 * found.temperature).all()
+
+
 def test_a_band_cut_into_many_is_the_same_band():
     thresholds = np.arange(20.0, 1300.0, 20.0)
     band = Laser().kirchhoff.band(np.append(thresholds, np.inf))
