@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 import pandas as pd
 
-from analytic.laser.kernel import kernel, switching_times
+from analytic.laser.kernel import TOLERANCE, kernel, switching_times
 from analytic.values import Values
 from comparisons.fields import cell_size, distinct_times, samples_of, values_at
 from comparisons.frames import Frame, cylindrical
@@ -24,6 +24,8 @@ from problems.laser import Laser
 LEVELS = (0, 1, 2, 3)
 # The times at which a run is recorded, as fractions of the end time.
 FRACTIONS = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0])
+# A tolerance at which the kernel is several times quicker, and still finer than most meshes.
+_ROUGH = 1e-5
 
 
 @dataclass(frozen=True)
@@ -81,13 +83,19 @@ def evaluate(
 
 def convergence(laser: Laser, refine: int) -> Outcome:
     expected = Orders.of_degree(2)
-    outcome = refinement_study(
-        (each.at_the_end for each in runs(laser, refine)),
-        _exact(laser, refine),
-        expected,
-        tolerance=1e-3 * kelvin_per_peak(laser),
-        kirchhoff=laser.kirchhoff,
-    )
+
+    def against_kernel(tolerance: float) -> Outcome:
+        return refinement_study(
+            (each.at_the_end for each in runs(laser, refine)),
+            _exact(laser, tolerance),
+            expected,
+            tolerance=1e-3 * kelvin_per_peak(laser),
+            kirchhoff=laser.kirchhoff,
+        )
+
+    outcome = against_kernel(_ROUGH if refine == 0 else TOLERANCE)
+    if outcome.observed_order is None:  # the elements were as good as the rough kernel
+        outcome = against_kernel(TOLERANCE)
     in_order = expected.distance_to(outcome.observed_order or 0) <= ORDER_MARGIN
     return _too_coarse(outcome) if in_order and _falls(outcome.table["max"]) else outcome
 
@@ -96,7 +104,7 @@ def without_kirchhoff(laser: Laser, refine: int) -> Outcome:
     """Every other method relies on the Kirchhoff map. This one alone would notice a slip in it."""
     if len(set(_conductivities_reached(laser))) == 1:
         raise NotApplicableError("the conductivity never changes, so there is no map to leave out")
-    level, exact = min(refine, 1), _exact(laser, 0)
+    level, exact = min(refine, 1), _exact(laser, _ROUGH)
     direct, mapped = model.in_temperature(laser, level, 2, [laser.end_time]), run(laser, level)
     solutions = {
         "temperature": (samples_of(direct.fields)[0], direct.switch_times),
@@ -141,10 +149,9 @@ def _conductivities_reached(laser: Laser) -> tuple[float, ...]:
     return laser.conductivity[: len(switching_times(laser)) + 1]
 
 
-def _exact(laser: Laser, refine: int) -> Exact:
-    """The kernel, no finer than the meshes need. It remembers the points of one level."""
-    reference = partial(kernel, tolerance=1e-5 / 30**refine)
-    exact = exact_in(frame(laser), laser, reference)
+def _exact(laser: Laser, tolerance: float) -> Exact:
+    """The kernel. It remembers the points of one level."""
+    exact = exact_in(frame(laser), laser, partial(kernel, tolerance=tolerance))
 
     @lru_cache(maxsize=2)
     def remembered(x: bytes, time: float) -> Values:
