@@ -36,7 +36,12 @@ def _steps_of_rows(columns: Mapping[str, Array], stated: frozenset[str]) -> Step
         listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
         raise InputError(f"each column needs one value per point: {listed}")
     require_size(points=max(lengths.values(), default=0))
-    if "t" in columns and "t" not in stated and set(columns) <= set(COORDINATES):
+    if "t" in columns and not _has_steps(columns):
+        if "t" in stated or not set(columns) <= set(COORDINATES):
+            raise InputError(
+                "the column that is taken for the time differs from point to point. Give all the "
+                "points at one time, and call the time t and the temperature T"
+            )
         # A header in small letters: nothing else can be the temperature.
         columns = {"T" if name == "t" else name: values for name, values in columns.items()}
     if "t" not in columns:
@@ -48,6 +53,16 @@ def _steps_of_rows(columns: Mapping[str, Array], stated: frozenset[str]) -> Step
         return _grid({name: values[rows] for name, values in columns.items()}, stated)
 
     return Steps(times, load)
+
+
+def _has_steps(columns: Mapping[str, Array]) -> bool:
+    """Whether t can be the time. If it were not, its last "step" would be a point or two."""
+    positions = [values for name, values in columns.items() if name in COORDINATES and name != "t"]
+    if all((values == values[:1]).all() for values in positions):  # the history of one point
+        return True
+    steps = len(np.unique(columns["t"]))
+    temperatures = len(np.unique(columns["T"])) if "T" in columns else steps
+    return steps <= min(len(columns["t"]) / 2, temperatures)
 
 
 def _grid(columns: Mapping[str, Array], stated: frozenset[str]) -> Grid:

@@ -151,6 +151,21 @@ def test_t_is_the_temperature_if_nothing_else_can_be(tmp_path):
     assert (read(path).time, read(path).values.tolist()) == (None, [5, 6])
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("X,T,t\n0,2,5\n1,2,6\n", "call the time t and the temperature T"),
+        ("X,T,t\n0,2,5\n1,2,6\n2,2,6\n3,2,5\n", "call the time t and the temperature T"),
+        ("x,t [s],u\n0,1,5\n1,2,6\n", "all the points at one time"),
+        ("x,t\n0,2\n1,2\n", "no field"),
+    ],
+)
+def test_a_table_never_shrinks_to_a_point_by_its_time(text, words, tmp_path):
+    (path := tmp_path / "out.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        read(path)
+
+
 def test_a_users_t_beside_our_temperature_is_not_taken_for_the_time(tmp_path):
     (path := tmp_path / "out.csv").write_text("r,temperature,T\n1,5,5.5\n2,6,6.5\n")
     with pytest.raises(InputError, match="fields temperature, T"):
