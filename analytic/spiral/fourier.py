@@ -126,14 +126,14 @@ class _Series:
         """The most that the a_j which have no Φ_j here can add to the temperature.
 
         Once Φ_j falls as 1/j², all of them add no more than the last octave of j did. Near a corner
-        it falls only as 1/j until its wave is as short as the distance, and each octave up to
-        there adds as much again.
+        it falls only as 1/j, times a logarithm, until its wave is as short as the distance. The sum
+        then grows as the square of the number of octaves up to there.
         """
         rectangle, half = self._rectangle, len(self._tails) // 2
         last_octave = np.abs(units[:, half:]).sum(axis=1) * np.abs(self._tails[half:]).max()
         to_side, to_end = np.minimum(xi, rectangle.c - xi), np.minimum(eta, rectangle.d - eta)
         phase = rectangle.nu * rectangle.delta(self._units.j[-1]) * np.maximum(to_side, to_end)
-        return last_octave * (1 + np.log2(1 + 2 * np.pi / phase))
+        return last_octave * (1 + np.log2(1 + 2 * np.pi / phase)) ** 2
 
     def _free_sums(self, xi: Array, eta: Array) -> tuple[Array, Array, Array]:
         """The free parts of the modes: of the data, of each Φ_j, and the size of those left out."""

@@ -65,13 +65,14 @@ def test_the_bounds_enclose_the_reference(spiral, terms):
     [
         {"omega1": 0.684, "omega2": 0.244, "outer_radius": 4.666, "angle": 0.256},
         {"omega1": -0.713, "omega2": -1.073, "outer_radius": 1.21, "angle": 0.09},
+        {"omega1": 0.8, "omega2": 0.9, "outer_radius": 1.3, "angle": 0.6},
     ],
 )
 def test_the_bounds_hold_right_up_to_the_corners(shape):
     spiral = Spiral(**shape)
-    points = spread(spiral, (1e-9, 1e-5, 1e-3, 1 - 1e-4))
+    points = spread(spiral, (1e-9, 1e-5, 1 - 1e-5, 1 - 1e-8))
     exact = rational(spiral, **points)
-    assert_encloses(fourier(spiral, **points), exact.temperature, exact.error_estimate)
+    assert_encloses(fourier(spiral, **points, terms=32), exact.temperature, exact.error_estimate)
 
 
 @given(shapes(), st.integers(1, 4), st.floats(0, 6))
