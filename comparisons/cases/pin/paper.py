@@ -144,14 +144,13 @@ def thin_limit(pin: Pin, refine: int) -> Outcome:
         for factor in factors
     ]
     table = _over_variants(HELD, "smallness", factors, variants, refine)
-    orders = {
-        name: observed_orders(factors, _of(table, name).abs())[-1]
-        for name in ("moment", "to_plate")
-    }
+    # In the limit the rod's conductivity shows only in the arms' heat flows, so all are judged.
+    orders = {name: observed_orders(factors, _of(table, name).abs())[-1] for name in _QUANTITIES}
+    flows = np.min([orders[name] for name in methods.FLOWS[:3]])
     reason = (
-        f"As λ/λ₀ and the Biot numbers fall together, the gap in T*(R) closes with order "
-        f"{orders['moment']:.2f}, and that in the heat flow to the plate with "
-        f"{orders['to_plate']:.2f}. Both should have order 1."
+        f"As λ/λ₀ and the Biot numbers fall together, the gap in T(R) closes with order "
+        f"{orders['mean_temperature']:.2f}, that in T*(R) with {orders['moment']:.2f}, and the "
+        f"slowest of those in the heat flows with {flows:.2f}. Each should have order 1 or more."
     )
     closes = all(order >= 1 - ORDER_MARGIN for order in orders.values())
     return Outcome(table, "pass" if closes else "fail", reason, units=_UNITS)
