@@ -11,7 +11,7 @@ from fem.field import Field
 from fem.materials import Material, banded_conductivity, banded_enthalpy
 from fem.solver import History, Switch, solve_steady, solve_transient
 from fem.stepping import Steps
-from meshes.plate import heated_depth, thickness
+from meshes.plate import resolved_depth, thickness
 from problems.plate import Plate
 
 # The enthalpy has kinks inside cells. With this many Gauss points they no longer blur the order.
@@ -28,7 +28,7 @@ def solve(
     films = [Convection(plate.cooling, ambient) for ambient in coolant]
     conditions, switches = _surfaces(plate, films, bands.knots[1:])
 
-    rise = plate.flux * heated_depth(plate, earliest)
+    rise = plate.flux * resolved_depth(plate, earliest)
     steps = Steps(step) if step else _steps(earliest, rise, level)
     history = solve_transient(
         body, conditions, 0.0, [t for t in times if t < np.inf], steps, switches
@@ -54,7 +54,7 @@ def solve_for_temperature(plate: Plate, level: int, times: Sequence[float]) -> H
     ]
     conditions, switches = _surfaces(plate, films, edges)
 
-    rise = plate.flux * heated_depth(plate, earliest) / max(plate.conductivity)
+    rise = plate.flux * resolved_depth(plate, earliest) / max(plate.conductivity)
     body = Body(mesh, 1, material, quadrature_order=_QUADRATURE_ORDER)
     return solve_transient(body, conditions, 0.0, times, _steps(earliest, rise, level), switches)
 

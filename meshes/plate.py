@@ -14,7 +14,12 @@ def heated_depth(plate: Plate, time: float) -> float:
     return float(min(np.sqrt(diffusivity * time), plate.thickness))
 
 
+def resolved_depth(plate: Plate, earliest: float) -> float:
+    """The thinnest layer that the mesh resolves: that which has grown by the earliest time."""
+    return min(heated_depth(plate, earliest), plate.thickness / 12)
+
+
 def thickness(plate: Plate, level: int, earliest: float) -> skfem.Mesh:
-    """Graded to both faces, to resolve the layers that they have grown by the earliest time."""
-    first = min(heated_depth(plate, earliest) / 2, plate.thickness / 24)
+    """Graded to both faces."""
+    first = resolved_depth(plate, earliest) / 2
     return line(graded_to_both_ends(0, plate.thickness, first, 0.1, level), ("front", "back"))
