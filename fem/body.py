@@ -14,7 +14,7 @@ from fem.assembly import Form, assemble, diffusion, mass
 from fem.conditions import Conditions, Contact, Convection, Held, Inflow
 from fem.elements import lagrange_element
 from fem.mapping import cell_basis
-from fem.materials import Data, Law, Material, at
+from fem.materials import Data, Law, Material, at, varies_in_time
 from fem.quadrature import Quadrature, Weight, measure, over_cells, over_facets, scaled_rows
 from fem.system import NonlinearTerm, Operator, System
 from problems.arrays import Array
@@ -139,7 +139,8 @@ class _Region:
         sink = self._assemble(mass, -self.material.source_slope)
         if isinstance(conductivity, Law):
             return Operator(sink, (_Conduction(conductivity, self.cells),))
-        return Operator(self._assemble(diffusion, conductivity) + sink)
+        matrix = self._assemble(diffusion, conductivity)
+        return Operator(matrix + sink if sink.nnz else matrix)
 
     def _assemble(self, form: Form, coefficient: float) -> sparse.csr_array:
         if coefficient == 0:
@@ -163,7 +164,7 @@ class _Load:
     factor: float = 1.0
 
     def __call__(self, time: float) -> Array:
-        return self._integrate(time) if callable(self.data) else self._constant
+        return self._integrate(time) if varies_in_time(self.data) else self._constant
 
     @cached_property
     def _constant(self) -> Array:

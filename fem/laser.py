@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.body import Body
 from fem.conditions import Conditions, Inflow
-from fem.materials import Material, banded_conductivity, banded_enthalpy
+from fem.materials import Material, Unchanging, banded_conductivity, banded_enthalpy
 from fem.solver import History, Switch, solve_transient
 from fem.stepping import Steps
 from meshes.laser.quarter import divisions, heated_depth, quarter
@@ -52,9 +52,8 @@ def _heat(
 
 
 def _beam(laser: Laser, absorptivity: float) -> Conditions:
-    return {
-        "lit": Inflow(lambda x, _: absorptivity * laser.irradiance(np.arctan2(x[1], x[0]), x[2]))
-    }
+    absorbed = Unchanging(lambda x: absorptivity * laser.irradiance(np.arctan2(x[1], x[0]), x[2]))
+    return {"lit": Inflow(absorbed)}
 
 
 def _steps(laser: Laser, level: int, times: Sequence[float], conductivity: float) -> Steps:

@@ -11,6 +11,20 @@ from problems.arrays import Array
 Data = float | Callable[[Array, float], Array]
 
 
+@dataclass(frozen=True)
+class Unchanging:
+    """Data that vary from point to point but not in time, so their load is integrated only once."""
+
+    function: Callable[[Array], Array]
+
+    def __call__(self, x: Array, _: float) -> Array:
+        return self.function(x)
+
+
+def varies_in_time(data: Data) -> bool:
+    return callable(data) and not isinstance(data, Unchanging)
+
+
 def at(data: Data, x: Array, time: float) -> Array:
     return np.broadcast_to(data(x, time) if callable(data) else data, x.shape[1:])
 

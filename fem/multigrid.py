@@ -7,7 +7,9 @@ from scipy.sparse import linalg
 from problems.arrays import Array
 
 _LARGEST_COARSEST = 1000
-# Where multigrid suits the equations, each iteration gains about a digit.
+# Of the error, roughly, where multigrid suits the equations.
+_LEFT_BY_A_CYCLE = 0.2
+# Below this pace factors are quicker.
 _SLOWEST_CONTRACTION = 0.5
 _ITERATIONS_OF_GRACE = 6
 
@@ -33,7 +35,7 @@ class Multigrid:
         self._relax = pyamg.relaxation.relaxation.gauss_seidel
 
     def solve(self, right: Array, accuracy: float) -> Array | None:
-        """The solution, with this error relative to its largest entry. None if that comes slowly.
+        """The solution, with about this error relative to its largest entry. None if that is slow.
 
         A cycle applied to the residual is close to the error itself, however the cells are graded.
         """
@@ -42,8 +44,8 @@ class Multigrid:
         energy = residual @ error
         allowed = np.abs(error).max() / _SLOWEST_CONTRACTION**_ITERATIONS_OF_GRACE
         while (size := np.abs(error).max()) <= allowed:
-            if size <= accuracy * np.abs(u).max():
-                return u
+            if _LEFT_BY_A_CYCLE * size <= accuracy * np.abs(u).max():
+                return u + error
             response = self._matrix @ direction
             curvature = direction @ response
             if not (curvature > 0 and energy > 0):

@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import linalg
+from scipy.sparse import csgraph, linalg
 
 from problems.arrays import Array
 from problems.errors import UnsolvedError
+
+_OVER_RELAXATION = 1.2
 
 
 class Pencil:
@@ -16,6 +18,10 @@ class Pencil:
     def __init__(self, conduction: sparse.csr_array, storage: sparse.csr_array) -> None:
         # As the parts of one complex matrix they share a pattern, so each sum of them is quick.
         both = conduction + 1j * storage
+        # Sweeps that go from neighbour to neighbour are quicker, and fewer of them are needed.
+        self._order = csgraph.reverse_cuthill_mckee(both, symmetric_mode=True)
+        both = both[self._order][:, self._order]
+        both.setdiag(both.diagonal() / _OVER_RELAXATION)
         self._lower = _Sum(sparse.tril(both, format="csr"))
         self._upper = _Sum(sparse.triu(both, format="csr"))
         self._diagonals = np.array([conduction.diagonal(), storage.diagonal()])
@@ -24,11 +30,11 @@ class Pencil:
         return np.array([1, rate]) @ self._diagonals
 
     def solve(self, rate: float, right: Array, accuracy: float) -> Array:
-        """Conjugate gradients with symmetric Gauss-Seidel sweeps.
+        """Conjugate gradients with symmetric sweeps of over-relaxation.
 
         In Eisenstat's form the two sweeps also give the product with the matrix.
         """
-        diagonal = self.diagonal(rate)
+        diagonal = (2 / _OVER_RELAXATION - 1) * self.diagonal(rate)[self._order]
         forward = partial(_sweep, self._lower.at(rate), "forward")
         backward = partial(_sweep, self._upper.at(rate), "backward")
 
@@ -38,12 +44,18 @@ class Pencil:
 
         operator = partial(linalg.LinearOperator, (len(right), len(right)), dtype=float)
         scaling = operator(lambda vector: diagonal * vector)
-        solution, failure = linalg.cg(
-            operator(between_sweeps), forward(right), rtol=accuracy, M=scaling, maxiter=10_000
+        swept, failure = linalg.cg(
+            operator(between_sweeps),
+            forward(right[self._order]),
+            rtol=accuracy,
+            M=scaling,
+            maxiter=10_000,
         )
         if failure:
             raise UnsolvedError("the iterative solver of the finite elements did not converge")
-        return backward(solution)
+        solution = np.empty_like(right)
+        solution[self._order] = backward(swept)
+        return solution
 
 
 class _Sum:

@@ -46,11 +46,12 @@ class Projected:
         )
         checked = [-1] if is_constant else list(range(len(times)))
 
+        initial = space.coordinates(start.values)
         for _ in range(_MOST_DIRECTIONS_IN_A_STEP):
             shares = [space.shares(loads[stage]) for stage in checked]
             by_time = zip(times, shares * len(times) if is_constant else shares, strict=True)
             reduced = _Reduced(system, space, dict(by_time))
-            stages = take_step(reduced, start.time, space.coordinates(start.values), length)
+            stages = take_step(reduced, start.time, space.padded(initial), length)
             for stage in checked:
                 u = space.nodal(stages.values[stage])
                 storing = system.storage(space.nodal(stages.storing[stage]))
@@ -90,6 +91,10 @@ class _Space:
 
     def coordinates(self, u: Array) -> Array:
         return np.concatenate([u[self.held], self.shares(u)])
+
+    def padded(self, coordinates: Array) -> Array:
+        """Those of the same field, now that there are more directions."""
+        return np.pad(coordinates, (0, len(self.held) + self._count - len(coordinates)))
 
     def nodal(self, coordinates: Array) -> Array:
         u = coordinates[len(self.held) :] @ self._directions[: self._count]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import combinations
 from typing import Any, Literal
 
 import numpy as np
@@ -62,7 +63,9 @@ def _entities(cells: Array, corners: list[list[int]] | None, sort: bool = True) 
     if corners is None:
         return None, None
     listed = np.hstack([cells[each] for each in corners])
-    ordered = np.sort(listed, axis=0)
+    ordered = listed.copy()
+    for low, high in combinations(ordered, 2):  # sorts each column, sooner than np.sort does
+        low[:], high[:] = np.minimum(low, high), np.maximum(low, high)
     ranking = np.lexsort(ordered[::-1])
     is_new = np.diff(np.take(ordered, ranking, axis=1), prepend=np.int32(-1)).any(axis=0)
     numbers = np.empty_like(ranking)

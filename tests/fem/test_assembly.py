@@ -8,9 +8,12 @@ import skfem
 from skfem.helpers import dot, grad
 
 from fem.assembly import assemble, diffusion, mass
+from fem.body import Body
+from fem.conditions import Inflow
 from fem.elements import lagrange_element
 from fem.mapping import cell_basis
-from meshes.structured import mapped
+from fem.materials import Material, Unchanging
+from meshes.structured import mapped, name_sides
 
 NODES = np.array([0.0, 0.2, 0.7, 1.0])
 SHAPES = [skfem.MeshTri, skfem.MeshQuad, skfem.MeshTet, skfem.MeshHex]
@@ -43,3 +46,16 @@ def test_matrices_are_those_of_scikit_fem(shape, curved, cells):
     form = skfem.BilinearForm(lambda u, v, w: (1 + w.x[0]) * (dot(grad(u), grad(v)) + 3 * u * v))
     assert abs(matrix - form.assemble(plain)).max() < 1e-12
     assert basis.doflocs == pytest.approx(plain.doflocs, abs=1e-14)
+
+
+def test_unchanging_data_give_the_same_load_and_are_asked_once():
+    body = Body(name_sides(skfem.MeshTri().refined(), ("left", "right")), 2, Material(1.0))
+    asked = []
+
+    def flux(x):
+        asked.append(x)
+        return 6 * x[1] ** 2
+
+    load = body.system({"left": Inflow(Unchanging(flux))}).load
+    assert [load(time).sum() for time in (0.0, 1.0)] == pytest.approx([2, 2])
+    assert len(asked) == 1
