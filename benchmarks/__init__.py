@@ -1,0 +1,1 @@
+"""Speed and memory, measured against NGSolve and against size. Run `python -m benchmarks`."""

@@ -1,0 +1,52 @@
+"""Quadratic elements on the quadrilateral: mesh, assembly and solve, against NGSolve's."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analytic.spiral.rational import rational
+from benchmarks.peer import spiral as peer
+from benchmarks.peer.meshes import arrays_of
+from benchmarks.rows import Row
+from benchmarks.timing import race
+from fem.spiral import in_the_plane
+from meshes.spiral import quadrilateral
+from problems.spiral import Spiral
+
+_LEVEL = 5  # the nearest to 100,000 unknowns
+# The two differ only in their rules of quadrature.
+_SAME_ERROR = 1.1
+
+
+def rows() -> Iterator[Row]:
+    spiral = Spiral()
+    # NGSolve gets the nodes and cells for nothing, and only builds its own mesh from them.
+    mesh = quadrilateral(spiral, _LEVEL, 2, graded=True)
+    arrays = arrays_of(mesh, mesh.boundary_facets())
+    ours, theirs = race(
+        lambda: in_the_plane(spiral, _LEVEL, 2, graded=True).values,
+        lambda: peer.on_mesh(spiral, arrays).vec.FV().NumPy().copy(),
+        repeats=7,
+    )
+
+    # In both, the first unknowns are the temperatures at the vertices.
+    vertices = spiral.nearest_inside(spiral.polar(*mesh.p[:, : mesh.nvertices]))
+    exact = rational(spiral, vertices["r"], vertices["phi"]).temperature
+    our_error, their_error = (
+        np.abs(run.answer[: len(exact)] - exact).max() for run in (ours, theirs)
+    )
+    alike = 1 / _SAME_ERROR <= our_error / their_error <= _SAME_ERROR
+    yield Row(
+        "spiral-solve",
+        ours.seconds / theirs.seconds,
+        0.8,
+        f"{ours.seconds:.2f} s against {theirs.seconds:.2f} s, {len(ours.answer):,} unknowns",
+        {
+            "unknowns": len(ours.answer),
+            "seconds": ours.seconds,
+            "ngsolve_seconds": theirs.seconds,
+            "error_kelvin": our_error,
+            "ngsolve_error_kelvin": their_error,
+        },
+        "" if alike else f"the errors differ: {our_error:.2g} K and {their_error:.2g} K",
+    )

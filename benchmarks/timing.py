@@ -1,0 +1,42 @@
+"""Processor time, with nothing carried from one repeat to the next."""
+
+import gc
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+_PACKAGES = ("problems", "analytic", "meshes", "fem", "comparisons", "heatproof")
+_CACHED_FUNCTION = type(cache(print))
+
+
+@dataclass(frozen=True)
+class Timed:
+    seconds: float
+    answer: Any
+
+
+def timed(task: Callable[[], Any]) -> Timed:
+    start = time.process_time()
+    answer = task()
+    return Timed(time.process_time() - start, answer)
+
+
+def race(*tasks: Callable[[], Any], repeats: int) -> list[Timed]:
+    """The best time of each task. They take turns, so a busy spell slows them alike."""
+    best: dict[int, Timed] = {}
+    for _ in range(repeats):
+        for lane, task in enumerate(tasks):
+            forget()
+            latest = timed(task)
+            best[lane] = min(best.get(lane, latest), latest, key=lambda each: each.seconds)
+    return list(best.values())
+
+
+def forget() -> None:
+    """Empty every cache of the project's functions."""
+    gc.collect()
+    for thing in gc.get_objects():
+        if type(thing) is _CACHED_FUNCTION and thing.__module__.split(".")[0] in _PACKAGES:
+            thing.cache_clear()
