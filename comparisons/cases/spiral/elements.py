@@ -12,15 +12,12 @@ from comparisons.outcome import Outcome, measured
 from comparisons.refinement import mesh_levels, refinement_study
 from comparisons.verdicts import Orders
 from fem import spiral as model
-from meshes.spiral import triangles
 from problems.arrays import Array
 from problems.errors import NotApplicableError, UnsolvedError
 from problems.spiral import Spiral
 
 # The finest meshes err by about 1e-6 of the range, and the reference has to do better.
 _ENOUGH_TO_JUDGE = 1e-7
-# A slender body starts with many triangles. It has one level less if its last would have more.
-_AFFORDABLE = 60_000
 
 
 def frames(spiral: Spiral) -> tuple[Frame, ...]:
@@ -43,10 +40,10 @@ def convergence(spiral: Spiral, refine: int, *, degree: int, graded: bool = Fals
     fit = smallest_fit(spiral)
     if not fit.meets(_ENOUGH_TO_JUDGE):
         raise UnsolvedError(f"the reference errs by {fit.error:.1g} K, too much to judge a mesh")
-    count = 5 if triangles(spiral, 4) <= _AFFORDABLE else 4
+    # A slender body needs all five levels: its long, bent cells reach their order only at the last.
     levels = mesh_levels(
         lambda level: [model.in_the_plane(spiral, level, degree, graded=graded)],
-        range(count + refine),
+        range(5 + refine),
     )
     expected = Orders.of_degree(degree, limit=degree + 1 if graded else order_limit(spiral))
     return refinement_study(levels, exact_in(frames(spiral)[0], spiral, rational), expected)

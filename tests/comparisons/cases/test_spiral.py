@@ -45,6 +45,10 @@ def test_the_special_cases_pass(changes):
     assert verdict("graded-p2", Spiral(**changes), refine=-1) == "pass"
 
 
+def test_a_slender_body_passes():
+    assert verdict("graded-p2", Spiral(angle=0.03), refine=0) == "pass"
+
+
 def test_grading_restores_the_order_and_lowers_the_error():
     finest = elements.uniform_beside_graded(Spiral(), -1).table.iloc[-1]
     assert finest["uniform_order"] == pytest.approx(1 + Spiral().corner_exponent, abs=0.1)
