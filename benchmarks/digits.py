@@ -41,11 +41,11 @@ def rows() -> Iterator[Row]:
         return sorted(accurate, key=lambda task: runs[task].seconds)[:_FINALISTS]
 
     mapped = quickest([partial(peer.in_logarithms, spiral, each, points) for each in _GRADINGS])
+    gradings = [task.args[1] for task in mapped]
     curved = quickest(
         [
-            partial(peer.in_the_plane, *task.args, curving=degree)
-            for task in mapped
-            for degree in _CURVINGS
+            partial(peer.in_the_plane, spiral, grading, points, curving)
+            for grading, curving in product(gradings, _CURVINGS)
         ]
     )
 
