@@ -24,7 +24,7 @@ class Newton:
 
     def __init__(self, system: System, tolerance: float, accuracy: float = 1e-12) -> None:
         self.system = system
-        self._tolerance = tolerance  # on the last correction, in the unit of the unknown
+        self._tolerance = tolerance  # on the error that is left, in the unit of the unknown
         self._accuracy = accuracy  # of each linear solve, relative to its right-hand side
         self._solvers: dict[float, Solver] = {}
 
@@ -47,7 +47,9 @@ class Newton:
             size = np.abs(correction).max()
             if not np.isfinite(size):
                 break
-            if system.is_linear or size <= self._tolerance + 1e-12 * np.abs(u).max():
+            # Corrections that shrink fast leave an error well below the last of them.
+            left = size * size / (previous - size) if 2 * size < previous < np.inf else size
+            if system.is_linear or left <= self._tolerance + 1e-12 * np.abs(u).max():
                 return u
             if size > 0.2 * previous:
                 del self._solvers[rate]
@@ -59,7 +61,7 @@ class Newton:
     def correction(self, u: Array, rate: float, residual: Array, accuracy: float) -> Array:
         """The change of the free unknowns that removes the residual, to first order."""
         free = self.system.free
-        change = np.zeros_like(u)
+        change = np.zeros(len(u))
         if len(free):
             change[free] = self._solver(u, rate)(residual[free], accuracy)
         return change
