@@ -25,19 +25,6 @@ class Frame:
     position: Callable[[Points], Array]
 
 
-def usual_frames(problem: Problem) -> tuple[Frame, ...]:
-    """What the names of the coordinates suggest. Other names suggest nothing."""
-    names = tuple(name for name in problem.coordinates if name != "t")
-    if set(names) <= {"x", "y", "z"}:
-        axes = ", ".join(f"{axis} is {name}" for axis, name in zip("xyz", names, strict=False))
-        return (aligned(names, "cartesian", tuple(range(len(names), 4)), f"Cartesian: {axes}"),)
-    about_z = cylindrical(problem, (3,) if "z" in names else (2, 3), "Cartesian: the axis is z")
-    if names in (("r",), ("r", "z")):
-        description = "Axisymmetric about y: x is r"
-        return aligned(names, "axisymmetric", (1, 2)[len(names) - 1 :], description), about_z
-    return (about_z,) if names in (("r", "phi"), ("r", "phi", "z")) else ()
-
-
 def aligned(
     names: tuple[str, ...], weight: Weight, dimensions: tuple[int, ...], description: str
 ) -> Frame:
@@ -92,3 +79,24 @@ def spherical(name: str, weight: Weight, dimension: int, description: str) -> Fr
         directions=directions,
         position=lambda points: np.eye(dimension, 1) * points[name],
     )
+
+
+RADIAL = aligned(("r",), "axisymmetric", (1, 2), "1-D, or axisymmetric about y: x is r")
+HALF_SECTION = aligned(("r", "z"), "axisymmetric", (2,), "axisymmetric about y: x is r, y is z")
+
+
+def usual_frames(problem: Problem) -> tuple[Frame, ...]:
+    """What the names of the coordinates suggest. Other names suggest nothing."""
+    names = tuple(name for name in problem.coordinates if name != "t")
+    if set(names) <= {"x", "y", "z"}:
+        axes = ", ".join(f"{axis} is {name}" for axis, name in zip("xyz", names, strict=False))
+        return (aligned(names, "cartesian", tuple(range(len(names), 4)), f"Cartesian: {axes}"),)
+    plane = cylindrical(problem, (2, 3), "2-D or 3-D: the axis is z")
+    solid = cylindrical(problem, (3,), "3-D: the axis is z")
+    by_names: dict[tuple[str, ...], tuple[Frame, ...]] = {
+        ("r",): (RADIAL, plane),
+        ("r", "z"): (HALF_SECTION, solid),
+        ("r", "phi"): (plane,),
+        ("r", "phi", "z"): (solid,),
+    }
+    return by_names.get(names, ())

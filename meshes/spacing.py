@@ -15,9 +15,8 @@ def graded(start: float, stop: float, first: float, growth: float, level: int) -
     `stop` may lie on either side of `start`.
     """
     extent = np.log1p(growth * abs(stop - start) / first)
-    fractions = np.expm1(uniform(0, extent, int(np.ceil(extent / growth)), level)) / np.expm1(
-        extent
-    )
+    cells = int(np.ceil(extent / growth))
+    fractions = np.expm1(uniform(0, extent, cells, level)) / np.expm1(extent)
     nodes = start + (stop - start) * fractions
     nodes[-1] = stop
     return np.sort(nodes)
@@ -30,6 +29,13 @@ def graded_to_both_ends(
     return joined(
         graded(start, middle, first, growth, level), graded(stop, middle, first, growth, level)
     )
+
+
+def gauss_rule(edges: Array, count: int) -> tuple[Array, Array]:
+    """Points and weights: `count` of them between each edge and the next."""
+    points, weights = np.polynomial.legendre.leggauss(count)
+    half_widths = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half_widths * (1 + points)).ravel(), (half_widths * weights).ravel()
 
 
 def joined(*pieces: Array) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from comparisons.reports.drawing import as_text, drawing, style_of
 from comparisons.reports.page import Figure
@@ -41,7 +41,7 @@ def convergence_figure(
             axes.fill_between(sizes, lowest, highest, color=style["color"], alpha=0.15, lw=0)
         axes.xaxis.set_major_locator(LogLocator(base=2))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda size, _: _as_fraction(size)))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.xaxis.set_minor_locator(NullLocator())
         axes.set_xlabel("cell size or time step, over the coarsest level's")
         axes.set_ylabel("rms error of ∫λ dT (W/m)" if in_kirchhoff else "rms error (K)")
         canvas.figure.legend(loc="outside upper center", ncols=2)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
 from fem.field import Field
+from meshes.spacing import gauss_rule
 from problems.arrays import Array
 
 
@@ -38,13 +39,6 @@ def piecewise(nodes: Array, values: Array, degree: int) -> BSpline:
     """The 1-D finite element function that has these values at its rising nodes."""
     knots = np.concatenate([nodes[:1], np.repeat(nodes[::degree], degree), nodes[-1:]])
     return make_interp_spline(nodes, values, degree, knots)
-
-
-def gauss_rule(edges: Array, count: int) -> tuple[Array, Array]:
-    """Points and weights: `count` of them between each edge and the next."""
-    points, weights = np.polynomial.legendre.leggauss(count)
-    half_widths = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half_widths * (1 + points)).ravel(), (half_widths * weights).ravel()
 
 
 def _subdivided(edges: Array, parts: int) -> Array:

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from numpy.polynomial import legendre
 
 from analytic.laser.kernel import kernel, switching_times
 from comparisons.case import grid
@@ -10,7 +9,7 @@ from comparisons.cases.laser.elements import FRACTIONS, LEVELS, at_centre, run
 from comparisons.convergence import observed_orders
 from comparisons.outcome import Outcome, measured, within
 from comparisons.verdicts import Orders, judge
-from meshes.spacing import graded, joined
+from meshes.spacing import gauss_rule, graded, joined
 from problems.arrays import Array
 from problems.errors import NotApplicableError
 from problems.laser import Laser
@@ -99,18 +98,12 @@ def _stored_by_kernel(laser: Laser) -> float:
     skin = min(laser.size, np.sqrt(laser.diffusivity * time)) / 8
     lit = graded(0, np.pi / 2, laser.size / b, 1, 0)
     rules = {
-        "r": _gauss(graded(b, 0, skin, 1, 0)),
-        "phi": _gauss(joined(lit, np.pi * np.array([0.5, 0.6, 1]))),
-        "z": _gauss(graded(0, float(laser.reach(time)), laser.concentration**-0.5, 0.7, 0)),
+        "r": gauss_rule(graded(b, 0, skin, 1, 0), 8),
+        "phi": gauss_rule(joined(lit, np.pi * np.array([0.5, 0.6, 1])), 8),
+        "z": gauss_rule(graded(0, float(laser.reach(time)), laser.concentration**-0.5, 0.7, 0), 8),
     }
     points = grid(**{name: nodes for name, (nodes, _) in rules.items()}, t=[time])
     volumes = np.einsum("i,j,k->ijk", *(weights for _, weights in rules.values())).ravel()
     temperature = kernel(laser, *points.values(), tolerance=1e-5).temperature
     density = laser.kirchhoff.integral(temperature) / laser.diffusivity
     return 4 * float((points["r"] * volumes) @ density)
-
-
-def _gauss(edges: Array) -> tuple[Array, Array]:
-    x, weights = legendre.leggauss(8)
-    halves = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + halves * (1 + x)).ravel(), (halves * weights).ravel()

@@ -8,7 +8,6 @@ from analytic.pin.thin_plate import thin_plate
 from comparisons.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.cases.pin import elements, methods, paper
 from comparisons.cases.pin.trust import with_warnings
-from comparisons.cases.rod.elements import frames
 from meshes.pin import half_section
 from problems.arrays import Array, Points
 from problems.pin import Pin
@@ -101,7 +100,6 @@ CASE = Case(
         ),
         Study("thin-limit", "The limit in which the two models must meet", paper.thin_limit),
     ),
-    frames=frames,
     mesh=lambda pin, level, _: half_section(pin, level),
     solve=methods.full_fields,
     order_limit=elements.order_limit,

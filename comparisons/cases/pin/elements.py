@@ -9,14 +9,14 @@ import pandas as pd
 from analytic.pin.thin_plate import heat_flows, thin_plate
 from analytic.values import Values
 from comparisons.cases.pin import methods
-from comparisons.cases.rod.elements import HALF_SECTION
+from comparisons.frames import HALF_SECTION
 from comparisons.norms import Exact, Sample, exact_in
 from comparisons.outcome import Outcome, within
 from comparisons.refinement import Level, mesh_levels, refinement_study, restricted
 from comparisons.verdicts import Orders
 from fem.field import Field
 from fem.pin import full, reduced
-from fem.rod.sections import gauss_rule
+from meshes.spacing import gauss_rule
 from problems.arrays import Array
 from problems.errors import NotApplicableError
 from problems.pin import Pin

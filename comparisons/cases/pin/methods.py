@@ -6,8 +6,8 @@ import numpy as np
 
 from analytic.values import Values
 from comparisons.case import grid
-from comparisons.cases.rod.elements import HALF_SECTION
 from comparisons.fields import distinct_times, values_at
+from comparisons.frames import HALF_SECTION
 from fem.field import Field
 from fem.pin import full, reduced
 from problems.arrays import Array, Points

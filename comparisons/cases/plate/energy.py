@@ -15,7 +15,7 @@ from comparisons.cases.plate.elements import finest
 from comparisons.cases.plate.printed import STEEL, printed_table, study_times
 from comparisons.outcome import Outcome, measured, within
 from meshes.plate import heated_depth
-from meshes.spacing import graded_to_both_ends
+from meshes.spacing import gauss_rule, graded_to_both_ends
 from problems.arrays import Array
 from problems.bands import Bands
 from problems.errors import HeatproofWarning, NotApplicableError, UnsolvedError
@@ -74,9 +74,8 @@ def _enthalpy(plate: Plate) -> Bands:
 
 
 def _stored(plate: Plate, method: Callable[..., Values], time: float) -> float:
-    z, weights = _gauss(
-        graded_to_both_ends(0, plate.thickness, heated_depth(plate, time), 0.2, 4), 3
-    )
+    edges = graded_to_both_ends(0, plate.thickness, heated_depth(plate, time), 0.2, 4)
+    z, weights = gauss_rule(edges, 3)
     temperature = method(plate, **grid(z=z, t=[time])).temperature
     return float(weights @ _enthalpy(plate).integral(temperature))
 
@@ -92,15 +91,9 @@ def _stored_by_biot(plate: Plate, time: float) -> float:
 def _lost(plate: Plate, times: Array) -> Array:
     """The heat that has left the back face. Its flux jumps at events, so panels end there."""
     ends = np.unique([0.0, *times, *(time for _, time in event_times(plate))])
-    root, weights = _gauss(np.linspace(0, 1, 4), 8)
+    root, weights = gauss_rule(np.linspace(0, 1, 4), 8)
     # After a jump the flux varies as the root of the time, which t = start + root² makes smooth.
     t = np.array([start + (stop - start) * root**2 for start, stop in pairwise(ends)])
     flux = front_tracking(plate, np.full(t.size, plate.thickness), t.ravel()).extras["heat_flux"]
     lost = np.cumsum(np.diff(ends) * (flux.reshape(t.shape) @ (2 * root * weights)))
     return np.asarray(np.interp(times, ends[1:], lost))
-
-
-def _gauss(edges: Array, count: int) -> tuple[Array, Array]:
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    halves = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()

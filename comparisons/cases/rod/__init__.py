@@ -59,7 +59,6 @@ CASE = Case(
             "biot", "Their errors against the Biot number, on a standard fin", paper.against_biot
         ),
     ),
-    frames=elements.frames,
     mesh=lambda rod, level, _: half_section(rod, level),
     solve=solve,
     order_limit=elements.order_limit,

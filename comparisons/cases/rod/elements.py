@@ -8,7 +8,7 @@ import pandas as pd
 from analytic.rod.bessel import bessel, heat_flow
 from analytic.values import Values
 from comparisons.fields import distinct_times, values_at
-from comparisons.frames import Frame, aligned, cylindrical
+from comparisons.frames import HALF_SECTION
 from comparisons.norms import exact_in
 from comparisons.outcome import Outcome, within
 from comparisons.refinement import mesh_levels, refinement_study
@@ -18,15 +18,8 @@ from fem.rod.sections import section_mean
 from fem.stepping import Steps
 from problems.arrays import Array
 from problems.errors import NotApplicableError
-from problems.problem import Problem
 from problems.rod import Rod, as_film
 from problems.surfaces import INSULATED, FixedTemperature, Surface
-
-HALF_SECTION = aligned(("r", "z"), "axisymmetric", (2,), "axisymmetric about y: x is r, y is z")
-
-
-def frames(problem: Problem) -> tuple[Frame, ...]:
-    return HALF_SECTION, cylindrical(problem, (3,), "3-D: the axis of the rod is z")
 
 
 def order_limit(rod: Rod) -> float:

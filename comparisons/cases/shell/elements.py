@@ -5,7 +5,7 @@ from dataclasses import replace
 from analytic.shell.bessel import bessel
 from analytic.values import Values
 from comparisons.fields import values_at
-from comparisons.frames import Frame, aligned, cylindrical
+from comparisons.frames import RADIAL, Frame, cylindrical
 from comparisons.norms import exact_in
 from comparisons.outcome import Outcome
 from comparisons.refinement import mesh_levels, refinement_study
@@ -14,22 +14,20 @@ from fem import shell as model
 from problems.arrays import Array
 from problems.shell import Shell
 
-_RADIAL = aligned(("r",), "axisymmetric", (1, 2), "1-D, or axisymmetric about y: x is r")
-
 
 def frames(shell: Shell) -> tuple[Frame, ...]:
-    return _RADIAL, _annulus(shell)
+    return RADIAL, _annulus(shell)
 
 
 def evaluate(shell: Shell, r: Array, *, level: int, degree: int) -> Values:
-    values = values_at([model.along_radius(shell, level, degree)], _RADIAL, {"r": r})
+    values = values_at([model.along_radius(shell, level, degree)], RADIAL, {"r": r})
     return replace(values, extras={"heat_flux": -shell.conductivity * values.slope})
 
 
 def radial(shell: Shell, refine: int, *, degree: int) -> Outcome:
     numbers = range(1, 6 + refine) if degree == 1 else range(1, 5 + refine)
     levels = mesh_levels(lambda level: [model.along_radius(shell, level, degree)], numbers)
-    return refinement_study(levels, exact_in(_RADIAL, shell, bessel), Orders.of_degree(degree))
+    return refinement_study(levels, exact_in(RADIAL, shell, bessel), Orders.of_degree(degree))
 
 
 def annular(shell: Shell, refine: int, *, degree: int, curved: bool = True) -> Outcome:

@@ -7,15 +7,13 @@ import skfem
 
 from analytic.values import Values
 from comparisons.fields import distinct_times, values_at
-from comparisons.frames import Frame, aligned, cylindrical
+from comparisons.frames import RADIAL, Frame, cylindrical
 from fem import weld as model
 from fem.field import Field
 from meshes.weld import radius
 from problems.arrays import Array, Points
 from problems.errors import NotApplicableError
 from problems.weld import Weld
-
-RADIAL = aligned(("r",), "axisymmetric", (1, 2), "1-D, or axisymmetric about y: x is r")
 
 
 def frames(weld: Weld) -> tuple[Frame, ...]:

@@ -10,6 +10,7 @@ from analytic.weld import hantush
 from comparisons.case import grid
 from comparisons.cases.weld import elements
 from comparisons.fields import distinct_times
+from comparisons.frames import RADIAL
 from comparisons.norms import exact_in
 from comparisons.outcome import Outcome, within
 from comparisons.refinement import mesh_levels, refinement_study, restricted
@@ -29,7 +30,7 @@ def convergence(weld: Weld, refine: int, *, cooling: bool, degree: int) -> Outco
         lambda level: elements.solve(weld, level, degree, [time]), range(4 + refine)
     )
     outside = restricted(levels, lambda x: elements.outside_the_disc(weld, {"r": x[0]}))
-    exact = exact_in(elements.RADIAL, weld, hantush)
+    exact = exact_in(RADIAL, weld, hantush)
     outcome = refinement_study(outside, exact, Orders.of_degree(degree))
     scope = f"At t = {time:.3g} s, without the disc r < {weld.disc_radius:.3g} m."
     return replace(outcome, reason=f"{outcome.reason} {scope}")
