@@ -109,7 +109,13 @@ def is_gone(process):
 )
 def test_an_interruption_leaves_no_stray_file_or_process(tmp_path, arguments, stop, left):
     command = [sys.executable, "-m", "heatproof", *arguments, "--jobs", "2", "--out", tmp_path]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as started:
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        # A test run in the background of a shell ignores Ctrl-C, and would hand that down.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as started:
         parent = psutil.Process(started.pid)
         wait_until(lambda: sum(child.cpu_times().user > 1 for child in parent.children()) == 2)
         wait_until(lambda: all((tmp_path / name).exists() for name in left))

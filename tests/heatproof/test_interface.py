@@ -19,6 +19,8 @@ RELEASED = {
         "sizes out"
     ),
     "write_mesh": "case path * level degree parameters",
+    "manufacture": "formula * conductivity heat_capacity axisymmetric",
+    "fit_bands": "properties start stop * tolerance as_rise",
     "audit": "cases *",
     "bench": "cases * parameters out progress",
     "sweep": "case vary * parameters methods terms out jobs scheduler progress",
