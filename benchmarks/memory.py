@@ -1,5 +1,6 @@
 """Time and memory of a task that has a process to itself."""
 
+import gc
 import re
 import sys
 from collections.abc import Callable
@@ -9,7 +10,8 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-from benchmarks.timing import forget, timed
+from benchmarks.timing import timed
+from comparisons.caches import forget_solutions
 
 Task = Callable[[], Any]
 
@@ -32,7 +34,8 @@ def cost_of(task: Task, warm_up: Task, repeats: int = 1) -> Cost:
 
 def _measure(task: Task, warm_up: Task) -> Cost:
     warm_up()
-    forget()
+    forget_solutions()
+    gc.collect()
     before = _peak()
     run = timed(task)
     return Cost(run.seconds, _peak(), _peak() - before, run.answer)

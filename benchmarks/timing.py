@@ -4,11 +4,9 @@ import gc
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-_PACKAGES = ("problems", "analytic", "meshes", "fem", "comparisons", "heatproof")
-_CACHED_FUNCTION = type(cache(print))
+from comparisons.caches import forget_solutions
 
 
 @dataclass(frozen=True)
@@ -28,15 +26,8 @@ def race(*tasks: Callable[[], Any], repeats: int) -> list[Timed]:
     best: dict[int, Timed] = {}
     for _ in range(repeats):
         for lane, task in enumerate(tasks):
-            forget()
+            forget_solutions()
+            gc.collect()
             latest = timed(task)
             best[lane] = min(best.get(lane, latest), latest, key=lambda each: each.seconds)
     return list(best.values())
-
-
-def forget() -> None:
-    """Empty every cache of the project's functions."""
-    gc.collect()
-    for thing in gc.get_objects():
-        if type(thing) is _CACHED_FUNCTION and thing.__module__.split(".")[0] in _PACKAGES:
-            thing.cache_clear()

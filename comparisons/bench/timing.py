@@ -1,6 +1,5 @@
 """One method at one setting of its knob: its error and what it costs."""
 
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ import numpy as np
 
 from analytic.values import Values
 from comparisons.accuracy import Yardstick
+from comparisons.caches import forget_solutions
 from comparisons.case import Method
 from comparisons.evaluating import apply
 from comparisons.loading import Setup
@@ -65,17 +65,8 @@ def measure(setup: Setup, setting: Setting, yardstick: Yardstick) -> dict[str, o
 def _timed(solve: Callable[[], Values]) -> tuple[Values, float]:
     times: list[float] = []
     while len(times) < _MOST_REPEATS and sum(times) < _SECONDS_FOR_REPEATS:
-        _forget_solutions()
+        forget_solutions()
         start = time.perf_counter()
         values = solve()
         times.append(time.perf_counter() - start)
     return values, min(times)
-
-
-def _forget_solutions() -> None:
-    """Methods cache their set-up, and each timing has to pay for it."""
-    for name, module in list(sys.modules.items()):
-        if name.partition(".")[0] in ("analytic", "meshes", "fem", "comparisons"):
-            for value in vars(module).values():
-                if callable(getattr(value, "cache_clear", None)):
-                    value.cache_clear()
