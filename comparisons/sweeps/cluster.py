@@ -1,5 +1,6 @@
 """Tasks on a Dask cluster, in the way that `workers` runs them on local processes."""
 
+import re
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from importlib.metadata import version
@@ -54,6 +55,8 @@ def _distributed() -> Any:
 
 
 def _connected(distributed: Any, address: str) -> Any:
+    if not re.fullmatch(r"((tcp|tls|wss?)://)?[^/\s]+:\d{1,5}|inproc://\S+", address):
+        raise InputError(f"'{address}' is no scheduler's address: write it like tcp://host:8786")
     try:
         return distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -64,6 +64,8 @@ def make_plan(
         raise InputError(f"{case.truth.name} is what the errors are measured from: choose another")
     if terms is not None and not any(method.terms for method in chosen):
         raise InputError("none of these methods has a number of terms to set: leave out terms")
+    if terms is not None and terms < 0:
+        raise InputError(f"terms cannot be negative, and is {terms}")
     trial = Trial(case, data, parameters, list(axes), chosen, terms)
     example = _first_valid(trial, product(*axes.values()))
     probes_of(case, example)

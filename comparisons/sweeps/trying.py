@@ -41,6 +41,8 @@ def _try_method(method: Method, problem: Problem, yardstick: Yardstick, terms: i
         warnings.simplefilter("always", HeatproofWarning)
         try:
             values = apply(method, problem, yardstick.points, terms=terms if method.terms else None)
+        except InputError as error:
+            return _row(method, "invalid", str(error))
         except NotApplicableError as error:
             return _row(method, "not applicable", str(error))
         except Exception as error:

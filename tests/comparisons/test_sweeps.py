@@ -153,6 +153,7 @@ def test_the_folder_of_another_sweep_is_left_alone(refuses, arguments, words):
         (["--vary", "source=1,2", "--set", "condctivity=1"], "Did you mean"),
         (["--vary", "source=1,2", "--method", "bessel"], "measured from"),
         (["--vary", "source=1,2", "--method", "fem", "--terms", "2"], "terms"),
+        (["--vary", "source=1,2", "--terms", "-1"], "negative"),
     ],
 )
 def test_a_bad_sweep_is_refused_before_it_starts(refuses, arguments, words):
@@ -177,6 +178,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_table(tmp_path):
 
 
 def test_a_scheduler_that_is_not_there(refuses, monkeypatch):
+    refuses(["sweep", "shell", "--vary", "source=1,2", "--scheduler", "foo://"], "tcp://host:8786")
     monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
