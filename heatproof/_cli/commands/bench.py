@@ -12,7 +12,7 @@ def command(
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Measure error against cost for every method, and name the cheapest."""
+    """Measure error against cost, for every method."""
     from comparisons.bench.page import in_words
 
     with progress_bar("Timing the methods") as progress:

@@ -50,7 +50,7 @@ def command(
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Judge another solver's results by the order at which their error falls."""
+    """Judge another solver's results by their order of convergence."""
     case, files = (arguments[0], arguments[1:]) if exact is None else (None, arguments)
     if not files or _is_result(case):
         raise InputError("give a case and then the result files, or --exact FORMULA and the files")

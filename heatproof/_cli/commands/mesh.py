@@ -19,7 +19,7 @@ def command(
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Write a case's mesh, with named boundaries and materials, for another solver."""
+    """Write a case's mesh, with named boundaries and materials."""
     with progress_bar("Meshing"):
         groups = heatproof.write_mesh(
             case, out, level=level, degree=degree, parameters=overrides(assignments)

@@ -22,7 +22,7 @@ def command(
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Run the comparison suites, print the verdicts and write the report."""
+    """Run the comparison suites, and write the report."""
     with progress_bar("Running the suites") as progress:
         result = heatproof.run(
             *cases or [],

@@ -41,7 +41,7 @@ def command(
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Map the error of the papers' methods over a grid of parameters."""
+    """Map the error of the papers' methods over some parameters."""
     from comparisons.sweeps.page import findings
 
     # The same command finds its folder again, and another command gets its own.
