@@ -10,6 +10,9 @@ import numpy as np
 from problems.arrays import Array
 from problems.spiral import Spiral
 
+# With an exponent this near a whole number, a plain difference of powers would lose digits.
+_NEARLY_WHOLE = 0.02
+
 
 @dataclass(frozen=True)
 class Corner:
@@ -81,24 +84,41 @@ class CornerPowers:
     def __init__(self, corner: Corner, length: float, highest: float) -> None:
         self._corner = corner
         self._unit = length * corner.bisector * np.exp(-0.5j * corner.angle)
-        exponents = np.arange(1, highest * corner.angle / np.pi) * np.pi / corner.angle
-        self._whole = np.round(exponents)
-        self._excess = np.where(exponents == self._whole, 1e-30, exponents - self._whole)
+        self._exponents = np.arange(1, highest * corner.angle / np.pi) * np.pi / corner.angle
+        self._whole = np.round(self._exponents).astype(int)
+        self._excess = np.where(
+            self._exponents == self._whole, 1e-30, self._exponents - self._whole
+        )
 
     def values(self, w: Array) -> Array:
-        return self._parts(w)[2]
+        return (self._parts(w)[2] * (-1j / self._excess[:, None])).T
 
     def combine(self, weights: Array, w: Array) -> tuple[Array, Array]:
-        z, whole_powers, values = self._parts(w)
-        slope = values @ (weights * (self._whole + self._excess)) + whole_powers @ weights
-        return values @ weights, slope / (z * self._unit)
+        z, whole_powers, differences = self._parts(w)
+        scaled = -1j * weights / self._excess
+        slope = (scaled * self._exponents) @ differences - 1j * weights @ whole_powers
+        return scaled @ differences, slope / (z * self._unit)
 
     def _parts(self, w: Array) -> tuple[Array, Array, Array]:
-        z = (w - self._corner.position) / self._unit
-        z = np.where(z == 0, 1e-100, z)
+        """z, and a row for each member of z^m and of z^μ − z^m."""
+        z = (w - self._corner.position) * (1 / self._unit)
+        z[z == 0] = 1e-100
         # Round-off can put a point just behind the corner; the cut stays on the outer bisector.
-        half = 0.5j * self._corner.angle
-        logarithm = np.log(z * np.exp(-half)) + half
-        whole_powers = -1j * z[:, None] ** self._whole
-        ratio = np.expm1(logarithm[:, None] * self._excess) * (1 / self._excess)
-        return z, whole_powers, whole_powers * ratio
+        half = self._corner.angle / 2
+        logarithm = np.log(np.abs(z)) + 1j * (np.angle(z * np.exp(-1j * half)) + half)
+
+        whole_powers = _powers(z, self._whole.max(initial=0))[self._whole - 1]
+        lowest = np.exp(np.pi / self._corner.angle * logarithm)
+        differences = _powers(lowest, len(self._whole)) - whole_powers
+        for row in np.flatnonzero(np.abs(self._excess) < _NEARLY_WHOLE):
+            differences[row] = whole_powers[row] * np.expm1(self._excess[row] * logarithm)
+        return z, whole_powers, differences
+
+
+def _powers(base: Array, count: int) -> Array:
+    """Rows of base, base² and so on. Products are many times quicker than complex powers."""
+    powers = np.empty((count, len(base)), dtype=complex)
+    powers[:1] = base
+    for row in range(1, count):
+        np.multiply(powers[row - 1], base, out=powers[row])
+    return powers

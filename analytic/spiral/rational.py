@@ -28,6 +28,8 @@ _USELESS = 0.05
 # The misfit is sampled, and may be a little larger between the samples.
 _SAFETY = 1.5
 _HIGHEST_DEGREE = 600
+# u and v of the places at which the range of the temperature is sampled, besides the boundary.
+_INSIDE = np.mgrid[0.1:1:0.2, 0.1:1:0.2].reshape(2, -1)
 
 
 class Size(NamedTuple):
@@ -94,9 +96,9 @@ class Fit:
         self._solve(w, held - self._base - self.particular(u, v)[0])
 
         u, v, held = self._boundary(density=5)
-        misfit = np.abs(self.at(u, v)[0] - held).max()
-        inside = self.at(*np.mgrid[0.1:1:0.2, 0.1:1:0.2].reshape(2, -1))[0]
-        self.range = float(np.ptp([*held, *inside]))
+        on_boundary, inside = np.split(self.at(*np.hstack([[u, v], _INSIDE]))[0], [len(u)])
+        misfit = np.abs(on_boundary - held).max()
+        self.range = float(np.ptp(np.concatenate([held, inside])))
         self.round_off = float(16 * np.finfo(float).eps * np.abs(held).max())
         self.error = float(_SAFETY * misfit + self.particular.error + self.round_off / 4)
 
