@@ -1,6 +1,7 @@
 """Tasks on local processes, so that a task that crashes takes no other with it."""
 
 import signal
+import warnings
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from itertools import islice
@@ -42,6 +43,8 @@ def on_processes(
             yield task, on_one_thread(function, task)
         return
 
+    # loky replaces a process that has grown, as ours do by caching. Nothing is lost by that.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while some jobs")
     # A pool of one for each job: a dead process breaks its whole pool.
     waiting = iter(tasks)
     pools = []

@@ -60,7 +60,7 @@ def in_time(plate: Plate, refine: int) -> Outcome:
     slab = first_band_only(plate)
     time = 0.3 * diffusion_time(slab)
     levels = step_levels(
-        lambda step: model.solve(slab, 0, 4, [time], step).fields,
+        lambda step: model.solve(slab, 1, 4, [time], step).fields,
         [time / (4 * 2**halvings) for halvings in range(4 + min(refine, 1))],
     )
     exact, expected = exact_in(FRAME, slab, linear_slab), Orders.exactly(stepping.ORDER)
