@@ -42,8 +42,9 @@ class Table:
 
     @classmethod
     def of(cls, frame: "pd.DataFrame", digits: int = 6) -> "Table":
-        plain = frame.astype(object).where(frame.notna(), None)
-        return cls(list(map(str, frame.columns)), plain.to_numpy().tolist(), digits)
+        # Tuples of numbers, unlike lists, cost the garbage collector nothing, even by the million.
+        columns = (column.to_numpy(object, na_value=None).tolist() for _, column in frame.items())
+        return cls(list(map(str, frame.columns)), list(zip(*columns, strict=True)), digits)
 
     @classmethod
     def for_reading(cls, frame: "pd.DataFrame", digits: int = 7) -> "Table":
@@ -84,11 +85,11 @@ class Table:
             lines.append("  ".join(padded).rstrip())
         return "\n".join(lines) + "\n"
 
-    def as_csv(self) -> str:
+    def as_csv(self, *, header: bool = True) -> str:
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(
             [escaping.for_spreadsheets(cell) if isinstance(cell, str) else cell for cell in row]
-            for row in [self.columns, *self.rows]
+            for row in ([self.columns, *self.rows] if header else self.rows)
         )
         return text.getvalue()
 

@@ -27,7 +27,7 @@ def field_figure(file: str, case: Case, problem: Problem, picture: Picture) -> F
         axes.set(xlabel=picture.axes[0], ylabel=picture.axes[1])
         axes.set_aspect("equal" if picture.to_scale else "auto")
         axes.grid(False)
-        axes.locator_params(nbins=6)
+        axes.locator_params("x", nbins=5)
         canvas.figure.colorbar(filled, label="temperature", ticks=MaxNLocator(8))
     return Figure(file, f"{picture.caption}. The method is {case.truth.name}.", canvas.png)
 

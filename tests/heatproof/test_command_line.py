@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -66,6 +67,12 @@ def test_eval_keeps_the_order_of_the_points_and_warns_on_standard_error(cli, poi
     assert list(finished.table) == ["r", "temperature", "error_estimate", "heat_flux"]
     assert finished.table["temperature"][:2].tolist() == pytest.approx([10, 100])
     assert finished.err.startswith("warning: series-2 diverges")
+
+
+def test_a_long_table_has_one_header_and_every_row(cli, points_file):
+    radii = np.linspace(1, 1.1, 25_001)
+    finished = cli("eval", "shell", "--at", points_file(r=radii), "--format", "csv")
+    assert finished.table["r"].to_numpy() == pytest.approx(radii, rel=1e-14)
 
 
 @pytest.mark.parametrize("method", ["series-1", "series-2", "fem"])

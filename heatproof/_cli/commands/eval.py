@@ -15,6 +15,8 @@ from heatproof._cli.options import (
 )
 from heatproof._cli.output import print_table, progress_bar
 
+_ROWS_AT_ONCE = 10_000
+
 
 def command(
     case: CaseArgument,
@@ -30,4 +32,9 @@ def command(
         values = heatproof.evaluate(
             case, at, method=method, parameters=overrides(assignments), terms=terms, refine=refine
         )
-    print_table(Table.of(values, digits=12), style)
+    if style is not Format.CSV:
+        print_table(Table.of(values, digits=12), style)
+        return
+    # As text, millions of rows at once would need many times the memory of their numbers.
+    for start in range(0, len(values), _ROWS_AT_ONCE):
+        print(Table.of(values[start : start + _ROWS_AT_ONCE]).as_csv(header=start == 0), end="")
