@@ -31,7 +31,7 @@ def rows() -> Iterator[Row]:
     ours, theirs = race(
         lambda: in_kirchhoff_variable(laser, _LEVEL, 2, _TIMES),
         lambda: peer.heat(laser, arrays, centre, _TIMES, _SETTINGS),
-        repeats=3,
+        repeats=7,
     )
 
     exact = _exact(laser, vertices)
