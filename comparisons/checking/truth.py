@@ -1,13 +1,14 @@
 """What results are held against: a case's solution, or a formula."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from analytic.values import Values
 from comparisons.case import Case, Method
+from comparisons.evaluating import with_mesh_error
 from comparisons.frames import Frame, aligned
 from comparisons.loading import Setup
 from comparisons.norms import Exact, exact_in, gradient_request
@@ -80,11 +81,10 @@ class CaseTruth:
 
 def _converged(method: Method, problem: Problem, **points: Array) -> Values:
     """Finite elements a level beyond their default, with the change from that as their error."""
-    knobs: dict[str, Any] = {"degree": method.degrees[-1]}
-    coarse = method.function(problem, **points, **knobs, level=method.levels[-1])
-    knobs |= gradient_request(method.function)
-    fine = method.function(problem, **points, **knobs, level=method.levels[-1] + 1)
-    return Values(fine.temperature, np.abs(fine.temperature - coarse.temperature), fine.gradient)
+    function = partial(method.function, **gradient_request(method.function))
+    return with_mesh_error(
+        replace(method, function=function), problem, points, method.levels[-1] + 1
+    )
 
 
 @dataclass
