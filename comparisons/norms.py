@@ -63,7 +63,7 @@ class Norms:
     mean: float  # of the field itself
 
 
-class ErrorSums:
+class _ErrorSums:
     """The integrals and the peaks that make up the norms, gathered a sample at a time."""
 
     def __init__(self) -> None:
@@ -99,10 +99,25 @@ class ErrorSums:
 
 def error_norms(samples: Iterable[Sample], exact: Exact) -> Norms:
     """The norms over all the samples together: the parts of one field, or several times."""
-    sums = ErrorSums()
+    sums = _ErrorSums()
     for sample in samples:
         sums.add(sample, exact(sample.points, sample.time), exact(sample.nodes, sample.time))
     return sums.norms()
+
+
+def norms_in_kelvin_and_judged(
+    samples: Iterable[Sample], exact: Exact, kirchhoff: Bands | None
+) -> tuple[Norms, Norms]:
+    """With `kirchhoff` the samples hold ∫λ dT, and are judged in that. Else both are the same."""
+    if kirchhoff is None:
+        norms = error_norms(samples, exact)
+        return norms, norms
+    in_kelvin, judged = _ErrorSums(), _ErrorSums()
+    for sample in samples:
+        truths = exact(sample.points, sample.time), exact(sample.nodes, sample.time)
+        in_kelvin.add(sample.in_temperature(kirchhoff), *truths)
+        judged.add(sample, *(_in_kirchhoff_variable(truth, kirchhoff) for truth in truths))
+    return in_kelvin.norms(), judged.norms()
 
 
 def gradient_request(method: Callable[..., Values]) -> dict[str, bool]:
@@ -135,12 +150,8 @@ def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -
     return exact
 
 
-def in_kirchhoff_variable(exact: Exact, conductivity: Bands) -> Exact:
+def _in_kirchhoff_variable(values: Values, conductivity: Bands) -> Values:
     """The same truth as ∫λ dT, which has no kink where the temperature crosses a band edge."""
-    return lambda x, time: kirchhoff_values(exact(x, time), conductivity)
-
-
-def kirchhoff_values(values: Values, conductivity: Bands) -> Values:
     slope = conductivity.at(values.temperature)
     return Values(
         conductivity.integral(values.temperature),

@@ -8,7 +8,7 @@ import pandas as pd
 
 from comparisons.convergence import observed_orders, richardson
 from comparisons.fields import cell_size, samples_of
-from comparisons.norms import Exact, Sample, error_norms, in_kirchhoff_variable
+from comparisons.norms import Exact, Sample, norms_in_kelvin_and_judged
 from comparisons.outcome import Outcome
 from comparisons.verdicts import Orders, judge
 from fem.field import Field
@@ -62,11 +62,7 @@ def refinement_study(
     """
     rows = []
     for level in levels:
-        if kirchhoff is None:
-            norms = judged = error_norms(level.samples, exact)
-        else:
-            judged = error_norms(level.samples, in_kirchhoff_variable(exact, kirchhoff))
-            norms = error_norms([part.in_temperature(kirchhoff) for part in level.samples], exact)
+        norms, judged = norms_in_kelvin_and_judged(level.samples, exact, kirchhoff)
         times = np.sqrt(len({sample.time for sample in level.samples}))
         rows.append(
             {"level": level.number, "h": level.size, "unknowns": level.unknowns}

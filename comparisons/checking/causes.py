@@ -7,7 +7,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from comparisons.checking.measuring import probes
+from comparisons.checking.measuring import probes, rms
 from comparisons.checking.placing import Placed, Reading, farthest_outside, place
 from comparisons.checking.truth import Truth
 from meshes.results.result import Result
@@ -32,7 +32,7 @@ def why_outside(placed: Placed, truth: Truth, reading: Reading, time: float) -> 
     with np.errstate(over="ignore", invalid="ignore"):
         # A constant error is a mistake of its own, which must not hide this one.
         retries = _retries(placed, truth, reading, time)
-        fits = [(_rms(errors - errors.mean()), advice) for errors, advice in retries]
+        fits = [(rms(errors - errors.mean()), advice) for errors, advice in retries]
         close = 3 * _EXPLAINED * np.std(placed.result.values)
     if advice := _simplest(fits, close):
         return advice
@@ -43,7 +43,7 @@ def why_wrong(finest: Placed, truth: Truth, reading: Reading, time: float) -> st
     """A slip that accounts for nearly all of the error, or nothing if there is none."""
     with np.errstate(over="ignore", invalid="ignore"):
         errors = _errors(finest, truth, time)
-        offset, scatter, close = errors.mean(), errors.std(), _EXPLAINED * _rms(errors)
+        offset, scatter, close = errors.mean(), errors.std(), _EXPLAINED * rms(errors)
         if scatter < close and abs(abs(offset) - _ZERO_CELSIUS) < 1 + scatter:
             ours, theirs = ("°C", "kelvin") if offset > 0 else ("kelvin", "°C")
             return (
@@ -53,9 +53,9 @@ def why_wrong(finest: Placed, truth: Truth, reading: Reading, time: float) -> st
         if truth.transient and time < np.inf:
             with suppress(HeatproofError):
                 truth.require_time(np.inf)
-                if _rms(_errors(finest, truth, np.inf)) < close:
+                if rms(_errors(finest, truth, np.inf)) < close:
                     return "The results seem to be the steady state: give --time inf."
-        fits = [(_rms(found), advice) for found, advice in _retries(finest, truth, reading, time)]
+        fits = [(rms(found), advice) for found, advice in _retries(finest, truth, reading, time)]
     return _simplest(fits, close)
 
 
@@ -65,7 +65,7 @@ def why_slow(finest: Placed, truth: Truth, time: float, order: float) -> str:
     if order < STALLED_ORDER:
         with np.errstate(over="ignore", invalid="ignore"):
             errors = _errors(finest, truth, time)
-            is_constant = errors.std() < _EXPLAINED * _rms(errors)
+            is_constant = errors.std() < _EXPLAINED * rms(errors)
         level = f" at a nearly constant {errors.mean():.3g}" if is_constant else ""
         return (
             f"The error stalls{level}, so a different problem was probably solved: compare the "
@@ -153,7 +153,3 @@ def _is_linear_on_quadratic_cells(result: Result) -> bool:
 def _errors(placed: Placed, truth: Truth, time: float) -> Array:
     x, values = probes(placed, truth, time)
     return values - truth.exact(placed.frame)(x, time).temperature if values.size else values
-
-
-def _rms(errors: Array) -> float:
-    return float(np.sqrt(np.mean(errors**2)))

@@ -8,7 +8,7 @@ import numpy as np
 from analytic.values import Values
 from comparisons.checking.placing import Placed
 from comparisons.checking.truth import Truth
-from comparisons.norms import ErrorSums, Exact, Norms, Sample, kirchhoff_values
+from comparisons.norms import Exact, Norms, Sample, norms_in_kelvin_and_judged
 from fem.quadrature import measure
 from meshes.results.integration import batches
 from meshes.results.precision import Precision
@@ -40,18 +40,10 @@ def measure_error(placed: Placed, truth: Truth, time: float) -> Measured:
     if not np.isfinite(placed.result.values).all():
         return Measured(Norms(*[np.nan] * 7), np.nan, np.nan, np.nan)
     exact, bands = checked(truth.exact(placed.frame), truth), truth.kirchhoff
-    judged_sums, kelvin_sums = ErrorSums(), ErrorSums()
     with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
         values = placed.result.values if bands is None else bands.integral(placed.result.values)
-        for sample in _samples(placed, values, truth, time):
-            answers = exact(sample.points, time), exact(sample.nodes, time)
-            if bands is None:
-                kelvin_sums.add(sample, *answers)
-            else:
-                kelvin_sums.add(sample.in_temperature(bands), *answers)
-                judged_sums.add(sample, *(kirchhoff_values(each, bands) for each in answers))
-        norms = kelvin_sums.norms()
-        judged = norms if bands is None else judged_sums.norms()
+        samples = _samples(placed, values, truth, time)
+        norms, judged = norms_in_kelvin_and_judged(samples, exact, bands)
         rounding, blur = _rounding(placed, truth, time)
     if not placed.result.interpolated:
         norms = replace(norms, l2=np.nan)
@@ -130,8 +122,8 @@ def _rounding(placed: Placed, truth: Truth, time: float) -> tuple[float, float]:
     x, values = probes(placed, truth, time)
     slope = 1 if truth.kirchhoff is None else truth.kirchhoff.at(values)
     precision = Precision.of(source.values)
-    rounding = _rms(slope * precision.steps(values))
-    round_off = _rms(slope * values) * np.finfo(float).eps * _condition_number(placed)
+    rounding = rms(slope * precision.steps(values))
+    round_off = rms(slope * values) * np.finfo(float).eps * _condition_number(placed)
 
     gradient = truth.exact(placed.frame)(x, time).gradient
     reach = np.abs(source.x).max()
@@ -141,7 +133,7 @@ def _rounding(placed: Placed, truth: Truth, time: float) -> tuple[float, float]:
     relative_step = Precision.of(source.x).at_least(precision).steps(reach) / reach
     step = relative_step * np.abs(placed.result.x).max()
     moved = np.nan_to_num(slope * step * np.linalg.norm(gradient, axis=0), posinf=0)
-    return rounding, round_off + _rms(moved)
+    return rounding, round_off + rms(moved)
 
 
 def _condition_number(placed: Placed) -> float:
@@ -152,5 +144,5 @@ def _condition_number(placed: Placed) -> float:
     return float(len(result.values) ** (2 / dimension))
 
 
-def _rms(values: Array) -> float:
+def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(values**2)))

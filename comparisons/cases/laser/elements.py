@@ -150,11 +150,4 @@ def _conductivities_reached(laser: Laser) -> tuple[float, ...]:
 
 
 def _exact(laser: Laser, tolerance: float) -> Exact:
-    """The kernel. It remembers the points of one level."""
-    exact = exact_in(frame(laser), laser, partial(kernel, tolerance=tolerance))
-
-    @lru_cache(maxsize=2)
-    def remembered(x: bytes, time: float) -> Values:
-        return exact(np.frombuffer(x).reshape(3, -1), time)
-
-    return lambda x, time: remembered(x.tobytes(), time)
+    return exact_in(frame(laser), laser, partial(kernel, tolerance=tolerance))
