@@ -8,7 +8,7 @@ from numpy.polynomial.legendre import leggauss
 from analytic.batches import in_batches
 from analytic.values import Values
 from problems.arrays import Array
-from problems.weld import Weld
+from problems.cases.weld import Weld
 
 _NODES, _WEIGHTS = leggauss(16)
 _PANEL_COUNTS = (2, 4, 8, 16, 32, 64, 128, 256, 512)

@@ -17,7 +17,7 @@ from benchmarks.rows import Row
 from benchmarks.samples import in_spiral
 from benchmarks.timing import race, timed
 from problems.arrays import Array
-from problems.spiral import Spiral
+from problems.cases.spiral import Spiral
 
 _TOLERANCE = 1e-8  # of the highest temperature
 _GRADINGS = list(

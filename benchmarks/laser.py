@@ -9,10 +9,10 @@ from benchmarks.peer import laser as peer
 from benchmarks.peer.meshes import arrays_of
 from benchmarks.rows import Row
 from benchmarks.timing import race
-from fem.laser import in_kirchhoff_variable
-from meshes.laser.quarter import quarter
+from fem.cases.laser import in_kirchhoff_variable
+from meshes.cases.laser.quarter import quarter
 from problems.arrays import Array
-from problems.laser import Laser
+from problems.cases.laser import Laser
 
 _LEVEL = 3  # the nearest to 40,000 unknowns
 _TIMES = (0.02, 0.04, 0.1, 0.2, 0.4, 0.7, 1.0, 1.5, 2.0)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from problems.arrays import Points
-from problems.laser import Laser
-from problems.spiral import Spiral
+from problems.cases.laser import Laser
+from problems.cases.spiral import Spiral
 
 
 def in_spiral(count: int) -> Points:

@@ -15,10 +15,10 @@ from analytic.spiral.rational import rational
 from benchmarks.memory import Cost, Task, cost_of
 from benchmarks.rows import Row
 from benchmarks.samples import in_spiral
-from fem.spiral import in_the_plane
+from fem.cases.spiral import in_the_plane
 from heatproof._cli.app import app
 from meshes.structured import rectangle
-from problems.spiral import Spiral
+from problems.cases.spiral import Spiral
 
 # The first size of each only loads the modules.
 _POINTS = (100, 100_000, 1_000_000)

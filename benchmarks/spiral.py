@@ -9,9 +9,9 @@ from benchmarks.peer import spiral as peer
 from benchmarks.peer.meshes import arrays_of
 from benchmarks.rows import Row
 from benchmarks.timing import race
-from fem.spiral import in_the_plane
-from meshes.spiral import quadrilateral
-from problems.spiral import Spiral
+from fem.cases.spiral import in_the_plane
+from meshes.cases.spiral import quadrilateral
+from problems.cases.spiral import Spiral
 
 _LEVEL = 5  # the nearest to 100,000 unknowns
 # The two differ only in their rules of quadrature.

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from comparisons.caches import forget_solutions
+from comparisons.runtime.caches import forget_solutions
 
 
 @dataclass(frozen=True)

@@ -9,24 +9,24 @@ from typing import TYPE_CHECKING
 
 _HOMES = {
     # A function for each command.
-    "comparisons.describing": ("Description", "describe", "list_cases"),
-    "comparisons.running": ("RunResult", "run"),
-    "comparisons.evaluating": ("evaluate",),
-    "comparisons.checking": ("CheckResult", "check"),
-    "comparisons.exporting": ("write_mesh",),
-    "comparisons.manufacturing": ("Manufactured", "manufacture"),
-    "comparisons.auditing": ("audit",),
-    "comparisons.bench": ("BenchResult", "bench"),
-    "comparisons.sweeps": ("sweep",),
+    "comparisons.cases.description": ("Description", "describe", "list_cases"),
+    "comparisons.commands.run.command": ("RunResult", "run"),
+    "comparisons.commands.eval.command": ("evaluate",),
+    "comparisons.commands.check": ("CheckResult", "check"),
+    "comparisons.commands.mesh": ("write_mesh",),
+    "comparisons.commands.manufacture": ("Manufactured", "manufacture"),
+    "comparisons.commands.audit": ("audit",),
+    "comparisons.commands.bench": ("BenchResult", "bench"),
+    "comparisons.commands.sweep": ("sweep",),
     # Tools of single cases.
     "comparisons.cases.pin.edge": ("EdgeCondition", "pin_edge_condition", "pin_heat_flows"),
-    "problems.banding": ("fit_bands",),
+    "problems.band_fit": ("fit_bands",),
     # What a case of one's own is made of.
     "problems.problem": ("Problem",),
     "problems.parameters": ("parameter",),
     "analytic.values": ("Values",),
-    "comparisons.case": ("Case", "Method", "Study"),
-    "comparisons.outcome": ("Outcome",),
+    "comparisons.studies.case": ("Case", "Method", "Study"),
+    "comparisons.studies.outcome": ("Outcome",),
     "problems.errors": (
         "HeatproofError",
         "HeatproofWarning",
@@ -38,29 +38,29 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from analytic.values import Values as Values
-    from comparisons.auditing import audit as audit
-    from comparisons.bench import BenchResult as BenchResult
-    from comparisons.bench import bench as bench
-    from comparisons.case import Case as Case
-    from comparisons.case import Method as Method
-    from comparisons.case import Study as Study
+    from comparisons.cases.description import Description as Description
+    from comparisons.cases.description import describe as describe
+    from comparisons.cases.description import list_cases as list_cases
     from comparisons.cases.pin.edge import EdgeCondition as EdgeCondition
     from comparisons.cases.pin.edge import pin_edge_condition as pin_edge_condition
     from comparisons.cases.pin.edge import pin_heat_flows as pin_heat_flows
-    from comparisons.checking import CheckResult as CheckResult
-    from comparisons.checking import check as check
-    from comparisons.describing import Description as Description
-    from comparisons.describing import describe as describe
-    from comparisons.describing import list_cases as list_cases
-    from comparisons.evaluating import evaluate as evaluate
-    from comparisons.exporting import write_mesh as write_mesh
-    from comparisons.manufacturing import Manufactured as Manufactured
-    from comparisons.manufacturing import manufacture as manufacture
-    from comparisons.outcome import Outcome as Outcome
-    from comparisons.running import RunResult as RunResult
-    from comparisons.running import run as run
-    from comparisons.sweeps import sweep as sweep
-    from problems.banding import fit_bands as fit_bands
+    from comparisons.commands.audit import audit as audit
+    from comparisons.commands.bench import BenchResult as BenchResult
+    from comparisons.commands.bench import bench as bench
+    from comparisons.commands.check import CheckResult as CheckResult
+    from comparisons.commands.check import check as check
+    from comparisons.commands.eval.command import evaluate as evaluate
+    from comparisons.commands.manufacture import Manufactured as Manufactured
+    from comparisons.commands.manufacture import manufacture as manufacture
+    from comparisons.commands.mesh import write_mesh as write_mesh
+    from comparisons.commands.run.command import RunResult as RunResult
+    from comparisons.commands.run.command import run as run
+    from comparisons.commands.sweep import sweep as sweep
+    from comparisons.studies.case import Case as Case
+    from comparisons.studies.case import Method as Method
+    from comparisons.studies.case import Study as Study
+    from comparisons.studies.outcome import Outcome as Outcome
+    from problems.band_fit import fit_bands as fit_bands
     from problems.errors import HeatproofError as HeatproofError
     from problems.errors import HeatproofWarning as HeatproofWarning
     from problems.errors import InputError as InputError

@@ -7,7 +7,7 @@ import pandas as pd
 from analytic.spiral.rational import smallest_fit
 from benchmarks.rows import Row, write_rows
 from benchmarks.timing import race
-from problems.spiral import Spiral
+from problems.cases.spiral import Spiral
 
 
 def test_only_a_sound_ratio_within_its_target_is_met(tmp_path):

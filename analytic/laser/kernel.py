@@ -14,8 +14,8 @@ from analytic.laser.switching import Steps, steps_until
 from analytic.laser.tables import Resolution
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.laser import Laser
 from problems.errors import InputError, UnsolvedError, warn
-from problems.laser import Laser
 
 TOLERANCE = 1e-8
 

@@ -13,8 +13,8 @@ from analytic.laser.harmonics import amplitudes, harmonics_of_the_spot, radial_f
 from analytic.laser.switching import Steps, steps_until
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.laser import Laser
 from problems.errors import InputError, UnsolvedError, warn
-from problems.laser import Laser
 
 TERMS = 4000
 MOST_TERMS = 100_000

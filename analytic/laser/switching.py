@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from problems.arrays import Array
-from problems.laser import Laser
+from problems.cases.laser import Laser
 
 
 @dataclass(frozen=True)

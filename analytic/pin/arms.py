@@ -6,8 +6,8 @@ import numpy as np
 
 from analytic.rod.span import End, Span
 from problems.arrays import Array
+from problems.cases.pin import Arm, Pin
 from problems.errors import NotApplicableError
-from problems.pin import Arm, Pin
 from problems.surfaces import INSULATED, FixedTemperature
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from analytic.pin.arms import arms_of
 from problems.arrays import Array
-from problems.pin import Pin
+from problems.cases.pin import Pin
 
 
 def contact(pin: Pin) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from analytic.rod.modified_bessel import scaled_i, scaled_k
 from problems.arrays import Array
-from problems.pin import Pin
+from problems.cases.pin import Pin
 
 
 @dataclass(frozen=True)

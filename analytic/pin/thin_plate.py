@@ -11,8 +11,8 @@ from analytic.pin.plate import PlateModes
 from analytic.rod.response import in_time
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.pin import Pin
 from problems.errors import UnsolvedError
-from problems.pin import Pin
 
 
 def thin_plate(

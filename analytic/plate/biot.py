@@ -16,8 +16,8 @@ from scipy.special import exprel
 from analytic.plate.scaling import Scaled, in_kelvin
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.plate import Plate
 from problems.errors import UnsolvedError, warn
-from problems.plate import Plate
 
 Profile = Callable[[Array, Array], Array]
 

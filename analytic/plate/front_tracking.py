@@ -12,8 +12,8 @@ from analytic.plate.scaling import Scaled, in_kelvin
 from analytic.plate.tracking import Track, end_of_linear_phase, track
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.plate import Plate
 from problems.errors import UnsolvedError
-from problems.plate import Plate
 
 # The degree in space and the stages in time. Each is tried in turn, and judged by the one before.
 _RESOLUTIONS = ((22, 4), (30, 5), (44, 6), (64, 7), (96, 7))

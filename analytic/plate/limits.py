@@ -8,8 +8,8 @@ from analytic.plate.linear_slab import coolant_step, in_first_band, weighted
 from analytic.plate.scaling import Scaled, in_kelvin
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.plate import Plate
 from problems.errors import NotApplicableError
-from problems.plate import Plate
 
 
 def linear_slab(plate: Plate, z: Array, t: Array, *, gradient: bool = False) -> Values:

@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.values import Values
 from problems.arrays import Array
-from problems.plate import Plate
+from problems.cases.plate import Plate
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from analytic.rod.fin import mean_and_slope, span_of
 from analytic.rod.modes import Modes, radial_modes
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.rod import Rod, as_film
 from problems.errors import InputError
-from problems.rod import Rod, as_film
 
 # The five sums are T, ∂T/∂ρ, ∂T/∂z, the section's mean and its slope. Each multiplies one of the
 # radial shapes (value, slope, mean) by one of the axial parts (value, slope).

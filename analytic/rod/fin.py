@@ -4,7 +4,7 @@ from analytic.rod.response import in_time
 from analytic.rod.span import End, Span
 from analytic.values import Values
 from problems.arrays import Array
-from problems.rod import Rod, as_film
+from problems.cases.rod import Rod, as_film
 
 
 def fin(rod: Rod, r: Array, z: Array, t: Array, *, refined: bool = False) -> Values:

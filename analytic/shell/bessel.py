@@ -5,7 +5,7 @@ from scipy import special
 
 from analytic.values import Values
 from problems.arrays import Array
-from problems.shell import Shell
+from problems.cases.shell import Shell
 
 
 def bessel(shell: Shell, r: Array, *, gradient: bool = False) -> Values:

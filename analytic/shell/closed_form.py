@@ -7,7 +7,7 @@ from typing import Any
 import mpmath
 
 from analytic.shell.series import Algorithm
-from problems.shell import Shell
+from problems.cases.shell import Shell
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from analytic.shell.bessel import bessel
 from analytic.shell.series import series
-from problems.shell import Shell, first_eigenvalue
+from problems.cases.shell import Shell, first_eigenvalue
 
 
 def phi(p: float, r1: float, r2: float) -> float:

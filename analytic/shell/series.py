@@ -13,8 +13,8 @@ from numpy.polynomial import chebyshev
 
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.shell import Shell
 from problems.errors import InputError, warn
-from problems.shell import Shell
 
 Algorithm = Literal[1, 2]
 

@@ -11,8 +11,8 @@ from analytic.spiral.systems import solve_set
 from analytic.spiral.waves import base_temperature, fit_waves, has_smooth_data
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.spiral import SIDES, Spiral
 from problems.errors import InputError, warn
-from problems.spiral import SIDES, Spiral
 
 TERMS = 128
 MOST_TERMS = 512

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from problems.arrays import Array
-from problems.spiral import Spiral
+from problems.cases.spiral import Spiral
 
 # With an exponent this near a whole number, a plain difference of powers would lose digits.
 _NEARLY_WHOLE = 0.02

@@ -7,7 +7,7 @@ import numpy as np
 
 from analytic.spiral.waves import source_waves, waves_at
 from problems.arrays import Array
-from problems.spiral import Spiral
+from problems.cases.spiral import Spiral
 
 # The paraboloid is of the size r², and the temperature of the size width². Past this ratio of the
 # two, too many digits would cancel.

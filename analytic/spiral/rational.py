@@ -19,8 +19,8 @@ from analytic.spiral.particular import particular_solution
 from analytic.spiral.waves import base_temperature
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.spiral import SIDES, Spiral, on_side
 from problems.errors import InputError, UnsolvedError, warn
-from problems.spiral import SIDES, Spiral, on_side
 
 TOLERANCE = 1e-10
 # An error above this share of the range of temperatures is no answer at all.

@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.spiral.waves import Waves, side_waves, source_waves
 from problems.arrays import Array
-from problems.spiral import SIDES, Spiral
+from problems.cases.spiral import SIDES, Spiral
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import linalg
 
 from problems.arrays import Array
-from problems.spiral import SIDES, Spiral
+from problems.cases.spiral import SIDES, Spiral
 
 # The number of waves, and the singular value below which a combination of them is left out. The
 # last fit is for rough data, whose amplitudes would otherwise grow until round-off ruled.

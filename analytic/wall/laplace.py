@@ -10,9 +10,9 @@ from analytic.values import Values
 from analytic.wall.panels import Panels
 from analytic.wall.transform import rise_and_flux
 from problems.arrays import Array
+from problems.cases.wall import Wall
 from problems.errors import warn
 from problems.surfaces import FixedTemperature
-from problems.wall import Wall
 
 _EPSILON = np.finfo(float).eps
 _MANY_POINTS = 200

@@ -8,7 +8,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from analytic.batches import in_batches
 from problems.arrays import Array
-from problems.wall import Wall
+from problems.cases.wall import Wall
 
 _NODES = chebyshev.chebpts1(20)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))

@@ -10,8 +10,8 @@ import numpy as np
 
 from analytic.wall.layer import transfer
 from problems.arrays import Array
+from problems.cases.wall import Wall
 from problems.surfaces import FixedTemperature, Flux, Surface
-from problems.wall import Wall
 
 # A solid body is given an insulated hole, too small a part of its core to change any digit.
 _HOLE = 1e-30

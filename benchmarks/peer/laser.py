@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 
 from benchmarks.peer.meshes import MeshArrays
 from problems.arrays import Array
-from problems.laser import Laser
+from problems.cases.laser import Laser
 
 
 @dataclass(frozen=True)

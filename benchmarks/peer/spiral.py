@@ -9,7 +9,7 @@ from ngsolve import cos, dx, exp, grad, sin, x, y
 
 from benchmarks.peer.meshes import MeshArrays
 from problems.arrays import Array, Points
-from problems.spiral import Spiral
+from problems.cases.spiral import Spiral
 
 _CORNERS = (0, 1, 1j, 1 + 1j)  # as u + iv
 

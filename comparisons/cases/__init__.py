@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from problems.errors import unknown_name
 
 if TYPE_CHECKING:
-    from comparisons.case import Case
+    from comparisons.studies.case import Case
 
 
 class Entry(NamedTuple):

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from comparisons.tables import Table
-from comparisons.verdicts import Verdict
+from comparisons.accuracy.verdicts import Verdict
+from comparisons.reports.tables import Table
 
 # For the columns whose unit a table does not state itself.
 _USUAL_UNITS = {

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from comparisons.tables import Format
+from comparisons.reports.tables import Format
 
 CaseArgument = Annotated[
     str, Argument(metavar="CASE", help="A case's name, or the path of a TOML case file.")
@@ -25,6 +25,6 @@ RefineOption = Annotated[int, Option(help="Mesh levels to add.")]
 
 
 def overrides(assignments: list[str] | None) -> dict[str, Any]:
-    from comparisons.loading import parse_assignments
+    from comparisons.cases.lookup import parse_assignments
 
     return parse_assignments(assignments or [])

@@ -8,8 +8,8 @@ from typing import NoReturn
 
 import typer
 
-from comparisons.escaping import for_terminals
-from comparisons.tables import Format, Table
+from comparisons.reports.escaping import for_terminals
+from comparisons.reports.tables import Format, Table
 
 BAD_INPUT = 2
 _EXIT_STATUS = {"fail": 1, "inconclusive": 3}

@@ -12,8 +12,8 @@ from analytic.laser import series as paper
 from analytic.laser.harmonics import amplitudes, radial_factors
 from analytic.laser.kernel import kernel
 from analytic.laser.series import series
+from problems.cases.laser import Laser
 from problems.errors import HeatproofWarning
-from problems.laser import Laser
 
 B = Laser().radius
 WIDE = Laser(concentration=4e4, flux=1.5e7, end_time=4.0)

@@ -9,7 +9,7 @@ from analytic.laplace import invert
 from analytic.pin.edge import contact, edge_condition
 from analytic.pin.thin_plate import heat_flows, thin_plate
 from comparisons.cases.pin.methods import probes, reduced_model
-from problems.pin import Pin
+from problems.cases.pin import Pin
 
 INSULATED = {"flux": 0.0}
 SHORT = {"upper_length": 0.002, "lower_length": 0.0015, "upper_tip": {"temperature": 100.0}}

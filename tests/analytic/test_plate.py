@@ -7,8 +7,8 @@ from scipy.optimize import brentq
 from analytic.plate import biot, front_tracking, limits
 from analytic.plate.scaling import Scaled
 from problems.bands import Bands
+from problems.cases.plate import Plate
 from problems.errors import HeatproofWarning, UnsolvedError
-from problems.plate import Plate
 
 STEEL = Plate()
 LINEAR = Plate(thresholds=[], conductivity=[40], heat_capacity=[4e6], ambient_temperature=20)

@@ -8,7 +8,7 @@ from scipy import integrate, special
 from analytic.rod.bessel import bessel, heat_flow
 from analytic.rod.fin import fin
 from analytic.rod.modes import roots
-from problems.rod import Rod
+from problems.cases.rod import Rod
 
 INSULATED = {"flux": 0.0}
 

@@ -8,8 +8,8 @@ from analytic.shell import criteria
 from analytic.shell.bessel import bessel
 from analytic.shell.closed_form import closed_form
 from analytic.shell.series import series, term_ratio
+from problems.cases.shell import Shell, first_eigenvalue
 from problems.errors import HeatproofWarning, InputError
-from problems.shell import Shell, first_eigenvalue
 
 
 @st.composite

@@ -10,8 +10,8 @@ from analytic.spiral import regularity, systems
 from analytic.spiral.fourier import as_the_paper_sums_it, fourier
 from analytic.spiral.rational import rational
 from analytic.spiral.rectangle import Data, Rectangle
+from problems.cases.spiral import SIDES, Spiral, on_side
 from problems.errors import HeatproofWarning, InputError, UnsolvedError
-from problems.spiral import SIDES, Spiral, on_side
 
 pytestmark = pytest.mark.filterwarnings("error::problems.errors.HeatproofWarning")
 

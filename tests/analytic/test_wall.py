@@ -10,8 +10,8 @@ from scipy.optimize import brentq
 
 from analytic.wall.laplace import laplace
 from analytic.wall.layer import transfer
+from problems.cases.wall import SHAPES, Wall
 from problems.errors import HeatproofWarning
-from problems.wall import SHAPES, Wall
 
 UNIT_LAYER = {"thickness": 1.0, "conductivity": 1.0, "heat_capacity": 1.0}
 INSULATED = {"flux": 0.0}

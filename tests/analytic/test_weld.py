@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 from analytic.weld import hantush
-from problems.weld import Weld
+from problems.cases.weld import Weld
 
 
 def unit_weld(rate, on_time):

@@ -4,12 +4,12 @@ import numpy as np
 
 from analytic.laser.kernel import kernel
 from analytic.laser.series import series
-from comparisons.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.cases.laser import elements, histories, limits
-from fem.laser import in_kirchhoff_variable
-from meshes.laser.quarter import quarter
+from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from fem.cases.laser import in_kirchhoff_variable
+from meshes.cases.laser.quarter import quarter
 from problems.arrays import Points
-from problems.laser import Laser
+from problems.cases.laser import Laser
 
 
 def _probes(laser: Laser) -> Points:

@@ -9,17 +9,17 @@ import pandas as pd
 
 from analytic.laser.kernel import TOLERANCE, kernel, switching_times
 from analytic.values import Values
-from comparisons.fields import cell_size, distinct_times, samples_of, values_at
-from comparisons.frames import Frame, cylindrical
-from comparisons.norms import Exact, error_norms, exact_in
-from comparisons.outcome import Outcome, within
-from comparisons.refinement import Level, refinement_study
-from comparisons.verdicts import ORDER_MARGIN, Orders
-from fem import laser as model
-from meshes.laser.quarter import length
+from comparisons.accuracy.frames import Frame, cylindrical
+from comparisons.accuracy.norms import Exact, error_norms, exact_in
+from comparisons.accuracy.verdicts import ORDER_MARGIN, Orders
+from comparisons.studies.fields import cell_size, distinct_times, samples_of, values_at
+from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.refinement import Level, refinement_study
+from fem.cases import laser as model
+from meshes.cases.laser.quarter import length
 from problems.arrays import Array
+from problems.cases.laser import Laser
 from problems.errors import NotApplicableError
-from problems.laser import Laser
 
 LEVELS = (0, 1, 2, 3)
 # The times at which a run is recorded, as fractions of the end time.

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from analytic.laser import kernel, series
+from comparisons.accuracy.verdicts import Judgement, against_tolerance
 from comparisons.cases.laser.elements import FRACTIONS, at_centre, kelvin_per_peak, runs
-from comparisons.outcome import Outcome, measured
-from comparisons.verdicts import Judgement, against_tolerance
+from comparisons.studies.outcome import Outcome, measured
 from problems.arrays import Array
+from problems.cases.laser import Laser
 from problems.errors import NotApplicableError
-from problems.laser import Laser
 
 
 def switching(laser: Laser, refine: int) -> Outcome:

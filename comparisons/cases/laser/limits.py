@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 
 from analytic.laser.kernel import kernel, switching_times
-from comparisons.case import grid
+from comparisons.accuracy.convergence import observed_orders
+from comparisons.accuracy.verdicts import Orders, judge
 from comparisons.cases.laser.elements import FRACTIONS, LEVELS, at_centre, run
-from comparisons.convergence import observed_orders
-from comparisons.outcome import Outcome, measured, within
-from comparisons.verdicts import Orders, judge
+from comparisons.studies.case import grid
+from comparisons.studies.outcome import Outcome, measured, within
 from meshes.spacing import gauss_rule, graded, joined
 from problems.arrays import Array
+from problems.cases.laser import Laser
 from problems.errors import NotApplicableError
-from problems.laser import Laser
 
 
 def energy(laser: Laser, refine: int) -> Outcome:

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from analytic.pin.thin_plate import thin_plate
-from comparisons.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.cases.pin import elements, methods, paper
 from comparisons.cases.pin.trust import with_warnings
-from meshes.pin import half_section
+from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from meshes.cases.pin import half_section
 from problems.arrays import Array, Points
-from problems.pin import Pin
+from problems.cases.pin import Pin
 
 
 def _top_face(pin: Pin) -> Points:

@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 
 from analytic.pin.edge import contact, edge_condition
 from analytic.pin.thin_plate import heat_flows
+from comparisons.cases.lookup import CaseLike, Overrides, load
 from comparisons.cases.pin.methods import FLOWS, FULL_LEVELS, full_fields
 from comparisons.cases.pin.trust import warn_of_doubts
-from comparisons.fields import distinct_times
-from comparisons.loading import CaseLike, Overrides, load
-from comparisons.points import given_points, in_own_coordinates
-from fem.pin import full
+from comparisons.commands.eval.points import given_points, in_own_coordinates
+from comparisons.studies.fields import distinct_times
+from fem.cases.pin import full
 from problems.arrays import Array
+from problems.cases.pin import Pin
 from problems.errors import InputError, unknown_name
-from problems.pin import Pin
 
 _CONDITIONS = ("thin-plate", "lumped")
 

@@ -8,18 +8,18 @@ import pandas as pd
 
 from analytic.pin.thin_plate import heat_flows, thin_plate
 from analytic.values import Values
+from comparisons.accuracy.frames import HALF_SECTION
+from comparisons.accuracy.norms import Exact, Sample, exact_in
+from comparisons.accuracy.verdicts import Orders
 from comparisons.cases.pin import methods
-from comparisons.frames import HALF_SECTION
-from comparisons.norms import Exact, Sample, exact_in
-from comparisons.outcome import Outcome, within
-from comparisons.refinement import Level, mesh_levels, refinement_study, restricted
-from comparisons.verdicts import Orders
-from fem.field import Field
-from fem.pin import full, reduced
+from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.refinement import Level, mesh_levels, refinement_study, restricted
+from fem.cases.pin import full, reduced
+from fem.solver.space.field import Field
 from meshes.spacing import gauss_rule
 from problems.arrays import Array
+from problems.cases.pin import Pin
 from problems.errors import NotApplicableError
-from problems.pin import Pin
 
 
 def order_limit(pin: Pin) -> float:

@@ -5,13 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from analytic.values import Values
-from comparisons.case import grid
-from comparisons.fields import distinct_times, values_at
-from comparisons.frames import HALF_SECTION
-from fem.field import Field
-from fem.pin import full, reduced
+from comparisons.accuracy.frames import HALF_SECTION
+from comparisons.studies.case import grid
+from comparisons.studies.fields import distinct_times, values_at
+from fem.cases.pin import full, reduced
+from fem.solver.space.field import Field
 from problems.arrays import Array, Points
-from problems.pin import Pin
+from problems.cases.pin import Pin
 
 FULL_LEVELS = (0, 1, 2)
 REDUCED_LEVELS = (0, 1, 2, 3, 4)

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from analytic.pin.thin_plate import heat_flows, thin_plate
+from comparisons.accuracy.convergence import observed_orders
+from comparisons.accuracy.verdicts import ORDER_MARGIN
 from comparisons.cases.pin import methods
 from comparisons.cases.pin.trust import warn_of_doubts
-from comparisons.convergence import observed_orders
-from comparisons.outcome import Outcome, measured
-from comparisons.verdicts import ORDER_MARGIN
-from fem.pin import full
-from problems.pin import Pin
+from comparisons.studies.outcome import Outcome, measured
+from fem.cases.pin import full
+from problems.cases.pin import Pin
 from problems.surfaces import INSULATED, Film, FixedTemperature
 
 # The paper gives no numbers. These examples are a Kovar pin in glass.

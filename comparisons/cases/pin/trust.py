@@ -7,8 +7,8 @@ import numpy as np
 
 from analytic.values import Values
 from problems.arrays import Array
+from problems.cases.pin import Pin
 from problems.errors import warn
-from problems.pin import Pin
 
 # Beyond each of these, T* or a heat flow is typically more than 5 % off.
 _LOWEST_CONDUCTIVITY_RATIO = 5.0

@@ -4,13 +4,13 @@ import numpy as np
 
 from analytic.plate.biot import biot
 from analytic.plate.front_tracking import front_tracking
-from comparisons.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.cases.plate import audit, elements, energy, limits, paper
 from comparisons.cases.plate.printed import study_points, study_times
-from fem.plate import solve
-from meshes.plate import thickness
+from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from fem.cases.plate import solve
+from meshes.cases.plate import thickness
 from problems.arrays import Points
-from problems.plate import Plate
+from problems.cases.plate import Plate
 
 
 def _profile(plate: Plate) -> Points:

@@ -7,7 +7,7 @@ import numpy as np
 from analytic.plate import biot
 from analytic.plate.scaling import Scaled
 from comparisons.cases.plate.printed import STEEL, printed_table
-from comparisons.printed import Printed
+from comparisons.studies.printed import Printed
 from problems.arrays import Array
 from problems.errors import HeatproofWarning
 

@@ -9,18 +9,18 @@ import pandas as pd
 from analytic.plate.front_tracking import front_tracking
 from analytic.plate.limits import linear_slab
 from analytic.values import Values
+from comparisons.accuracy.frames import aligned
+from comparisons.accuracy.norms import exact_in
+from comparisons.accuracy.verdicts import Orders
 from comparisons.cases.plate.printed import diffusion_time, study_points, study_times
-from comparisons.fields import distinct_times, values_at
-from comparisons.frames import aligned
-from comparisons.norms import exact_in
-from comparisons.outcome import Outcome, within
-from comparisons.refinement import mesh_levels, refinement_study, step_levels
-from comparisons.verdicts import Orders
-from fem import plate as model
-from fem import stepping
-from fem.solver import History
+from comparisons.studies.fields import distinct_times, values_at
+from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.refinement import mesh_levels, refinement_study, step_levels
+from fem.cases import plate as model
+from fem.solver.conduction import History
+from fem.solver.time import steps as stepping
 from problems.arrays import Array
-from problems.plate import Plate
+from problems.cases.plate import Plate
 
 FRAME = aligned(("z",), "cartesian", (1, 2, 3), "1-D, 2-D or 3-D: x is the depth z")
 LEVELS = (1, 2, 3, 4)

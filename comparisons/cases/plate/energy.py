@@ -10,16 +10,16 @@ import pandas as pd
 from analytic.plate.biot import biot
 from analytic.plate.front_tracking import event_times, front_tracking
 from analytic.values import Values
-from comparisons.case import grid
 from comparisons.cases.plate.elements import finest
 from comparisons.cases.plate.printed import STEEL, printed_table, study_times
-from comparisons.outcome import Outcome, measured, within
-from meshes.plate import heated_depth
+from comparisons.studies.case import grid
+from comparisons.studies.outcome import Outcome, measured, within
+from meshes.cases.plate import heated_depth
 from meshes.spacing import gauss_rule, graded_to_both_ends
 from problems.arrays import Array
 from problems.bands import Bands
+from problems.cases.plate import Plate
 from problems.errors import HeatproofWarning, NotApplicableError, UnsolvedError
-from problems.plate import Plate
 
 
 def balance(plate: Plate, refine: int) -> Outcome:

@@ -6,10 +6,10 @@ import pandas as pd
 from analytic.plate import biot, front_tracking
 from comparisons.cases.plate.elements import FRAME, finest
 from comparisons.cases.plate.printed import STEEL, printed_table, study_points
-from comparisons.fields import values_at
-from comparisons.outcome import Outcome, measured
+from comparisons.studies.fields import values_at
+from comparisons.studies.outcome import Outcome, measured
+from problems.cases.plate import Plate
 from problems.errors import UnsolvedError, warn
-from problems.plate import Plate
 
 # The table has one decimal, and the last digit may be rounded either way.
 _PRINTED_PRECISION = 0.1

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from comparisons.printed import read_printed
+from comparisons.studies.printed import read_printed
 from problems.arrays import Points
-from problems.plate import Plate
+from problems.cases.plate import Plate
 
 STEEL = Plate()
 

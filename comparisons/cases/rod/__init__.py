@@ -6,12 +6,12 @@ import numpy as np
 
 from analytic.rod.bessel import bessel
 from analytic.rod.fin import fin
-from comparisons.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.cases.rod import elements, paper
-from fem.rod.model import solve
-from meshes.rod import half_section
+from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from fem.cases.rod import solve
+from meshes.cases.rod import half_section
 from problems.arrays import Points
-from problems.rod import Rod
+from problems.cases.rod import Rod
 
 
 def _along_the_rod(rod: Rod, count: int, times: list[float]) -> Points:

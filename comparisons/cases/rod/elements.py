@@ -7,18 +7,18 @@ import pandas as pd
 
 from analytic.rod.bessel import bessel, heat_flow
 from analytic.values import Values
-from comparisons.fields import distinct_times, values_at
-from comparisons.frames import HALF_SECTION
-from comparisons.norms import exact_in
-from comparisons.outcome import Outcome, within
-from comparisons.refinement import mesh_levels, refinement_study
-from comparisons.verdicts import Orders
-from fem.rod import model
-from fem.rod.sections import section_mean
-from fem.stepping import Steps
+from comparisons.accuracy.frames import HALF_SECTION
+from comparisons.accuracy.norms import exact_in
+from comparisons.accuracy.verdicts import Orders
+from comparisons.studies.fields import distinct_times, values_at
+from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.refinement import mesh_levels, refinement_study
+from fem.cases import rod as model
+from fem.solver.space.sections import section_mean
+from fem.solver.time.steps import Steps
 from problems.arrays import Array
+from problems.cases.rod import Rod, as_film
 from problems.errors import NotApplicableError
-from problems.rod import Rod, as_film
 from problems.surfaces import INSULATED, FixedTemperature, Surface
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from analytic.rod import bessel, fin
-from comparisons.case import grid
-from comparisons.convergence import observed_orders
-from comparisons.outcome import Outcome, measured
-from problems.rod import Rod
+from comparisons.accuracy.convergence import observed_orders
+from comparisons.studies.case import grid
+from comparisons.studies.outcome import Outcome, measured
+from problems.cases.rod import Rod
 from problems.surfaces import INSULATED, Film, FixedTemperature
 
 _REFINED = {"fin": False, "fin-refined": True}

@@ -6,12 +6,12 @@ import numpy as np
 
 from analytic.shell.bessel import bessel
 from analytic.shell.series import series
-from comparisons.case import Case, Method, Patch, Picture, Study
 from comparisons.cases.shell import elements, paper, printed
-from fem.shell import on_annulus
-from meshes.shell import annulus
+from comparisons.studies.case import Case, Method, Patch, Picture, Study
+from fem.cases.shell import on_annulus
+from meshes.cases.shell import annulus
 from problems.arrays import Points
-from problems.shell import Shell
+from problems.cases.shell import Shell
 
 
 def _radii(shell: Shell, count: int) -> Points:

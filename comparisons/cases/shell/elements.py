@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from analytic.shell.bessel import bessel
 from analytic.values import Values
-from comparisons.fields import values_at
-from comparisons.frames import RADIAL, Frame, cylindrical
-from comparisons.norms import exact_in
-from comparisons.outcome import Outcome
-from comparisons.refinement import mesh_levels, refinement_study
-from comparisons.verdicts import Orders
-from fem import shell as model
+from comparisons.accuracy.frames import RADIAL, Frame, cylindrical
+from comparisons.accuracy.norms import exact_in
+from comparisons.accuracy.verdicts import Orders
+from comparisons.studies.fields import values_at
+from comparisons.studies.outcome import Outcome
+from comparisons.studies.refinement import mesh_levels, refinement_study
+from fem.cases import shell as model
 from problems.arrays import Array
-from problems.shell import Shell
+from problems.cases.shell import Shell
 
 
 def frames(shell: Shell) -> tuple[Frame, ...]:

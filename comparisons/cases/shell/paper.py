@@ -7,9 +7,9 @@ from analytic.shell import criteria
 from analytic.shell.bessel import bessel
 from analytic.shell.closed_form import closed_form
 from analytic.shell.series import Algorithm, series, term_ratio
-from comparisons.outcome import Outcome, measured
+from comparisons.studies.outcome import Outcome, measured
+from problems.cases.shell import Shell, first_eigenvalue
 from problems.errors import NotApplicableError
-from problems.shell import Shell, first_eigenvalue
 
 ALGORITHMS: tuple[Algorithm, ...] = (1, 2)
 ORDERS = (1, 2, 3, 4)

@@ -6,12 +6,12 @@ import numpy as np
 
 from analytic.spiral.fourier import fourier
 from analytic.spiral.rational import rational
-from comparisons.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.cases.spiral import elements, paper, printed
-from fem.spiral import in_the_plane
-from meshes.spiral import quadrilateral
+from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from fem.cases.spiral import in_the_plane
+from meshes.cases.spiral import quadrilateral
 from problems.arrays import Points
-from problems.spiral import Spiral
+from problems.cases.spiral import Spiral
 
 
 def _probes(spiral: Spiral) -> Points:

@@ -5,16 +5,16 @@ import pandas as pd
 from analytic.spiral.rational import rational, smallest_fit
 from analytic.spiral.waves import has_smooth_data
 from analytic.values import Values
-from comparisons.fields import values_at
-from comparisons.frames import Frame, cylindrical
-from comparisons.norms import exact_in
-from comparisons.outcome import Outcome, measured
-from comparisons.refinement import mesh_levels, refinement_study
-from comparisons.verdicts import Orders
-from fem import spiral as model
+from comparisons.accuracy.frames import Frame, cylindrical
+from comparisons.accuracy.norms import exact_in
+from comparisons.accuracy.verdicts import Orders
+from comparisons.studies.fields import values_at
+from comparisons.studies.outcome import Outcome, measured
+from comparisons.studies.refinement import mesh_levels, refinement_study
+from fem.cases import spiral as model
 from problems.arrays import Array
+from problems.cases.spiral import Spiral
 from problems.errors import NotApplicableError, UnsolvedError
-from problems.spiral import Spiral
 
 # The finest meshes err by about 1e-6 of the range, and the reference has to do better.
 _ENOUGH_TO_JUDGE = 1e-7

@@ -7,10 +7,10 @@ from analytic.spiral import regularity
 from analytic.spiral.fourier import as_the_paper_sums_it, fourier
 from analytic.spiral.rational import SIZES, TOLERANCE, Fit, rational, smallest_fit
 from analytic.spiral.rectangle import Rectangle
-from comparisons.outcome import Outcome, measured
+from comparisons.studies.outcome import Outcome, measured
 from problems.arrays import Points
+from problems.cases.spiral import Spiral
 from problems.errors import NotApplicableError
-from problems.spiral import Spiral
 
 TERMS = (2, 4, 8, 16, 32, 64, 128, 256)
 _SKEWS = (0, 0.2, 0.4, 0.6, 0.8, regularity.PRINTED_THRESHOLD, 0.92, 0.95, 0.99)

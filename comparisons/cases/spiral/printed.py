@@ -1,7 +1,7 @@
 """The one number in Minasyan's paper."""
 
 from analytic.spiral.regularity import regularity_threshold
-from comparisons.printed import Printed, read_printed
+from comparisons.studies.printed import Printed, read_printed
 
 
 def numbers() -> list[Printed]:

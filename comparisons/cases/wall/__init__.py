@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from analytic.wall.laplace import laplace
-from comparisons.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.cases.wall import elements, studies
+from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from problems.arrays import Array, Points
-from problems.wall import SHAPES, Wall
+from problems.cases.wall import SHAPES, Wall
 
 
 def _across(wall: Wall, count: int) -> Array:

@@ -6,13 +6,13 @@ import numpy as np
 import skfem
 
 from analytic.values import Values
-from comparisons.fields import distinct_times
-from comparisons.frames import Frame, aligned, cylindrical, spherical
-from fem import wall as model
-from fem.field import Field
-from meshes.wall import line
+from comparisons.accuracy.frames import Frame, aligned, cylindrical, spherical
+from comparisons.studies.fields import distinct_times
+from fem.cases import wall as model
+from fem.solver.space.field import Field
+from meshes.cases.wall import line
 from problems.arrays import Array, Points
-from problems.wall import Wall
+from problems.cases.wall import Wall
 
 # The Fourier number from which on the exported mesh follows the solution.
 EARLIEST = 0.02

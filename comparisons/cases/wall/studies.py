@@ -8,16 +8,16 @@ import pandas as pd
 import skfem
 
 from analytic.wall.laplace import laplace
+from comparisons.accuracy.norms import exact_in
+from comparisons.accuracy.verdicts import Orders
 from comparisons.cases.wall import elements
-from comparisons.norms import exact_in
-from comparisons.outcome import Outcome, within
-from comparisons.refinement import mesh_levels, refinement_study, restricted
-from comparisons.verdicts import Orders
-from fem import wall as model
-from meshes.wall import line
+from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.refinement import mesh_levels, refinement_study, restricted
+from fem.cases import wall as model
+from meshes.cases.wall import line
+from problems.cases.wall import SHAPES, Shape, Wall
 from problems.errors import InputError, NotApplicableError
 from problems.surfaces import INSULATED
-from problems.wall import SHAPES, Shape, Wall
 
 # Of the largest rise at each time.
 _TOLERANCE = 1e-6

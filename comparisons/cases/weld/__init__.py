@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from analytic.weld import hantush
-from comparisons.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.cases.weld import elements, studies
+from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from problems.arrays import Points
-from problems.weld import Weld
+from problems.cases.weld import Weld
 
 
 def _profile(weld: Weld) -> Points:

@@ -6,14 +6,14 @@ import numpy as np
 import skfem
 
 from analytic.values import Values
-from comparisons.fields import distinct_times, values_at
-from comparisons.frames import RADIAL, Frame, cylindrical
-from fem import weld as model
-from fem.field import Field
-from meshes.weld import radius
+from comparisons.accuracy.frames import RADIAL, Frame, cylindrical
+from comparisons.studies.fields import distinct_times, values_at
+from fem.cases import weld as model
+from fem.solver.space.field import Field
+from meshes.cases.weld import radius
 from problems.arrays import Array, Points
+from problems.cases.weld import Weld
 from problems.errors import NotApplicableError
-from problems.weld import Weld
 
 
 def frames(weld: Weld) -> tuple[Frame, ...]:

@@ -7,16 +7,16 @@ import pandas as pd
 from scipy.special import exprel
 
 from analytic.weld import hantush
-from comparisons.case import grid
+from comparisons.accuracy.frames import RADIAL
+from comparisons.accuracy.norms import exact_in
+from comparisons.accuracy.verdicts import Orders
 from comparisons.cases.weld import elements
-from comparisons.fields import distinct_times
-from comparisons.frames import RADIAL
-from comparisons.norms import exact_in
-from comparisons.outcome import Outcome, within
-from comparisons.refinement import mesh_levels, refinement_study, restricted
-from comparisons.verdicts import Orders
+from comparisons.studies.case import grid
+from comparisons.studies.fields import distinct_times
+from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.refinement import mesh_levels, refinement_study, restricted
 from problems.arrays import Array, Points
-from problems.weld import Weld
+from problems.cases.weld import Weld
 
 
 def probes(weld: Weld) -> Points:

@@ -1,12 +1,12 @@
 import heatproof
-from comparisons.tables import Format, Table
+from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import CasesArgument, FormatOption
 from heatproof._cli.output import print_table, progress_bar, tell
 
 
 def command(cases: CasesArgument = None, style: FormatOption = Format.TABLE) -> None:
     """Recompute every number that the papers print."""
-    from comparisons.auditing import findings
+    from comparisons.commands.audit import findings
 
     with progress_bar("Recomputing"):
         table = heatproof.audit(*cases or [])

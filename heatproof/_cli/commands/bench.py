@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import heatproof
-from comparisons.tables import Format, Table
+from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import CasesArgument, FormatOption, OutOption, SetOption, overrides
 from heatproof._cli.output import print_table, progress_bar, tell
 
@@ -13,7 +13,7 @@ def command(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Measure error against cost, for every method."""
-    from comparisons.bench.page import in_words
+    from comparisons.commands.bench.report import in_words
 
     with progress_bar("Timing the methods") as progress:
         result = heatproof.bench(

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import heatproof
-from comparisons.escaping import for_terminals
-from comparisons.tables import Format, Table, to_json
+from comparisons.reports.escaping import for_terminals
+from comparisons.reports.tables import Format, Table, to_json
 from heatproof._cli.options import FormatOption, SetOption, overrides
 from heatproof._cli.output import exit_with, print_table, progress_bar, tell
 from problems.errors import InputError
 
 if TYPE_CHECKING:
-    from comparisons.checking import CheckResult
+    from comparisons.commands.check import CheckResult
 
 _RESULT_SUFFIXES = (".vtu", ".pvtu", ".pvd", ".vtk", ".xdmf", ".e", ".exo", ".msh", ".csv", ".tsv")
 

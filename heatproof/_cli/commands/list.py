@@ -1,5 +1,5 @@
 from comparisons.cases import CATALOGUE, Entry
-from comparisons.tables import Format, Table
+from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import FormatOption
 from heatproof._cli.output import print_table
 

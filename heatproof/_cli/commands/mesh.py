@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import heatproof
-from comparisons.tables import Format, Table
+from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import CaseArgument, FormatOption, SetOption, overrides
 from heatproof._cli.output import print_table, progress_bar, tell
 

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import heatproof
-from comparisons.tables import Format, Table
+from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import (
     CasesArgument,
     FormatOption,

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import heatproof
-from comparisons.tables import Format, Table
+from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import (
     CaseArgument,
     FormatOption,
@@ -42,7 +42,7 @@ def command(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Map the error of the papers' methods over some parameters."""
-    from comparisons.sweeps.page import findings
+    from comparisons.commands.sweep.report import findings
 
     # The same command finds its folder again, and another command gets its own.
     digest = hashlib.sha256(ascii([case, vary, methods, terms, assignments]).encode()).hexdigest()

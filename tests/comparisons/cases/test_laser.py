@@ -7,12 +7,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import heatproof
-from comparisons.case import grid
 from comparisons.cases.laser import CASE, elements, limits
-from comparisons.evaluating import apply
-from comparisons.suites import run_study
+from comparisons.commands.eval.command import apply
+from comparisons.studies.case import grid
+from comparisons.studies.suite import run_study
 from problems.bands import Bands
-from problems.laser import Laser
+from problems.cases.laser import Laser
 
 STUDIES = {study.name: study for study in CASE.studies}
 # A wide beam needs the fewest cells. Its centre does not reach the second threshold.

@@ -5,11 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import heatproof
+from comparisons.cases.lookup import load
 from comparisons.cases.pin import CASE, methods, paper
-from comparisons.loading import load
-from comparisons.suites import run_study
-from fem.pin import full, reduced
-from problems.pin import Pin
+from comparisons.studies.suite import run_study
+from fem.cases.pin import full, reduced
+from problems.cases.pin import Pin
 
 pytestmark = pytest.mark.filterwarnings("error::problems.errors.HeatproofWarning")
 

@@ -8,13 +8,13 @@ import heatproof
 from comparisons.cases.plate import elements as plate_elements
 from comparisons.cases.plate import limits
 from comparisons.cases.shell import elements as shell_elements
-from fem import plate as plate_model
-from fem import shell as shell_model
-from fem.body import Body
-from fem.conditions import Convection
+from fem.cases import plate as plate_model
+from fem.cases import shell as shell_model
+from fem.solver.space.body import Body
+from fem.solver.space.conditions import Convection
 from problems.bands import Bands
-from problems.plate import Plate
-from problems.shell import Shell
+from problems.cases.plate import Plate
+from problems.cases.shell import Shell
 
 
 def plant(monkeypatch, model, name, mistaken):

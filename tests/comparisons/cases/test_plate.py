@@ -1,9 +1,9 @@
 import pytest
 
-from comparisons.case import Study
 from comparisons.cases.plate import elements, limits
-from comparisons.suites import run_study
-from problems.plate import Plate
+from comparisons.studies.case import Study
+from comparisons.studies.suite import run_study
+from problems.cases.plate import Plate
 
 
 @pytest.mark.parametrize("refine", [1, 4])

@@ -4,10 +4,10 @@ from numpy.testing import assert_allclose
 
 import heatproof
 from comparisons.cases.rod import CASE
-from comparisons.suites import run_study
-from fem.field import Field
-from fem.rod import model
-from problems.rod import Rod
+from comparisons.studies.suite import run_study
+from fem.cases import rod as model
+from fem.solver.space.field import Field
+from problems.cases.rod import Rod
 
 STUDIES = {study.name: study for study in CASE.studies}
 INSULATED = {"flux": 0.0}

@@ -5,13 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import heatproof
+from comparisons.cases.lookup import load
 from comparisons.cases.spiral import CASE, elements, paper
-from comparisons.loading import load
-from comparisons.suites import run_study
-from fem import spiral as model
-from meshes.spiral import quadrilateral, triangles
+from comparisons.studies.suite import run_study
+from fem.cases import spiral as model
+from meshes.cases.spiral import quadrilateral, triangles
+from problems.cases.spiral import SIDES, Spiral
 from problems.errors import UnsolvedError
-from problems.spiral import SIDES, Spiral
 
 STUDIES = {study.name: study for study in CASE.studies}
 FILES = Path(__file__).parents[2] / "reference" / "spiral"

@@ -5,12 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import heatproof
+from comparisons.cases.lookup import load
 from comparisons.cases.wall import CASE
-from comparisons.loading import load
-from comparisons.suites import run_study
-from fem import wall as model
-from fem.conditions import Contact
-from problems.wall import Wall
+from comparisons.studies.suite import run_study
+from fem.cases import wall as model
+from fem.solver.space.conditions import Contact
+from problems.cases.wall import Wall
 
 FILES = sorted((Path(__file__).parents[2] / "reference" / "wall").glob("*.toml"))
 STUDIES = {study.name: study for study in CASE.studies}

@@ -4,10 +4,10 @@ from numpy.testing import assert_allclose
 
 import heatproof
 from comparisons.cases.weld import CASE
-from comparisons.suites import run_study
-from fem import weld as model
+from comparisons.studies.suite import run_study
+from fem.cases import weld as model
+from problems.cases.weld import Weld
 from problems.errors import NotApplicableError
-from problems.weld import Weld
 
 STUDIES = {study.name: study for study in CASE.studies}
 

@@ -12,8 +12,8 @@ from analytic.shell.bessel import bessel_constants
 from analytic.shell.closed_form import LogPolynomial, closed_form
 from analytic.shell.series import Algorithm, term_ratio
 from comparisons.cases.shell.paper import errors_of_series
-from comparisons.printed import Printed, read_printed
-from problems.shell import Shell, first_eigenvalue
+from comparisons.studies.printed import Printed, read_printed
+from problems.cases.shell import Shell, first_eigenvalue
 
 THIN = Shell()
 _NUMERALS = {1: "I", 2: "II"}

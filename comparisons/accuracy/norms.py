@@ -1,0 +1,160 @@
+"""Norms of the difference between a discrete field and an exact one."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from inspect import signature
+
+import numpy as np
+
+from analytic.values import Values
+from comparisons.accuracy.frames import Frame
+from problems.arrays import Array
+from problems.bands import Bands
+from problems.problem import Problem
+
+# The truth at positions x, of shape (dimension, n), and one time. Its gradient is along x, y, z.
+Exact = Callable[[Array, float], Values]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A discrete field, or a part of one, at quadrature points and at its nodes."""
+
+    time: float
+    points: Array  # (dimension, n)
+    weights: Array  # (n,), with any axisymmetric or spherical weight in them
+    values: Array
+    gradient: Array | None  # (dimension, n)
+    nodes: Array
+    nodal_values: Array
+
+    def where(self, keep: Callable[[Array], Array]) -> "Sample":
+        """The part of the sample at the positions for which `keep` is true."""
+        points, nodes = keep(self.points), keep(self.nodes)
+        return Sample(
+            self.time,
+            self.points[:, points],
+            self.weights[points],
+            self.values[points],
+            None if self.gradient is None else self.gradient[:, points],
+            self.nodes[:, nodes],
+            self.nodal_values[nodes],
+        )
+
+    def in_temperature(self, conductivity: Bands) -> "Sample":
+        """The temperature of a sample of the Kirchhoff variable."""
+        values = conductivity.temperature(self.values)
+        return replace(
+            self,
+            values=values,
+            gradient=None if self.gradient is None else self.gradient / conductivity.at(values),
+            nodal_values=conductivity.temperature(self.nodal_values),
+        )
+
+
+@dataclass(frozen=True)
+class Norms:
+    l2: float
+    rms: float  # l2 over the root of the volume
+    h1: float  # the L² norm of the error of the gradient; NaN if either side has none
+    max: float  # over the nodes
+    largest: float  # over the nodes and the quadrature points
+    floor: float  # an rms error below this is round-off, or the reference's own
+    mean: float  # of the field itself
+
+
+class _ErrorSums:
+    """The integrals and the peaks that make up the norms, gathered a sample at a time."""
+
+    def __init__(self) -> None:
+        self._sums, self._peaks = np.zeros(5), np.zeros(3)
+
+    def add(self, sample: Sample, truth: Values, at_nodes: Values) -> None:
+        error = sample.values - truth.temperature
+        nodal_error = sample.nodal_values - at_nodes.temperature
+        if sample.gradient is None or truth.gradient is None:
+            gradient_error = np.full_like(error, np.nan)
+        else:
+            gradient_error = ((sample.gradient - truth.gradient) ** 2).sum(axis=0)
+        doubt = np.zeros_like(error) if truth.error_estimate is None else truth.error_estimate
+
+        integrands = [np.ones_like(error), error**2, gradient_error, doubt**2, sample.values]
+        self._sums += np.array(integrands) @ sample.weights
+        # np.maximum, unlike max(), lets a NaN through to the verdict.
+        largest = [np.abs(part).max(initial=0) for part in (nodal_error, error, truth.temperature)]
+        self._peaks = np.maximum(self._peaks, largest)
+
+    def norms(self) -> Norms:
+        volume, squared_error, squared_gradient_error, squared_doubt, total = self._sums
+        return Norms(
+            l2=float(np.sqrt(squared_error)),
+            rms=float(np.sqrt(squared_error / volume)),
+            h1=float(np.sqrt(squared_gradient_error)),
+            max=float(self._peaks[0]),
+            largest=float(self._peaks[:2].max()),
+            floor=float(3 * np.sqrt(squared_doubt / volume) + 1e-12 * self._peaks[2]),
+            mean=float(total / volume),
+        )
+
+
+def error_norms(samples: Iterable[Sample], exact: Exact) -> Norms:
+    """The norms over all the samples together: the parts of one field, or several times."""
+    sums = _ErrorSums()
+    for sample in samples:
+        sums.add(sample, exact(sample.points, sample.time), exact(sample.nodes, sample.time))
+    return sums.norms()
+
+
+def norms_in_kelvin_and_judged(
+    samples: Iterable[Sample], exact: Exact, kirchhoff: Bands | None
+) -> tuple[Norms, Norms]:
+    """With `kirchhoff` the samples hold ∫λ dT, and are judged in that. Else both are the same."""
+    if kirchhoff is None:
+        norms = error_norms(samples, exact)
+        return norms, norms
+    in_kelvin, judged = _ErrorSums(), _ErrorSums()
+    for sample in samples:
+        truths = exact(sample.points, sample.time), exact(sample.nodes, sample.time)
+        in_kelvin.add(sample.in_temperature(kirchhoff), *truths)
+        judged.add(sample, *(_in_kirchhoff_variable(truth, kirchhoff) for truth in truths))
+    return in_kelvin.norms(), judged.norms()
+
+
+def gradient_request(method: Callable[..., Values]) -> dict[str, bool]:
+    """The argument that asks a method for its gradient, if it takes one."""
+    return {"gradient": True} if "gradient" in signature(method).parameters else {}
+
+
+def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -> Exact:
+    """A reference, as seen from a model that lies in `frame`.
+
+    Cells can cut across a curved surface. At a point outside the body the reference is continued
+    in a straight line from the surface, which errs by the square of the distance.
+    """
+    options = gradient_request(reference)
+
+    def exact(x: Array, time: float) -> Values:
+        points = frame.coordinates(x)
+        inside = problem.nearest_inside(points)
+        when = {"t": np.full(x.shape[1], time)} if "t" in problem.coordinates else {}
+        values = reference(problem, **inside, **when, **options)
+        if values.gradient is None:
+            return values
+        temperature = values.temperature
+        for slope, name in zip(values.gradient, points, strict=True):
+            beyond = (points[name] - inside[name]) * (inside["r"] if name == "phi" else 1)
+            temperature = temperature + np.where(beyond == 0, 0, slope) * beyond
+        gradient = np.einsum("cn,cdn->dn", values.gradient, frame.directions(x))
+        return Values(temperature, values.error_estimate, gradient)
+
+    return exact
+
+
+def _in_kirchhoff_variable(values: Values, conductivity: Bands) -> Values:
+    """The same truth as ∫λ dT, which has no kink where the temperature crosses a band edge."""
+    slope = conductivity.at(values.temperature)
+    return Values(
+        conductivity.integral(values.temperature),
+        None if values.error_estimate is None else slope * values.error_estimate,
+        None if values.gradient is None else slope * values.gradient,
+    )

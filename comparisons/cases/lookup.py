@@ -1,0 +1,115 @@
+"""From what a user names (a case, a case file, some overrides) to a validated problem."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from comparisons.cases import NAMES, built_in
+from comparisons.cases.case_files import read_case_file, read_toml
+from comparisons.studies.case import Case
+from problems.errors import InputError
+from problems.problem import Problem
+
+# A case's name, the path of a case file, or a case of the user's own.
+CaseLike = str | PathLike[str] | Case
+Overrides = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A case with one set of data."""
+
+    case: Case
+    problem: Problem
+    file: str | None = None
+
+
+def load(source: CaseLike, parameters: Overrides | None = None) -> Setup:
+    """`parameters` override the file's and the defaults. A dotted name reaches inside a value."""
+    case, data, file = find_case(source)
+    return Setup(case, make_problem(case, data, parameters or {}), file)
+
+
+def load_each(cases: Sequence[CaseLike], parameters: Overrides | None) -> dict[str, Setup]:
+    """The cases by label, or all the built-in ones. A second shell is labelled shell-2."""
+    setups = {}
+    seen: Counter[str] = Counter()
+    for source in cases or NAMES:
+        case, data, file = find_case(source)
+        try:
+            problem = make_problem(case, data, parameters or {})
+        except InputError as error:
+            raise InputError(f"{file or case.name}: {error}") from None
+        seen[case.name] += 1
+        label = case.name if seen[case.name] == 1 else f"{case.name}-{seen[case.name]}"
+        setups[label] = Setup(case, problem, file)
+    return setups
+
+
+def find_case(source: CaseLike) -> tuple[Case, dict[str, Any], str | None]:
+    """The case, and the parameters and name of the case file if `source` is one."""
+    if isinstance(source, Case):
+        return source, {}, None
+    path = Path(source)
+    if isinstance(source, str) and (source in NAMES or not (path.suffix or path.is_file())):
+        return built_in(source), {}, None
+    name, data = read_case_file(path)
+    return built_in(name), data, path.name
+
+
+def make_problem(case: Case, data: Mapping[str, Any], parameters: Overrides) -> Problem:
+    merged = dict(data)
+    for name, value in parameters.items():
+        outer, *inner = name.split(".")
+        if inner and outer in case.problem.model_fields:
+            current = merged[outer] if outer in merged else case.problem().model_dump()[outer]
+            value = _with_inner_value(current, inner, value, name)
+        merged[outer] = value
+    return case.problem(**merged)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Texts of the form name=value, where the value is TOML or else bare text."""
+    parameters = {}
+    for assignment in assignments:
+        name, equals, text = (part.strip() for part in assignment.partition("="))
+        name = name.lower()
+        if not (name and equals and text):
+            raise InputError(f"cannot read '{assignment}': write name=value, such as source=500")
+        try:
+            parameters[name] = read_toml(f"value = {text}")["value"]
+        except InputError:
+            raise
+        except (ValueError, RecursionError) as error:
+            if text[0] in "[{":
+                raise InputError(
+                    f"{name}: '{text[:60]}' is not valid TOML. Write a list like [1, 2] and "
+                    "a surface like { film = 10, ambient = 20 }"
+                ) from error
+            parameters[name] = text
+    return parameters
+
+
+def _with_inner_value(container: Any, keys: list[str], value: Any, name: str) -> Any:
+    if not keys:
+        return value
+    key, *rest = keys
+    if hasattr(container, "model_dump"):
+        container = container.model_dump()
+    if isinstance(container, Mapping) or container is None:
+        fields = dict(container or {})
+        return fields | {key: _with_inner_value(fields.get(key), rest, value, name)}
+    if not isinstance(container, list | tuple):
+        raise InputError(
+            f"cannot set '{name}': there is nothing named '{key}' inside a plain value"
+        )
+    if not (key.isdecimal() and int(key) < len(container)):
+        raise InputError(
+            f"cannot set '{name}': that list has {len(container)} items, numbered from 0"
+        )
+    items = list(container)
+    items[int(key)] = _with_inner_value(items[int(key)], rest, value, name)
+    return items

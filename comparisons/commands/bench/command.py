@@ -1,0 +1,77 @@
+"""The work-precision table, and the cheapest way to each accuracy."""
+
+import warnings
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from comparisons.cases.lookup import CaseLike, Overrides, load_each
+from comparisons.commands.bench.report import bench_page
+from comparisons.commands.bench.timing import measure, settings_of
+from comparisons.reports.page_files import write_page
+from comparisons.runtime.files import require_writable
+from comparisons.runtime.workers import Progress
+from comparisons.studies.probes import Yardstick, probes_of
+from problems.errors import HeatproofWarning
+
+TARGETS = (1e-2, 1e-4, 1e-8)
+
+_COUNTS = ["terms", "level", "degree", "unknowns"]
+_FIGURES = ["seconds", "error", "relative_error"]
+
+
+@dataclass(frozen=True)
+class BenchResult:
+    # case, method, terms, level, degree, unknowns, seconds, error, relative_error, note
+    table: pd.DataFrame
+    # For each case and `target`, the quickest row within it. The method is empty if none is.
+    cheapest: pd.DataFrame
+
+
+def bench(
+    *cases: CaseLike,
+    parameters: Overrides | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> BenchResult:
+    """Time every method of the cases, or of all, over its knob, one at a time on one thread.
+
+    The error is the largest at the case's probes, and is relative to the range of temperature
+    there. With `out`, the tables and plots are written to that folder.
+    """
+    setups = load_each(cases, parameters)
+    for setup in setups.values():
+        probes_of(setup.case, setup.problem)
+    if out is not None:
+        require_writable(Path(out))
+    settings = {
+        label: [setting for method in setup.case.methods for setting in settings_of(method)]
+        for label, setup in setups.items()
+    }
+
+    rows = []
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=HeatproofWarning):
+        for label, setup in setups.items():
+            yardstick = Yardstick.of(setup.case, setup.problem, refine=1)
+            for setting in settings[label]:
+                rows.append({"case": label} | measure(setup, setting, yardstick))
+                if progress is not None:
+                    progress(len(rows), sum(map(len, settings.values())))
+
+    table = pd.DataFrame(rows, columns=["case", "method", *_COUNTS, *_FIGURES, "note"])
+    table = table.astype(dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_FIGURES, float))
+    cheapest = cheapest_of(table)
+    if out is not None:
+        write_page(bench_page(setups, table, cheapest), Path(out))
+    return BenchResult(table, cheapest)
+
+
+def cheapest_of(table: pd.DataFrame) -> pd.DataFrame:
+    wanted = pd.MultiIndex.from_product([table["case"].unique(), TARGETS], names=["case", "target"])
+    candidates = wanted.to_frame(index=False).merge(table.drop(columns="note"), on="case")
+    good_enough = candidates[candidates["relative_error"] <= candidates["target"]]
+    quickest = good_enough.sort_values("seconds").drop_duplicates(["case", "target"])
+    return quickest.set_index(["case", "target"]).reindex(wanted).reset_index()

@@ -1,0 +1,69 @@
+"""The report of a benchmark."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from comparisons.cases.description import description_of
+from comparisons.cases.lookup import Setup
+from comparisons.reports.page import Exhibit, Figure, Page, Section
+from comparisons.reports.plot_style import drawing, style_of
+
+_UNITS = {"error": "K"}
+
+
+def bench_page(setups: Mapping[str, Setup], table: pd.DataFrame, cheapest: pd.DataFrame) -> Page:
+    sections = []
+    for label, setup in setups.items():
+        rows, best = (frame[frame["case"] == label] for frame in (table, cheapest))
+        about = description_of(setup)
+        exhibits = [
+            Exhibit("Error against cost", rows, f"{label}/work-precision", units=_UNITS),
+            Exhibit("The parameters", about.parameters),
+        ]
+        figure = _figure(f"{label}/work-precision", rows, best["target"])
+        sections.append(
+            Section(
+                label,
+                about.title,
+                findings=[in_words(row) for row in best.itertuples()],
+                facts=about.facts,
+                figures=[figure],
+                exhibits=exhibits,
+            )
+        )
+    headline = (
+        "The cheapest method for each accuracy. An error is the largest at a few dozen points, "
+        "over the range of temperature there. Times are for one thread, and include all set-up."
+    )
+    overview = Exhibit("The cheapest methods", cheapest, "cheapest", units=_UNITS)
+    return Page("heatproof bench", headline, sections, overview=overview)
+
+
+def in_words(row: Any) -> str:
+    """A row of the table of the cheapest."""
+    target = "1 %" if row.target == 0.01 else f"{row.target:.0e}".replace("e-0", "e-")
+    if pd.isna(row.method):
+        return f"To {target}: no method is shown to get there."
+    knobs = {name: getattr(row, name) for name in ("terms", "level", "degree")}
+    setting = "".join(f", {name} {value}" for name, value in knobs.items() if not pd.isna(value))
+    return f"To {target}: {row.method}{setting}, in {row.seconds:.2g} s."
+
+
+def _figure(file: str, rows: pd.DataFrame, targets: pd.Series) -> Figure:
+    with drawing() as canvas:
+        axes = canvas.figure.subplots()
+        for target in targets:
+            axes.axhline(target, color="#666666", linestyle=":", linewidth=1)
+        lines = rows[rows["relative_error"] > 0].groupby(
+            ["method", "degree"], sort=False, dropna=False
+        )
+        for number, ((method, degree), line) in enumerate(lines):
+            label = method if pd.isna(degree) else f"{method}, degree {degree}"
+            axes.plot(line["seconds"], line["relative_error"], label=label, **style_of(number))
+        axes.set(xscale="log", yscale="log", xlabel="seconds", ylabel="relative error")
+        if len(lines):
+            canvas.figure.legend(loc="outside upper center", ncols=3)
+    caption = "Each line is a method over its terms or mesh levels. The targets are dotted."
+    return Figure(file, caption, canvas.png)

@@ -1,0 +1,47 @@
+"""The files that a check leaves: its report, and each level's error for ParaView."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from analytic.batches import in_batches
+from comparisons.commands.check.result import CheckResult
+from comparisons.results.errors import checked
+from comparisons.results.placement import Placed
+from comparisons.results.truth import Truth
+from comparisons.runtime.files import staged
+from meshes.writing import write_vtu
+from problems.arrays import Array
+from problems.errors import InputError
+
+
+def write_check(found: CheckResult, levels: Sequence[Placed], truth: Truth, folder: Path) -> None:
+    """The report with levels.csv, and error-0.vtu, error-1.vtu and so on for that table's rows."""
+    # Most checks write nothing, and need not wait for Matplotlib.
+    from comparisons.commands.check.report import check_page
+    from comparisons.reports.page_files import fill_with_page
+
+    with staged(folder) as scratch:
+        for number, level in enumerate(levels):
+            error = _write_error(level, truth, found.time, scratch / f"error-{number}.vtu")
+        sites = dict(zip(level.result.axes, level.sites, strict=True))
+        fill_with_page(check_page(found, sites, error, truth.setup), scratch)
+
+        inputs = {Path(level.result.name).resolve() for level in levels}
+        for file in scratch.iterdir():
+            if (folder / file.name).resolve() in inputs:
+                raise InputError(f"{folder / file.name} would be overwritten. Choose another --out")
+
+
+def _write_error(level: Placed, truth: Truth, time: float, path: Path) -> Array:
+    result, exact = level.result, checked(truth.exact(level.frame), truth)
+    counted = truth.counts(level.frame, level.sites, time)
+    reference = np.full(len(counted), np.nan)
+    reference[counted] = in_batches(
+        lambda *x: exact(np.array(x), time).temperature, *level.sites[:, counted], size=100_000
+    )
+    fields = {"temperature": result.values, "reference": reference}
+    fields["error"] = result.values - reference
+    write_vtu(path, result.x, result.blocks, fields, centred=result.centred)
+    return fields["error"]

@@ -1,0 +1,74 @@
+"""The public face of a manufactured solution."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from comparisons.commands.manufacture.derivation import Terms, derive
+from comparisons.commands.manufacture.listings import LISTINGS
+from problems.arrays import Array
+from problems.errors import InputError, unknown_name
+
+
+class Manufactured:
+    """A temperature T, and the source Q that makes it solve C ∂T/∂t = div(λ grad T) + Q.
+
+    `temperature`, `source` and `gradient` take numbers or arrays, by name: one for each of
+    `variables`. Any other of x, y, z and t may be given too.
+    """
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms = terms
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The axes up to the last one that occurs, and then t if the solution is transient."""
+        return self._terms.variables
+
+    @property
+    def check_command(self) -> str:
+        """The shell command that judges a solver's results, once their files are added to it."""
+        return self._terms.check_command
+
+    def temperature(self, **at: ArrayLike) -> Array:
+        return self._terms.temperature(**self._checked(at))
+
+    def source(self, **at: ArrayLike) -> Array:
+        """Q in W/m³."""
+        values, on_axis = self._terms.source(**self._checked(at)), self._terms.source_on_axis
+        return np.where(np.equal(at["x"], 0), on_axis(**at), values) if on_axis else values
+
+    def gradient(self, **at: ArrayLike) -> Array:
+        """grad T in K/m, with a row for each axis in `variables`."""
+        return np.array([slope(**self._checked(at)) for slope in self._terms.gradient])
+
+    def code(self, language: str = "python") -> str:
+        """The three functions in "python", "c" or "fortran", or their formulas in "latex"."""
+        if language.lower() not in LISTINGS:
+            raise unknown_name("language", language, LISTINGS)
+        return "\n".join(LISTINGS[language.lower()](self._terms)) + "\n"
+
+    def __repr__(self) -> str:
+        return f"<Manufactured: T = {self._terms.temperature}, Q = {self._terms.source}>"
+
+    def _checked(self, at: dict[str, ArrayLike]) -> dict[str, ArrayLike]:
+        if not set(self.variables) <= set(at) <= set("xyzt"):
+            raise InputError(
+                f"this solution takes {', '.join(self.variables)} by name, and was given "
+                f"{', '.join(at) or 'nothing'}"
+            )
+        return at
+
+
+def manufacture(
+    formula: str,
+    *,
+    conductivity: float | str = 1.0,
+    heat_capacity: float | str = 1.0,
+    axisymmetric: bool = False,
+) -> Manufactured:
+    """The source term that makes `formula`, in x, y, z and t, an exact temperature.
+
+    The conductivity and the volumetric heat capacity are numbers, or formulas in T, x, y and z.
+    If `axisymmetric`, x is the radius and y is the axis.
+    """
+    return Manufactured(derive(str(formula), str(conductivity), str(heat_capacity), axisymmetric))

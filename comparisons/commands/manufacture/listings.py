@@ -1,0 +1,199 @@
+"""A manufactured solution as a whole file in each language, line by line."""
+
+import textwrap
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from comparisons.commands.manufacture.derivation import Terms, one_line
+from comparisons.commands.manufacture.printers import (
+    CPrinter,
+    FortranPrinter,
+    Printer,
+    PythonPrinter,
+)
+from problems.formulas import Formula
+
+_WIDTH = 96
+# With more operations than this, the parts that recur get names of their own.
+_MOST_OPERATIONS = 80
+
+
+@dataclass(frozen=True)
+class _Function:
+    name: str
+    parts: dict[str, str]  # local variables, in the order in which they are needed
+    results: list[str]
+    on_axis: str | None
+
+    @property
+    def is_vector(self) -> bool:
+        return self.name == "gradient"
+
+    @property
+    def text(self) -> str:
+        return " ".join([*self.parts.values(), *self.results, self.on_axis or ""])
+
+
+def _functions(terms: Terms, printer: Printer) -> list[_Function]:
+    def function(name: str, *formulas: Formula, on_axis: Formula | None = None) -> _Function:
+        parts, results = [], [formula.expression for formula in formulas]
+        if sympy.count_ops(results) > _MOST_OPERATIONS:
+            parts, results = sympy.cse(results, sympy.numbered_symbols("part", start=1))
+        return _Function(
+            name,
+            {symbol.name: printer.doprint(part) for symbol, part in parts},
+            [printer.doprint(result) for result in results],
+            printer.doprint(on_axis.expression) if on_axis else None,
+        )
+
+    return [
+        function("temperature", terms.temperature),
+        function("source", terms.source, on_axis=terms.source_on_axis),
+        function("gradient", *terms.gradient),
+    ]
+
+
+def _heading(terms: Terms, comment: str) -> list[str]:
+    transient = "t" in terms.variables
+    lines = [
+        f"Manufactured solution of {'C dT/dt' if transient else '0'} = div(k grad T) + source",
+        *["about an axis: x is the radius, and y runs along the axis"] * terms.axisymmetric,
+        f"  T = {one_line(terms.temperature)}",
+        f"  k = {one_line(terms.conductivity)}",
+        *[f"  C = {one_line(terms.heat_capacity)}"] * transient,
+        "Solve on three or more meshes, and judge the results with:",
+        f"  {terms.check_command} FILE...",
+    ]
+    return [f"{comment} {line}" for line in lines]
+
+
+def _wrapped(statement: str, indent: int, continuation: str = "") -> str:
+    """Lines are broken at a space or after a *, which never splits a name, a number or **."""
+    pieces = statement.replace("**", "^").replace("*", "* ").replace("/", "/ ")
+    lines = textwrap.wrap(
+        pieces,
+        _WIDTH,
+        initial_indent=" " * indent,
+        subsequent_indent=" " * (indent + 4),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    joined = (line.replace("* ", "*").replace("/ ", "/").replace("^", "**") for line in lines)
+    return f"{continuation}\n".join(joined)
+
+
+def _mentions(functions: list[_Function], word: str) -> bool:
+    return any(word in function.text for function in functions)
+
+
+def _python(terms: Terms) -> Iterator[str]:
+    functions, arguments = _functions(terms, PythonPrinter()), ", ".join(terms.variables)
+
+    def statement(start: str, expression: str) -> str:
+        whole = f"    {start} {expression}"
+        return whole if len(whole) <= _WIDTH else f"    {start} (\n{_wrapped(expression, 8)}\n    )"
+
+    yield from (*_heading(terms, "#"), "", "import numpy as np")
+    if _mentions(functions, "special."):
+        yield "from scipy import special"
+    for function in functions:
+        yield from ("", "", f"def {function.name}({arguments}):")
+        if function.on_axis:
+            yield "    on_axis = np.equal(x, 0)"
+            yield statement("limit =", function.on_axis)
+            yield "    x = np.where(on_axis, np.nan, x)"
+        yield from (statement(f"{name} =", part) for name, part in function.parts.items())
+        # A result that leaves out an argument must still have its shape.
+        yield f"    zero = np.zeros(np.broadcast({arguments}).shape)"
+        results = ", ".join(f"zero + {result}".replace("+ -", "- ") for result in function.results)
+        if function.on_axis:
+            results = f"np.where(on_axis, limit, {results})"
+        yield statement("return", f"np.array([{results}])" if function.is_vector else results)
+
+
+def _c(terms: Terms) -> Iterator[str]:
+    functions = _functions(terms, CPrinter())
+    arguments = ", ".join(f"double {name}" for name in terms.variables)
+
+    yield from (*_heading(terms, "//"), "")
+    if _mentions(functions, "jn(") or _mentions(functions, "yn("):
+        yield "#define _XOPEN_SOURCE 700  // for the Bessel functions"
+    yield "#include <math.h>"
+    if _mentions(functions, "pi"):
+        yield from ("", "static const double pi = 3.141592653589793;")
+    for function in functions:
+        statements = [f"const double {name} = {part};" for name, part in function.parts.items()]
+        if function.on_axis:
+            statements.insert(0, f"if (x == 0) return {function.on_axis};")
+        if function.is_vector:
+            yield f"\nvoid {function.name}({arguments}, double slope[{len(function.results)}])"
+            statements += [f"slope[{n}] = {result};" for n, result in enumerate(function.results)]
+        else:
+            yield f"\ndouble {function.name}({arguments})"
+            statements.append(f"return {function.results[0]};")
+        yield from ("{", *(_wrapped(statement, 4) for statement in statements), "}")
+
+
+def _fortran(terms: Terms) -> Iterator[str]:
+    functions, arguments = _functions(terms, FortranPrinter()), ", ".join(terms.variables)
+
+    yield from (*_heading(terms, "!"), "", "module manufactured", "  implicit none")
+    if _mentions(functions, "pi"):
+        yield "  double precision, parameter, private :: pi = 3.141592653589793d0"
+    yield "contains"
+    for function in functions:
+        name, results = function.name, function.results
+        shape = f"({len(results)})" if function.is_vector else ""
+        statements = [
+            f"double precision, intent(in) :: {arguments}",
+            f"double precision :: {', '.join([name + shape, *function.parts])}",
+        ]
+        if function.on_axis:
+            statements += ["if (x == 0) then", f"  {name} = {function.on_axis}", "  return"]
+            statements.append("end if")
+        statements += [f"{local} = {part}" for local, part in function.parts.items()]
+        targets = [f"{name}({n + 1})" for n in range(len(results))] if shape else [name]
+        statements += [f"{to} = {result}" for to, result in zip(targets, results, strict=True)]
+
+        yield f"\n  {'pure' if shape else 'elemental'} function {name}({arguments})"
+        yield from (_wrapped(statement, 4, " &") for statement in statements)
+        yield f"  end function {name}"
+    yield from ("", "end module manufactured")
+
+
+def _latex(terms: Terms) -> Iterator[str]:
+    transient = "t" in terms.variables
+    formulas = {"T": terms.temperature, "k": terms.conductivity}
+    formulas |= {"C": terms.heat_capacity} if transient else {}
+    formulas |= {"Q": terms.source}
+    formulas |= {r"Q|_{x=0}": terms.source_on_axis} if terms.source_on_axis else {}
+    for axis, slope in zip(terms.variables, terms.gradient, strict=False):
+        formulas[rf"\frac{{\partial T}}{{\partial {axis}}}"] = slope
+
+    storing = r"C \frac{\partial T}{\partial t}" if transient else "0"
+    rows = [rf"{storing} &= \nabla \cdot (k \nabla T) + Q"]
+    for name, formula in formulas.items():
+        first, *others = _latex_lines(formula.expression)
+        rows += [f"{name} &= {first}", *(rf"&\quad {line}" for line in others)]
+    yield from (*_heading(terms, "%"), "% The document needs the package amsmath.")
+    yield from (r"\begin{align*}", " \\\\\n".join(f"  {row}" for row in rows), r"\end{align*}")
+
+
+def _latex_lines(expression: Any) -> list[str]:
+    """A long sum has a line for each of its terms."""
+    whole = sympy.latex(expression)
+    if len(whole) <= 2 * _WIDTH:
+        return [whole]
+    first, *others = map(sympy.latex, expression.as_ordered_terms())
+    return [first, *(term if term.startswith("-") else f"+ {term}" for term in others)]
+
+
+LISTINGS: dict[str, Callable[[Terms], Iterator[str]]] = {
+    "python": _python,
+    "c": _c,
+    "fortran": _fortran,
+    "latex": _latex,
+}

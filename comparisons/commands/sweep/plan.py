@@ -1,0 +1,90 @@
+"""A sweep, checked and ready to run."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from comparisons.cases.lookup import CaseLike, Overrides, Setup, find_case, make_problem
+from comparisons.commands.sweep.axes import Axis, AxisLike, read_axes
+from comparisons.studies.case import Case, Method
+from comparisons.studies.probes import probes_of
+from problems.errors import InputError
+from problems.problem import Problem
+
+# The varied parameters' values, in the order of the axes.
+Point = tuple[float | str, ...]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What is done at every point. It is sent to the workers, so it does not hold the grid."""
+
+    case: Case
+    data: Mapping[str, Any]
+    parameters: Overrides
+    varied: Sequence[str]
+    methods: Sequence[Method]
+    terms: int | None
+
+    def problem_at(self, point: Point) -> Problem:
+        changes = dict(zip(self.varied, point, strict=True))
+        fixed = {name: value for name, value in self.parameters.items() if name not in changes}
+        return make_problem(self.case, self.data, fixed | changes)
+
+
+@dataclass(frozen=True)
+class Plan:
+    trial: Trial
+    axes: Mapping[str, Axis]
+    # The first point with valid data. It shows the parameters that are not varied.
+    example: Setup
+
+    @property
+    def points(self) -> Iterator[Point]:
+        return product(*self.axes.values())
+
+
+def make_plan(
+    source: CaseLike,
+    vary: Mapping[str, AxisLike],
+    parameters: Overrides,
+    methods: Sequence[str],
+    terms: int | None,
+) -> Plan:
+    case, data, file = find_case(source)
+    try:
+        start = make_problem(case, data, parameters)
+    except InputError:  # the varied parameters may yet make the data valid
+        start = case.problem()
+    axes = read_axes(start, vary)
+
+    chosen = [case.method(name) for name in dict.fromkeys(methods)] or _approximations(case)
+    if case.truth in chosen:
+        raise InputError(f"{case.truth.name} is what the errors are measured from: choose another")
+    if terms is not None and not any(method.terms for method in chosen):
+        raise InputError("none of these methods has a number of terms to set: leave out terms")
+    if terms is not None and terms < 0:
+        raise InputError(f"terms cannot be negative, and is {terms}")
+    trial = Trial(case, data, parameters, list(axes), chosen, terms)
+    example = _first_valid(trial, product(*axes.values()))
+    probes_of(case, example)
+    return Plan(trial, axes, Setup(case, example, file))
+
+
+def _approximations(case: Case) -> list[Method]:
+    """The paper's methods or, if it has only an exact one, the finite elements."""
+    others = [method for method in case.methods if method is not case.truth]
+    if not others:
+        raise InputError(f"the case {case.name} has only one method, and so no error to sweep")
+    return [method for method in others if not method.levels] or others
+
+
+def _first_valid(trial: Trial, points: Iterable[Point]) -> Problem:
+    first_complaint = None
+    for point in points:
+        try:
+            return trial.problem_at(point)
+        except InputError as error:
+            first_complaint = first_complaint or error
+    raise InputError(f"no point of this sweep has valid data. At the first: {first_complaint}")

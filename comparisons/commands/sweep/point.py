@@ -1,0 +1,65 @@
+"""One point of a sweep. Whatever goes wrong there becomes a row that says so."""
+
+import threading
+import warnings
+from typing import Any
+
+from comparisons.commands.eval.command import apply
+from comparisons.commands.sweep.plan import Point, Trial
+from comparisons.studies.case import Method
+from comparisons.studies.probes import Yardstick
+from problems.errors import HeatproofError, HeatproofWarning, InputError, NotApplicableError
+from problems.problem import Problem
+
+COLUMNS = ("method", "status", "error", "relative_error", "reference_error", "message")
+
+Row = dict[str, Any]
+
+# A cluster's worker may have several threads, and they would catch each other's warnings.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def try_point(trial: Trial, point: Point) -> list[Row]:
+    """A row for each method."""
+    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
+        try:
+            problem = trial.problem_at(point)
+            yardstick = Yardstick.of(trial.case, problem)
+        except InputError as error:
+            return unanswered(trial, "invalid", str(error))
+        except Exception as error:
+            return unanswered(trial, "failed", f"no reference: {_in_words(error)}")
+        return [_try_method(method, problem, yardstick, trial.terms) for method in trial.methods]
+
+
+def unanswered(trial: Trial, status: str, message: str) -> list[Row]:
+    return [_row(method, status, message) for method in trial.methods]
+
+
+def _try_method(method: Method, problem: Problem, yardstick: Yardstick, terms: int | None) -> Row:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", HeatproofWarning)
+        try:
+            values = apply(method, problem, yardstick.points, terms=terms if method.terms else None)
+        except InputError as error:
+            return _row(method, "invalid", str(error))
+        except NotApplicableError as error:
+            return _row(method, "not applicable", str(error))
+        except Exception as error:
+            return _row(method, "failed", _in_words(error))
+    difference = yardstick.error_of(values)
+    figures = {
+        "error": difference,
+        "relative_error": difference / yardstick.scale,
+        "reference_error": yardstick.doubt,
+    }
+    doubts = dict.fromkeys(str(warning.message) for warning in caught)
+    return _row(method, "ok", ". ".join(doubts)) | figures
+
+
+def _row(method: Method, status: str, message: str) -> Row:
+    return {"method": method.name, "status": status, "message": message}
+
+
+def _in_words(error: Exception) -> str:
+    return str(error) if isinstance(error, HeatproofError) else f"{type(error).__name__}: {error}"

@@ -1,0 +1,152 @@
+"""Tables as text. Nothing here loads pandas, so that short commands start at once."""
+
+import csv
+import io
+import json
+import math
+import re
+import textwrap
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+from comparisons.reports import escaping
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ROUGH = re.compile(
+    r"(^|_)(h|l2|h1|rms|max|gci|error|order|percent|difference|imbalance|change|share|remainder"
+    r"|width|seconds|digits)($|_)"
+)
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+
+
+@dataclass(frozen=True)
+class Table:
+    """CSV and JSON keep every digit. The formats for reading keep `digits` of them."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    digits: int = 6
+    # The columns in which three digits say all there is to say.
+    rough: Collection[str] = ()
+
+    @classmethod
+    def of(cls, frame: "pd.DataFrame", digits: int = 6) -> "Table":
+        # Tuples of numbers, unlike lists, cost the garbage collector nothing, even by the million.
+        columns = (column.to_numpy(object, na_value=None).tolist() for _, column in frame.items())
+        return cls(list(map(str, frame.columns)), list(zip(*columns, strict=True)), digits)
+
+    @classmethod
+    def for_reading(cls, frame: "pd.DataFrame", digits: int = 7) -> "Table":
+        """Errors, orders and the like are shown to three digits."""
+        table = cls.of(frame, digits)
+        return replace(table, rough=list(filter(_ROUGH.search, table.columns)))
+
+    def head(self, count: int) -> "Table":
+        return replace(self, rows=self.rows[:count])
+
+    def with_units(self, units: Mapping[str, str]) -> "Table":
+        headers = {name: f"{name} ({units[name]})" for name in self.columns if units.get(name)}
+        return replace(
+            self,
+            columns=[headers.get(name, name) for name in self.columns],
+            rough=[headers.get(name, name) for name in self.rough],
+        )
+
+    def render(self, style: Format) -> str:
+        return str(getattr(self, f"as_{style.value}")())
+
+    def as_table(self, width: int | None = None) -> str:
+        """Aligned columns. With a width, a last column of text wraps to fit it."""
+        header, *body = self.cells(escaping.for_terminals)
+        widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
+        numeric = self.numeric
+        indent = sum(widths[:-1]) + 2 * len(widths[:-1])
+        if width is not None and not numeric[-1]:
+            widths[-1] = min(widths[-1], max(width - indent, 40))
+
+        lines = []
+        for *first, last in [header, ["-" * size for size in widths], *body]:
+            wrapped = ("\n" + " " * indent).join(textwrap.wrap(last, max(widths[-1], 1)))
+            padded = [
+                cell.rjust(size) if right else cell.ljust(size)
+                for cell, size, right in zip([*first, wrapped], widths, numeric, strict=True)
+            ]
+            lines.append("  ".join(padded).rstrip())
+        return "\n".join(lines) + "\n"
+
+    def as_csv(self, *, header: bool = True) -> str:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(
+            [escaping.for_spreadsheets(cell) if isinstance(cell, str) else cell for cell in row]
+            for row in ([self.columns, *self.rows] if header else self.rows)
+        )
+        return text.getvalue()
+
+    def as_json(self) -> str:
+        return to_json(self.records)
+
+    def as_markdown(self) -> str:
+        header, *body = self.cells(escaping.for_markdown)
+        rule = ["--:" if right else "---" for right in self.numeric]
+        return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *body])
+
+    def as_latex(self) -> str:
+        """A tabular that needs the booktabs package."""
+        header, *body = (" & ".join(row) + r" \\" for row in self.cells(escaping.for_latex))
+        alignment = "".join("r" if right else "l" for right in self.numeric)
+        lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *body]
+        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"]) + "\n"
+
+    @property
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds no text."""
+        return [
+            not any(isinstance(row[index], str) for row in self.rows)
+            for index in range(len(self.columns))
+        ]
+
+    def cells(self, escape: Callable[[str], str]) -> list[list[str]]:
+        """The header and the rows, as text for reading."""
+        return [
+            [escape(self._text(cell, name)) for cell, name in zip(row, self.columns, strict=True)]
+            for row in [self.columns, *self.rows]
+        ]
+
+    def _text(self, cell: Any, column: str) -> str:
+        if isinstance(cell, bool):
+            return "yes" if cell else "no"
+        if isinstance(cell, float) and column in self.rough and cell != 0:
+            return f"{cell:.0f}" if 99.9 < abs(cell) < 1e6 else f"{cell:#.3g}"
+        if isinstance(cell, float):
+            return f"{cell + 0.0:.{self.digits}g}"  # adding 0.0 turns −0 into 0
+        return "" if cell is None else str(cell)
+
+
+def to_json(data: Any) -> str:
+    """Strict JSON, in which NaN is null and an infinity is the text "inf" or "-inf"."""
+    return json.dumps(_strict(data), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _strict(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _strict(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_strict(value) for value in data]
+    if isinstance(data, float) and not math.isfinite(data):
+        return None if math.isnan(data) else str(data)
+    return data

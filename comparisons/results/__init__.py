@@ -1,0 +1,1 @@
+"""A solver's results against a reference: their place, errors, verdict and diagnosis."""

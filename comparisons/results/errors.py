@@ -1,0 +1,148 @@
+"""The norms of one result's error, and the error below which its digits say nothing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analytic.values import Values
+from comparisons.accuracy.norms import Exact, Norms, Sample, norms_in_kelvin_and_judged
+from comparisons.results.placement import Placed
+from comparisons.results.truth import Truth
+from fem.solver.space.quadrature import measure
+from meshes.results.integration import batches
+from meshes.results.precision import Precision
+from problems.arrays import Array
+from problems.errors import InputError, UnsolvedError
+
+_POINTS_AT_ONCE = 100_000
+_PROBES = 500
+
+
+@dataclass(frozen=True)
+class Measured:
+    norms: Norms  # in kelvin
+    # The rms error whose order is judged: in the Kirchhoff variable, if the case has one.
+    error: float
+    # In the same unit, what the reference and the rounding of the values can account for ...
+    floor: float
+    # ... and what may come on top: from coordinates that were rounded and are not just round, and
+    # from the round-off of solving on so fine a mesh.
+    blur: float
+
+    @property
+    def is_resolved(self) -> bool:
+        """Whether the error is surely the solver's."""
+        return self.error > self.floor + self.blur
+
+
+def measure_error(placed: Placed, truth: Truth, time: float) -> Measured:
+    if not np.isfinite(placed.result.values).all():
+        return Measured(Norms(*[np.nan] * 7), np.nan, np.nan, np.nan)
+    exact, bands = checked(truth.exact(placed.frame), truth), truth.kirchhoff
+    with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
+        values = placed.result.values if bands is None else bands.integral(placed.result.values)
+        samples = _samples(placed, values, truth, time)
+        norms, judged = norms_in_kelvin_and_judged(samples, exact, bands)
+        rounding, blur = _rounding(placed, truth, time)
+    if not placed.result.interpolated:
+        norms = replace(norms, l2=np.nan)
+    return Measured(norms, judged.rms, judged.floor + rounding, blur)
+
+
+def checked(exact: Exact, truth: Truth) -> Exact:
+    """A reference with no answer must not fail the user's solver. It is spared empty batches."""
+
+    def finite(x: Array, time: float) -> Values:
+        if x.shape[1] == 0:
+            return Values(np.zeros(0), gradient=x)
+        values = exact(x, time)
+        if not np.isfinite(values.temperature).all():
+            raise UnsolvedError(f"{truth.name} gives no finite temperature at some of the points")
+        return values
+
+    return finite
+
+
+def probes(placed: Placed, truth: Truth, time: float) -> tuple[Array, Array]:
+    """A few hundred of the result's sites that count in the norms, and its values there."""
+    counted = np.flatnonzero(truth.counts(placed.frame, placed.sites, time))
+    chosen = np.random.default_rng(0).permutation(counted)[:_PROBES]
+    return placed.sites[:, chosen], placed.result.values[chosen]
+
+
+def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:
+    """The L² error in the cells that reach into a part of the body that norms leave out."""
+    result, exact, squared = placed.result, checked(truth.exact(placed.frame), truth), 0.0
+    for batch in batches(result) if result.interpolated else ():
+        # A little inside each node: a cell that only touches that part is not cut by it.
+        inside = 0.99 * batch.x + 0.01 * batch.x.mean(axis=2, keepdims=True)
+        counted = truth.counts(placed.frame, inside.reshape(len(inside), -1), time)
+        is_cut = ~counted.reshape(batch.nodes.shape).all(axis=1)
+        points = batch.points[:, is_cut].reshape(len(batch.x), -1)
+        counted = truth.counts(placed.frame, points, time)
+        values = batch.interpolate(result.values[batch.nodes[is_cut]]).ravel()[counted]
+        weights = batch.weights[is_cut].ravel() * np.abs(measure(placed.frame.weight, points))
+        squared += weights[counted] @ (values - exact(points[:, counted], time).temperature) ** 2
+    return float(np.sqrt(squared))
+
+
+def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterator[Sample]:
+    """The cells, then the nodes: in parts of their own, so that no node is evaluated twice."""
+    result, sites = placed.result, placed.sites
+    nowhere, nothing = sites[:, :0], values[:0]
+
+    def counts(x: Array) -> Array:
+        return truth.counts(placed.frame, x, time)
+
+    if not counts(sites).any():
+        raise InputError(
+            f"{result.name}: all its points are too near a singularity of {truth.name} to count. "
+            "Model more of the body"
+        )
+    for batch in batches(result) if result.interpolated else ():
+        nodal, points = values[batch.nodes], batch.points.reshape(len(sites), -1)
+        weights = batch.weights.ravel() * np.abs(measure(placed.frame.weight, points))
+        is_slice = batch.kind.dimension < len(sites)
+        gradient = None if is_slice else batch.gradient(nodal).reshape(points.shape)
+        inside = batch.interpolate(nodal).ravel()
+        yield Sample(time, points, weights, inside, gradient, nowhere, nothing).where(counts)
+
+    for start in range(0, len(values), _POINTS_AT_ONCE):
+        x, part = sites[:, start : start + _POINTS_AT_ONCE], values[start : start + _POINTS_AT_ONCE]
+        if result.interpolated:
+            yield Sample(time, nowhere, nothing, nothing, nowhere, x, part).where(counts)
+        else:
+            yield Sample(time, x, np.ones_like(part), part, None, x, part).where(counts)
+
+
+def _rounding(placed: Placed, truth: Truth, time: float) -> tuple[float, float]:
+    """The rms step of the values' last digit, and the further doubt that `Measured` calls blur."""
+    source = placed.source
+    x, values = probes(placed, truth, time)
+    slope = 1 if truth.kirchhoff is None else truth.kirchhoff.at(values)
+    precision = Precision.of(source.values)
+    rounding = rms(slope * precision.steps(values))
+    round_off = rms(slope * values) * np.finfo(float).eps * _condition_number(placed)
+
+    gradient = truth.exact(placed.frame)(x, time).gradient
+    reach = np.abs(source.x).max()
+    if gradient is None or reach == 0:
+        return rounding, round_off
+    # One format writes both, so coordinates with fewer digits than the values are merely round.
+    relative_step = Precision.of(source.x).at_least(precision).steps(reach) / reach
+    step = relative_step * np.abs(placed.result.x).max()
+    moved = np.nan_to_num(slope * step * np.linalg.norm(gradient, axis=0), posinf=0)
+    return rounding, round_off + rms(moved)
+
+
+def _condition_number(placed: Placed) -> float:
+    """Roughly that of a conduction matrix: the square of the number of unknowns along a side."""
+    result = placed.result
+    extents = np.ptp(result.x, axis=1)
+    dimension = max(int((extents > 1e-7 * extents.max()).sum()), 1)
+    return float(len(result.values) ** (2 / dimension))
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))

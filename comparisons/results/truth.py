@@ -1,0 +1,141 @@
+"""What results are held against: a case's solution, or a formula."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from analytic.values import Values
+from comparisons.accuracy.frames import Frame, aligned
+from comparisons.accuracy.norms import Exact, exact_in, gradient_request
+from comparisons.cases.lookup import Setup
+from comparisons.commands.eval.command import with_mesh_error
+from comparisons.studies.case import Case, Method
+from meshes.results.grid import AXES
+from problems.arrays import Array
+from problems.bands import Bands
+from problems.errors import InputError
+from problems.formulas import Formula, parse_formula
+from problems.problem import Problem
+
+
+class Truth(Protocol):
+    name: str
+    setup: Setup | None  # the case and its data, unless this is a formula
+    frames: tuple[Frame, ...]
+    coordinates: tuple[str, ...]  # those in space that the temperature depends on
+    transient: bool
+    order_limit: float
+    kirchhoff: Bands | None
+    size: float
+    body: str
+
+    def exact(self, frame: Frame) -> Exact: ...
+
+    def beyond(self, frame: Frame, x: Array) -> Array:
+        """For each position, the vector by which it lies outside the body."""
+
+    def counts(self, frame: Frame, x: Array, time: float) -> Array:
+        """Which of the positions count in a norm."""
+
+    def require_time(self, time: float) -> None: ...
+
+
+class CaseTruth:
+    def __init__(self, case: Case, problem: Problem) -> None:
+        self._case, self._problem = case, problem
+        self.setup: Setup | None = Setup(case, problem)
+        self.name = f"{case.name} ({case.truth.name})"
+        self.frames = case.frames(problem)
+        self.coordinates = tuple(name for name in problem.coordinates if name != "t")
+        self.transient = "t" in problem.coordinates
+        self.order_limit = case.order_limit(problem)
+        self.kirchhoff = None if case.kirchhoff is None else case.kirchhoff(problem)
+        self.size = problem.size
+        self.body = problem.describe_body()
+        method = case.truth
+        self._reference = partial(_converged, method) if method.levels else method.function
+
+    def exact(self, frame: Frame) -> Exact:
+        return exact_in(frame, self._problem, self._reference)
+
+    def beyond(self, frame: Frame, x: Array) -> Array:
+        points = frame.coordinates(x)
+        inside = self._problem.nearest_inside(points)
+        along = [
+            (points[name] - inside[name]) * (inside["r"] if name == "phi" else 1) for name in points
+        ]
+        return np.einsum("cn,cdn->dn", along, frame.directions(x))
+
+    def counts(self, frame: Frame, x: Array, time: float) -> Array:
+        if self._case.in_norms is None:
+            return np.full(x.shape[1], True)
+        when = {"t": np.full(x.shape[1], time)} if self.transient else {}
+        return self._case.in_norms(self._problem, {**frame.coordinates(x), **when})
+
+    def require_time(self, time: float) -> None:
+        if self.transient and time == np.inf:
+            self._problem.require_steady_state()
+
+
+def _converged(method: Method, problem: Problem, **points: Array) -> Values:
+    """Finite elements a level beyond their default, with the change from that as their error."""
+    function = partial(method.function, **gradient_request(method.function))
+    return with_mesh_error(
+        replace(method, function=function), problem, points, method.levels[-1] + 1
+    )
+
+
+@dataclass
+class FormulaTruth:
+    """A formula holds everywhere, so the body is wherever the results are."""
+
+    formula: Formula
+    setup: Setup | None = None
+    order_limit: float = np.inf
+    kirchhoff: Bands | None = None
+    size: float = 0.0
+    body: str = "x ≥ 0 in an axisymmetric model"
+
+    @classmethod
+    def of(cls, text: str) -> "FormulaTruth":
+        return cls(parse_formula(text, (*AXES, "t")))
+
+    def __post_init__(self) -> None:
+        self.name = f"the formula {self.formula}"
+        self.coordinates = tuple(name for name in self.formula.used if name != "t")
+        self.transient = "t" in self.formula.used
+        self.frames: tuple[Frame, ...] = (
+            *(aligned(AXES[:n], "cartesian", (n,), f"{n}-D, Cartesian") for n in (1, 2, 3)),
+            aligned(AXES[:1], "axisymmetric", (1,), "1-D: x is the radius"),
+            aligned(AXES[:2], "axisymmetric", (2,), "Axisymmetric about y: x is the radius"),
+        )
+        try:
+            self._slopes = [self.formula.derivative(axis) for axis in AXES]
+        except InputError:
+            self._slopes = []
+
+    def exact(self, frame: Frame) -> Exact:
+        def exact(x: Array, time: float) -> Values:
+            at = dict.fromkeys(AXES, np.zeros(x.shape[1])) | dict(zip(AXES, x, strict=False))
+            temperature = self.formula(**at, t=time)
+            if not np.isfinite(temperature).all():
+                place = ", ".join(f"{c:.6g}" for c in x[:, np.isfinite(temperature).argmin()])
+                when = f" and t = {time:g}" if self.transient else ""
+                raise InputError(f"{self.name} has no finite value at ({place}){when}")
+            slopes = [slope(**at, t=time) for slope in self._slopes[: len(x)]]
+            return Values(temperature, gradient=np.array(slopes) if slopes else None)
+
+        return exact
+
+    def beyond(self, frame: Frame, x: Array) -> Array:
+        outside = np.zeros_like(x)
+        outside[0] = np.minimum(x[0], 0) if frame.weight == "axisymmetric" else 0
+        return outside
+
+    def counts(self, frame: Frame, x: Array, time: float) -> Array:
+        return np.full(x.shape[1], True)
+
+    def require_time(self, time: float) -> None:
+        """Any time will do at which the formula has a value."""

@@ -1,0 +1,141 @@
+"""The declaration of a case: all that the commands and reports need to know about it."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import skfem
+
+from analytic.values import Values
+from comparisons.accuracy.frames import Frame, usual_frames
+from comparisons.studies.outcome import Outcome
+from comparisons.studies.printed import Printed
+from fem.solver.space.field import Field
+from problems.arrays import Array, Points
+from problems.bands import Bands
+from problems.errors import InputError, unknown_name
+from problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to solve a problem.
+
+    `function` takes the problem and, by name, an array for each coordinate. A reference may take
+    `gradient`. A method with `terms` takes `terms`; one with `levels` takes `level` and `degree`.
+    """
+
+    name: str
+    summary: str
+    function: Callable[..., Values]
+    # The numbers of terms that are worth timing.
+    terms: tuple[int, ...] = ()
+    # Finite elements: the mesh levels worth timing, and the degrees. The last ones are the default.
+    levels: tuple[int, ...] = ()
+    degrees: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if bool(self.levels) != bool(self.degrees):
+            raise InputError(f"the method {self.name} needs both levels and degrees, or neither")
+
+
+@dataclass(frozen=True)
+class Study:
+    """One table of a suite. `function` takes the problem and the number of extra mesh levels."""
+
+    name: str
+    summary: str
+    function: Callable[[Any, int], Outcome]
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A grid over a part of the body, for a picture. The points are the grid's, flattened."""
+
+    horizontal: Array
+    vertical: Array
+    points: Points
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    axes: tuple[str, str]  # labels, with their units
+    patches: Sequence[Patch]
+    to_scale: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """A problem, its methods and its studies. Each of the functions takes the problem first."""
+
+    name: str
+    problem: type[Problem]
+    # The first is the reference.
+    methods: tuple[Method, ...]
+    # With none, each method is compared with the reference at the probes.
+    studies: tuple[Study, ...] = ()
+
+    # The ways in which another solver's model may lie in x, y, z.
+    frames: Callable[[Any], tuple[Frame, ...]] = usual_frames
+    # A mesh for another solver, from the level and the degree.
+    mesh: Callable[[Any, int, int], skfem.Mesh] | None = None
+    # Our own solution on that mesh, from the level, the degree and the times.
+    solve: Callable[[Any, int, int, tuple[float, ...]], Sequence[Field]] | None = None
+    # The highest L² order that the solution's smoothness allows on a uniform mesh.
+    order_limit: Callable[[Any], float] = lambda _: np.inf
+    # The banded conductivity, if orders are to be judged in the Kirchhoff variable.
+    kirchhoff: Callable[[Any], Bands] | None = None
+    # Which of the points count in a norm, if some lie too near a singularity.
+    in_norms: Callable[[Any, Points], Array] | None = None
+    # The method that solves the unreduced problem, if that is not the reference.
+    full_model: str | None = None
+
+    # A few dozen points that stand for the whole solution, in benchmarks and sweeps.
+    probes: Callable[[Any], Points] | None = None
+    # A line of points to plot the methods along: the first coordinate given is the one that runs.
+    profile: Callable[[Any], Points] | None = None
+    picture: Callable[[Any], Picture] | None = None
+    # The numbers that the paper prints, for the audit.
+    printed: Callable[[], Sequence[Printed]] | None = None
+
+    def __post_init__(self) -> None:
+        if not self.methods:
+            raise InputError("a case needs at least one method: its reference")
+        _require_names("case", [self.name])
+        _require_names("method", [method.name for method in self.methods])
+        _require_names("study", [study.name for study in self.studies])
+
+    @property
+    def reference(self) -> Method:
+        return self.methods[0]
+
+    @property
+    def truth(self) -> Method:
+        """What the method errors are measured from."""
+        return self.method(self.full_model)
+
+    def method(self, name: str | None) -> Method:
+        methods = {method.name: method for method in self.methods}
+        if name is not None and name not in methods:
+            raise unknown_name(f"{self.name} method", name, methods)
+        return self.reference if name is None else methods[name]
+
+
+def _require_names(kind: str, names: list[str]) -> None:
+    """Names are typed on the command line, and become the names of files."""
+    for name in names:
+        if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", name):
+            raise InputError(f"'{name}' cannot name a {kind}: use a to z, digits, - and _")
+        if names.count(name) > 1:
+            raise InputError(f"'{name}' names more than one {kind}: give each its own name")
+
+
+def grid(**axes: Any) -> Points:
+    """Every combination of the coordinates' values. The last one runs fastest."""
+    arrays = np.meshgrid(
+        *(np.asarray(values, dtype=float) for values in axes.values()), indexing="ij"
+    )
+    return {name: array.ravel() for name, array in zip(axes, arrays, strict=True)}

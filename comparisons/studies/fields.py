@@ -1,0 +1,67 @@
+"""Our finite element fields, in the forms that the comparisons take."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import skfem
+
+from analytic.values import Values
+from comparisons.accuracy.frames import Frame
+from comparisons.accuracy.norms import Sample
+from fem.solver.space.field import Field
+from fem.solver.space.mapping import cell_basis
+from fem.solver.space.quadrature import over_cells
+from problems.arrays import Points
+from problems.bands import Bands
+
+
+def samples_of(fields: Sequence[Field]) -> list[Sample]:
+    """Fields of one body, on a quadrature rule that is fine enough for their errors."""
+    body = fields[0].body
+    order = 2 * body.degree + (1 if body.mesh.dim() == 3 else 4)
+    basis = cell_basis(body.mesh, body.basis.elem, intorder=order)
+    cells = over_cells(basis, body.weight)
+    return [
+        Sample(
+            field.time,
+            cells.points,
+            cells.weights,
+            cells.values @ field.values,
+            np.array([along @ field.values for along in cells.gradients]),
+            basis.doflocs,
+            field.values,
+        )
+        for field in fields
+    ]
+
+
+def cell_size(mesh: skfem.Mesh) -> float:
+    """The h of a mesh: the edge of a cube with the volume of its average cell."""
+    volume = cell_basis(mesh, mesh.elem(), intorder=2, disable_doflocs=True).dx.sum()
+    return float((volume / mesh.nelements) ** (1 / mesh.dim()))
+
+
+def values_at(
+    fields: Sequence[Field], frame: Frame, points: Points, kirchhoff: Bands | None = None
+) -> Values:
+    """The temperature and its gradient at points of the case, each from the field of its time.
+
+    `kirchhoff` is the conductivity, if the unknown of the fields is the Kirchhoff variable.
+    """
+    x = frame.position(points)
+    times = points.get("t", np.full(x.shape[1], np.inf))
+    values, gradient = np.full(x.shape[1], np.nan), np.full(x.shape, np.nan)
+    for field in fields:
+        now = times == field.time
+        if now.any():
+            values[now], gradient[:, now] = field.at(x[:, now])
+    if kirchhoff is not None:
+        values = kirchhoff.temperature(values)
+        gradient = gradient / kirchhoff.at(values)
+    along_coordinates = np.einsum("dn,cdn->cn", gradient, frame.directions(x))
+    return Values(values, gradient=along_coordinates, unknowns=len(fields[0].values))
+
+
+def distinct_times(t: np.ndarray) -> tuple[float, ...]:
+    """The times that a transient solve has to stop at, in order."""
+    return tuple(np.unique(t).tolist())

@@ -1,0 +1,49 @@
+"""What a study finds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from comparisons.accuracy.verdicts import Orders, Verdict, against_tolerance
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A tidy table, a verdict, and the reason or the main finding in a plain sentence."""
+
+    table: pd.DataFrame
+    verdict: Verdict
+    reason: str
+    error: float | None = None  # the study's headline error, in kelvin where that makes sense
+    observed_order: float | None = None
+    expected_order: Orders | None = None
+    # The unit of each column that has one. Coordinates and norms need not be listed.
+    units: Mapping[str, str] = field(default_factory=dict)
+
+
+def measured(
+    table: pd.DataFrame,
+    finding: str,
+    *,
+    error: float | None = None,
+    units: Mapping[str, str] | None = None,
+) -> Outcome:
+    """A finding that is no test, such as the error of a paper's approximation."""
+    return Outcome(table, "measured", finding, error, units=units or {})
+
+
+def within(
+    table: pd.DataFrame,
+    errors: pd.Series | np.ndarray,
+    tolerance: float,
+    what: str,
+    *,
+    units: Mapping[str, str] | None = None,
+) -> Outcome:
+    """A pass if every one of the errors is a number within the tolerance."""
+    sizes = np.abs(np.asarray(errors, dtype=float))
+    largest = float(sizes.max()) if sizes.size else np.nan
+    judgement = against_tolerance(largest, tolerance, what)
+    return Outcome(table, judgement.verdict, judgement.reason, largest, units=units or {})

@@ -1,0 +1,48 @@
+"""One figure for the error of a method: the largest at the case's probes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.values import Values
+from comparisons.commands.eval.command import apply, with_mesh_error
+from comparisons.studies.case import Case
+from problems.arrays import Array, Points
+from problems.errors import InputError
+from problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """The true temperatures at the probes."""
+
+    points: Points
+    temperature: Array
+    doubt: float  # the largest estimate of their own error, and 0 if they have none
+
+    @classmethod
+    def of(cls, case: Case, problem: Problem, refine: int = 0) -> "Yardstick":
+        """`refine` adds levels if the truth comes from finite elements."""
+        points, method = probes_of(case, problem), case.truth
+        if method.levels:
+            truth = with_mesh_error(method, problem, points, method.levels[-1] + refine)
+        else:
+            truth = apply(method, problem, points)
+        doubt = 0.0 if truth.error_estimate is None else float(np.max(truth.error_estimate))
+        return cls(points, truth.temperature, doubt)
+
+    @property
+    def scale(self) -> float:
+        """What errors are relative to: the range of the temperatures, if they are not all one."""
+        size = float(np.abs(self.temperature).max())
+        spread = float(np.ptp(self.temperature))
+        return spread if spread > 1e-9 * size else size or 1.0
+
+    def error_of(self, values: Values) -> float:
+        return float(np.abs(values.temperature - self.temperature).max())
+
+
+def probes_of(case: Case, problem: Problem) -> Points:
+    if case.probes is None:
+        raise InputError(f"the case {case.name} has no points to compare at: give it probes")
+    return case.probes(problem)

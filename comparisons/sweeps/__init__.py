@@ -1,5 +1,0 @@
-"""Method error over a grid of parameters."""
-
-from comparisons.sweeps.running import sweep
-
-__all__ = ["sweep"]

@@ -1,0 +1,66 @@
+"""A quarter of the cylinder in 3-D. It switches its absorptivity by its own centre temperature."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fem.solver.conduction import History, Switch, solve_transient
+from fem.solver.space.body import Body
+from fem.solver.space.conditions import Conditions, Inflow
+from fem.solver.space.materials import Material, Unchanging, banded_conductivity, banded_enthalpy
+from fem.solver.time.steps import Steps
+from meshes.cases.laser.quarter import divisions, heated_depth, quarter
+from problems.arrays import Array
+from problems.cases.laser import Laser
+
+
+def in_kirchhoff_variable(laser: Laser, level: int, degree: int, times: Sequence[float]) -> History:
+    """The unknown is ∫λ dT, in which the equation is linear."""
+    material = Material(1.0, heat_capacity=1 / laser.diffusivity)
+    body = Body(quarter(laser, level, degree), degree, material)
+    return _heat(laser, body, times, laser.kirchhoff.knots[1:], _steps(laser, level, times, 1.0))
+
+
+def in_temperature(laser: Laser, level: int, degree: int, times: Sequence[float]) -> History:
+    """The unknown is the temperature, and Newton's method meets the bands as they are."""
+    capacities = [value / laser.diffusivity for value in laser.conductivity]
+    narrowest = min(np.diff([0, *laser.thresholds]), default=1.0)
+    material = Material(
+        banded_conductivity(laser.thresholds, laser.conductivity, narrowest / divisions(level) / 8),
+        enthalpy=banded_enthalpy(laser.thresholds, capacities),
+    )
+    body = Body(quarter(laser, level, degree), degree, material)
+    steps = _steps(laser, level, times, laser.conductivity[0])
+    return _heat(laser, body, times, np.array(laser.thresholds), steps)
+
+
+def centre_node(laser: Laser, body: Body) -> int:
+    offsets = body.basis.doflocs - np.array([[laser.radius], [0], [0]])
+    return int(np.linalg.norm(offsets, axis=0).argmin())
+
+
+def _heat(
+    laser: Laser, body: Body, times: Sequence[float], thresholds: Array, steps: Steps
+) -> History:
+    centre = centre_node(laser, body)
+
+    def switch(threshold: float, absorptivity: float) -> Switch:
+        return Switch(lambda field: field.values[centre] - threshold, _beam(laser, absorptivity))
+
+    switches = list(map(switch, thresholds, laser.absorptivity[1:]))
+    return solve_transient(body, _beam(laser, laser.absorptivity[0]), 0.0, times, steps, switches)
+
+
+def _beam(laser: Laser, absorptivity: float) -> Conditions:
+    absorbed = Unchanging(lambda x: absorptivity * laser.irradiance(np.arctan2(x[1], x[0]), x[2]))
+    return {"lit": Inflow(absorbed)}
+
+
+def _steps(laser: Laser, level: int, times: Sequence[float], conductivity: float) -> Steps:
+    """Steps whose error falls with that of the mesh, and stays well below it."""
+    depth = heated_depth(laser)
+    rise = laser.flux * laser.absorptivity[0] * depth / conductivity
+    n = divisions(level)
+    # The error of the first step is not controlled, so it must have faded by the first output.
+    earliest = min([depth**2 / laser.diffusivity, *(time for time in times if time > 0)])
+    return Steps(earliest / n**2, 0.03 * rise / n**3)

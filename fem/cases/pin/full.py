@@ -1,0 +1,94 @@
+"""Rod and plate as one axisymmetric body of two materials, with no reduction."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fem.cases.pin.loads import last_finite, pin_steps, rise, rising_condition
+from fem.solver.algebra.linear import prepare
+from fem.solver.algebra.newton import Newton
+from fem.solver.conduction import solve_transient
+from fem.solver.space.body import Body
+from fem.solver.space.field import Field
+from fem.solver.space.materials import Material
+from fem.solver.space.quadrature import over_cells
+from fem.solver.space.sections import integral_across, section_mean
+from meshes.cases.pin import half_section
+from problems.arrays import Array
+from problems.cases.pin import Pin
+from problems.cases.rod import as_film
+
+
+def solve(pin: Pin, level: int, degree: int, times: Sequence[float]) -> list[Field]:
+    """The fields at rising times."""
+    materials = {
+        "rod": Material(pin.rod_conductivity, pin.rod_heat_capacity),
+        "plate": Material(pin.plate_conductivity, pin.plate_heat_capacity),
+    }
+    body = Body(half_section(pin, level, last_finite(times)), degree, materials, "axisymmetric")
+    conditions = {name: rising_condition(pin, surface) for name, surface in pin.surfaces.items()}
+    return solve_transient(body, conditions, 0.0, times, pin_steps(pin, level, times)).fields
+
+
+def mean_and_moment(pin: Pin, field: Field, r: Array, z: Array) -> Array:
+    """T and T* over the thickness of the plate (16). In an arm: the mean of its section, and 0."""
+    half = pin.half_thickness
+    mean = integral_across(field, 1, (-half, half), lambda z: np.full_like(z, 1 / (2 * half)))
+    moment = integral_across(field, 1, (-half, half), lambda z: 3 * z / (2 * half**2))
+    in_arm = [section_mean(field, pin.rod_radius)(z), np.zeros_like(z)]
+    return np.where(np.abs(z) > half, in_arm, [mean(r), moment(r)])
+
+
+def heat_flows(pin: Pin, field: Field) -> Array:
+    """The heat (W) from the core to the plate, the upper arm, the lower arm, and into its store.
+
+    Each is the residual of that part's own equations, summed over the nodes of the core. Gradients
+    would be far worse, for they are infinite at the corners.
+    """
+    if field.time == 0:
+        return np.zeros(4)
+    basis, u = field.body.basis, field.values
+    core_cells = basis.mesh.elements_satisfying(lambda x: _parts(pin, x)[-1])
+    on_core = np.zeros_like(u)
+    on_core[basis.element_dofs[:, core_cells]] = 1
+
+    cells = over_cells(basis, field.body.weight)
+    plate, upper, lower, core = _parts(pin, cells.points)
+    capacity = np.where(plate, pin.plate_heat_capacity, pin.rod_heat_capacity)
+    conductivity = np.where(plate, pin.plate_conductivity, pin.rod_conductivity)
+    storing = capacity * (cells.values @ _warming(field)) * (cells.values @ on_core)
+    conducting = conductivity * sum((along @ u) * (along @ on_core) for along in cells.gradients)
+    taken = cells.weights * (storing + conducting)
+
+    def lost_by(name: str) -> float:
+        film, surface = as_film(pin.surfaces[name]), field.body.surface(name)
+        excess = surface.values @ u - rise(pin, field.time) * film.ambient
+        return film.film * float(surface.load(excess) @ on_core)
+
+    return np.array(
+        [
+            taken[plate].sum() + lost_by("top_face") + lost_by("bottom_face"),
+            taken[upper].sum() + lost_by("upper_side"),
+            taken[lower].sum() + lost_by("lower_side"),
+            taken[core].sum(),
+        ]
+    )
+
+
+def round_off(field: Field) -> float:
+    """The round-off (K) of a steady field: thin cells conduct a little even where it is uniform."""
+    leak = field.body.conduction(np.full_like(field.values, np.abs(field.values).max()))
+    return np.abs(Newton(field.system, 0.0).correction(field.values, 0.0, leak, 0.0)).max()
+
+
+def _parts(pin: Pin, x: Array) -> list[Array]:
+    """Which of the positions lie in the plate, the upper arm, the lower arm and the core."""
+    outside = [x[0] > pin.rod_radius, *(pin.along(arm, x[1]) > 0 for arm in pin.arms)]
+    return [*outside, ~np.any(outside, axis=0)]
+
+
+def _warming(field: Field) -> Array:
+    """∂T/∂t at the nodes."""
+    if np.isinf(field.time):
+        return np.zeros_like(field.values)
+    return prepare(field.system.storage.matrix, 2, symmetric=True)(field.state.storing, 0.0)

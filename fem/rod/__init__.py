@@ -1,1 +1,0 @@
-"""The rod as an axisymmetric body, and means over the sections of such a body."""

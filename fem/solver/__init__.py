@@ -1,0 +1,1 @@
+"""Our conduction solver, on scikit-fem."""

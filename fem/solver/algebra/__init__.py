@@ -1,0 +1,1 @@
+"""The discrete equations, and the linear and nonlinear solvers for them."""

@@ -1,0 +1,1 @@
+"""The discretisation in space: elements, quadrature, assembly and the solved field."""

@@ -1,0 +1,67 @@
+"""A finite element solution at one time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.solver.algebra.system import State, System
+from fem.solver.space.body import Body
+from fem.solver.space.conditions import Conditions, Convection, Held, Inflow
+from fem.solver.space.locator import Locator, shape_functions
+from fem.solver.space.materials import at
+from problems.arrays import Array
+
+
+@dataclass(frozen=True)
+class Field:
+    body: Body
+    conditions: Conditions
+    system: System
+    state: State
+
+    @property
+    def time(self) -> float:
+        return self.state.time
+
+    @property
+    def values(self) -> Array:
+        """The unknown at the nodes, which are `body.basis.doflocs`."""
+        return self.state.values
+
+    def at(self, x: Array) -> tuple[Array, Array]:
+        """The unknown and its gradient at the points x, of shape (dimension, n)."""
+        mesh, basis = self.body.mesh, self.body.basis
+        cells, local = Locator(mesh).find(x)
+        shapes, slopes = shape_functions(basis.elem, local)
+        nodal = self.values[basis.element_dofs[:, cells]]
+
+        corners = mesh.doflocs[:, mesh.dofs.element_dofs[:, cells]]
+        transposed_jacobian = np.einsum(
+            "inp,njp->pji", corners, shape_functions(mesh.elem(), local)[1]
+        )
+        reference_gradient = np.einsum("np,njp->pj", nodal, slopes)
+        gradient = np.linalg.solve(transposed_jacobian, reference_gradient[..., None])
+        return (nodal * shapes).sum(axis=0), gradient[..., 0].T
+
+    def heat_flow(self, boundary: str) -> float:
+        """The heat (W) that enters through a boundary.
+
+        At a held one it comes from the nodal residuals, so the flows balance to round-off, which
+        those from gradients do not. A node on two held boundaries gives each an equal share.
+        """
+        condition = self.conditions.get(boundary, Inflow(0.0))
+        if isinstance(condition, Held):
+            system, nodes = self.system, self.body.nodes_on(boundary)
+            residual = self.state.storing + system.conduction(self.values) - system.load(self.time)
+            return float((residual[nodes] / np.bincount(system.held)[nodes]).sum())
+        surface = self.body.surface(boundary)
+        if isinstance(condition, Convection):
+            ambient = at(condition.ambient, surface.points, self.time)
+            return (
+                condition.coefficient * surface.weights @ (ambient - surface.values @ self.values)
+            )
+        return float(surface.weights @ at(condition.flux, surface.points, self.time))
+
+    def stored_heat(self) -> float:
+        """∫ H dV (J), counted from the zero of the unknown."""
+        return float(self.body.storage(self.values).sum())

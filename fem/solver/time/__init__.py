@@ -1,0 +1,1 @@
+"""The discretisation in time: the scheme, and the choice of its steps."""

@@ -1,0 +1,135 @@
+"""Time steps that land on every output time and stop at an event."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fem.solver.algebra.newton import Newton, NewtonFailure
+from fem.solver.algebra.system import State, System
+from fem.solver.time.reduced_basis import Projected
+from fem.solver.time.scheme import take_step
+from problems.errors import UnsolvedError
+
+ORDER = 4  # of the scheme
+
+_MOST_STEPS = 100_000
+
+
+@dataclass(frozen=True)
+class Steps:
+    """How long the steps are.
+
+    Without a tolerance they all have the length `first`. With one, they start at `first`, which is
+    also the shortest, and are doubled or halved to keep each step's error below the tolerance (in
+    the unit of the unknown). Powers of two let many steps share one factorisation.
+    """
+
+    first: float
+    tolerance: float | None = None
+
+
+class Stepper:
+    """Advances one system from a state until its event, if it has one."""
+
+    def __init__(
+        self,
+        system: System,
+        start: State,
+        steps: Steps,
+        event: Callable[[State], float] | None = None,
+        before: "Stepper | None" = None,
+    ) -> None:
+        """`before` is the stepper that stopped at `start`, if there was one."""
+        self.state = start
+        self.at_event = False
+        self._steps = steps
+        self._event = event  # happens when it rises to 0
+        self._length = steps.first
+        self._solver: Newton | Projected
+        if steps.tolerance is None:
+            self._solver = Newton(system, tolerance=0.0)
+        elif Projected.suits(system):
+            earlier = before._solver if before and isinstance(before._solver, Projected) else None
+            self._solver = Projected(system, 0.1 * steps.tolerance, earlier)
+        else:
+            self._solver = Newton(system, tolerance=1e-3 * steps.tolerance, accuracy=1e-6)
+
+    def states_at(self, times: Iterable[float]) -> Iterator[State]:
+        """The states at rising times, as far as they come before the event."""
+        for time in times:
+            self._advance_to(time)
+            if self.state.time < time:
+                return
+            yield self.state
+
+    def _advance_to(self, time: float) -> None:
+        for _ in range(_MOST_STEPS):
+            if self.at_event or self.state.time >= time:
+                return
+            remaining = time - self.state.time
+            lands = remaining <= self._length * (1 + 1e-9)
+            length = remaining if remaining < self._length * (1 - 1e-9) else self._length
+            state = self._attempt(length, time if lands else self.state.time + length)
+            if state is not None:
+                self._accept(state)
+        raise UnsolvedError(
+            f"the finite elements need over {_MOST_STEPS} steps to reach t = {time:g}"
+        )
+
+    def _attempt(self, length: float, end: float) -> State | None:
+        """One step, or None if it has to be shorter. Sets the length of the next."""
+        tolerance = self._steps.tolerance
+        try:
+            state, error = self._step(length, end)
+        except NewtonFailure:
+            if tolerance is None or length < 1e-6 * self._steps.first:
+                raise
+            self._shorten(length)
+            return None
+        if tolerance is None:
+            return state
+        if error > tolerance and self._length > self._steps.first:
+            self._shorten(length)
+            return None
+        # Doubling a step multiplies its error by up to 16, but by less while a transient fades.
+        if length == self._length and (error < tolerance / 12 or length < self._steps.first):
+            self._length *= 4 if error < tolerance / 200 else 2
+        return state
+
+    def _shorten(self, failed_length: float) -> None:
+        self._length /= 2
+        while self._length > max(failed_length, self._steps.first):
+            self._length /= 2
+
+    def _accept(self, state: State) -> None:
+        event, start = self._event, self.state
+        if event is None or event(state) < 0:
+            self.state = state
+            return
+        self.at_event = True
+        if event(start) >= 0:
+            return
+        whole = state.time - start.time
+
+        @cache
+        def after(length: float) -> State:
+            if length in (0.0, whole):
+                return state if length else start
+            return self._step(length, start.time + length)[0]
+
+        precision = 1e-7 * whole
+        self.state = after(brentq(lambda length: event(after(length)), 0, whole, xtol=precision))
+
+    def _step(self, length: float, end: float) -> tuple[State, float]:
+        """The state after one step, and the estimate of that step's largest error."""
+        solver, start = self._solver, self.state
+        if isinstance(solver, Projected):
+            return solver.step(start, length, end)
+        stages = take_step(solver, start.time, start.values, length)
+        state = State(end, stages.values[-1].copy(), stages.storing[-1].copy())
+        if self._steps.tolerance is None:
+            return state, 0.0
+        return state, float(np.abs(stages.error(solver)).max())

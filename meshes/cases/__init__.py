@@ -1,0 +1,1 @@
+"""The meshes of each built-in case, with named boundaries and materials."""

@@ -1,0 +1,61 @@
+"""The wall along x, with a subdomain for each layer."""
+
+import numpy as np
+import skfem
+
+from meshes.spacing import graded, joined
+from problems.arrays import Array
+from problems.cases.wall import Layer, Wall
+from problems.errors import NotApplicableError
+
+# Of the largest coordinate. A depth below this cannot be cut into cells.
+_THINNEST = 1e-13
+
+
+def line(wall: Wall, level: int, earliest: float) -> skfem.Mesh:
+    """Graded to follow the heat from each surface and interface, from the time `earliest` on.
+
+    A contact resistance parts the mesh, and each side of it has a node of its own.
+    """
+    nodes: list[float] = []
+    lefts: list[int] = []  # the first node of each cell
+    ends = {"inner" if wall.inner else "centre": 0}
+    subdomains = {}
+    is_parted = True
+    for index, (layer, start) in enumerate(zip(wall.layers, wall.edges, strict=False)):
+        if np.sqrt(layer.diffusivity * earliest) < _THINNEST * np.abs(wall.edges).max():
+            raise NotApplicableError(
+                f"at t = {earliest:g} s the heated depth is lost in the round-off of a mesh's "
+                "nodes: use the method laplace"
+            )
+        x = start + _depths(layer, start if wall.exponent else 0.0, level, earliest)
+        nodes.extend(x if is_parted else x[1:])
+        subdomains[layer_name(index)] = len(lefts) + np.arange(len(x) - 1)
+        lefts.extend(range(len(nodes) - len(x), len(nodes) - 1))
+        is_parted = layer.contact_resistance > 0
+        if is_parted:
+            ends |= zip(contact_sides(index), (len(nodes) - 1, len(nodes)), strict=True)
+    ends["outer"] = len(nodes) - 1
+
+    mesh = skfem.MeshLine1(np.array([nodes]), np.array([lefts, np.add(lefts, 1)]))
+    boundaries = {name: np.flatnonzero(mesh.facets[0] == node) for name, node in ends.items()}
+    return mesh.with_boundaries(boundaries).with_subdomains(subdomains)
+
+
+def layer_name(index: int) -> str:
+    return f"layer_{index}"
+
+
+def contact_sides(index: int) -> tuple[str, str]:
+    """The two boundaries that touch between a layer and the next."""
+    return f"contact_{index}_inner", f"contact_{index}_outer"
+
+
+def _depths(layer: Layer, radius: float, level: int, earliest: float) -> Array:
+    half = layer.thickness / 2
+    first = min(np.sqrt(layer.diffusivity * earliest), half)
+    # Round a small hole, the temperature changes on the scale of its radius.
+    first_inside = min(first, radius / 2) if radius else first
+    return joined(
+        graded(0, half, first_inside, 0.5, level), graded(layer.thickness, half, first, 0.5, level)
+    )

@@ -1,0 +1,1 @@
+"""The statement of each built-in case: its body, equation and parameters."""

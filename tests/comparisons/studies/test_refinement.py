@@ -1,0 +1,37 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from analytic.shell.bessel import bessel
+from comparisons.accuracy.frames import usual_frames
+from comparisons.accuracy.norms import exact_in
+from comparisons.accuracy.verdicts import Orders
+from comparisons.studies.refinement import mesh_levels, refinement_study
+from fem.cases.shell import along_radius
+from problems.cases.shell import Shell
+
+
+def study(shell, reference):
+    levels = mesh_levels(lambda level: [along_radius(shell, level, 1)], range(1, 4))
+    exact = exact_in(usual_frames(shell)[0], shell, reference)
+    return refinement_study(levels, exact, Orders.of_degree(1))
+
+
+def test_richardson_finds_the_true_mean_without_the_reference():
+    r = np.linspace(1, 1.1, 2001)
+    mean = np.trapezoid(r * bessel(Shell(), r).temperature, r) / np.trapezoid(r, r)
+    finest = study(Shell(), bessel).table.iloc[-1]
+    assert finest["extrapolated"] == pytest.approx(mean, abs=finest["gci"] / 100)
+    assert abs(finest["mean"] - mean) < finest["gci"]
+
+
+def test_a_solution_that_the_elements_hold_exactly_passes():
+    assert study(Shell(source=0, outer_temperature=100), bessel).verdict == "pass"
+
+
+def test_an_error_below_the_references_own_is_inconclusive():
+    def doubtful(shell, r):
+        return replace(bessel(shell, r), error_estimate=np.ones_like(r))
+
+    assert study(Shell(), doubtful).verdict == "inconclusive"

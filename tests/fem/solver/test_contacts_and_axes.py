@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+import skfem
+from numpy.testing import assert_allclose
+
+from fem.solver.conduction import solve_steady
+from fem.solver.space.body import Body
+from fem.solver.space.conditions import Contact, Held, Inflow
+from fem.solver.space.materials import Material
+from meshes.structured import line, name_sides
+
+
+def two_blocks(rows_on_the_right):
+    """Two unit squares that touch along x = 1, and share no nodes."""
+    left = skfem.MeshQuad.init_tensor(np.linspace(0, 1, 3), np.linspace(0, 1, 4))
+    right = skfem.MeshQuad.init_tensor(np.linspace(1, 2, 4), np.linspace(1, 0, rows_on_the_right))
+    mesh = skfem.MeshQuad(
+        np.hstack([left.p, right.p]), np.hstack([left.t, right.t + left.nvertices])
+    )
+    touching = mesh.facets_satisfying(lambda x: x[0] == 1)
+    on_the_left = mesh.f2t[0, touching] < left.nelements
+    sides = {"left": touching[on_the_left], "right": touching[~on_the_left]}
+    return name_sides(mesh, ("hot", "cold")).with_boundaries(sides)
+
+
+def test_a_contact_adds_its_resistance_in_two_dimensions():
+    body = Body(two_blocks(4), 2, Material(1.0), contacts=[Contact(("left", "right"), 3.0)])
+    field = solve_steady(body, {"hot": Held(10.0), "cold": Held(0.0)})
+    assert field.heat_flow("hot") == pytest.approx(10 / (1 + 3 + 1))
+    assert_allclose(field.values[body.nodes_on("left")], 8)
+    assert_allclose(field.values[body.nodes_on("right")], 2)
+
+
+def test_a_contact_between_unlike_facets_is_refused():
+    body = Body(two_blocks(5), 1, Material(1.0), contacts=[Contact(("left", "right"), 3.0)])
+    with pytest.raises(ValueError, match="do not coincide"):
+        body.system({})
+
+
+@pytest.mark.parametrize(
+    ("weight", "rise"), [("axisymmetric", np.log(2) / (2 * np.pi)), ("spherical", 1 / (4 * np.pi))]
+)
+def test_an_inflow_on_the_axis_is_a_concentrated_source(weight, rise):
+    mesh = line(np.linspace(0, 1, 17), ("axis", "rim"))
+    body = Body(mesh, 3, Material(1.0), weight, on_axis=["axis"])
+    field = solve_steady(body, {"axis": Inflow(1.0), "rim": Held(0.0)})
+    assert field.heat_flow("axis") == pytest.approx(-field.heat_flow("rim")) == 1
+    assert field.at(np.array([[0.5]]))[0] == pytest.approx(rise)
