@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 
 _HOMES = {
     # A function for each command.
-    "comparisons.cases.description": ("Description", "describe", "list_cases"),
-    "comparisons.commands.run.command": ("RunResult", "run"),
-    "comparisons.commands.eval.command": ("evaluate",),
+    "comparisons.commands.list": ("list_cases",),
+    "comparisons.commands.show": ("Description", "describe"),
+    "comparisons.commands.run": ("RunResult", "run"),
+    "comparisons.commands.eval": ("evaluate",),
     "comparisons.commands.check": ("CheckResult", "check"),
     "comparisons.commands.mesh": ("write_mesh",),
     "comparisons.commands.manufacture": ("Manufactured", "manufacture"),
@@ -38,9 +39,6 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from analytic.values import Values as Values
-    from comparisons.cases.description import Description as Description
-    from comparisons.cases.description import describe as describe
-    from comparisons.cases.description import list_cases as list_cases
     from comparisons.cases.pin.edge import EdgeCondition as EdgeCondition
     from comparisons.cases.pin.edge import pin_edge_condition as pin_edge_condition
     from comparisons.cases.pin.edge import pin_heat_flows as pin_heat_flows
@@ -49,12 +47,15 @@ if TYPE_CHECKING:
     from comparisons.commands.bench import bench as bench
     from comparisons.commands.check import CheckResult as CheckResult
     from comparisons.commands.check import check as check
-    from comparisons.commands.eval.command import evaluate as evaluate
+    from comparisons.commands.eval import evaluate as evaluate
+    from comparisons.commands.list import list_cases as list_cases
     from comparisons.commands.manufacture import Manufactured as Manufactured
     from comparisons.commands.manufacture import manufacture as manufacture
     from comparisons.commands.mesh import write_mesh as write_mesh
-    from comparisons.commands.run.command import RunResult as RunResult
-    from comparisons.commands.run.command import run as run
+    from comparisons.commands.run import RunResult as RunResult
+    from comparisons.commands.run import run as run
+    from comparisons.commands.show import Description as Description
+    from comparisons.commands.show import describe as describe
     from comparisons.commands.sweep import sweep as sweep
     from comparisons.studies.case import Case as Case
     from comparisons.studies.case import Method as Method

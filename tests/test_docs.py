@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import heatproof
-from comparisons.cases import NAMES, built_in
+from comparisons.cases.catalogue import NAMES, built_in
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -54,7 +54,7 @@ def kernel(
     integral = laser.flux * b * np.maximum(w[0], 0)
     temperature = bands.temperature(integral)
     distinct, which = np.unique(time, return_inverse=True)
-    doubt = laser.flux * b * in_batches(heating.doubt, distinct)[which]
+    doubt = laser.flux * b * in_batches(heating.error_estimate, distinct)[which]
     lowest, highest = bands.temperature(integral - doubt), bands.temperature(integral + doubt)
     return Values(
         temperature,
@@ -76,7 +76,7 @@ class _Heating:
     steps: Steps
     slips: Array  # how far the start of each step may be out
 
-    def doubt(self, time: Array) -> Array:
+    def error_estimate(self, time: Array) -> Array:
         """The error of Σ Δγ W. Just after a step, the error of its start counts most."""
         ages = self.steps.ages(time)
         value = self.centre(ages)
@@ -109,7 +109,9 @@ def _heating(laser: Laser, tolerance: float, last_time: float) -> _Heating:
         before = Steps(steps.starts[:number], steps.strengths[:number])
         times = start * np.array([1, 1 + 1e-4])
         rate = np.diff(before.strengths @ centre(before.ages(times))) / np.diff(times)
-        doubt = _Heating(response, accuracy, centre, before, slips[:number]).doubt(times[:1])
+        doubt = _Heating(response, accuracy, centre, before, slips[:number]).error_estimate(
+            times[:1]
+        )
         slips[number] = (doubt / rate).item()
     return _Heating(response, accuracy, centre, steps, slips)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.solver.space.quadrature import Weight
 from problems.arrays import Array, Points
+from problems.geometry import Geometry
 from problems.problem import Problem
 
 
@@ -16,7 +16,7 @@ class Frame:
 
     description: str
     dimensions: tuple[int, ...]  # of the models that can lie this way
-    weight: Weight
+    geometry: Geometry
     # x → the case's space coordinates.
     coordinates: Callable[[Array], Points]
     # x → the unit vector of each of those coordinates, of shape (coordinate, dimension, n).
@@ -26,13 +26,13 @@ class Frame:
 
 
 def aligned(
-    names: tuple[str, ...], weight: Weight, dimensions: tuple[int, ...], description: str
+    names: tuple[str, ...], geometry: Geometry, dimensions: tuple[int, ...], description: str
 ) -> Frame:
     """The case's coordinates are x, or x and y. Nothing changes along any further axis."""
     return Frame(
         description,
         dimensions,
-        weight,
+        geometry,
         coordinates=lambda x: dict(zip(names, x, strict=False)),
         directions=lambda x: np.eye(len(names), len(x))[:, :, None] * np.ones_like(x[0]),
         position=lambda points: np.array([points[name] for name in names]),
@@ -61,10 +61,10 @@ def cylindrical(problem: Problem, dimensions: tuple[int, ...], description: str)
         x = [r * np.cos(phi), r * np.sin(phi), points.get("z", np.zeros_like(r))]
         return np.array(x[: min(dimensions)])
 
-    return Frame(description, dimensions, "cartesian", coordinates, directions, position)
+    return Frame(description, dimensions, "plane", coordinates, directions, position)
 
 
-def spherical(name: str, weight: Weight, dimension: int, description: str) -> Frame:
+def spherical(name: str, geometry: Geometry, dimension: int, description: str) -> Frame:
     """The case's one coordinate is the distance from the origin."""
 
     def directions(x: Array) -> Array:
@@ -74,7 +74,7 @@ def spherical(name: str, weight: Weight, dimension: int, description: str) -> Fr
     return Frame(
         description,
         (dimension,),
-        weight,
+        geometry,
         coordinates=lambda x: {name: np.linalg.norm(x, axis=0)},
         directions=directions,
         position=lambda points: np.eye(dimension, 1) * points[name],
@@ -90,7 +90,7 @@ def usual_frames(problem: Problem) -> tuple[Frame, ...]:
     names = tuple(name for name in problem.coordinates if name != "t")
     if set(names) <= {"x", "y", "z"}:
         axes = ", ".join(f"{axis} is {name}" for axis, name in zip("xyz", names, strict=False))
-        return (aligned(names, "cartesian", tuple(range(len(names), 4)), f"Cartesian: {axes}"),)
+        return (aligned(names, "plane", tuple(range(len(names), 4)), f"Cartesian: {axes}"),)
     plane = cylindrical(problem, (2, 3), "2-D or 3-D: the axis is z")
     solid = cylindrical(problem, (3,), "3-D: the axis is z")
     by_names: dict[tuple[str, ...], tuple[Frame, ...]] = {

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from comparisons.cases import CATALOGUE
 from comparisons.cases.case_files import case_file_text, toml_value
-from comparisons.cases.lookup import CaseLike, Overrides, Setup, load
+from comparisons.studies.case import Setup
 from problems.parameters import unit_of
 
 
@@ -35,16 +34,6 @@ class Description:
             "Source": (self.citation,),
         }
         return {heading: lines for heading, lines in facts.items() if any(lines)}
-
-
-def list_cases() -> pd.DataFrame:
-    """A row for each built-in case. The first of its methods is the reference."""
-    return pd.DataFrame(CATALOGUE)
-
-
-def describe(case: CaseLike, parameters: Overrides | None = None) -> Description:
-    """The equation, conditions, parameters, methods and source of a case."""
-    return description_of(load(case, parameters))
 
 
 def description_of(setup: Setup) -> Description:

@@ -2,29 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from comparisons.cases import NAMES, built_in
 from comparisons.cases.case_files import read_case_file, read_toml
-from comparisons.studies.case import Case
+from comparisons.cases.catalogue import NAMES, built_in
+from comparisons.studies.case import Case, Setup
 from problems.errors import InputError
 from problems.problem import Problem
 
 # A case's name, the path of a case file, or a case of the user's own.
 CaseLike = str | PathLike[str] | Case
 Overrides = Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class Setup:
-    """A case with one set of data."""
-
-    case: Case
-    problem: Problem
-    file: str | None = None
 
 
 def load(source: CaseLike, parameters: Overrides | None = None) -> Setup:

@@ -5,10 +5,10 @@ import warnings
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from comparisons.commands.eval.command import apply
 from comparisons.reports.page import Figure
 from comparisons.reports.plot_style import as_text, axis_label, drawing, style_of
 from comparisons.studies.case import Case, Method, Picture
+from comparisons.studies.methods import apply
 from problems.arrays import Array, Points
 from problems.errors import HeatproofError, HeatproofWarning
 from problems.problem import Problem

@@ -8,7 +8,8 @@ from itertools import combinations, product
 import numpy as np
 
 from comparisons.results.errors import probes, rms
-from comparisons.results.placement import Placed, Reading, farthest_outside, place
+from comparisons.results.options import Reading
+from comparisons.results.placement import Placed, farthest_outside, place
 from comparisons.results.truth import Truth
 from meshes.results.result import Result
 from problems.arrays import Array

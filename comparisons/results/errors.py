@@ -9,11 +9,11 @@ from analytic.values import Values
 from comparisons.accuracy.norms import Exact, Norms, Sample, norms_in_kelvin_and_judged
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
-from fem.solver.space.quadrature import measure
 from meshes.results.integration import batches
 from meshes.results.precision import Precision
 from problems.arrays import Array
 from problems.errors import InputError, UnsolvedError
+from problems.geometry import volume_weight
 
 _POINTS_AT_ONCE = 100_000
 _PROBES = 500
@@ -82,7 +82,9 @@ def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:
         points = batch.points[:, is_cut].reshape(len(batch.x), -1)
         counted = truth.counts(placed.frame, points, time)
         values = batch.interpolate(result.values[batch.nodes[is_cut]]).ravel()[counted]
-        weights = batch.weights[is_cut].ravel() * np.abs(measure(placed.frame.weight, points))
+        weights = batch.weights[is_cut].ravel() * np.abs(
+            volume_weight(placed.frame.geometry, points)
+        )
         squared += weights[counted] @ (values - exact(points[:, counted], time).temperature) ** 2
     return float(np.sqrt(squared))
 
@@ -102,7 +104,7 @@ def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterat
         )
     for batch in batches(result) if result.interpolated else ():
         nodal, points = values[batch.nodes], batch.points.reshape(len(sites), -1)
-        weights = batch.weights.ravel() * np.abs(measure(placed.frame.weight, points))
+        weights = batch.weights.ravel() * np.abs(volume_weight(placed.frame.geometry, points))
         is_slice = batch.kind.dimension < len(sites)
         gradient = None if is_slice else batch.gradient(nodal).reshape(points.shape)
         inside = batch.interpolate(nodal).ravel()

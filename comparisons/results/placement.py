@@ -8,6 +8,7 @@ import numpy as np
 
 from analytic.batches import in_batches
 from comparisons.accuracy.frames import Frame, aligned
+from comparisons.results.options import Reading
 from comparisons.results.truth import Truth
 from meshes.results.grid import AXES
 from meshes.results.integration import batches, spanned_axes
@@ -19,14 +20,6 @@ from problems.errors import InputError
 _SLACK_IN_CELLS = 0.25
 _SLACK_IN_BODIES = 0.02
 _POINTS_AT_ONCE = 100_000
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What the file does not say about its coordinates."""
-
-    axisymmetric: bool
-    metres_per_unit: float
 
 
 @dataclass(frozen=True)
@@ -54,7 +47,7 @@ def place(source: Result, truth: Truth, reading: Reading) -> Placed:
         columns |= {name: columns[name] * reading.metres_per_unit for name in lengths}
     if _has_own_coordinates(source, truth):
         axes = truth.coordinates
-        frame = aligned(axes, "cartesian", (len(axes),), f"Points in {', '.join(axes)}")
+        frame = aligned(axes, "plane", (len(axes),), f"Points in {', '.join(axes)}")
     else:
         if not any(axis in columns for axis in AXES) or ("r" in columns and "x" not in columns):
             wanted = f"{', '.join(truth.coordinates)}, or " * (not _is_cartesian(truth))
@@ -119,8 +112,8 @@ def _frame(source: Result, x: Array, truth: Truth, reading: Reading) -> tuple[Fr
         dimensions = [*range(given, varying - 1, -1)]
 
     fitting = [(frame, n) for n in dimensions for frame in truth.frames if n in frame.dimensions]
-    axisymmetric = [pair for pair in fitting if pair[0].weight == "axisymmetric"]
-    plane = [pair for pair in fitting if pair[0].weight == "cartesian"]
+    axisymmetric = [pair for pair in fitting if pair[0].geometry == "axisymmetric"]
+    plane = [pair for pair in fitting if pair[0].geometry == "plane"]
     chosen = axisymmetric if reading.axisymmetric else plane or fitting
     if not chosen:
         kind = "an axisymmetric" if reading.axisymmetric else "a"

@@ -9,9 +9,8 @@ import numpy as np
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, aligned
 from comparisons.accuracy.norms import Exact, exact_in, gradient_request
-from comparisons.cases.lookup import Setup
-from comparisons.commands.eval.command import with_mesh_error
-from comparisons.studies.case import Case, Method
+from comparisons.studies.case import Case, Method, Setup
+from comparisons.studies.methods import with_mesh_error
 from meshes.results.grid import AXES
 from problems.arrays import Array
 from problems.bands import Bands
@@ -107,7 +106,7 @@ class FormulaTruth:
         self.coordinates = tuple(name for name in self.formula.used if name != "t")
         self.transient = "t" in self.formula.used
         self.frames: tuple[Frame, ...] = (
-            *(aligned(AXES[:n], "cartesian", (n,), f"{n}-D, Cartesian") for n in (1, 2, 3)),
+            *(aligned(AXES[:n], "plane", (n,), f"{n}-D, Cartesian") for n in (1, 2, 3)),
             aligned(AXES[:1], "axisymmetric", (1,), "1-D: x is the radius"),
             aligned(AXES[:2], "axisymmetric", (2,), "Axisymmetric about y: x is the radius"),
         )
@@ -131,7 +130,7 @@ class FormulaTruth:
 
     def beyond(self, frame: Frame, x: Array) -> Array:
         outside = np.zeros_like(x)
-        outside[0] = np.minimum(x[0], 0) if frame.weight == "axisymmetric" else 0
+        outside[0] = np.minimum(x[0], 0) if frame.geometry == "axisymmetric" else 0
         return outside
 
     def counts(self, frame: Frame, x: Array, time: float) -> Array:

@@ -9,7 +9,8 @@ from comparisons.accuracy.convergence import observed_orders
 from comparisons.accuracy.verdicts import ORDER_MARGIN, Judgement, Orders, judge
 from comparisons.results import diagnosis as causes
 from comparisons.results.errors import Measured, error_in_cut_cells
-from comparisons.results.placement import Placed, Reading
+from comparisons.results.options import Reading
+from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
 
 # The curvature jumps at a band edge but stays bounded, so this much is certain in the long run.

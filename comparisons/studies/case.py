@@ -124,6 +124,15 @@ class Case:
         return self.reference if name is None else methods[name]
 
 
+@dataclass(frozen=True)
+class Setup:
+    """A case with one set of data."""
+
+    case: Case
+    problem: Problem
+    file: str | None = None
+
+
 def _require_names(kind: str, names: list[str]) -> None:
     """Names are typed on the command line, and become the names of files."""
     for name in names:

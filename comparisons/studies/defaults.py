@@ -7,10 +7,10 @@ import pandas as pd
 
 from comparisons.accuracy.convergence import observed_orders
 from comparisons.accuracy.verdicts import Orders, judge
-from comparisons.commands.eval.command import apply
 from comparisons.studies.case import Case, Method, Study
+from comparisons.studies.methods import apply
 from comparisons.studies.outcome import Outcome, measured
-from comparisons.studies.probes import Yardstick
+from comparisons.studies.probes import Probes
 from problems.problem import Problem
 
 
@@ -28,9 +28,9 @@ def studies_of(case: Case) -> tuple[Study, ...]:
 
 
 def _error(case: Case, method: Method, problem: Problem, refine: int) -> Outcome:
-    yardstick = Yardstick.of(case, problem)
+    probes = Probes.of(case, problem)
     rows = [
-        (terms, yardstick.error_of(apply(method, problem, yardstick.points, terms=terms)))
+        (terms, probes.error_of(apply(method, problem, probes.points, terms=terms)))
         for terms in method.terms or [None]
     ]
     terms, error = rows[-1]
@@ -42,15 +42,15 @@ def _error(case: Case, method: Method, problem: Problem, refine: int) -> Outcome
 
 def _convergence(case: Case, method: Method, degree: int, problem: Problem, refine: int) -> Outcome:
     """Each level is taken to halve the cells."""
-    yardstick = Yardstick.of(case, problem)
+    probes = Probes.of(case, problem)
     levels = [*method.levels, *range(method.levels[-1] + 1, method.levels[-1] + 1 + refine)]
-    found = [apply(method, problem, yardstick.points, level=n, degree=degree) for n in levels]
-    errors = np.array([values.temperature - yardstick.temperature for values in found])
+    found = [apply(method, problem, probes.points, level=n, degree=degree) for n in levels]
+    errors = np.array([values.temperature - probes.temperature for values in found])
     sizes, rms = 2.0 ** -np.array(levels), np.sqrt(np.mean(errors**2, axis=1))
     largest = np.abs(errors).max(axis=1)
 
     expected = Orders.of_degree(degree, case.order_limit(problem))
-    floor = 3 * yardstick.doubt + 1e-12 * np.abs(yardstick.temperature).max()
+    floor = 3 * probes.error_estimate + 1e-12 * np.abs(probes.temperature).max()
     judgement = judge(list(sizes), list(rms), expected, largest_error=largest[-1], floor=floor)
     table = pd.DataFrame({"level": levels, "h": sizes, "rms": rms, "max": largest})
     return Outcome(

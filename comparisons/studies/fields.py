@@ -20,7 +20,7 @@ def samples_of(fields: Sequence[Field]) -> list[Sample]:
     body = fields[0].body
     order = 2 * body.degree + (1 if body.mesh.dim() == 3 else 4)
     basis = cell_basis(body.mesh, body.basis.elem, intorder=order)
-    cells = over_cells(basis, body.weight)
+    cells = over_cells(basis, body.geometry)
     return [
         Sample(
             field.time,

@@ -5,31 +5,33 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic.values import Values
-from comparisons.commands.eval.command import apply, with_mesh_error
 from comparisons.studies.case import Case
+from comparisons.studies.methods import apply, with_mesh_error
 from problems.arrays import Array, Points
 from problems.errors import InputError
 from problems.problem import Problem
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class Probes:
     """The true temperatures at the probes."""
 
     points: Points
     temperature: Array
-    doubt: float  # the largest estimate of their own error, and 0 if they have none
+    error_estimate: float  # the largest estimate of their own error, and 0 if they have none
 
     @classmethod
-    def of(cls, case: Case, problem: Problem, refine: int = 0) -> "Yardstick":
+    def of(cls, case: Case, problem: Problem, refine: int = 0) -> "Probes":
         """`refine` adds levels if the truth comes from finite elements."""
         points, method = probes_of(case, problem), case.truth
         if method.levels:
             truth = with_mesh_error(method, problem, points, method.levels[-1] + refine)
         else:
             truth = apply(method, problem, points)
-        doubt = 0.0 if truth.error_estimate is None else float(np.max(truth.error_estimate))
-        return cls(points, truth.temperature, doubt)
+        error_estimate = (
+            0.0 if truth.error_estimate is None else float(np.max(truth.error_estimate))
+        )
+        return cls(points, truth.temperature, error_estimate)
 
     @property
     def scale(self) -> float:

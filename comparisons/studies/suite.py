@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict
-from comparisons.cases.lookup import Setup
-from comparisons.studies.case import Study
+from comparisons.studies.case import Setup, Study
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.outcome import Outcome
 from problems.errors import HeatproofError, HeatproofWarning, NotApplicableError

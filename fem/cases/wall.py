@@ -11,12 +11,12 @@ from fem.solver.space.body import Body
 from fem.solver.space.conditions import Conditions, Contact, Held, condition_of
 from fem.solver.space.field import Field
 from fem.solver.space.materials import Material
-from fem.solver.space.quadrature import Weight
 from fem.solver.time.steps import Steps
 from meshes.cases.wall import contact_sides, layer_name
 from problems.cases.wall import Wall
+from problems.geometry import Geometry
 
-WEIGHTS: tuple[Weight, ...] = ("cartesian", "axisymmetric", "spherical")
+WEIGHTS: tuple[Geometry, ...] = ("plane", "axisymmetric", "spherical")
 
 
 def solve(

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import heatproof
-from comparisons.cases import NAMES
+from comparisons.cases.catalogue import NAMES
 
 
 @pytest.mark.parametrize(

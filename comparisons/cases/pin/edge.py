@@ -13,7 +13,7 @@ from analytic.pin.thin_plate import heat_flows
 from comparisons.cases.lookup import CaseLike, Overrides, load
 from comparisons.cases.pin.methods import FLOWS, FULL_LEVELS, full_fields
 from comparisons.cases.pin.trust import warn_of_doubts
-from comparisons.commands.eval.points import given_points, in_own_coordinates
+from comparisons.cases.points import given_points, in_own_coordinates
 from comparisons.studies.fields import distinct_times
 from fem.cases.pin import full
 from problems.arrays import Array

@@ -22,7 +22,7 @@ from fem.solver.time import steps as stepping
 from problems.arrays import Array
 from problems.cases.plate import Plate
 
-FRAME = aligned(("z",), "cartesian", (1, 2, 3), "1-D, 2-D or 3-D: x is the depth z")
+FRAME = aligned(("z",), "plane", (1, 2, 3), "1-D, 2-D or 3-D: x is the depth z")
 LEVELS = (1, 2, 3, 4)
 
 solved = lru_cache(maxsize=8)(model.solve)

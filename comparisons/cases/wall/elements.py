@@ -21,7 +21,7 @@ EARLIEST = 0.02
 def frames(wall: Wall) -> tuple[Frame, ...]:
     """The first is that of our own model."""
     if wall.shape == "slab":
-        return (aligned(("x",), "cartesian", (1, 2, 3), "1-D to 3-D: the layers follow along x"),)
+        return (aligned(("x",), "plane", (1, 2, 3), "1-D to 3-D: the layers follow along x"),)
     if wall.shape == "cylinder":
         return (
             aligned(
@@ -32,7 +32,7 @@ def frames(wall: Wall) -> tuple[Frame, ...]:
     return (
         spherical("x", "spherical", 1, "1-D: x is the radius"),
         spherical("x", "axisymmetric", 2, "axisymmetric about y: the centre is the origin"),
-        spherical("x", "cartesian", 3, "3-D: the centre is the origin"),
+        spherical("x", "plane", 3, "3-D: the centre is the origin"),
     )
 
 

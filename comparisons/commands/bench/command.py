@@ -14,7 +14,7 @@ from comparisons.commands.bench.timing import measure, settings_of
 from comparisons.reports.page_files import write_page
 from comparisons.runtime.files import require_writable
 from comparisons.runtime.workers import Progress
-from comparisons.studies.probes import Yardstick, probes_of
+from comparisons.studies.probes import Probes, probes_of
 from problems.errors import HeatproofWarning
 
 TARGETS = (1e-2, 1e-4, 1e-8)
@@ -55,9 +55,9 @@ def bench(
     rows = []
     with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=HeatproofWarning):
         for label, setup in setups.items():
-            yardstick = Yardstick.of(setup.case, setup.problem, refine=1)
+            probes = Probes.of(setup.case, setup.problem, refine=1)
             for setting in settings[label]:
-                rows.append({"case": label} | measure(setup, setting, yardstick))
+                rows.append({"case": label} | measure(setup, setting, probes))
                 if progress is not None:
                     progress(len(rows), sum(map(len, settings.values())))
 

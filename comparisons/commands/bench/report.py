@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from comparisons.cases.description import description_of
-from comparisons.cases.lookup import Setup
 from comparisons.reports.page import Exhibit, Figure, Page, Section
 from comparisons.reports.plot_style import drawing, style_of
+from comparisons.studies.case import Setup
 
 _UNITS = {"error": "K"}
 

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic.values import Values
-from comparisons.cases.lookup import Setup
-from comparisons.commands.eval.command import apply
 from comparisons.runtime.caches import forget_solutions
-from comparisons.studies.case import Method
-from comparisons.studies.probes import Yardstick
+from comparisons.studies.case import Method, Setup
+from comparisons.studies.methods import apply
+from comparisons.studies.probes import Probes
 from problems.errors import HeatproofError
 
 # A quick method is timed again, up to this often and for this long, and its best time counts.
@@ -35,29 +34,33 @@ def settings_of(method: Method) -> list[Setting]:
     return [Setting(method, terms) for terms in method.terms or [None]]
 
 
-def measure(setup: Setup, setting: Setting, yardstick: Yardstick) -> dict[str, object]:
+def measure(setup: Setup, setting: Setting, probes: Probes) -> dict[str, object]:
     """The reference cannot be held against itself, so its error is its own estimate."""
     knobs = {"terms": setting.terms, "level": setting.level, "degree": setting.degree}
     row = {"method": setting.method.name, **knobs}
     try:
         values, seconds = _timed(
-            lambda: apply(setting.method, setup.problem.replace(), yardstick.points, **knobs)
+            lambda: apply(setting.method, setup.problem.replace(), probes.points, **knobs)
         )
     except HeatproofError as error:
         return row | {"note": f"no answer: {error}"}
 
     if setting.method is setup.case.truth and not setting.method.levels:
-        error_in_kelvin = np.nan if values.error_estimate is None else yardstick.doubt
+        error_in_kelvin = np.nan if values.error_estimate is None else probes.error_estimate
         note = "its own estimate"
     else:
         # No method can be shown to be better than what it is measured with.
-        error_in_kelvin = yardstick.error_of(values) + yardstick.doubt
-        note = "mostly the reference's own error" if error_in_kelvin < 2 * yardstick.doubt else ""
+        error_in_kelvin = probes.error_of(values) + probes.error_estimate
+        note = (
+            "mostly the reference's own error"
+            if error_in_kelvin < 2 * probes.error_estimate
+            else ""
+        )
     return row | {
         "unknowns": values.unknowns,
         "seconds": seconds,
         "error": error_in_kelvin,
-        "relative_error": error_in_kelvin / yardstick.scale,
+        "relative_error": error_in_kelvin / probes.scale,
         "note": note,
     }
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from comparisons.accuracy.verdicts import Orders
 from comparisons.cases.description import description_of
-from comparisons.cases.lookup import Setup
 from comparisons.commands.check.result import CheckResult
 from comparisons.reports.convergence_plot import convergence_figure
 from comparisons.reports.page import Exhibit, Figure, Page, Section
 from comparisons.reports.plot_style import axis_label, drawing
+from comparisons.studies.case import Setup
 from problems.arrays import Array, Points
 
 _MOST_DOTS = 20_000

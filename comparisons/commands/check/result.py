@@ -6,6 +6,7 @@ import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict
 from comparisons.reports.tables import Table
+from comparisons.results.assessment import Assessment
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,6 +23,24 @@ class CheckResult:
     field: str
     time: float  # inf is the steady state
     step_time: float | None  # the stamp on the finest file's step, if it has one
+
+    @classmethod
+    def of(cls, assessment: Assessment) -> "CheckResult":
+        judgement, evidence = assessment.judgement, assessment.evidence
+        finest = evidence.levels[-1]
+        return cls(
+            judgement.verdict,
+            judgement.reason,
+            judgement.observed_order,
+            float(assessment.expected.lowest),
+            float(assessment.expected.highest),
+            assessment.table,
+            evidence.truth.name,
+            finest.frame.description,
+            finest.result.field,
+            evidence.time,
+            finest.result.time,
+        )
 
     @property
     def setting(self) -> str:

@@ -10,13 +10,14 @@ from pathlib import Path
 import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict, overall
-from comparisons.cases.lookup import CaseLike, Overrides, Setup, load_each
-from comparisons.commands.eval.command import check_refine
+from comparisons.cases.lookup import CaseLike, Overrides, load_each
 from comparisons.commands.run.report import run_page, suite_section
 from comparisons.reports.page import Section
 from comparisons.reports.page_files import write_page
 from comparisons.runtime.files import require_writable
 from comparisons.runtime.workers import Progress, WorkerDied, job_count, on_processes
+from comparisons.studies.case import Setup
+from comparisons.studies.methods import check_refine
 from comparisons.studies.suite import Suite, run_suite, summarise, without_table
 from problems.errors import warn
 

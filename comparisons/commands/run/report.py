@@ -8,7 +8,7 @@ from math import ceil
 
 from comparisons.accuracy.verdicts import overall
 from comparisons.cases.description import description_of
-from comparisons.commands import audit as auditing
+from comparisons.reports.audit_table import audit_table, findings
 from comparisons.reports.convergence_plot import convergence_figure
 from comparisons.reports.page import Exhibit, Figure, Page, Section
 from comparisons.reports.solution_plots import field_figure, methods_figure
@@ -55,8 +55,8 @@ def suite_section(suite: Suite, *, illustrated: bool = True) -> Section:
         for name, outcome in suite.outcomes.items()
     ]
     if case.printed is not None and illustrated:
-        table = auditing.audit(case).drop(columns="case")
-        finding = " ".join(auditing.findings(table))
+        table = audit_table([case]).drop(columns="case")
+        finding = " ".join(findings(table))
         exhibits.append(Exhibit("The paper's printed numbers", table, f"{label}/audit", finding))
     exhibits.append(Exhibit("The parameters of this run", about.parameters))
 

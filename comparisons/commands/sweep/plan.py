@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from comparisons.cases.lookup import CaseLike, Overrides, Setup, find_case, make_problem
+from comparisons.cases.lookup import CaseLike, Overrides, find_case, make_problem
 from comparisons.commands.sweep.axes import Axis, AxisLike, read_axes
-from comparisons.studies.case import Case, Method
+from comparisons.studies.case import Case, Method, Setup
 from comparisons.studies.probes import probes_of
 from problems.errors import InputError
 from problems.problem import Problem

@@ -4,10 +4,10 @@ import threading
 import warnings
 from typing import Any
 
-from comparisons.commands.eval.command import apply
 from comparisons.commands.sweep.plan import Point, Trial
 from comparisons.studies.case import Method
-from comparisons.studies.probes import Yardstick
+from comparisons.studies.methods import apply
+from comparisons.studies.probes import Probes
 from problems.errors import HeatproofError, HeatproofWarning, InputError, NotApplicableError
 from problems.problem import Problem
 
@@ -24,34 +24,34 @@ def try_point(trial: Trial, point: Point) -> list[Row]:
     with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
         try:
             problem = trial.problem_at(point)
-            yardstick = Yardstick.of(trial.case, problem)
+            probes = Probes.of(trial.case, problem)
         except InputError as error:
             return unanswered(trial, "invalid", str(error))
         except Exception as error:
             return unanswered(trial, "failed", f"no reference: {_in_words(error)}")
-        return [_try_method(method, problem, yardstick, trial.terms) for method in trial.methods]
+        return [_try_method(method, problem, probes, trial.terms) for method in trial.methods]
 
 
 def unanswered(trial: Trial, status: str, message: str) -> list[Row]:
     return [_row(method, status, message) for method in trial.methods]
 
 
-def _try_method(method: Method, problem: Problem, yardstick: Yardstick, terms: int | None) -> Row:
+def _try_method(method: Method, problem: Problem, probes: Probes, terms: int | None) -> Row:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", HeatproofWarning)
         try:
-            values = apply(method, problem, yardstick.points, terms=terms if method.terms else None)
+            values = apply(method, problem, probes.points, terms=terms if method.terms else None)
         except InputError as error:
             return _row(method, "invalid", str(error))
         except NotApplicableError as error:
             return _row(method, "not applicable", str(error))
         except Exception as error:
             return _row(method, "failed", _in_words(error))
-    difference = yardstick.error_of(values)
+    difference = probes.error_of(values)
     figures = {
         "error": difference,
-        "relative_error": difference / yardstick.scale,
-        "reference_error": yardstick.doubt,
+        "relative_error": difference / probes.scale,
+        "reference_error": probes.error_estimate,
     }
     doubts = dict.fromkeys(str(warning.message) for warning in caught)
     return _row(method, "ok", ". ".join(doubts)) | figures

@@ -52,7 +52,7 @@ def heat_flows(pin: Pin, field: Field) -> Array:
     on_core = np.zeros_like(u)
     on_core[basis.element_dofs[:, core_cells]] = 1
 
-    cells = over_cells(basis, field.body.weight)
+    cells = over_cells(basis, field.body.geometry)
     plate, upper, lower, core = _parts(pin, cells.points)
     capacity = np.where(plate, pin.plate_heat_capacity, pin.rod_heat_capacity)
     conductivity = np.where(plate, pin.plate_conductivity, pin.rod_conductivity)

@@ -12,7 +12,7 @@ from problems.errors import UnsolvedError
 _OVER_RELAXATION = 1.2
 
 
-class Pencil:
+class SsorCgSolver:
     """Both matrices are symmetric."""
 
     def __init__(self, conduction: sparse.csr_array, storage: sparse.csr_array) -> None:

@@ -16,15 +16,9 @@ from fem.solver.space.conditions import Conditions, Contact, Convection, Held, I
 from fem.solver.space.elements import lagrange_element
 from fem.solver.space.mapping import cell_basis
 from fem.solver.space.materials import Data, Law, Material, at, varies_in_time
-from fem.solver.space.quadrature import (
-    Quadrature,
-    Weight,
-    measure,
-    over_cells,
-    over_facets,
-    scaled_rows,
-)
+from fem.solver.space.quadrature import Quadrature, over_cells, over_facets, scaled_rows
 from problems.arrays import Array
+from problems.geometry import Geometry, volume_weight
 
 
 class Body:
@@ -39,7 +33,7 @@ class Body:
         mesh: skfem.Mesh,
         degree: int,
         materials: Material | Mapping[str, Material],
-        weight: Weight = "cartesian",
+        geometry: Geometry = "plane",
         quadrature_order: int | None = None,
         *,
         contacts: Sequence[Contact] = (),
@@ -47,18 +41,18 @@ class Body:
     ) -> None:
         self.mesh = mesh
         self.degree = degree
-        self.weight: Weight = weight
+        self.geometry: Geometry = geometry
         self._contacts = contacts
         self._on_axis = on_axis
-        weight_degree = {"cartesian": 0, "axisymmetric": 1, "spherical": 2}[weight]
+        weight_degree = {"plane": 0, "axisymmetric": 1, "spherical": 2}[geometry]
         self._order = quadrature_order or 2 * degree + weight_degree
         self.basis = cell_basis(mesh, lagrange_element(mesh, degree), intorder=self._order)
         self._surfaces: dict[str, Quadrature] = {}
         if isinstance(materials, Material):
-            self._regions = [_Region(materials, self.basis, weight)]
+            self._regions = [_Region(materials, self.basis, geometry)]
         else:
             self._regions = [
-                _Region(material, self.basis.with_elements(name), weight)
+                _Region(material, self.basis.with_elements(name), geometry)
                 for name, material in materials.items()
             ]
 
@@ -74,8 +68,8 @@ class Body:
     def surface(self, name: str) -> Quadrature:
         if name not in self._surfaces:
             facets = np.asarray(self.mesh.boundaries[name])
-            weight: Weight = "cartesian" if name in self._on_axis else self.weight
-            self._surfaces[name] = over_facets(self.basis, facets, weight, self._order + 2)
+            geometry: Geometry = "plane" if name in self._on_axis else self.geometry
+            self._surfaces[name] = over_facets(self.basis, facets, geometry, self._order + 2)
         return self._surfaces[name]
 
     def nodes_on(self, name: str) -> Array:
@@ -130,11 +124,11 @@ class Body:
 class _Region:
     material: Material
     basis: skfem.CellBasis
-    weight: Weight
+    geometry: Geometry
 
     @cached_property
     def cells(self) -> Quadrature:
-        return over_cells(self.basis, self.weight)
+        return over_cells(self.basis, self.geometry)
 
     def storage(self) -> Operator:
         law = self.material.enthalpy
@@ -152,7 +146,9 @@ class _Region:
     def _assemble(self, form: Form, coefficient: float) -> sparse.csr_array:
         if coefficient == 0:
             return sparse.csr_array((self.basis.N, self.basis.N))
-        density = coefficient * measure(self.weight, np.asarray(self.basis.global_coordinates()))
+        density = coefficient * volume_weight(
+            self.geometry, np.asarray(self.basis.global_coordinates())
+        )
         return assemble(form, self.basis, density)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import skfem
@@ -12,17 +11,7 @@ from skfem.quadrature import get_quadrature
 
 from fem.solver.space.mapping import cell_basis
 from problems.arrays import Array
-
-Weight = Literal["cartesian", "axisymmetric", "spherical"]
-
-
-def measure(weight: Weight, x: Array) -> Array:
-    """The volume per unit of mesh volume. The first coordinate is the radius."""
-    if weight == "axisymmetric":
-        return 2 * np.pi * x[0]
-    if weight == "spherical":
-        return 4 * np.pi * x[0] ** 2
-    return np.ones_like(x[0])
+from problems.geometry import Geometry, volume_weight
 
 
 @dataclass(frozen=True)
@@ -60,12 +49,16 @@ def scaled_rows(matrix: sparse.csr_array, factors: Array) -> sparse.csr_array:
     return sparse.csr_array((entries, matrix.indices, matrix.indptr), matrix.shape)
 
 
-def over_cells(basis: skfem.CellBasis, weight: Weight) -> Quadrature:
+def over_cells(basis: skfem.CellBasis, geometry: Geometry) -> Quadrature:
     x = np.asarray(basis.global_coordinates())
-    return Quadrature([basis], x.reshape(len(x), -1), (basis.dx * measure(weight, x)).ravel())
+    return Quadrature(
+        [basis], x.reshape(len(x), -1), (basis.dx * volume_weight(geometry, x)).ravel()
+    )
 
 
-def over_facets(basis: skfem.CellBasis, facets: Array, weight: Weight, order: int) -> Quadrature:
+def over_facets(
+    basis: skfem.CellBasis, facets: Array, geometry: Geometry, order: int
+) -> Quadrature:
     """Quadrature on boundary facets, through the maps of the cells that they belong to.
 
     scikit-fem's FacetBasis inverts those maps by an iteration that fails on very thin cells.
@@ -95,7 +88,7 @@ def over_facets(basis: skfem.CellBasis, facets: Array, weight: Weight, order: in
         )
         area = np.sqrt(np.linalg.det(edges.swapaxes(-1, -2) @ edges))
         points.append(x.reshape(len(x), -1))
-        weights.append((area * reference_weights * measure(weight, x)).ravel())
+        weights.append((area * reference_weights * volume_weight(geometry, x)).ravel())
     return Quadrature(bases, np.hstack(points), np.concatenate(weights))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg
 
 from fem.solver.algebra.linear import iterates
-from fem.solver.algebra.ssor_cg import Pencil
+from fem.solver.algebra.ssor_cg import SsorCgSolver
 from fem.solver.algebra.system import State, System
 from fem.solver.time.scheme import STAGE_TIMES, take_step
 from problems.arrays import Array
@@ -73,7 +73,7 @@ class _Space:
     def __init__(self, system: System) -> None:
         self._free, self.held = system.free, np.unique(system.held)
         self._matrices = system.conduction.matrix, system.storage.matrix
-        self._pencil = Pencil(*map(system.among_free, self._matrices))
+        self._iterative = SsorCgSolver(*map(system.among_free, self._matrices))
 
         self._count = 0
         self._directions = np.empty((_MOST_DIRECTIONS, self._matrices[0].shape[0]))
@@ -111,10 +111,10 @@ class _Space:
     def widen(self, rate: float, residual: Array, tolerance: float, scale: float) -> bool:
         """Add the error that this residual stands for, unless that is small enough."""
         residual = residual[self._free]
-        size = np.abs(residual / self._pencil.diagonal(rate)).max()
+        size = np.abs(residual / self._iterative.diagonal(rate)).max()
         if self._amplification * size <= tolerance or size <= 1e-13 * scale:
             return False
-        error = self._pencil.solve(rate, residual, _ACCURACY_OF_A_DIRECTION)
+        error = self._iterative.solve(rate, residual, _ACCURACY_OF_A_DIRECTION)
         self._amplification = max(self._amplification, np.abs(error).max() / size)
         self._add(error)
         return True

@@ -6,7 +6,7 @@ from heatproof._cli.output import print_table, progress_bar, tell
 
 def command(cases: CasesArgument = None, style: FormatOption = Format.TABLE) -> None:
     """Recompute every number that the papers print."""
-    from comparisons.commands.audit import findings
+    from comparisons.reports.audit_table import findings
 
     with progress_bar("Recomputing"):
         table = heatproof.audit(*cases or [])

@@ -1,4 +1,4 @@
-from comparisons.cases import CATALOGUE, Entry
+from comparisons.cases.catalogue import CATALOGUE, Entry
 from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import FormatOption
 from heatproof._cli.output import print_table

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import heatproof
-from comparisons.cases import CATALOGUE, NAMES, built_in
+from comparisons.cases.catalogue import CATALOGUE, NAMES, built_in
 
 
 @pytest.mark.parametrize("name", NAMES)

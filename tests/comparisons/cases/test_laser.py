@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 import heatproof
 from comparisons.cases.laser import CASE, elements, limits
-from comparisons.commands.eval.command import apply
 from comparisons.studies.case import grid
+from comparisons.studies.methods import apply
 from comparisons.studies.suite import run_study
 from problems.bands import Bands
 from problems.cases.laser import Laser

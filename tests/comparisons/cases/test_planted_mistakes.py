@@ -25,7 +25,7 @@ def plant(monkeypatch, model, name, mistaken):
 
 def test_a_missing_r_weight_fails_the_run(monkeypatch, cli):
     def without_weight(mesh, degree, material, weight):
-        return Body(mesh, degree, material, "cartesian")
+        return Body(mesh, degree, material, "plane")
 
     monkeypatch.setattr(shell_model, "Body", without_weight)
     finished = cli("run", "shell", "--format", "csv")

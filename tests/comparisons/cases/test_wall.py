@@ -29,7 +29,7 @@ def test_a_wrong_contact_resistance_fails(monkeypatch, study):
 
 
 def test_a_sphere_solved_as_a_cylinder_fails(monkeypatch):
-    monkeypatch.setattr(model, "WEIGHTS", ("cartesian", "axisymmetric", "axisymmetric"))
+    monkeypatch.setattr(model, "WEIGHTS", ("plane", "axisymmetric", "axisymmetric"))
     assert run_study(STUDIES["sphere-p1"], Wall()).verdict == "fail"
 
 

@@ -9,7 +9,7 @@ import pytest
 import skfem
 
 import heatproof
-from comparisons.cases import NAMES, built_in
+from comparisons.cases.catalogue import NAMES, built_in
 from meshes.results.cells import CELL_TYPES
 
 

@@ -12,7 +12,8 @@ from distributed import LocalCluster
 
 import heatproof
 from comparisons.cases.shell import CASE as SHELL
-from comparisons.commands.sweep import cluster, running
+from comparisons.commands.sweep import command
+from comparisons.runtime import cluster
 
 GRID = {"outer_radius": "0.9:3.3:7", "source_slope": [-0.5, 0.1]}
 STORED = Path(__file__).parents[2] / "stored"
@@ -26,9 +27,9 @@ def serial():
 @pytest.fixture
 def tried(monkeypatch):
     """The points that get computed."""
-    points, try_point = [], running.try_point
+    points, try_point = [], command.try_point
     monkeypatch.setattr(
-        running, "try_point", lambda trial, point: points.append(point) or try_point(trial, point)
+        command, "try_point", lambda trial, point: points.append(point) or try_point(trial, point)
     )
     return points
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import heatproof
-from comparisons.cases import NAMES, built_in
+from comparisons.cases.catalogue import NAMES, built_in
 from meshes.writing import NamedMesh, write_vtu
 
 
@@ -21,7 +21,7 @@ def written(case, degree, time, folder):
             if case.kirchhoff is not None:
                 values = case.kirchhoff(problem).temperature(values)
             write_vtu(file, mesh.x, [mesh.cells], {"T": mistake(values)})
-        axisymmetric = fields[0].body.weight == "axisymmetric"
+        axisymmetric = fields[0].body.geometry == "axisymmetric"
         return heatproof.check(case.name, files, time=time, axisymmetric=axisymmetric)
 
     return checked

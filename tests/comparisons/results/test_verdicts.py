@@ -7,7 +7,7 @@ import skfem
 from skfem.models import laplace, unit_load
 
 import heatproof
-from comparisons.cases import built_in
+from comparisons.cases.catalogue import built_in
 from heatproof import InputError, check
 from meshes.writing import NamedMesh
 

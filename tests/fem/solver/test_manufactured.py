@@ -23,14 +23,14 @@ FILM, END = 4.0, 0.2
 class Trial:
     """A unit box with a film at x = 1, a flux at x = 0, and its other sides held."""
 
-    def __init__(self, formula, nonlinear, weight="cartesian", slip=1.0):
+    def __init__(self, formula, nonlinear, weight="plane", slip=1.0):
         laws = {"conductivity": "2 + T^2/2", "heat_capacity": "3 + T"}
         self.solution = heatproof.manufacture(
             formula,
             **laws if nonlinear else {"conductivity": 2, "heat_capacity": 3},
             axisymmetric=weight == "axisymmetric",
         )
-        self.weight = weight
+        self.geometry = weight
         self.dimension = len(set(self.solution.variables) - {"t"})
         self.conductivity = (lambda u: 2 + u**2 / 2) if nonlinear else (lambda _: 2.0)
 
@@ -62,7 +62,7 @@ class Trial:
         kind = (skfem.MeshLine1, skfem.MeshTri1, skfem.MeshTet1)[self.dimension - 1]
         box = kind.init_tensor(*self.dimension * [np.linspace(0, 1, cells + 1)])
         sides = SIDES[: 2 * self.dimension]
-        body = Body(name_sides(box, sides), degree, self.material, self.weight)
+        body = Body(name_sides(box, sides), degree, self.material, self.geometry)
         conditions = dict.fromkeys(sides[2:], Held(self.temperature)) | {
             "left": Inflow(self.flux_along_x),
             "right": Convection(

@@ -45,7 +45,7 @@ def test_quadratic_elements_hold_a_parabola_under_flux_and_film(shape, axis):
 
 @pytest.mark.parametrize(
     ("weight", "dimension", "volume"),
-    [("cartesian", 1, 1.0), ("axisymmetric", 2, np.pi), ("spherical", 3, 4 * np.pi / 3)],
+    [("plane", 1, 1.0), ("axisymmetric", 2, np.pi), ("spherical", 3, 4 * np.pi / 3)],
 )
 def test_the_weight_gives_the_slab_the_cylinder_and_the_sphere(weight, dimension, volume):
     body = Body(line(NODES, ("centre", "surface")), 2, Material(1.0, source=6.0), weight)

@@ -1,0 +1,39 @@
+"""The list of built-in cases. Each is a folder beside this file that declares its `CASE`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from problems.errors import unknown_name
+
+if TYPE_CHECKING:
+    from comparisons.studies.case import Case
+
+
+class Entry(NamedTuple):
+    case: str
+    coordinates: str
+    methods: str
+    problem: str
+
+
+# Written out so that listing the cases loads no numerical library. A test holds it to the cases.
+CATALOGUE = (
+    Entry(
+        "shell", "r", "bessel, series-1, series-2, fem", "tube with a temperature-dependent source"
+    ),
+    Entry("plate", "z, t", "front-tracking, biot, fem", "heated plate with banded properties"),
+    Entry("spiral", "r, phi", "rational, fourier, fem", "quadrilateral of logarithmic spirals"),
+    Entry("rod", "r, z, t", "bessel, fin, fin-refined, fem", "finite cylinder, cooled at its side"),
+    Entry("pin", "r, z, t", "thin-plate, lumped, fem-thin-plate, fem", "rod through a plate"),
+    Entry("laser", "r, phi, z, t", "kernel, series, fem", "cylinder under a Gaussian beam"),
+    Entry("weld", "r, t", "hantush, fem", "point source in a cooled sheet"),
+    Entry("wall", "x, t", "laplace, fem", "layered slab, cylinder or sphere"),
+)
+NAMES = tuple(entry.case for entry in CATALOGUE)
+
+
+def built_in(name: str) -> "Case":
+    if name not in NAMES:
+        raise unknown_name("case", name, NAMES)
+    case: Case = import_module(f"{__package__}.{name}").CASE
+    return case
