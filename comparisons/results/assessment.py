@@ -19,6 +19,7 @@ from comparisons.results.truth import Truth
 from comparisons.results.verdict import Evidence, at_the_start, decide
 from meshes.results.reading import SAME_TIME, ResultLike, read_result
 from meshes.results.result import Result
+from meshes.results.selection import Selection
 from problems.errors import InputError
 
 
@@ -52,7 +53,7 @@ def assess(
     sources = _named(results)
     criteria.require_sizes_for(len(sources))
     read = [
-        read_result(source, name, field=reading.field, time=reading.time)
+        read_result(source, name, Selection(field=reading.field, time=reading.time))
         for name, source in sources
     ]
     time = _time_of(read, truth, reading.time)

@@ -11,7 +11,7 @@ from comparisons.accuracy.frames import Frame, aligned
 from comparisons.results.options import Reading
 from comparisons.results.truth import Truth
 from meshes.results.grid import AXES
-from meshes.results.integration import batches, spanned_axes
+from meshes.results.integration import spanned_axes, volumes_and_centroids
 from meshes.results.result import Result
 from problems.arrays import Array
 from problems.errors import InputError
@@ -33,7 +33,7 @@ class Placed:
         """Where the values are: the points, or the centroids of the cells."""
         if not self.result.centred:
             return self.result.x
-        return np.concatenate([batch.centroids for batch in batches(self.result)], axis=1)
+        return volumes_and_centroids(self.result)[1]
 
 
 def place(source: Result, truth: Truth, reading: Reading) -> Placed:

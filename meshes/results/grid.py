@@ -34,6 +34,7 @@ class Grid:
     cells: Sequence[Cells] | None = None
     # The coordinates whose unit the file stated. They are SI by now.
     converted: frozenset[str] = frozenset()
+    steady: bool = False  # whether the file says that this is a steady state
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Steps:
 
     times: Sequence[float]
     load: Callable[[int], Grid]
+    time_digits: int = 6  # the fewest significant digits that the times may have been cut to
 
     @classmethod
     def single(cls, grid: Grid, time: float | None = None) -> "Steps":

@@ -69,6 +69,13 @@ def batches(result: Result) -> Iterator[Batch]:
             yield Batch(block.kind, nodes, x, jacobian, determinant)
 
 
+def volumes_and_centroids(result: Result) -> tuple[Array, Array]:
+    """Return each cell's volume (area, length), and its centroid as an array (axis, cell)."""
+    parts = [(batch.weights.sum(axis=1), batch.centroids) for batch in batches(result)]
+    volumes, centroids = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+    return volumes, centroids
+
+
 def spanned_axes(result: Result) -> list[int]:
     """The axes along which the cells extend. The skin of a solid says nothing of its inside."""
     extents = np.ptp(result.x, axis=1)

@@ -1,5 +1,6 @@
 """How coarsely numbers were rounded on their way into a file, judged from the numbers alone."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,3 +52,14 @@ class Precision:
         sizes = np.maximum(np.abs(numbers), 1e-300)
         last_digit = 10.0 ** np.maximum(np.floor(np.log10(sizes)) - self.digits + 1, -self.decimals)
         return np.maximum(last_digit, self.single * np.finfo(np.float32).eps * sizes)
+
+
+def rounding_of_time(time: float, times: Sequence[float], least_digits: int) -> float:
+    """Return half the last digit of one of a file's times, which have at least `least_digits`."""
+    if time == 0 or not np.isfinite(time):
+        return 0.0
+    some = [*times[:: 1 + len(times) // 20], time]
+    for digits in range(least_digits, _ALL_DIGITS):
+        if all(float(f"{each:.{digits}g}") == each for each in some):
+            return float(0.5 * 10 ** (np.floor(np.log10(abs(time))) - digits + 1))
+    return float(np.spacing(np.float32(abs(time))) / 2) if float(np.float32(time)) == time else 0.0

@@ -1,7 +1,9 @@
 """From a file, or from arrays, to the field at the time that is wanted."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -9,15 +11,17 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from meshes.point_tables import is_point_table
-from meshes.results.exodus import read_exodus
-from meshes.results.gmsh import read_gmsh
+from meshes.results.formats.exodus import read_exodus
+from meshes.results.formats.gmsh import read_gmsh
+from meshes.results.formats.in_memory import steps_of
+from meshes.results.formats.meshio_files import read_tecplot, read_with_meshio
+from meshes.results.formats.tables import read_table
+from meshes.results.formats.vtk_files import read_pvd, read_pvtu, read_vtu
+from meshes.results.formats.xdmf import read_xdmf
 from meshes.results.grid import Steps, require_file
-from meshes.results.in_memory import steps_of
-from meshes.results.meshio_files import read_tecplot, read_with_meshio
+from meshes.results.precision import rounding_of_time
 from meshes.results.result import Result, result_of
-from meshes.results.tables import read_table
-from meshes.results.vtk_files import read_pvd, read_pvtu, read_vtu
-from meshes.results.xdmf import read_xdmf
+from meshes.results.selection import Selection
 from problems.errors import InputError
 
 # A path; columns by name; {"points": …, "cells": {type: …}, field: …}; or a meshio.Mesh.
@@ -36,17 +40,85 @@ _READERS: dict[str, Callable[[Path], Steps]] = {
 SAME_TIME = 5e-6
 
 
-def read_result(
-    source: ResultLike, name: str, *, field: str | None = None, time: float | None = None
-) -> Result:
-    """The step at `time`, or the last one if that is None or inf. Messages call it `name`."""
+@dataclass(frozen=True)
+class Source:
+    """An opened result, whose steps are read one at a time."""
+
+    name: str
+    steps: Steps
+    selection: Selection
+    is_file: bool
+
+    @property
+    def times(self) -> list[float]:
+        """The times of the steps in ascending order, each once. Empty if the file states none."""
+        return sorted(set(self.steps.times))
+
+    def time_rounding(self, time: float) -> float:
+        """Return how far the true time may be from this one, given the digits that the file has."""
+        return rounding_of_time(time, self.steps.times, self.steps.time_digits)
+
+    def has_step_at(self, time: float) -> bool:
+        """Return whether `read` would find a step at this time."""
+        return any(self._matches(stamp, time) for stamp in self.steps.times)
+
+    def read(self, time: float | None = None) -> Result:
+        """Return the field at this time, or at the last step if that is None or inf."""
+        with _explained(self.name, self.is_file):
+            index = self._step_at(time)
+            result = result_of(self.steps.load(index), self.name, self.selection)
+        if result.steady or not self.steps.times:
+            return result
+        stamp = self.steps.times[index]
+        rounding = self.time_rounding(stamp)
+        if time is not None and 0 < abs(time - stamp) <= rounding:
+            return replace(result, time=time)  # the user knows more digits than the file has
+        return replace(result, time=stamp, time_rounding=rounding)
+
+    def _matches(self, stamp: float, wanted: float) -> bool:
+        return abs(stamp - wanted) <= max(SAME_TIME * wanted, self.time_rounding(stamp))
+
+    def _step_at(self, wanted: float | None) -> int:
+        times = self.steps.times
+        if not times:
+            return 0
+        if wanted is None or wanted == np.inf:
+            return len(times) - 1
+        # Of steps that were repeated after a restart, the last one counts.
+        distances = np.abs(np.subtract(times, wanted))
+        nearest = int(np.flatnonzero(distances == distances.min())[-1])
+        if not self._matches(times[nearest], wanted):
+            held = (
+                f"Its only step is at t = {times[0]:.9g}"
+                if len(times) == 1
+                else f"Its {len(times)} steps run from {times[0]:.9g} to {times[-1]:.9g}, and the "
+                f"nearest is at {times[nearest]:.9g}"
+            )
+            raise InputError(f"it has no step at t = {wanted:.9g}. {held}")
+        return nearest
+
+
+def read_result(source: ResultLike, name: str, selection: Selection | None = None) -> Result:
+    """Return the selected field of a file, a folder or arrays. Messages call it `name`."""
+    selection = selection or Selection()
+    return open_result(source, name, selection).read(selection.time)
+
+
+def open_result(source: ResultLike, name: str, selection: Selection | None = None) -> Source:
+    """Open a result to list its times and read several steps. `selection.time` is not used."""
     is_file = isinstance(source, str | PathLike)
-    try:
+    with _explained(name, is_file):
         steps = _steps_in(Path(source)) if isinstance(source, str | PathLike) else steps_of(source)
-        index = _step_at(steps.times, time)
-        return result_of(
-            steps.load(index), name, field, steps.times[index] if steps.times else None
-        )
+        if np.isnan(steps.times).any():
+            raise InputError("the time of a step is not a number. Write it again")
+    return Source(name, steps, selection or Selection(), is_file)
+
+
+@contextmanager
+def _explained(name: str, is_file: bool) -> Iterator[None]:
+    """Turn whatever goes wrong in reading into an InputError that names the result."""
+    try:
+        yield
     except InputError as error:
         raise InputError(f"{name}: {str(error).removeprefix(f'{Path(name)}: ')}") from None
     except MemoryError:
@@ -73,24 +145,3 @@ def _is_tecplot(path: Path) -> bool:
     """Its meshes are named .dat, as many tables are."""
     with path.open("rb") as file:
         return bool(re.search(rb"(?is)^\s*ZONE\b.*(ZONETYPE|ET)\s*=", file.read(4000), re.M))
-
-
-def _step_at(times: Sequence[float], wanted: float | None) -> int:
-    if np.isnan(times).any():
-        raise InputError("the time of a step is not a number. Write it again")
-    if not times:
-        return 0
-    if wanted is None or wanted == np.inf:
-        return len(times) - 1
-    # Of steps that were repeated after a restart, the last one counts.
-    distances = np.abs(np.subtract(times, wanted))
-    nearest = int(np.flatnonzero(distances == distances.min())[-1])
-    if distances[nearest] > SAME_TIME * wanted:
-        held = (
-            f"Its only step is at t = {times[0]:.9g}"
-            if len(times) == 1
-            else f"Its {len(times)} steps run from {times[0]:.9g} to {times[-1]:.9g}, and the "
-            f"nearest is at {times[nearest]:.9g}"
-        )
-        raise InputError(f"it has no step at t = {wanted:.9g}. {held}")
-    return nearest

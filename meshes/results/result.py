@@ -8,6 +8,7 @@ import numpy as np
 
 from meshes.results.cells import CELL_TYPES, CellType, cell_type, shape_name
 from meshes.results.grid import Cells, Grid, concatenated, require_size
+from meshes.results.selection import Selection
 from problems.arrays import Array
 from problems.errors import InputError, unknown_name
 
@@ -32,13 +33,19 @@ class Block:
 class Result:
     name: str
     field: str
-    time: float | None  # as the file has it
+    time: float | None  # None if the file states none, and inf if it says that it is steady
     axes: tuple[str, ...]
     x: Array  # (axis, point)
     converted: frozenset[str]  # the axes whose unit the file stated
     blocks: tuple[Block, ...]  # none in a table of points
     values: Array  # for each point or, if `centred`, for each cell
     centred: bool = False
+    time_rounding: float = 0.0  # how far the true time may be from `time`, which a file rounded
+
+    @property
+    def steady(self) -> bool:
+        """Whether the file says that it holds a steady state."""
+        return self.time == np.inf
 
     @property
     def interpolated(self) -> bool:
@@ -50,7 +57,7 @@ class Result:
         return sum(len(block.nodes) for block in self.blocks)
 
 
-def result_of(grid: Grid, name: str, field: str | None, time: float | None) -> Result:
+def result_of(grid: Grid, name: str, selection: Selection) -> Result:
     axes, x = tuple(grid.coordinates), np.array(list(grid.coordinates.values()), dtype=float)
     cells = _body_cells(grid.cells or [])
     if x.shape[1] == 0:
@@ -60,7 +67,7 @@ def result_of(grid: Grid, name: str, field: str | None, time: float | None) -> R
     nodal = _scalars(grid.fields, x.shape[1])
     by_cell = [_scalars(block.fields, len(block.nodes)) for _, block in cells]
     fields = (concatenated(by_cell) if cells else {}) | nodal
-    chosen = _temperature_field(fields, field)
+    chosen = _temperature_field(fields, selection.field)
     values = fields[chosen].astype(float)
 
     # A mesh generator leaves points that are in no cell, such as the centres of arcs.
@@ -72,6 +79,7 @@ def result_of(grid: Grid, name: str, field: str | None, time: float | None) -> R
     if not np.isfinite(x).all():
         raise InputError("a coordinate is not a finite number. Write it again")
     blocks = tuple(Block(kind, kind.renumbered(block.nodes, x)) for kind, block in cells)
+    time = np.inf if grid.steady else None
     return Result(name, chosen, time, axes, x, grid.converted, blocks, values, centred)
 
 

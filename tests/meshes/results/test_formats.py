@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 from scipy.io import netcdf_file
 
-from meshes.results import grid, vtk_files
+from meshes.results import grid
+from meshes.results.formats import vtk_files
 from meshes.results.reading import read_result
+from meshes.results.selection import Selection
 from problems.errors import InputError
 
 SOLVERS = Path(__file__).parents[2] / "solver-output"
@@ -24,7 +26,7 @@ def field(time, points=POINTS):
 
 
 def read(path, **options):
-    return read_result(path, Path(path).name, **options)
+    return read_result(path, Path(path).name, Selection(**options))
 
 
 def assert_holds(result, time):
@@ -296,7 +298,7 @@ def test_the_field_is_the_one_candidate_or_the_named_one(names, wanted, chosen):
     special = {"material": np.arange(6), "velocity": POINTS}
     fields = {name: special.get(name, field(1)) for name in names}
     mesh = meshio.Mesh(POINTS, [("quad", QUADS)], fields)
-    assert read_result(mesh, "mesh", field=wanted).field == chosen
+    assert read_result(mesh, "mesh", Selection(field=wanted)).field == chosen
 
 
 @pytest.mark.parametrize(
@@ -310,7 +312,7 @@ def test_the_field_is_the_one_candidate_or_the_named_one(names, wanted, chosen):
 def test_a_field_is_never_guessed(names, wanted, words):
     mesh = meshio.Mesh(POINTS, [("quad", QUADS)], dict.fromkeys(names, field(1)))
     with pytest.raises(InputError, match=words):
-        read_result(mesh, "mesh", field=wanted)
+        read_result(mesh, "mesh", Selection(field=wanted))
 
 
 def single(name, **options):

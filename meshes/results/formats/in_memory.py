@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from meshes.point_tables.in_memory import table_in_memory
+from meshes.results.formats.meshio_files import steps_of_meshio
+from meshes.results.formats.tables import steps_of_table
 from meshes.results.grid import Cells, Grid, Steps, along_axes
-from meshes.results.meshio_files import steps_of_meshio
-from meshes.results.tables import steps_of_table
 from problems.arrays import Array
 from problems.errors import InputError
 

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from meshes.results.formats.meshio_files import read_with_meshio, time_in
 from meshes.results.grid import Cells, Grid, Steps, along_axes, joined, require_file, require_size
-from meshes.results.meshio_files import read_with_meshio, time_in
 from problems.arrays import Array
 from problems.errors import InputError
 

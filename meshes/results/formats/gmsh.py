@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
+from meshes.results.formats.meshio_files import grid_in
 from meshes.results.grid import Grid, Steps
-from meshes.results.meshio_files import grid_in
 from problems.errors import InputError
 
 _FIELD = re.compile(rb"\$(NodeData|ElementData)\s.*?\$End\1\s*", re.DOTALL)
