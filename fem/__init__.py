@@ -1,5 +1,4 @@
-"""One conduction solver on scikit-fem, and a short model for each case.
+"""Finite elements: the Model of each case, our solver on scikit-fem, and other people's solvers.
 
-A model describes a `Body` and its surface conditions, and calls `solve_steady` or
-`solve_transient` in `fem.solver`. Nothing here is shared with `analytic`.
+Nothing here is shared with `analytic`.
 """

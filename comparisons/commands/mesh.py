@@ -8,7 +8,7 @@ import pandas as pd
 from comparisons.cases.lookup import CaseLike, Overrides, load
 from comparisons.runtime.files import staged
 from meshes.writing import NamedMesh, writer_for
-from problems.errors import InputError, NotApplicableError
+from problems.errors import InputError
 
 MOST_CELLS = 4_000_000
 
@@ -27,9 +27,7 @@ def write_mesh(
     material and boundary: its `name`, its `kind`, its `tag` in the file and its number of `cells`.
     """
     setup, path = load(case, parameters), Path(path)
-    write, mesh_at = writer_for(path), setup.case.mesh
-    if mesh_at is None:
-        raise NotApplicableError(f"the case {setup.case.name} has no mesh to write")
+    write, mesh_at = writer_for(path), setup.case.mesh_at
     if degree not in (1, 2):
         raise InputError(f"degree must be 1 or 2, not {degree}")
 

@@ -12,10 +12,11 @@ from analytic.values import Values
 from comparisons.accuracy.frames import Frame, usual_frames
 from comparisons.studies.outcome import Outcome
 from comparisons.studies.printed import Printed
+from fem.model import Model
 from fem.solver.space.field import Field
 from problems.arrays import Array, Points
 from problems.bands import Bands
-from problems.errors import InputError, unknown_name
+from problems.errors import InputError, NotApplicableError, unknown_name
 from problems.problem import Problem
 
 
@@ -80,7 +81,9 @@ class Case:
 
     # The ways in which another solver's model may lie in x, y, z.
     frames: Callable[[Any], tuple[Frame, ...]] = usual_frames
-    # A mesh for another solver, from the level and the degree.
+    # The problem as any solver can be told it, from the level, the degree and the times.
+    model: Callable[[Any, int, int, tuple[float, ...]], Model] | None = None
+    # The mesh of a case that has no such Model, from the level and the degree.
     mesh: Callable[[Any, int, int], skfem.Mesh] | None = None
     # Our own solution on that mesh, from the level, the degree and the times.
     solve: Callable[[Any, int, int, tuple[float, ...]], Sequence[Field]] | None = None
@@ -116,6 +119,14 @@ class Case:
     def truth(self) -> Method:
         """What the method errors are measured from."""
         return self.method(self.full_model)
+
+    def mesh_at(self, problem: Problem, level: int, degree: int) -> skfem.Mesh:
+        """Return the mesh that another solver should use."""
+        if self.model is not None:
+            return self.model(problem, level, degree, ()).mesh
+        if self.mesh is None:
+            raise NotApplicableError(f"the case {self.name} has no mesh to write")
+        return self.mesh(problem, level, degree)
 
     def method(self, name: str | None) -> Method:
         methods = {method.name: method for method in self.methods}

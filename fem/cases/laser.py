@@ -6,8 +6,13 @@ import numpy as np
 
 from fem.solver.conduction import History, Switch, solve_transient
 from fem.solver.space.body import Body
+from fem.solver.space.coefficients import (
+    Coefficients,
+    Unchanging,
+    banded_conductivity,
+    banded_enthalpy,
+)
 from fem.solver.space.conditions import Conditions, Inflow
-from fem.solver.space.materials import Material, Unchanging, banded_conductivity, banded_enthalpy
 from fem.solver.time.steps import Steps
 from meshes.cases.laser.quarter import divisions, heated_depth, quarter
 from problems.arrays import Array
@@ -16,7 +21,7 @@ from problems.cases.laser import Laser
 
 def in_kirchhoff_variable(laser: Laser, level: int, degree: int, times: Sequence[float]) -> History:
     """The unknown is ∫λ dT, in which the equation is linear."""
-    material = Material(1.0, heat_capacity=1 / laser.diffusivity)
+    material = Coefficients(1.0, heat_capacity=1 / laser.diffusivity)
     body = Body(quarter(laser, level, degree), degree, material)
     return _heat(laser, body, times, laser.kirchhoff.knots[1:], _steps(laser, level, times, 1.0))
 
@@ -25,7 +30,7 @@ def in_temperature(laser: Laser, level: int, degree: int, times: Sequence[float]
     """The unknown is the temperature, and Newton's method meets the bands as they are."""
     capacities = [value / laser.diffusivity for value in laser.conductivity]
     narrowest = min(np.diff([0, *laser.thresholds]), default=1.0)
-    material = Material(
+    material = Coefficients(
         banded_conductivity(laser.thresholds, laser.conductivity, narrowest / divisions(level) / 8),
         enthalpy=banded_enthalpy(laser.thresholds, capacities),
     )

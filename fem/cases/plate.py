@@ -7,9 +7,9 @@ import numpy as np
 
 from fem.solver.conduction import History, Switch, solve_steady, solve_transient
 from fem.solver.space.body import Body
+from fem.solver.space.coefficients import Coefficients, banded_conductivity, banded_enthalpy
 from fem.solver.space.conditions import Condition, Conditions, Convection, Held, Inflow
 from fem.solver.space.field import Field
-from fem.solver.space.materials import Material, banded_conductivity, banded_enthalpy
 from fem.solver.time.steps import Steps
 from meshes.cases.plate import resolved_depth, thickness
 from problems.cases.plate import Plate
@@ -44,7 +44,7 @@ def solve_for_temperature(plate: Plate, level: int, times: Sequence[float]) -> H
     edges = np.subtract(plate.thresholds, plate.initial_temperature)
     mesh = thickness(plate, level, earliest)
     drop_per_cell = plate.flux / min(plate.conductivity) * plate.thickness / mesh.nelements
-    material = Material(
+    material = Coefficients(
         banded_conductivity(edges.tolist(), plate.conductivity, blur=drop_per_cell / 4),
         enthalpy=banded_enthalpy(edges.tolist(), plate.heat_capacity),
     )
@@ -71,9 +71,11 @@ def _body(plate: Plate, level: int, degree: int, times: Sequence[float]) -> Body
     mesh = thickness(plate, level, _earliest(plate, times))
     capacities = np.divide(plate.heat_capacity, plate.conductivity).tolist()
     if not plate.thresholds:
-        return Body(mesh, degree, Material(1.0, capacities[0]))
+        return Body(mesh, degree, Coefficients(1.0, capacities[0]))
     enthalpy = banded_enthalpy(plate.kirchhoff.knots[1:].tolist(), capacities)
-    return Body(mesh, degree, Material(1.0, enthalpy=enthalpy), quadrature_order=_QUADRATURE_ORDER)
+    return Body(
+        mesh, degree, Coefficients(1.0, enthalpy=enthalpy), quadrature_order=_QUADRATURE_ORDER
+    )
 
 
 def _earliest(plate: Plate, times: Sequence[float]) -> float:

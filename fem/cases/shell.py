@@ -1,29 +1,36 @@
-"""The shell along its radius with the weight r, and on the annulus in x and y."""
+"""The shell, along its radius and as a sector of the annulus in x and y."""
 
 import skfem
 
-from fem.solver.conduction import solve_steady
-from fem.solver.space.body import Body
-from fem.solver.space.conditions import Held
+from fem.model import Material, Model, Surface
+from fem.solver.models import solve
 from fem.solver.space.field import Field
-from fem.solver.space.materials import Material
-from meshes.cases import shell as meshes
+from meshes.cases.shell import annulus, radius
 from problems.cases.shell import Shell
 from problems.geometry import Geometry
 
 
+def shell_model(shell: Shell, mesh: skfem.Mesh, geometry: Geometry = "plane") -> Model:
+    """State the steady tube: both walls are held, and the source is linear in the temperature."""
+    material = Material(
+        conductivity=shell.conductivity,
+        source=shell.source,
+        source_slope=shell.source * shell.source_slope,
+    )
+    return Model(
+        mesh=mesh,
+        geometry=geometry,
+        materials={"body": material},
+        surfaces={
+            "inner": Surface(temperature=shell.inner_temperature),
+            "outer": Surface(temperature=shell.outer_temperature),
+        },
+    )
+
+
 def along_radius(shell: Shell, level: int, degree: int) -> Field:
-    return _solve(shell, meshes.radius(shell, level), degree, "axisymmetric")
+    return solve(shell_model(shell, radius(shell, level), "axisymmetric"), degree)[0]
 
 
 def on_annulus(shell: Shell, level: int, degree: int, *, curved: bool = True) -> Field:
-    mesh = meshes.annulus(shell, level, degree if curved else 1)
-    return _solve(shell, mesh, degree, "plane")
-
-
-def _solve(shell: Shell, mesh: skfem.Mesh, degree: int, geometry: Geometry) -> Field:
-    material = Material(
-        shell.conductivity, source=shell.source, source_slope=shell.source * shell.source_slope
-    )
-    walls = {"inner": Held(shell.inner_temperature), "outer": Held(shell.outer_temperature)}
-    return solve_steady(Body(mesh, degree, material, geometry), walls)
+    return solve(shell_model(shell, annulus(shell, level, degree if curved else 1)), degree)[0]

@@ -4,29 +4,42 @@ from collections.abc import Sequence
 
 import skfem
 
-from fem.solver.conduction import Switch, solve_transient
-from fem.solver.space.body import Body
-from fem.solver.space.conditions import Inflow
+from fem.model import Material, Model
+from fem.solver import models
 from fem.solver.space.field import Field
-from fem.solver.space.materials import Material
 from fem.solver.time.steps import Steps
 from problems.cases.weld import Weld
+from problems.curves import Curve
+
+
+def weld_model(weld: Weld, mesh: skfem.Mesh, times: Sequence[float]) -> Model:
+    """State the sheet: it is heated on the axis until `on_time`, and cooled through both faces."""
+    material = Material(
+        conductivity=weld.conductivity,
+        heat_capacity=weld.heat_capacity,
+        source_slope=-weld.film / weld.half_thickness,
+    )
+    pulse = Curve("t", ((weld.on_time, _power_per_metre(weld)), (weld.on_time, 0.0)))
+    return Model(
+        mesh=mesh,
+        geometry="axisymmetric",
+        materials={"body": material},
+        line_sources={"source": pulse},
+        times=times,
+    )
 
 
 def solve(
     weld: Weld, mesh: skfem.Mesh, degree: int, times: Sequence[float], accuracy: float
 ) -> list[Field]:
-    """The fields at rising times. `accuracy` limits the error of a step, relative to q/(2hλ)."""
-    sink = weld.film / weld.half_thickness
-    material = Material(weld.conductivity, weld.heat_capacity, source_slope=-sink)
-    body = Body(mesh, degree, material, "axisymmetric", on_axis=["source"])
-    per_metre = weld.power / (2 * weld.half_thickness)
-
+    """Return the fields at rising times. `accuracy` limits a step's error, relative to q/(2hλ)."""
     smallest_cell = mesh.p[0, 1]
-    first_step = 1e-3 * smallest_cell**2 / weld.diffusivity
-    steps = Steps(first_step, accuracy * per_metre / weld.conductivity)
-    off = Switch(lambda field: field.time - weld.on_time, {})
-    # A stop at on_time makes the switch exact.
-    stops = sorted({*times, min(weld.on_time, max(times))})
-    history = solve_transient(body, {"source": Inflow(per_metre)}, 0.0, stops, steps, [off])
-    return [field for field in history.fields if field.time in times]
+    steps = Steps(
+        first=1e-3 * smallest_cell**2 / weld.diffusivity,
+        tolerance=accuracy * _power_per_metre(weld) / weld.conductivity,
+    )
+    return models.solve(weld_model(weld, mesh, times), degree, steps)
+
+
+def _power_per_metre(weld: Weld) -> float:
+    return weld.power / (2 * weld.half_thickness)

@@ -9,9 +9,9 @@ import numpy as np
 from fem.solver.algebra.newton import Newton
 from fem.solver.algebra.system import State
 from fem.solver.space.body import Body
+from fem.solver.space.coefficients import Data, at
 from fem.solver.space.conditions import Conditions
 from fem.solver.space.field import Field
-from fem.solver.space.materials import Data, at
 from fem.solver.time.steps import Stepper, Steps
 
 

@@ -8,7 +8,7 @@ from analytic.pin.thin_plate import thin_plate
 from comparisons.cases.pin import elements, methods, paper
 from comparisons.cases.pin.trust import with_warnings
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
-from meshes.cases.pin import half_section
+from fem.cases.pin.full import pin_model
 from problems.arrays import Array, Points
 from problems.cases.pin import Pin
 
@@ -100,7 +100,7 @@ CASE = Case(
         ),
         Study("thin-limit", "The limit in which the two models must meet", paper.thin_limit),
     ),
-    mesh=lambda pin, level, _: half_section(pin, level),
+    model=lambda pin, level, _, times: pin_model(pin, level, times),
     solve=methods.full_fields,
     order_limit=elements.order_limit,
     full_model="fem",

@@ -8,8 +8,7 @@ from analytic.rod.bessel import bessel
 from analytic.rod.fin import fin
 from comparisons.cases.rod import elements, paper
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
-from fem.cases.rod import solve
-from meshes.cases.rod import half_section
+from fem.cases.rod import rod_model, solve
 from problems.arrays import Points
 from problems.cases.rod import Rod
 
@@ -59,7 +58,7 @@ CASE = Case(
             "biot", "Their errors against the Biot number, on a standard fin", paper.against_biot
         ),
     ),
-    mesh=lambda rod, level, _: half_section(rod, level),
+    model=lambda rod, level, _, times: rod_model(rod, level, times),
     solve=solve,
     order_limit=elements.order_limit,
     probes=lambda rod: _along_the_rod(rod, 9, paper.times_of(rod)[1:]),

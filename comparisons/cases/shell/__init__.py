@@ -8,7 +8,7 @@ from analytic.shell.bessel import bessel
 from analytic.shell.series import series
 from comparisons.cases.shell import elements, paper, printed
 from comparisons.studies.case import Case, Method, Patch, Picture, Study
-from fem.cases.shell import on_annulus
+from fem.cases.shell import on_annulus, shell_model
 from meshes.cases.shell import annulus
 from problems.arrays import Points
 from problems.cases.shell import Shell
@@ -59,7 +59,7 @@ CASE = Case(
         Study("closed-forms", "Both series to order 2, as sums of rᵃ·lnᵇr", paper.closed_forms),
     ),
     frames=elements.frames,
-    mesh=annulus,
+    model=lambda shell, level, degree, _: shell_model(shell, annulus(shell, level, degree)),
     solve=lambda shell, level, degree, _: [on_annulus(shell, level, degree)],
     probes=partial(_radii, count=24),
     profile=partial(_radii, count=101),

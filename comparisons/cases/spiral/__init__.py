@@ -8,7 +8,7 @@ from analytic.spiral.fourier import fourier
 from analytic.spiral.rational import rational
 from comparisons.cases.spiral import elements, paper, printed
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
-from fem.cases.spiral import in_the_plane
+from fem.cases.spiral import in_the_plane, spiral_model
 from meshes.cases.spiral import quadrilateral
 from problems.arrays import Points
 from problems.cases.spiral import Spiral
@@ -66,7 +66,9 @@ CASE = Case(
         Study("row-sums", "The largest row sums of the systems against the skew", paper.row_sums),
     ),
     frames=elements.frames,
-    mesh=quadrilateral,
+    model=lambda spiral, level, degree, _: spiral_model(
+        spiral, quadrilateral(spiral, level, degree)
+    ),
     solve=lambda spiral, level, degree, _: [in_the_plane(spiral, level, degree)],
     order_limit=elements.order_limit,
     probes=_probes,

@@ -7,6 +7,7 @@ import numpy as np
 from analytic.wall.laplace import laplace
 from comparisons.cases.wall import elements, studies
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from fem.cases.wall import wall_model
 from problems.arrays import Array, Points
 from problems.cases.wall import SHAPES, Wall
 
@@ -58,7 +59,9 @@ CASE = Case(
         Study("fourier-numbers", "From the first instant to the last", studies.fourier_numbers),
     ),
     frames=elements.frames,
-    mesh=elements.mesh,
+    model=lambda wall, level, degree, times: wall_model(
+        wall, elements.mesh(wall, level, degree), times
+    ),
     solve=elements.solve,
     in_norms=elements.off_the_contacts,
     probes=_probes,

@@ -7,6 +7,7 @@ import numpy as np
 from analytic.weld import hantush
 from comparisons.cases.weld import elements, studies
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from fem.cases.weld import weld_model
 from problems.arrays import Points
 from problems.cases.weld import Weld
 
@@ -52,7 +53,9 @@ CASE = Case(
         Study("energy", "The heat in the sheet, against what went in and out", studies.energy),
     ),
     frames=elements.frames,
-    mesh=elements.mesh,
+    model=lambda weld, level, degree, times: weld_model(
+        weld, elements.mesh(weld, level, degree), times
+    ),
     solve=elements.solve,
     in_norms=elements.outside_the_disc,
     probes=studies.probes,

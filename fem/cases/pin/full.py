@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fem.cases.pin.loads import last_finite, pin_steps, rise, rising_condition
+from fem.cases.pin.loads import last_finite, pin_steps, rise, rising_surface
+from fem.model import Material, Model
+from fem.solver import models
 from fem.solver.algebra.linear import prepare
 from fem.solver.algebra.newton import Newton
-from fem.solver.conduction import solve_transient
-from fem.solver.space.body import Body
 from fem.solver.space.field import Field
-from fem.solver.space.materials import Material
 from fem.solver.space.quadrature import over_cells
 from fem.solver.space.sections import integral_across, section_mean
 from meshes.cases.pin import half_section
@@ -19,15 +18,22 @@ from problems.cases.pin import Pin
 from problems.cases.rod import as_film
 
 
+def pin_model(pin: Pin, level: int, times: Sequence[float]) -> Model:
+    """State the pin: two materials in perfect contact, which start at 0 under rising loads."""
+    rod = Material(conductivity=pin.rod_conductivity, heat_capacity=pin.rod_heat_capacity)
+    plate = Material(conductivity=pin.plate_conductivity, heat_capacity=pin.plate_heat_capacity)
+    return Model(
+        mesh=half_section(pin, level, last_finite(times)),
+        geometry="axisymmetric",
+        materials={"rod": rod, "plate": plate},
+        surfaces={name: rising_surface(pin, surface) for name, surface in pin.surfaces.items()},
+        times=times,
+    )
+
+
 def solve(pin: Pin, level: int, degree: int, times: Sequence[float]) -> list[Field]:
-    """The fields at rising times."""
-    materials = {
-        "rod": Material(pin.rod_conductivity, pin.rod_heat_capacity),
-        "plate": Material(pin.plate_conductivity, pin.plate_heat_capacity),
-    }
-    body = Body(half_section(pin, level, last_finite(times)), degree, materials, "axisymmetric")
-    conditions = {name: rising_condition(pin, surface) for name, surface in pin.surfaces.items()}
-    return solve_transient(body, conditions, 0.0, times, pin_steps(pin, level, times)).fields
+    """Return the fields at rising times."""
+    return models.solve(pin_model(pin, level, times), degree, pin_steps(pin, level, times))
 
 
 def mean_and_moment(pin: Pin, field: Field, r: Array, z: Array) -> Array:

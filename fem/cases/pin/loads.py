@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from fem.cases.rod import steps_for
-from fem.solver.space.conditions import Condition, Convection, Held, Inflow
-from fem.solver.space.materials import Data
+from fem.model import Surface
 from fem.solver.time.steps import Steps
+from problems import surfaces
 from problems.cases.pin import Pin
-from problems.surfaces import FixedTemperature, Flux, Surface
+from problems.formulas import parse_formula
 
 
 def rise(pin: Pin, time: float) -> float:
@@ -17,15 +17,13 @@ def rise(pin: Pin, time: float) -> float:
     return -np.expm1(-time / pin.ramp_time) if pin.ramp_time else 1.0
 
 
-def rising_condition(pin: Pin, surface: Surface) -> Condition:
-    def rising(value: float) -> Data:
-        return (lambda _, time: np.asarray(value * rise(pin, time))) if pin.ramp_time else value
-
-    if isinstance(surface, FixedTemperature):
-        return Held(rising(surface.temperature))
-    if isinstance(surface, Flux):
-        return Inflow(rising(surface.flux))
-    return Convection(surface.film, rising(surface.ambient))
+def rising_surface(pin: Pin, surface: surfaces.Surface) -> Surface:
+    """Return the surface with its temperature, flux or ambient as a formula in t, if it rises."""
+    data = dict(surface)
+    for name in data.keys() - {"film"} if pin.ramp_time else ():
+        if data[name]:
+            data[name] = parse_formula(f"{data[name]!r} * (1 - exp(-t / {pin.ramp_time!r}))", ["t"])
+    return Surface(**data)
 
 
 def pin_steps(pin: Pin, level: int, times: Sequence[float]) -> Steps:

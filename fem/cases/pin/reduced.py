@@ -12,11 +12,12 @@ from scipy import sparse
 from scipy.interpolate import BSpline
 
 from fem.cases.pin.loads import last_finite, pin_steps, rise
+from fem.model import Surface
 from fem.solver.algebra.newton import Newton
 from fem.solver.algebra.system import Operator, State, System
+from fem.solver.models import condition_of
 from fem.solver.space.body import Body
-from fem.solver.space.conditions import condition_of
-from fem.solver.space.materials import Material
+from fem.solver.space.coefficients import Coefficients
 from fem.solver.space.sections import piecewise
 from fem.solver.time.steps import Stepper, Steps
 from meshes.cases.pin import arm_line, plate_line
@@ -57,7 +58,7 @@ def solve(
     pin: Pin, level: int, degree: int, times: Sequence[float], steps: Steps | None = None
 ) -> list[ReducedField]:
     """The fields at rising times."""
-    material = Material(pin.plate_conductivity, pin.plate_heat_capacity)
+    material = Coefficients(pin.plate_conductivity, pin.plate_heat_capacity)
     plate = Body(plate_line(pin, level, last_finite(times)), degree, material, "axisymmetric")
     arms = [Body(arm_line(pin, arm, level), degree, _arm_material(pin, arm)) for arm in pin.arms]
     system, spread = _joined(pin, plate, arms)
@@ -77,10 +78,10 @@ def solve(
     return fields
 
 
-def _arm_material(pin: Pin, arm: Arm) -> Material:
+def _arm_material(pin: Pin, arm: Arm) -> Coefficients:
     """The rod equation (9), per unit of section: the side's film is a source."""
     exchange = 2 * arm.side.film / pin.rod_radius
-    return Material(
+    return Coefficients(
         pin.rod_conductivity,
         pin.rod_heat_capacity,
         source=exchange * arm.side.ambient,
@@ -112,7 +113,7 @@ def _joined(pin: Pin, plate: Body, arms: Sequence[Body]) -> tuple[System, sparse
     """The whole system, and the map from its unknowns to the nodal values of T, T* and the arms."""
     parts = [_plate_and_core(pin, plate)]
     parts += [
-        body.system({"tip": condition_of(arm.tip)})
+        body.system({"tip": condition_of(Surface(**dict(arm.tip)))})
         for body, arm in zip(arms, pin.arms, strict=True)
     ]
     sizes = [2 * plate.basis.N, *(body.basis.N for body in arms)]

@@ -17,6 +17,10 @@ def diffusion(u: skfem.DiscreteField, v: skfem.DiscreteField) -> Array:
     return dot(grad(u), grad(v))
 
 
+def orthotropic_diffusion(conductivities: tuple[float, ...]) -> Form:
+    return lambda u, v: np.einsum("d,d...,d...->...", conductivities, grad(u), grad(v))
+
+
 def mass(u: skfem.DiscreteField, v: skfem.DiscreteField) -> Array:
     return u * v
 

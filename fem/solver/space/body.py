@@ -10,12 +10,13 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 from skfem.refdom import RefTri
 
+from fem.model import Contact
 from fem.solver.algebra.system import NonlinearTerm, Operator, System
-from fem.solver.space.assembly import Form, assemble, diffusion, mass
-from fem.solver.space.conditions import Conditions, Contact, Convection, Held, Inflow
+from fem.solver.space.assembly import Form, assemble, diffusion, mass, orthotropic_diffusion
+from fem.solver.space.coefficients import Coefficients, Data, Law, at, varies_in_time
+from fem.solver.space.conditions import Conditions, Convection, Held, Inflow
 from fem.solver.space.elements import lagrange_element
 from fem.solver.space.mapping import cell_basis
-from fem.solver.space.materials import Data, Law, Material, at, varies_in_time
 from fem.solver.space.quadrature import Quadrature, over_cells, over_facets, scaled_rows
 from problems.arrays import Array
 from problems.geometry import Geometry, volume_weight
@@ -32,7 +33,7 @@ class Body:
         self,
         mesh: skfem.Mesh,
         degree: int,
-        materials: Material | Mapping[str, Material],
+        materials: Coefficients | Mapping[str, Coefficients],
         geometry: Geometry = "plane",
         quadrature_order: int | None = None,
         *,
@@ -48,7 +49,7 @@ class Body:
         self._order = quadrature_order or 2 * degree + weight_degree
         self.basis = cell_basis(mesh, lagrange_element(mesh, degree), intorder=self._order)
         self._surfaces: dict[str, Quadrature] = {}
-        if isinstance(materials, Material):
+        if isinstance(materials, Coefficients):
             self._regions = [_Region(materials, self.basis, geometry)]
         else:
             self._regions = [
@@ -79,9 +80,9 @@ class Body:
         matrix = self.conduction.matrix
         loads = [_Load(region.cells, region.material.source) for region in self._regions]
         for name, condition in conditions.items():
-            if isinstance(condition, Inflow):
+            if isinstance(condition, Inflow | Convection):
                 loads.append(_Load(self.surface(name), condition.flux))
-            elif isinstance(condition, Convection):
+            if isinstance(condition, Convection):
                 surface = self.surface(name)
                 matrix = matrix + condition.coefficient * surface.mass(np.ones(1))
                 loads.append(_Load(surface, condition.ambient, condition.coefficient))
@@ -122,7 +123,7 @@ class Body:
 
 @dataclass(frozen=True)
 class _Region:
-    material: Material
+    material: Coefficients
     basis: skfem.CellBasis
     geometry: Geometry
 
@@ -140,7 +141,10 @@ class _Region:
         sink = self._assemble(mass, -self.material.source_slope)
         if isinstance(conductivity, Law):
             return Operator(sink, (_Conduction(conductivity, self.cells),))
-        matrix = self._assemble(diffusion, conductivity)
+        if isinstance(conductivity, tuple):
+            matrix = self._assemble(orthotropic_diffusion(conductivity), 1.0)
+        else:
+            matrix = self._assemble(diffusion, conductivity)
         return Operator(matrix + sink if sink.nnz else matrix)
 
     def _assemble(self, form: Form, coefficient: float) -> sparse.csr_array:

@@ -6,9 +6,9 @@ import numpy as np
 
 from fem.solver.algebra.system import State, System
 from fem.solver.space.body import Body
+from fem.solver.space.coefficients import at
 from fem.solver.space.conditions import Conditions, Convection, Held, Inflow
 from fem.solver.space.locator import Locator, shape_functions
-from fem.solver.space.materials import at
 from problems.arrays import Array
 
 
@@ -55,12 +55,11 @@ class Field:
             residual = self.state.storing + system.conduction(self.values) - system.load(self.time)
             return float((residual[nodes] / np.bincount(system.held)[nodes]).sum())
         surface = self.body.surface(boundary)
+        flow = surface.weights @ at(condition.flux, surface.points, self.time)
         if isinstance(condition, Convection):
-            ambient = at(condition.ambient, surface.points, self.time)
-            return (
-                condition.coefficient * surface.weights @ (ambient - surface.values @ self.values)
-            )
-        return float(surface.weights @ at(condition.flux, surface.points, self.time))
+            excess = at(condition.ambient, surface.points, self.time) - surface.values @ self.values
+            flow += condition.coefficient * surface.weights @ excess
+        return float(flow)
 
     def stored_heat(self) -> float:
         """∫ H dV (J), counted from the zero of the unknown."""

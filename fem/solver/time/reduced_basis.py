@@ -11,7 +11,7 @@ from scipy import linalg
 from fem.solver.algebra.linear import iterates
 from fem.solver.algebra.ssor_cg import SsorCgSolver
 from fem.solver.algebra.system import State, System
-from fem.solver.time.scheme import STAGE_TIMES, take_step
+from fem.solver.time.scheme import stage_times, take_step
 from problems.arrays import Array
 from problems.errors import UnsolvedError
 
@@ -38,7 +38,7 @@ class Projected:
         """The state after one step, and the estimate of that step's largest error."""
         system, space = self._system, self._space
         space.make_room(start.values)
-        times = [start.time + fraction * length for fraction in STAGE_TIMES]
+        times = stage_times(start.time, length, end)
         loads = [system.load(time) for time in times]
         # Under a constant load the end of a step speaks for all its stages.
         is_constant = all(np.array_equal(load, loads[-1]) for load in loads[:-1]) and all(
@@ -51,7 +51,7 @@ class Projected:
             shares = [space.shares(loads[stage]) for stage in checked]
             by_time = zip(times, shares * len(times) if is_constant else shares, strict=True)
             reduced = _Reduced(system, space, dict(by_time))
-            stages = take_step(reduced, start.time, space.padded(initial), length)
+            stages = take_step(reduced, times, space.padded(initial), length)
             for stage in checked:
                 u = space.nodal(stages.values[stage])
                 storing = system.storage(space.nodal(stages.storing[stage]))

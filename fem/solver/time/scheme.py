@@ -11,8 +11,8 @@ import numpy as np
 
 from problems.arrays import Array
 
-# As fractions of the step.
-STAGE_TIMES = (1 / 4, 3 / 4, 11 / 20, 1 / 2, 1.0)
+# How far into the step each stage is.
+_STAGE_FRACTIONS = (1 / 4, 3 / 4, 11 / 20, 1 / 2, 1.0)
 
 _DIAGONAL = 1 / 4
 _BELOW_DIAGONAL = (
@@ -50,16 +50,22 @@ class Stages:
         return equations.correction(self.values[-1], self.rate, excess, accuracy=1e-2)
 
 
-def take_step(equations: Equations, time: float, start: Array, length: float) -> Stages:
+def stage_times(start: float, length: float, end: float) -> list[float]:
+    """Return the times of a step's stages. Round-off takes none beyond a jump at the step's end."""
+    return [min(start + fraction * length, end) for fraction in _STAGE_FRACTIONS]
+
+
+def take_step(equations: Equations, times: list[float], start: Array, length: float) -> Stages:
+    """Solve for each stage in turn, at the `times` that `stage_times` gives."""
     rate = 1 / (_DIAGONAL * length)
     stored_at_start = equations.storage(start)
-    values, storing = np.zeros((2, len(STAGE_TIMES), len(start)))
+    values, storing = np.zeros((2, len(_STAGE_FRACTIONS), len(start)))
 
     u, reached = start, 1.0
-    for stage, (row, fraction) in enumerate(zip(_BELOW_DIAGONAL, STAGE_TIMES, strict=True)):
+    for stage, (row, fraction) in enumerate(zip(_BELOW_DIAGONAL, _STAGE_FRACTIONS, strict=True)):
         stored = stored_at_start + length * (np.array(row) @ storing[:stage])
         guess = start + (u - start) * (fraction / reached)
-        values[stage] = u = equations.solve(guess, time + fraction * length, rate, stored)
+        values[stage] = u = equations.solve(guess, times[stage], rate, stored)
         storing[stage] = rate * (equations.storage(u) - stored)
         reached = fraction
     return Stages(values, storing, rate)

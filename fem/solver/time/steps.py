@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from fem.solver.algebra.newton import Newton, NewtonFailure
 from fem.solver.algebra.system import State, System
 from fem.solver.time.reduced_basis import Projected
-from fem.solver.time.scheme import take_step
+from fem.solver.time.scheme import stage_times, take_step
 from problems.errors import UnsolvedError
 
 ORDER = 4  # of the scheme
@@ -25,10 +25,14 @@ class Steps:
     Without a tolerance they all have the length `first`. With one, they start at `first`, which is
     also the shortest, and are doubled or halved to keep each step's error below the tolerance (in
     the unit of the unknown). Powers of two let many steps share one factorisation.
+
+    A step ends at each of the `restarts`, where a load has a kink or a jump, and the next one has
+    the length `first` again.
     """
 
     first: float
     tolerance: float | None = None
+    restarts: tuple[float, ...] = ()
 
 
 class Stepper:
@@ -60,6 +64,10 @@ class Stepper:
     def states_at(self, times: Iterable[float]) -> Iterator[State]:
         """The states at rising times, as far as they come before the event."""
         for time in times:
+            for restart in self._steps.restarts:
+                if self.state.time <= restart < time:
+                    self._advance_to(restart)
+                    self._length = self._steps.first
             self._advance_to(time)
             if self.state.time < time:
                 return
@@ -128,7 +136,7 @@ class Stepper:
         solver, start = self._solver, self.state
         if isinstance(solver, Projected):
             return solver.step(start, length, end)
-        stages = take_step(solver, start.time, start.values, length)
+        stages = take_step(solver, stage_times(start.time, length, end), start.values, length)
         state = State(end, stages.values[-1].copy(), stages.storing[-1].copy())
         if self._steps.tolerance is None:
             return state, 0.0

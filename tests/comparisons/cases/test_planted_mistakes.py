@@ -10,7 +10,6 @@ from comparisons.cases.plate import limits
 from comparisons.cases.shell import elements as shell_elements
 from fem.cases import plate as plate_model
 from fem.cases import shell as shell_model
-from fem.solver.space.body import Body
 from fem.solver.space.conditions import Convection
 from problems.bands import Bands
 from problems.cases.plate import Plate
@@ -24,10 +23,8 @@ def plant(monkeypatch, model, name, mistaken):
 
 
 def test_a_missing_r_weight_fails_the_run(monkeypatch, cli):
-    def without_weight(mesh, degree, material, weight):
-        return Body(mesh, degree, material, "plane")
-
-    monkeypatch.setattr(shell_model, "Body", without_weight)
+    stated = shell_model.shell_model
+    monkeypatch.setattr(shell_model, "shell_model", lambda shell, mesh, *_: stated(shell, mesh))
     finished = cli("run", "shell", "--format", "csv")
     verdicts = finished.table.set_index("study")["verdict"]
     assert finished.status == 1

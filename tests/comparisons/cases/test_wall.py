@@ -9,7 +9,7 @@ from comparisons.cases.lookup import load
 from comparisons.cases.wall import CASE
 from comparisons.studies.suite import run_study
 from fem.cases import wall as model
-from fem.solver.space.conditions import Contact
+from fem.model import Contact
 from problems.cases.wall import Wall
 
 FILES = sorted((Path(__file__).parents[2] / "reference" / "wall").glob("*.toml"))
@@ -29,7 +29,7 @@ def test_a_wrong_contact_resistance_fails(monkeypatch, study):
 
 
 def test_a_sphere_solved_as_a_cylinder_fails(monkeypatch):
-    monkeypatch.setattr(model, "WEIGHTS", ("plane", "axisymmetric", "axisymmetric"))
+    monkeypatch.setattr(model, "GEOMETRIES", ("plane", "axisymmetric", "axisymmetric"))
     assert run_study(STUDIES["sphere-p1"], Wall()).verdict == "fail"
 
 

@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose
 import heatproof
 from fem.solver.conduction import solve_steady
 from fem.solver.space.body import Body
+from fem.solver.space.coefficients import Coefficients
 from fem.solver.space.conditions import Held
-from fem.solver.space.materials import Material
 from meshes.structured import rectangle
 from meshes.writing import NamedMesh, write_vtu
 
@@ -166,7 +166,7 @@ def test_the_printed_command_judges_a_solver_that_uses_the_printed_code(cli):
     printed = cli("manufacture", "--conductivity", "3", "--axisymmetric", "--", formula).out
     module, sides = {}, ("axis", "rim", "bottom", "top")
     exec(printed, module)
-    material = Material(3.0, source=lambda x, _: module["source"](*x))
+    material = Coefficients(3.0, source=lambda x, _: module["source"](*x))
     held = dict.fromkeys(sides[1:], Held(lambda x, _: module["temperature"](*x)))
     for cells in (8, 16, 32):
         grid = rectangle(*2 * [np.linspace(0, 1, cells + 1)], sides)

@@ -16,7 +16,7 @@ from meshes.results.cells import CELL_TYPES
 @cache
 def original(name, degree):
     case = built_in(name)
-    return case.mesh(case.problem(), 0, degree)
+    return case.mesh_at(case.problem(), 0, degree)
 
 
 def centres(points, cells, shape):

@@ -11,7 +11,7 @@ from meshes.writing import NamedMesh, write_vtu
 def written(case, degree, time, folder):
     """A function that writes three levels, with a mistake in them if it is given one."""
     problem = case.problem()
-    levels = range(1, 4) if case.mesh(problem, 0, 1).dim() == 1 else range(3)
+    levels = range(1, 4) if case.mesh_at(problem, 0, 1).dim() == 1 else range(3)
     fields = [case.solve(problem, level, degree, (time,))[0] for level in levels]
     files = [folder / f"level-{level}.vtu" for level in levels]
 

@@ -9,10 +9,10 @@ from skfem.helpers import dot, grad
 
 from fem.solver.space.assembly import assemble, diffusion, mass
 from fem.solver.space.body import Body
+from fem.solver.space.coefficients import Coefficients, Unchanging
 from fem.solver.space.conditions import Inflow
 from fem.solver.space.elements import lagrange_element
 from fem.solver.space.mapping import cell_basis
-from fem.solver.space.materials import Material, Unchanging
 from meshes.structured import mapped, name_sides
 
 NODES = np.array([0.0, 0.2, 0.7, 1.0])
@@ -49,7 +49,7 @@ def test_matrices_are_those_of_scikit_fem(shape, curved, cells):
 
 
 def test_unchanging_data_give_the_same_load_and_are_asked_once():
-    body = Body(name_sides(skfem.MeshTri().refined(), ("left", "right")), 2, Material(1.0))
+    body = Body(name_sides(skfem.MeshTri().refined(), ("left", "right")), 2, Coefficients(1.0))
     asked = []
 
     def flux(x):

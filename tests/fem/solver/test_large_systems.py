@@ -9,8 +9,8 @@ from fem.solver.algebra import linear
 from fem.solver.algebra.multigrid import Multigrid
 from fem.solver.conduction import Switch, solve_steady, solve_transient
 from fem.solver.space.body import Body
+from fem.solver.space.coefficients import Coefficients
 from fem.solver.space.conditions import Convection, Held, Inflow
-from fem.solver.space.materials import Material
 from fem.solver.time import reduced_basis
 from fem.solver.time.steps import Steps
 from meshes.spacing import graded
@@ -23,7 +23,7 @@ COLD = {"left": Held(0.0), "top": Convection(3.0, 0.0)}
 def sector(degree, first=1e-4, **material):
     grid = rectangle(graded(1, 2, first, 0.7, 1), np.linspace(0, 1, 65), SIDES[:4])
     mesh = mapped(grid, lambda x: x[0] * np.array([np.cos(x[1]), np.sin(x[1])]), curved=degree > 1)
-    return Body(mesh, degree, Material(1.0, source=1.0, **material))
+    return Body(mesh, degree, Coefficients(1.0, source=1.0, **material))
 
 
 def equations(body):
@@ -66,7 +66,7 @@ def test_a_large_steady_state_is_that_of_the_factors(body, monkeypatch):
 def cube():
     nodes = np.linspace(0, 1, 5) ** 1.5
     mesh = name_sides(skfem.MeshTet.init_tensor(nodes, nodes, nodes), SIDES)
-    return Body(mesh, 2, Material(1.0, heat_capacity=2.0))
+    return Body(mesh, 2, Coefficients(1.0, heat_capacity=2.0))
 
 
 def moving_spot(x, time):

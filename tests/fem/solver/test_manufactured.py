@@ -10,8 +10,8 @@ from comparisons.accuracy.verdicts import Orders
 from comparisons.studies.refinement import mesh_levels, refinement_study, step_levels
 from fem.solver.conduction import solve_steady, solve_transient
 from fem.solver.space.body import Body
+from fem.solver.space.coefficients import Coefficients, Law
 from fem.solver.space.conditions import Convection, Held, Inflow
-from fem.solver.space.materials import Law, Material
 from fem.solver.time.steps import Steps
 from meshes.structured import name_sides, rectangle
 
@@ -37,9 +37,9 @@ class Trial:
         def source(x, time):
             return slip * self.solution.source(**self.at(x, time))
 
-        self.material = Material(2.0, 3.0, source=source)
+        self.material = Coefficients(2.0, 3.0, source=source)
         if nonlinear:
-            self.material = Material(
+            self.material = Coefficients(
                 Law(lambda u, _: self.conductivity(u), lambda u, _: u),
                 enthalpy=Law(lambda u, _: 3 * u + u**2 / 2, lambda u, _: 3 + u),
                 source=source,
@@ -116,5 +116,5 @@ def test_the_nafems_t4_plate_reaches_its_published_target():
     mesh = rectangle(np.linspace(0, 0.6, 37), np.linspace(0, 1, 61), SIDES[:4])
     cooled = Convection(750.0, 0.0)
     conditions = {"bottom": Held(100.0), "right": cooled, "top": cooled}
-    field = solve_steady(Body(mesh, 2, Material(52.0)), conditions)
+    field = solve_steady(Body(mesh, 2, Coefficients(52.0)), conditions)
     assert field.at(np.array([[0.6], [0.2]]))[0][0] == pytest.approx(18.25, abs=0.005)

@@ -4,8 +4,8 @@ import skfem
 
 from fem.solver.conduction import Switch, solve_steady, solve_transient
 from fem.solver.space.body import Body
+from fem.solver.space.coefficients import Coefficients
 from fem.solver.space.conditions import Convection, Held, Inflow
-from fem.solver.space.materials import Material
 from fem.solver.time.steps import Steps
 from meshes.spacing import graded
 from meshes.structured import line, mapped, name_sides, rectangle
@@ -23,7 +23,9 @@ BOXES = {
 
 def slab(cells=8, degree=4, **material):
     mesh = line(np.linspace(0, 1, cells + 1), ("left", "right"))
-    return Body(mesh, degree, Material(**{"conductivity": 1.0, "heat_capacity": 1.0} | material))
+    return Body(
+        mesh, degree, Coefficients(**{"conductivity": 1.0, "heat_capacity": 1.0} | material)
+    )
 
 
 @pytest.mark.parametrize("shape", BOXES)
@@ -31,7 +33,7 @@ def slab(cells=8, degree=4, **material):
 def test_quadratic_elements_hold_a_parabola_under_flux_and_film(shape, axis):
     box = BOXES[shape]
     axis %= box.dim()
-    body = Body(name_sides(box, SIDES[: 2 * box.dim()]), 2, Material(2.0, source=8.0))
+    body = Body(name_sides(box, SIDES[: 2 * box.dim()]), 2, Coefficients(2.0, source=8.0))
     heated, cooled = SIDES[2 * axis : 2 * axis + 2]
 
     field = solve_steady(body, {heated: Inflow(6.0), cooled: Convection(7.0, 20.0)})
@@ -48,7 +50,7 @@ def test_quadratic_elements_hold_a_parabola_under_flux_and_film(shape, axis):
     [("plane", 1, 1.0), ("axisymmetric", 2, np.pi), ("spherical", 3, 4 * np.pi / 3)],
 )
 def test_the_weight_gives_the_slab_the_cylinder_and_the_sphere(weight, dimension, volume):
-    body = Body(line(NODES, ("centre", "surface")), 2, Material(1.0, source=6.0), weight)
+    body = Body(line(NODES, ("centre", "surface")), 2, Coefficients(1.0, source=6.0), weight)
     field = solve_steady(body, {"surface": Held(0.0)})
     assert field.values == pytest.approx(3 / dimension * (1 - body.basis.doflocs[0] ** 2))
     assert field.heat_flow("surface") == pytest.approx(-6 * volume)
@@ -58,7 +60,7 @@ def test_two_materials_conduct_in_series():
     mesh = rectangle(NODES, NODES, SIDES[:4]).with_subdomains(
         {"thin": lambda x: x[0] < 0.2, "thick": lambda x: x[0] > 0.2}
     )
-    body = Body(mesh, 1, {"thin": Material(1.0), "thick": Material(8.0)})
+    body = Body(mesh, 1, {"thin": Coefficients(1.0), "thick": Coefficients(8.0)})
     field = solve_steady(body, {"left": Held(3.0), "right": Held(0.0)})
     assert field.heat_flow("left") == pytest.approx(3 / (0.2 / 1 + 0.8 / 8))
     assert field.heat_flow("right") == pytest.approx(-field.heat_flow("left"))
@@ -117,7 +119,7 @@ def test_points_are_found_on_a_curved_and_strongly_graded_mesh():
     grid = rectangle(graded(1, 2, 1e-6, 0.7, 0), np.linspace(0, 5, 21), SIDES[:4])
     mesh = mapped(grid, lambda x: x[0] * np.array([np.cos(x[1]), np.sin(x[1])]), curved=True)
     plane = Held(lambda x, _: 3 * x[0] - x[1])
-    field = solve_steady(Body(mesh, 2, Material(1.0)), dict.fromkeys(SIDES[:4], plane))
+    field = solve_steady(Body(mesh, 2, Coefficients(1.0)), dict.fromkeys(SIDES[:4], plane))
 
     random = np.random.default_rng(2)
     r, phi = random.uniform(1, 2, 500), random.uniform(0, 5, 500)

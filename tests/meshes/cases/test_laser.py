@@ -3,7 +3,7 @@ import pytest
 import skfem
 
 from fem.solver.space.body import Body
-from fem.solver.space.materials import Material
+from fem.solver.space.coefficients import Coefficients
 from meshes.cases.laser.quarter import length, quarter
 from problems.cases.laser import Laser
 
@@ -21,7 +21,7 @@ def test_the_curved_cells_fill_the_quarter_and_none_is_inside_out(laser):
     # A facet that a neighbour does not match would add to one of these areas.
     areas = {"lit": np.pi * b * z / 2, "dark": np.pi * b * z / 2, "end": np.pi * b**2 / 2}
     areas["symmetry"] = 2 * b * z + areas["end"]
-    body = Body(mesh, 2, Material(1.0))
+    body = Body(mesh, 2, Coefficients(1.0))
     for name, area in areas.items():
         assert body.surface(name).weights.sum() == pytest.approx(area, rel=1e-3), name
 

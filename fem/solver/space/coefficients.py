@@ -1,4 +1,4 @@
-"""What a body is made of."""
+"""The coefficients of the heat equation, in the forms that the assembly takes."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ class Law:
 
 
 @dataclass(frozen=True)
-class Material:
+class Coefficients:
     """∂H/∂t = div(conductivity grad u) + source + source_slope·u.
 
     The unknown u is a temperature, or a Kirchhoff variable with conductivity 1. The enthalpy H is
@@ -46,7 +46,7 @@ class Material:
     even where its slope jumps.
     """
 
-    conductivity: float | Law
+    conductivity: float | tuple[float, ...] | Law  # a tuple has one for each axis
     heat_capacity: float = 0.0
     enthalpy: Law | None = None
     source: Data = 0.0

@@ -1,0 +1,85 @@
+"""All that a solver has to be told about a problem."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import skfem
+
+from fem.model.data import AXES, Datum, variables_of
+from fem.model.materials import Material
+from fem.model.surfaces import Contact, Surface
+from problems.geometry import Geometry
+
+NEEDS = (
+    *("held", "flux", "film", "radiation", "source", "source-in-T", "layers", "contact"),
+    *("orthotropic", "properties-in-T", "latent-heat", "varying-in-time", "varying-in-space"),
+    *("transient", "axisymmetric", "spherical", "curved", "3-d"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """A body with its materials, its surfaces, its start and the times that are wanted."""
+
+    mesh: skfem.Mesh
+    geometry: Geometry = "plane"
+    # By the name of the subdomain. A mesh with no subdomains has one material, "body".
+    materials: Mapping[str, Material]
+    # By the name of the boundary. A boundary that is left out is insulated.
+    surfaces: Mapping[str, Surface] = field(default_factory=dict)
+    contacts: Sequence[Contact] = ()
+    # In W/m, by the name of a boundary that lies on the axis of an axisymmetric body.
+    line_sources: Mapping[str, Datum] = field(default_factory=dict)
+    initial_temperature: float = 0.0
+    absolute_zero: float = 0.0  # on the scale of the temperatures: −273.15 for Celsius
+    times: Sequence[float] = (np.inf,)  # rising, and inf is the steady state
+
+    @property
+    def needs(self) -> str:
+        """What a solver must be able to do, as words of `NEEDS` with blanks between them."""
+        materials, surfaces = self.materials.values(), self.surfaces.values()
+        is_transient = any(time < np.inf for time in self.times)
+        properties = [each for material in materials for each in material.conductivities]
+        properties += [material.heat_capacity for material in materials if is_transient]
+        is_needed = {
+            "held": any(surface.is_held for surface in surfaces),
+            "flux": any(surface.flux for surface in surfaces),
+            "film": any(surface.film for surface in surfaces),
+            "radiation": any(surface.emissivity for surface in surfaces),
+            "source": any(material.source for material in materials) or self.line_sources,
+            "source-in-T": any(material.source_slope for material in materials),
+            "layers": len(materials) > 1,
+            "contact": self.contacts,
+            "orthotropic": any(len(set(material.conductivities)) > 1 for material in materials),
+            "properties-in-T": "T" in variables_of(*properties),
+            "latent-heat": is_transient and any(material.latent_heat for material in materials),
+            "varying-in-time": "t" in variables_of(*self.loads),
+            "varying-in-space": variables_of(*self.loads) & set(AXES),
+            "transient": is_transient,
+            "axisymmetric": self.geometry == "axisymmetric",
+            "spherical": self.geometry == "spherical",
+            "curved": self.mesh.doflocs.shape[1] > self.mesh.nvertices,
+            "3-d": self.mesh.dim() == 3,
+        }
+        return " ".join(need for need in NEEDS if is_needed[need])
+
+    @property
+    def loads(self) -> list[Datum]:
+        """The sources and the data of the surfaces: all that may vary in space and time."""
+        on_surfaces = [
+            each for surface in self.surfaces.values() for each in vars(surface).values()
+        ]
+        sources = [material.source for material in self.materials.values()]
+        return [each for each in (*on_surfaces, *sources, *self.line_sources.values()) if each]
+
+    @property
+    def breaks(self) -> list[float]:
+        """The times after the start at which a load has a kink or a jump, in order."""
+        times = {time for load in self.loads for time in getattr(load, "breaks", ())}
+        return sorted(time for time in times if time > 0)
+
+    @property
+    def is_floating(self) -> bool:
+        """Whether nothing ties the temperature to a level, so that only the start decides it."""
+        return not {"held", "film", "radiation", "source-in-T"} & set(self.needs.split())
