@@ -10,7 +10,7 @@ import numpy as np
 from analytic.batches import in_batches
 from analytic.laser.panels import EARLIEST
 from analytic.laser.response import Response
-from analytic.laser.switching import Steps, steps_until
+from analytic.laser.steps import Steps, steps_until
 from analytic.laser.tables import Resolution
 from analytic.values import Values
 from problems.arrays import Array

@@ -14,8 +14,8 @@ from numpy.polynomial import legendre
 
 from analytic.batches import in_batches
 from analytic.laser.panels import EARLIEST, Panel, panels_until
+from analytic.laser.steps import UNIT_STEP, Steps
 from analytic.laser.surface import Kink, first_instant
-from analytic.laser.switching import UNIT_STEP, Steps
 from analytic.laser.tables import Layer, Resolution, Table, layer_numbers, table
 from problems.arrays import Array
 

@@ -10,7 +10,7 @@ from scipy import special
 
 from analytic.batches import in_batches
 from analytic.laser.harmonics import amplitudes, harmonics_of_the_spot, radial_factors
-from analytic.laser.switching import Steps, steps_until
+from analytic.laser.steps import Steps, steps_until
 from analytic.values import Values
 from problems.arrays import Array
 from problems.cases.laser import Laser

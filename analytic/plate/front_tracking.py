@@ -5,11 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from analytic.batches import in_batches
+from analytic.plate.history import Track, end_of_linear_phase, track
 from analytic.plate.limits import steady_profile
 from analytic.plate.linear_slab import in_first_band
 from analytic.plate.moving_bands import Scheme
 from analytic.plate.scaling import Scaled, in_kelvin
-from analytic.plate.tracking import Track, end_of_linear_phase, track
 from analytic.values import Values
 from problems.arrays import Array
 from problems.cases.plate import Plate

@@ -6,10 +6,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from analytic.spiral import regularity, systems
-from analytic.spiral.fourier import as_the_paper_sums_it, fourier
+from analytic.spiral.fourier import regularity, systems
+from analytic.spiral.fourier.rectangle import Data, Rectangle
+from analytic.spiral.fourier.series import fourier, truncated_series
 from analytic.spiral.rational import rational
-from analytic.spiral.rectangle import Data, Rectangle
 from problems.cases.spiral import SIDES, Spiral, on_side
 from problems.errors import HeatproofWarning, InputError, UnsolvedError
 
@@ -145,7 +145,7 @@ def test_a_large_constant_temperature_costs_no_digits_beyond_its_own():
     assert_allclose(shifted - 1e4, rational(Spiral(), **points).temperature, rtol=0, atol=1e-10)
 
 
-@pytest.mark.parametrize("method", [fourier, as_the_paper_sums_it])
+@pytest.mark.parametrize("method", [fourier, truncated_series])
 def test_the_series_converges_at_its_rate(method):
     spiral = Spiral()
     centre = spread(spiral, [0.5])

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from analytic.spiral.fourier import fourier
+from analytic.spiral.fourier.series import fourier
 from analytic.spiral.rational import rational
 from comparisons.cases.spiral import elements, paper, printed
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from analytic.spiral import regularity
-from analytic.spiral.fourier import as_the_paper_sums_it, fourier
+from analytic.spiral.fourier import regularity
+from analytic.spiral.fourier.rectangle import Rectangle
+from analytic.spiral.fourier.series import fourier, truncated_series
 from analytic.spiral.rational import SIZES, TOLERANCE, Fit, rational, smallest_fit
-from analytic.spiral.rectangle import Rectangle
 from comparisons.studies.outcome import Outcome, measured
 from problems.arrays import Points
 from problems.cases.spiral import Spiral
@@ -39,7 +39,7 @@ def series_errors(spiral: Spiral, refine: int) -> Outcome:
     table = pd.DataFrame(
         [
             (form, terms, *np.abs(method(spiral, **points, terms=terms).temperature - exact))
-            for form, method in (("as in the paper", as_the_paper_sums_it), ("resummed", fourier))
+            for form, method in (("as in the paper", truncated_series), ("resummed", fourier))
             for terms in TERMS
         ],
         columns=["series", "terms", *columns],

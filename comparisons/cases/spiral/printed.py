@@ -1,6 +1,6 @@
 """The one number in Minasyan's paper."""
 
-from analytic.spiral.regularity import regularity_threshold
+from analytic.spiral.fourier.regularity import regularity_threshold
 from comparisons.studies.printed import Printed, read_printed
 
 

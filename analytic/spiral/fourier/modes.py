@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.spiral.rectangle import Data, Profile, Rectangle, decayed, wave_moments
+from analytic.spiral.fourier.rectangle import Data, Profile, Rectangle, decayed, wave_moments
 from problems.arrays import Array
 
 

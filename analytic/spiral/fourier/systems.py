@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.spiral.rectangle import Data, Rectangle, decayed, wave_moments
-from analytic.spiral.regularity import ratio, row_sum
+from analytic.spiral.fourier.rectangle import Data, Rectangle, decayed, wave_moments
+from analytic.spiral.fourier.regularity import ratio, row_sum
 from problems.arrays import Array
 
 

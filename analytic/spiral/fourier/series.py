@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 
 from analytic.batches import in_batches
-from analytic.spiral.modes import Modes, UnitResponses, free_shapes
-from analytic.spiral.rectangle import Data, Profile
-from analytic.spiral.systems import solve_set
+from analytic.spiral.fourier.modes import Modes, UnitResponses, free_shapes
+from analytic.spiral.fourier.rectangle import Data, Profile
+from analytic.spiral.fourier.systems import solve_set
 from analytic.spiral.waves import base_temperature, fit_waves, has_smooth_data
 from analytic.values import Values
 from problems.arrays import Array
@@ -61,7 +61,7 @@ def fourier(spiral: Spiral, r: Array, phi: Array, *, terms: int = TERMS) -> Valu
     )
 
 
-def as_the_paper_sums_it(spiral: Spiral, r: Array, phi: Array, *, terms: int = TERMS) -> Values:
+def truncated_series(spiral: Spiral, r: Array, phi: Array, *, terms: int = TERMS) -> Values:
     """The series (12) cut at k = `terms`, from the same solution of the systems."""
     series = _series(spiral, terms)
     return Values(in_batches(series.plain, *spiral.fractions(r, phi), size=1024))

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from analytic.spiral.rectangle import Rectangle, decayed
+from analytic.spiral.fourier.rectangle import Rectangle, decayed
 from problems.arrays import Array
 
 # The paper's sufficient condition is |α| below this.

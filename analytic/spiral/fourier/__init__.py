@@ -1,0 +1,1 @@
+"""The paper's method: a Fourier series on a rectangle, and its two infinite systems."""
