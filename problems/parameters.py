@@ -1,6 +1,7 @@
 """Frozen, validated groups of parameters, each with a unit and a description."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, get_origin
 
 import numpy as np
@@ -49,15 +50,28 @@ class Parameters(BaseModel):
         field = cls.model_fields[str(info.field_name)]
         unit = unit_of(field)
         if unit is not None and field.annotation is float:
-            return _as_number(value, unit)
+            return as_number(value, unit)
         if unit is not None and get_origin(field.annotation) is tuple:
-            if not isinstance(value, list | tuple | np.ndarray):
+            if not is_list(value):
                 raise InputError(f"must be a list, such as [{value}]")
-            return tuple(_as_number(item, unit) for item in value)
+            return tuple(as_number(item, unit) for item in value)
         return value
 
 
-def _as_number(value: Any, unit: str) -> Any:
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | np.ndarray)
+
+
+def one_or_several(value: Any, unit: str) -> float | tuple[float, ...]:
+    """Read a parameter that takes one number or a list of numbers."""
+    numbers = [as_number(item, unit) for item in (value if is_list(value) else [value])]
+    if not all(isinstance(number, Real) and np.isfinite(float(number)) for number in numbers):
+        raise InputError(f"must be a finite number or a list of them, not {value!r}")
+    return tuple(map(float, numbers)) if is_list(value) else float(numbers[0])
+
+
+def as_number(value: Any, unit: str) -> Any:
+    """Convert text, with or without a unit, to a number. Leave other values to be validated."""
     if isinstance(value, bool):
         raise InputError(f"must be a number, not {str(value).lower()}")
     return to_si(value, unit) if isinstance(value, str) else value

@@ -22,7 +22,7 @@ class Problem(Parameters):
     equation: ClassVar[str]
     conditions: ClassVar[tuple[str, ...]] = ()
     citation: ClassVar[str] = ""
-    # Space coordinates, then "t" if the problem is transient.
+    # Space coordinates, then "t" if the problem is transient. A property if the data decide them.
     coordinates: ClassVar[tuple[str, ...]]
 
     def __init__(self, /, **data: Any) -> None:
@@ -42,9 +42,20 @@ class Problem(Parameters):
         return type(self)(**given | changes)
 
     @property
-    @abstractmethod
-    def size(self) -> float:
-        """A length (m) typical of the body: the scale on which a point is near or far."""
+    def length_scale(self) -> float:
+        """A length (m) typical of the body: the scale on which a point is near or far.
+
+        It is the subclass's `size`, a property or a parameter, or the largest if that has several.
+        """
+        size = getattr(self, "size", None)
+        if size is None:
+            raise InputError(f"{type(self).__name__} needs a size: a typical length of its body")
+        return float(np.max(size))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader should know about these data, such as where the solution is singular."""
+        return ()
 
     @abstractmethod
     def describe_body(self) -> str:
@@ -72,7 +83,9 @@ class Problem(Parameters):
 
         inside = self.nearest_inside(points)
         for name, values in inside.items():
-            slack = _SURFACE_SLACK * (np.abs(values) + (1.0 if name == "phi" else self.size))
+            slack = _SURFACE_SLACK * (
+                np.abs(values) + (1.0 if name == "phi" else self.length_scale)
+            )
             outside = np.abs(values - points[name]) > slack
             _refuse_first(outside, points, f"is outside the body, which is {self.describe_body()}")
         return {**points, **inside}

@@ -28,6 +28,7 @@ CATALOGUE = (
     Entry("laser", "r, phi, z, t", "kernel, series, fem", "cylinder under a Gaussian beam"),
     Entry("weld", "r, t", "hantush, fem", "point source in a cooled sheet"),
     Entry("wall", "x, t", "laplace, fem", "layered slab, cylinder or sphere"),
+    Entry("block", "x, y, z, t", "green, fem", "rectangle or box, with a moving beam"),
 )
 NAMES = tuple(entry.case for entry in CATALOGUE)
 

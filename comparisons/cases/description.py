@@ -23,6 +23,7 @@ class Description:
     parameters: pd.DataFrame  # parameter, value, unit, description
     methods: pd.DataFrame  # method, description
     toml: str
+    notes: tuple[str, ...] = ()
 
     @property
     def facts(self) -> dict[str, tuple[str, ...]]:
@@ -31,6 +32,7 @@ class Description:
             "Equation": (self.equation,),
             "Conditions": self.conditions,
             "Body": (self.body,),
+            "Notes": self.notes,
             "Source": (self.citation,),
         }
         return {heading: lines for heading, lines in facts.items() if any(lines)}
@@ -56,4 +58,5 @@ def description_of(setup: Setup) -> Description:
         pd.DataFrame(parameters, columns=["parameter", "value", "unit", "description"]),
         pd.DataFrame(methods, columns=["method", "description"]),
         case_file_text(case.name, problem),
+        problem.notes,
     )

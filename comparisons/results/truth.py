@@ -51,7 +51,7 @@ class CaseTruth:
         self.transient = "t" in problem.coordinates
         self.order_limit = case.order_limit(problem)
         self.kirchhoff = None if case.kirchhoff is None else case.kirchhoff(problem)
-        self.size = problem.size
+        self.size = problem.length_scale
         self.body = problem.describe_body()
         method = case.truth
         self._reference = partial(_converged, method) if method.levels else method.function

@@ -29,4 +29,4 @@ def test_the_catalogue_tells_the_truth(entry):
     case = built_in(entry.case)
     assert case.name == entry.case
     assert entry.methods == ", ".join(method.name for method in case.methods)
-    assert entry.coordinates == ", ".join(case.problem.coordinates)
+    assert entry.coordinates == ", ".join(case.problem().coordinates)
