@@ -100,6 +100,33 @@ def writer_for(path: Path) -> Callable[[Path, NamedMesh], None]:
     return writers[path.suffix.lower()]
 
 
+def companions_of(path: Path) -> list[Path]:
+    """Return the further files that a mesh of this name needs."""
+    if path.suffix.lower() != ".xdmf":
+        return []
+    boundaries = _boundaries_file(path)
+    return [path.with_suffix(".h5"), boundaries, boundaries.with_suffix(".h5")]
+
+
+def is_our_companion(path: Path) -> bool:
+    """Return whether an XDMF or HDF5 file holds a tagged mesh as we write it, and nothing else."""
+    import h5py
+
+    heavy = path.with_suffix(".h5")
+    try:
+        with h5py.File(heavy, "r") as file:
+            _, _, tags, *groups = (file[f"data{number}"][()] for number in range(len(file)))
+        text = "" if path == heavy else path.read_text(encoding="utf-8")
+    except (OSError, KeyError, TypeError, ValueError):
+        return False
+    marks = [tags == tag for tag in np.unique(tags)]
+    return (
+        (path == heavy or ('Name="tag"' in text and f">{heavy.name}:/data2<" in text))
+        and len(groups) == len(marks)
+        and all(map(np.array_equal, groups, marks))
+    )
+
+
 def write_vtu(
     path: Path,
     x: Array,
@@ -136,9 +163,13 @@ def _write_vtu(path: Path, mesh: NamedMesh) -> None:
 def _write_xdmf(path: Path, mesh: NamedMesh) -> None:
     """The facets go into a file of their own, because few solvers read a mixed topology."""
     points = _in_3d(mesh.x)[:, : max(len(mesh.x), 2)]
-    paths = path, path.with_stem(f"{path.stem}-boundaries")
+    paths = path, _boundaries_file(path)
     for file, block in zip(paths, mesh.blocks(), strict=False):
         _write_tagged(file, "xdmf", points, mesh, [block])
+
+
+def _boundaries_file(path: Path) -> Path:
+    return path.with_stem(f"{path.stem}-boundaries")
 
 
 def _write_tagged(

@@ -3,6 +3,9 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from problems.errors import InputError
@@ -34,8 +37,22 @@ _ACCOUNTED = re.compile(r"\((\d*\.\d+)\)|(\d*\.\d+)-")
 _THOUSAND_OR_DECIMAL = re.compile(r"\s*[-+]?[1-9]\d{0,2}([.,])\d{3}\s*")
 
 
+_FILES_READ: ContextVar[list[Path]] = ContextVar("files read")
+
+
+@contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """Collect the paths that `read_bytes` is given in this block, so that none is overwritten."""
+    token = _FILES_READ.set([])
+    try:
+        yield _FILES_READ.get()
+    finally:
+        _FILES_READ.reset(token)
+
+
 def read_bytes(path: Path, kind: str, most_megabytes: int) -> bytes:
     """The contents of a file or a pipe, refused unread if it is known to be too large."""
+    _FILES_READ.get([]).append(path.absolute())
     limit = most_megabytes * 10**6
     try:
         with path.open("rb") as file:

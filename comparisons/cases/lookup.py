@@ -11,6 +11,7 @@ from comparisons.cases.catalogue import NAMES, built_in
 from comparisons.studies.case import Case, Setup
 from problems.errors import InputError
 from problems.problem import Problem
+from problems.text import files_read
 
 # A case's name, the path of a case file, or a case of the user's own.
 CaseLike = str | PathLike[str] | Case
@@ -19,8 +20,10 @@ Overrides = Mapping[str, Any]
 
 def load(source: CaseLike, parameters: Overrides | None = None) -> Setup:
     """`parameters` override the file's and the defaults. A dotted name reaches inside a value."""
-    case, data, file = find_case(source)
-    return Setup(case, make_problem(case, data, parameters or {}), file)
+    with files_read() as inputs:
+        case, data, file = find_case(source)
+        problem = make_problem(case, data, parameters or {})
+    return Setup(case, problem, file, tuple(inputs))
 
 
 def load_each(cases: Sequence[CaseLike], parameters: Overrides | None) -> dict[str, Setup]:
@@ -28,14 +31,15 @@ def load_each(cases: Sequence[CaseLike], parameters: Overrides | None) -> dict[s
     setups = {}
     seen: Counter[str] = Counter()
     for source in cases or NAMES:
-        case, data, file = find_case(source)
-        try:
-            problem = make_problem(case, data, parameters or {})
-        except InputError as error:
-            raise InputError(f"{file or case.name}: {error}") from None
+        with files_read() as inputs:
+            case, data, file = find_case(source)
+            try:
+                problem = make_problem(case, data, parameters or {})
+            except InputError as error:
+                raise InputError(f"{file or case.name}: {error}") from None
         seen[case.name] += 1
         label = case.name if seen[case.name] == 1 else f"{case.name}-{seen[case.name]}"
-        setups[label] = Setup(case, problem, file)
+        setups[label] = Setup(case, problem, file, tuple(inputs))
     return setups
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from comparisons.cases.lookup import CaseLike, Overrides, load
-from comparisons.runtime.files import staged
-from meshes.writing import NamedMesh, writer_for
+from comparisons.runtime.files import Destination
+from meshes.writing import NamedMesh, companions_of, is_our_companion, writer_for
 from problems.errors import InputError
 
 MOST_CELLS = 4_000_000
@@ -20,6 +20,7 @@ def write_mesh(
     level: int = 0,
     degree: int = 1,
     parameters: Overrides | None = None,
+    force: bool = False,
 ) -> pd.DataFrame:
     """Write the mesh in the format that the name of the file implies: .msh, .xdmf, .vtu or .inp.
 
@@ -30,6 +31,8 @@ def write_mesh(
     write, mesh_at = writer_for(path), setup.case.mesh_at
     if degree not in (1, 2):
         raise InputError(f"degree must be 1 or 2, not {degree}")
+    destination = Destination(path.parent, force, setup.inputs, is_our_companion, path.name)
+    destination.reserve(*(file.name for file in companions_of(path)))
 
     coarsest = mesh_at(setup.problem, 0, degree)
     highest = 0
@@ -42,7 +45,7 @@ def write_mesh(
         )
 
     mesh = NamedMesh.of(mesh_at(setup.problem, level, degree), degree)
-    with staged(path.parent) as scratch:
+    with destination.staged() as scratch:
         write(scratch / path.name, mesh)
     members = {"material": mesh.materials, "boundary": mesh.boundaries}
     rows = [(name, kind, tag, len(members[kind][name])) for (kind, name), tag in mesh.tags.items()]

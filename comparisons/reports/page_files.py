@@ -2,39 +2,60 @@
 
 import platform
 from base64 import b64encode
+from collections.abc import Collection
 from datetime import UTC, datetime
+from functools import partial
 from importlib.metadata import version
+from os import PathLike
 from pathlib import Path
 
 import jinja2
 
 from comparisons.reports import escaping
 from comparisons.reports.page import Exhibit, Page
+from comparisons.reports.recognition import is_report_file
 from comparisons.reports.tables import Table
-from comparisons.runtime.files import staged
+from comparisons.runtime.files import Destination
 
 # A longer table is cut short on the page and in LaTeX. Its CSV file is whole.
 MOST_ROWS = 500
 
+_PAGES = ("report.html", "report.md", "tables.tex")
 _LIBRARIES = ("heatproof", "numpy", "scipy", "scikit-fem", "pandas", "meshio", "matplotlib")
 
 
-def write_page(page: Page, folder: Path) -> None:
-    with staged(folder) as scratch:
+def report_folder(
+    out: str | PathLike[str],
+    *files: str,
+    force: bool,
+    inputs: Collection[str | PathLike[str]],
+) -> Destination:
+    """Reserve a folder for a report, before the work starts.
+
+    `files` are the names or globs of its figures and other files. A CSV file stands for its LaTeX
+    twin too.
+    """
+    folder = Path(out)
+    twins = [name.removesuffix(".csv") + ".tex" for name in files if name.endswith(".csv")]
+    destination = Destination(folder, force, inputs, partial(is_report_file, folder))
+    destination.reserve(*_PAGES, *files, *twins)
+    return destination
+
+
+def write_page(page: Page, destination: Destination) -> None:
+    with destination.staged() as scratch:
         fill_with_page(page, scratch)
 
 
 def fill_with_page(page: Page, scratch: Path) -> None:
-    """For a caller that stages further files beside the page's."""
+    """Write the page into a scratch folder, where the caller may add further files."""
     for name, content in _files(page).items():
         (scratch / name).parent.mkdir(exist_ok=True)
         (scratch / name).write_bytes(content if isinstance(content, bytes) else _encoded(content))
 
 
 def _files(page: Page) -> dict[str, str | bytes]:
-    files: dict[str, str | bytes] = {
-        name: _render(name, page) for name in ("report.html", "report.md", "tables.tex")
-    }
+    files: dict[str, str | bytes] = {name: _render(name, page) for name in _PAGES}
     for exhibit in page.exhibits:
         if exhibit.file is not None:
             files[f"{exhibit.file}.csv"] = Table.of(exhibit.frame).as_csv()

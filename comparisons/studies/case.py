@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -142,6 +143,8 @@ class Setup:
     case: Case
     problem: Problem
     file: str | None = None
+    # The case file, and the tables that it names.
+    inputs: tuple[Path, ...] = ()
 
 
 def _require_names(kind: str, names: list[str]) -> None:

@@ -20,6 +20,9 @@ SetOption = Annotated[
 FormatOption = Annotated[Format, Option("--format", help="How tables are printed.")]
 JobsOption = Annotated[int | None, Option(help="Number of processes; one per core if not given.")]
 OutOption = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
+ForceOption = Annotated[
+    bool, Option("--force", help="Replace files that heatproof did not write. Never an input.")
+]
 TermsOption = Annotated[int | None, Option(help="Number of terms of a paper's series.")]
 RefineOption = Annotated[int, Option(help="Mesh levels to add.")]
 

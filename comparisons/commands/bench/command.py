@@ -3,16 +3,14 @@
 import warnings
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from comparisons.cases.lookup import CaseLike, Overrides, load_each
-from comparisons.commands.bench.report import bench_page
+from comparisons.commands.bench.report import bench_page, reserve_report
 from comparisons.commands.bench.timing import measure, settings_of
 from comparisons.reports.page_files import write_page
-from comparisons.runtime.files import require_writable
 from comparisons.runtime.workers import Progress
 from comparisons.studies.probes import Probes, probes_of
 from problems.errors import HeatproofWarning
@@ -36,6 +34,7 @@ def bench(
     parameters: Overrides | None = None,
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
+    force: bool = False,
 ) -> BenchResult:
     """Time every method of the cases, or of all, over its knob, one at a time on one thread.
 
@@ -45,8 +44,7 @@ def bench(
     setups = load_each(cases, parameters)
     for setup in setups.values():
         probes_of(setup.case, setup.problem)
-    if out is not None:
-        require_writable(Path(out))
+    destination = None if out is None else reserve_report(out, setups, force)
     settings = {
         label: [setting for method in setup.case.methods for setting in settings_of(method)]
         for label, setup in setups.items()
@@ -64,8 +62,8 @@ def bench(
     table = pd.DataFrame(rows, columns=["case", "method", *_COUNTS, *_FIGURES, "note"])
     table = table.astype(dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_FIGURES, float))
     cheapest = cheapest_of(table)
-    if out is not None:
-        write_page(bench_page(setups, table, cheapest), Path(out))
+    if destination is not None:
+        write_page(bench_page(setups, table, cheapest), destination)
     return BenchResult(table, cheapest)
 
 

@@ -1,16 +1,27 @@
 """The report of a benchmark."""
 
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any
 
 import pandas as pd
 
 from comparisons.cases.description import description_of
 from comparisons.reports.page import Exhibit, Figure, Page, Section
+from comparisons.reports.page_files import report_folder
 from comparisons.reports.plot_style import drawing, style_of
+from comparisons.runtime.files import Destination
 from comparisons.studies.case import Setup
 
 _UNITS = {"error": "K"}
+
+
+def reserve_report(
+    out: str | PathLike[str], setups: Mapping[str, Setup], force: bool
+) -> Destination:
+    files = [f"{label}/work-precision.{kind}" for label in setups for kind in ("csv", "png")]
+    inputs = [path for setup in setups.values() for path in setup.inputs]
+    return report_folder(out, "cheapest.csv", *files, force=force, inputs=inputs)
 
 
 def bench_page(setups: Mapping[str, Setup], table: pd.DataFrame, cheapest: pd.DataFrame) -> Page:

@@ -1,16 +1,14 @@
 """Results in, a verdict out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
-from pathlib import Path
 
 from comparisons.cases.lookup import CaseLike, Overrides, load
-from comparisons.commands.check.error_files import write_check
+from comparisons.commands.check.error_files import reserve_report, write_check
 from comparisons.commands.check.result import CheckResult
 from comparisons.results.assessment import assess
 from comparisons.results.options import Criteria, Reading, metres_in
 from comparisons.results.truth import CaseTruth, FormulaTruth, Truth
-from comparisons.runtime.files import require_writable
 from meshes.results.reading import ResultLike
 from problems.errors import InputError
 
@@ -29,6 +27,7 @@ def check(
     tolerance: float | None = None,
     sizes: Sequence[float] | None = None,
     out: str | PathLike[str] | None = None,
+    force: bool = False,
 ) -> CheckResult:
     """Judge another solver's results against a case, or against the formula `exact` in x, y, z, t.
 
@@ -44,13 +43,13 @@ def check(
         field=field, time=time, axisymmetric=axisymmetric, metres_per_unit=metres_in(length_unit)
     )
     criteria = Criteria(order=order, tolerance=tolerance, sizes=sizes)
-    if out is not None:
-        require_writable(Path(out))
+    results = list(results) if isinstance(results, Iterator) else results
+    destination = None if out is None else reserve_report(out, results, truth, force)
 
     assessment = assess(results, truth, reading, criteria)
     found = CheckResult.of(assessment)
-    if out is not None:
-        write_check(found, assessment.evidence.levels, truth, Path(out))
+    if destination is not None:
+        write_check(found, assessment.evidence.levels, truth, destination)
     return found
 
 

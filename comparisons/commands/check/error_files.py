@@ -1,6 +1,7 @@
 """The files that a check leaves: its report, and each level's error for ParaView."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -10,28 +11,39 @@ from comparisons.commands.check.result import CheckResult
 from comparisons.results.errors import checked
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
-from comparisons.runtime.files import staged
+from comparisons.runtime.files import Destination
 from meshes.writing import write_vtu
 from problems.arrays import Array
-from problems.errors import InputError
 
 
-def write_check(found: CheckResult, levels: Sequence[Placed], truth: Truth, folder: Path) -> None:
+def reserve_report(
+    out: str | PathLike[str], results: object, truth: Truth, force: bool
+) -> Destination:
+    """Make sure that the report may be written, before any result is read."""
+    from comparisons.reports.page_files import report_folder
+
+    is_one = isinstance(results, str | PathLike) or hasattr(results, "keys")
+    sources = list(results) if isinstance(results, Iterable) and not is_one else [results]
+    inputs = [source for source in sources if isinstance(source, str | PathLike)]
+    inputs += truth.setup.inputs if truth.setup else []
+    fields = [f"error-{number}.vtu" for number in range(len(sources))]
+    files = ["levels.csv", "convergence.png", "error.png", *fields]
+    return report_folder(out, *files, force=force, inputs=inputs)
+
+
+def write_check(
+    found: CheckResult, levels: Sequence[Placed], truth: Truth, destination: Destination
+) -> None:
     """The report with levels.csv, and error-0.vtu, error-1.vtu and so on for that table's rows."""
     # Most checks write nothing, and need not wait for Matplotlib.
     from comparisons.commands.check.report import check_page
     from comparisons.reports.page_files import fill_with_page
 
-    with staged(folder) as scratch:
+    with destination.staged() as scratch:
         for number, level in enumerate(levels):
             error = _write_error(level, truth, found.time, scratch / f"error-{number}.vtu")
         sites = dict(zip(level.result.axes, level.sites, strict=True))
         fill_with_page(check_page(found, sites, error, truth.setup), scratch)
-
-        inputs = {Path(level.result.name).resolve() for level in levels}
-        for file in scratch.iterdir():
-            if (folder / file.name).resolve() in inputs:
-                raise InputError(f"{folder / file.name} would be overwritten. Choose another --out")
 
 
 def _write_error(level: Placed, truth: Truth, time: float, path: Path) -> Array:

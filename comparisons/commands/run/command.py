@@ -11,10 +11,9 @@ import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict, overall
 from comparisons.cases.lookup import CaseLike, Overrides, load_each
-from comparisons.commands.run.report import run_page, suite_section
+from comparisons.commands.run.report import reserve_report, run_page, suite_section
 from comparisons.reports.page import Section
 from comparisons.reports.page_files import write_page
-from comparisons.runtime.files import require_writable
 from comparisons.runtime.workers import Progress, WorkerDied, job_count, on_processes
 from comparisons.studies.case import Setup
 from comparisons.studies.methods import check_refine
@@ -36,6 +35,7 @@ def run(
     jobs: int | None = None,
     refine: int = 0,
     progress: Progress | None = None,
+    force: bool = False,
 ) -> RunResult:
     """Run the comparison suites of the cases, or of all the built-in ones.
 
@@ -45,8 +45,7 @@ def run(
     check_refine(refine)
     setups = load_each(cases, parameters)
     jobs = min(job_count(jobs), len(setups))
-    if out is not None:
-        require_writable(Path(out))
+    destination = None if out is None else reserve_report(Path(out), setups, force)
 
     finished: dict[str, tuple[Suite, Section | None]] = {}
     report = progress or (lambda done, total: None)
@@ -61,11 +60,11 @@ def run(
             report(len(finished), len(setups))
 
     suites = [finished[label][0] for label in setups]
-    if out is not None:
+    if destination is not None:
         sections = [
             finished[suite.label][1] or suite_section(suite, illustrated=False) for suite in suites
         ]
-        write_page(run_page(suites, sections, refine), Path(out))
+        write_page(run_page(suites, sections, refine), destination)
     for suite in suites:
         for message in suite.warnings:
             warn(f"{suite.label}: {message}")

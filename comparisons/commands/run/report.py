@@ -2,20 +2,40 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from math import ceil
+from pathlib import Path
 
 from comparisons.accuracy.verdicts import overall
 from comparisons.cases.description import description_of
 from comparisons.reports.audit_table import audit_table, findings
 from comparisons.reports.convergence_plot import convergence_figure
 from comparisons.reports.page import Exhibit, Figure, Page, Section
+from comparisons.reports.page_files import report_folder
 from comparisons.reports.solution_plots import field_figure, methods_figure
+from comparisons.runtime.files import Destination
+from comparisons.studies.case import Setup
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.outcome import Outcome
 from comparisons.studies.suite import Suite, summarise
 from problems.errors import HeatproofWarning
+
+
+def reserve_report(folder: Path, setups: Mapping[str, Setup], force: bool) -> Destination:
+    """Make sure that every file of the report may be written, before any study runs."""
+    files = ["summary.csv"]
+    for label, setup in setups.items():
+        tables = [study.name for study in studies_of(setup.case)]
+        tables += ["audit"] if setup.case.printed else []
+        files += [f"{label}/{name}.csv" for name in tables]
+        files += [f"{label}/{name}.png" for name in ("field", "methods", "convergence")]
+        # An earlier run's case file may be this run's input, as long as it stays as it is.
+        stored = folder / label / "case.toml"
+        if not (stored.is_file() and stored.read_bytes() == description_of(setup).toml.encode()):
+            files.append(f"{label}/case.toml")
+    inputs = [path for setup in setups.values() for path in setup.inputs]
+    return report_folder(folder, *files, force=force, inputs=inputs)
 
 
 def run_page(suites: Sequence[Suite], sections: Sequence[Section], refine: int) -> Page:

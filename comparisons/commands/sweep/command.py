@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
@@ -13,7 +12,7 @@ from comparisons.commands.sweep.axes import AxisLike
 from comparisons.commands.sweep.journal import Journal
 from comparisons.commands.sweep.plan import Plan, Point, make_plan
 from comparisons.commands.sweep.point import COLUMNS, Row, try_point, unanswered
-from comparisons.commands.sweep.report import sweep_page
+from comparisons.commands.sweep.report import reserve_report, sweep_page
 from comparisons.reports.page_files import write_page
 from comparisons.runtime.cluster import on_cluster
 from comparisons.runtime.workers import Progress, WorkerDied, job_count, on_processes
@@ -31,6 +30,7 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    force: bool = False,
 ) -> pd.DataFrame:
     """The error of the papers' methods, or of `methods`, at every combination of the values.
 
@@ -49,7 +49,8 @@ def sweep(
     if clash := plan.axes.keys() & COLUMNS:
         raise InputError(f"the table has a column {clash.pop()} of its own: rename that parameter")
 
-    journal = None if out is None else Journal(Path(out), plan)
+    destination = None if out is None else reserve_report(out, plan, force)
+    journal = None if destination is None else Journal(destination, plan)
     finished = {} if journal is None else journal.finished()
     left = [point for point in plan.points if point not in finished]
     total, task = len(finished) + len(left), partial(try_point, plan.trial)
@@ -70,8 +71,8 @@ def sweep(
                 progress(len(finished), total)
 
     table = _table(plan, finished)
-    if out is not None:
-        write_page(sweep_page(plan, table), Path(out))
+    if destination is not None:
+        write_page(sweep_page(plan, table), destination)
     return table
 
 

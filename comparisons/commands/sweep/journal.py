@@ -13,7 +13,7 @@ from typing import Any
 
 from comparisons.commands.sweep.plan import Plan, Point
 from comparisons.commands.sweep.point import Row
-from comparisons.runtime.files import write_text
+from comparisons.runtime.files import Destination, write_text
 from problems.errors import InputError, warn
 from problems.problem import Problem
 
@@ -21,16 +21,19 @@ FORMAT = 1
 
 
 class Journal:
-    def __init__(self, folder: Path, plan: Plan) -> None:
-        """Starts a new sweep in the folder, or makes sure that the one there is this one."""
-        self._folder, self._lines = folder, folder / "points.jsonl"
-        manifest, wanted = folder / "sweep.json", _manifest_of(plan)
-        if manifest.is_file():
-            self._require_same(self._read_manifest(manifest), wanted, plan)
-        elif self._lines.exists() or (folder / "report.html").exists():
+    def __init__(self, destination: Destination, plan: Plan) -> None:
+        """Start a new sweep in the folder, or make sure that the one there is this one."""
+        self._folder = folder = destination.folder
+        self._lines, manifest = folder / "points.jsonl", folder / "sweep.json"
+        stored, wanted = _read_manifest(manifest), _manifest_of(plan)
+        if stored is not None:
+            self._require_same(stored, wanted, plan)
+            return
+        if (folder / "report.html").exists() and not destination.force:
             raise self._refusal("holds other results")
-        else:
-            write_text(manifest, json.dumps(wanted, indent=2) + "\n")
+        destination.reserve(manifest.name, self._lines.name)
+        self._lines.unlink(missing_ok=True)
+        write_text(manifest, json.dumps(wanted, indent=2) + "\n")
 
     def finished(self) -> dict[Point, list[Row]]:
         """A line that a crash cut short is passed over, and so its point is done again."""
@@ -56,18 +59,11 @@ class Journal:
                 f"cannot write to {self._lines}: {error.strerror}. Mend that, and run again"
             ) from error
 
-    def _read_manifest(self, path: Path) -> dict[str, Any]:
-        try:
-            manifest = dict(json.loads(path.read_bytes()))
-        except (OSError, ValueError, TypeError):
-            raise self._refusal(f"has a {path.name} that cannot be read") from None
-        if manifest.get("format") != FORMAT:
-            raise self._refusal("holds a sweep in a format that this heatproof does not know")
-        return manifest
-
     def _require_same(
         self, stored: Mapping[str, Any], wanted: Mapping[str, Any], plan: Plan
     ) -> None:
+        if stored["format"] != FORMAT:
+            raise self._refusal("holds a sweep in a format that this heatproof does not know")
         for key in ("case", "vary", "methods", "terms"):
             if stored.get(key) != wanted[key]:
                 raise self._refusal(f"holds a different sweep: its '{key}' differs")
@@ -81,6 +77,15 @@ class Journal:
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"the folder {self._folder} {reason}. Give another folder with --out")
+
+
+def _read_manifest(path: Path) -> dict[str, Any] | None:
+    """Return the stored description of a sweep, or None if the file is missing or is not ours."""
+    try:
+        manifest = dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
+    return manifest if {"format", "heatproof"} <= manifest.keys() else None
 
 
 def _manifest_of(plan: Plan) -> dict[str, Any]:

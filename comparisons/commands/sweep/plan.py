@@ -11,6 +11,7 @@ from comparisons.studies.case import Case, Method, Setup
 from comparisons.studies.probes import probes_of
 from problems.errors import InputError
 from problems.problem import Problem
+from problems.text import files_read
 
 # The varied parameters' values, in the order of the axes.
 Point = tuple[float | str, ...]
@@ -52,11 +53,12 @@ def make_plan(
     methods: Sequence[str],
     terms: int | None,
 ) -> Plan:
-    case, data, file = find_case(source)
-    try:
-        start = make_problem(case, data, parameters)
-    except InputError:  # the varied parameters may yet make the data valid
-        start = case.problem()
+    with files_read() as inputs:
+        case, data, file = find_case(source)
+        try:
+            start = make_problem(case, data, parameters)
+        except InputError:  # the varied parameters may yet make the data valid
+            start = case.problem()
     axes = read_axes(start, vary)
 
     chosen = [case.method(name) for name in dict.fromkeys(methods)] or _approximations(case)
@@ -69,7 +71,7 @@ def make_plan(
     trial = Trial(case, data, parameters, list(axes), chosen, terms)
     example = _first_valid(trial, product(*axes.values()))
     probes_of(case, example)
-    return Plan(trial, axes, Setup(case, example, file))
+    return Plan(trial, axes, Setup(case, example, file, tuple(inputs)))
 
 
 def _approximations(case: Case) -> list[Method]:

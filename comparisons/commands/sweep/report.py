@@ -1,5 +1,7 @@
 """The report of a sweep."""
 
+from os import PathLike
+
 import pandas as pd
 
 from comparisons.cases.description import description_of
@@ -7,6 +9,13 @@ from comparisons.commands.sweep.axes import unit_at
 from comparisons.commands.sweep.maps import TRUSTED, error_map, error_plot
 from comparisons.commands.sweep.plan import Plan
 from comparisons.reports.page import Exhibit, Page, Section
+from comparisons.reports.page_files import report_folder
+from comparisons.runtime.files import Destination
+
+
+def reserve_report(out: str | PathLike[str], plan: Plan, force: bool) -> Destination:
+    maps = ["map.png", *(f"map-{method.name}.png" for method in plan.trial.methods)]
+    return report_folder(out, "sweep.csv", *maps, force=force, inputs=plan.example.inputs)
 
 
 def sweep_page(plan: Plan, table: pd.DataFrame) -> Page:

@@ -2,13 +2,21 @@ from pathlib import Path
 
 import heatproof
 from comparisons.reports.tables import Format, Table
-from heatproof._cli.options import CasesArgument, FormatOption, OutOption, SetOption, overrides
+from heatproof._cli.options import (
+    CasesArgument,
+    ForceOption,
+    FormatOption,
+    OutOption,
+    SetOption,
+    overrides,
+)
 from heatproof._cli.output import print_table, progress_bar, tell
 
 
 def command(
     cases: CasesArgument = None,
     out: OutOption = Path("results/bench"),
+    force: ForceOption = False,
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
@@ -17,7 +25,7 @@ def command(
 
     with progress_bar("Timing the methods") as progress:
         result = heatproof.bench(
-            *cases or [], parameters=overrides(assignments), out=out, progress=progress
+            *cases or [], parameters=overrides(assignments), out=out, progress=progress, force=force
         )
     print_table(Table.for_reading(result.table), style)
     for case, rows in result.cheapest.groupby("case", sort=False):

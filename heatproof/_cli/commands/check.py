@@ -6,7 +6,7 @@ from typer import Argument, Option
 import heatproof
 from comparisons.reports.escaping import for_terminals
 from comparisons.reports.tables import Format, Table, to_json
-from heatproof._cli.options import FormatOption, SetOption, overrides
+from heatproof._cli.options import ForceOption, FormatOption, SetOption, overrides
 from heatproof._cli.output import exit_with, print_table, progress_bar, tell
 from problems.errors import InputError
 
@@ -47,6 +47,7 @@ def command(
     out: Annotated[
         str | None, Option(metavar="DIR", help="Folder for the table and the error fields.")
     ] = None,
+    force: ForceOption = False,
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
@@ -68,6 +69,7 @@ def command(
             tolerance=tolerance,
             sizes=_numbers(sizes) if sizes else None,
             out=out,
+            force=force,
         )
     _print(found, style)
     if out is not None:

@@ -5,7 +5,7 @@ from typer import Option
 
 import heatproof
 from comparisons.reports.tables import Format, Table
-from heatproof._cli.options import CaseArgument, FormatOption, SetOption, overrides
+from heatproof._cli.options import CaseArgument, ForceOption, FormatOption, SetOption, overrides
 from heatproof._cli.output import print_table, progress_bar, tell
 
 
@@ -16,13 +16,14 @@ def command(
     ],
     level: Annotated[int, Option(help="0 is the coarsest, and each level halves the cells.")] = 0,
     degree: Annotated[int, Option(help="1, or 2 for cells that follow curved boundaries.")] = 1,
+    force: ForceOption = False,
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Write a case's mesh, with named boundaries and materials."""
     with progress_bar("Meshing"):
         groups = heatproof.write_mesh(
-            case, out, level=level, degree=degree, parameters=overrides(assignments)
+            case, out, level=level, degree=degree, parameters=overrides(assignments), force=force
         )
     print_table(Table.of(groups), style)
     tell(f"Mesh: {out}")

@@ -4,6 +4,7 @@ import heatproof
 from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import (
     CasesArgument,
+    ForceOption,
     FormatOption,
     JobsOption,
     OutOption,
@@ -19,6 +20,7 @@ def command(
     out: OutOption = Path("results"),
     jobs: JobsOption = None,
     refine: RefineOption = 0,
+    force: ForceOption = False,
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
@@ -28,6 +30,7 @@ def command(
             *cases or [],
             parameters=overrides(assignments),
             out=out,
+            force=force,
             jobs=jobs,
             refine=refine,
             progress=progress,

@@ -8,6 +8,7 @@ import heatproof
 from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import (
     CaseArgument,
+    ForceOption,
     FormatOption,
     JobsOption,
     SetOption,
@@ -38,6 +39,7 @@ def command(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on the cluster of this Dask scheduler.")
     ] = None,
+    force: ForceOption = False,
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
@@ -55,6 +57,7 @@ def command(
             methods=methods or (),
             terms=terms,
             out=out,
+            force=force,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
