@@ -1,6 +1,7 @@
 """The base of every problem statement."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -8,8 +9,8 @@ from pydantic import ValidationError
 
 from problems.arrays import Array, Points
 from problems.errors import InputError
-from problems.parameters import Parameters, explain
-from problems.units import temperature_scales
+from problems.parameters import Parameters, explain, unit_of
+from problems.units import DIFFERENCE, require_one_scale
 
 # A point typed with about nine digits still counts as lying on the surface.
 _SURFACE_SLACK = 1e-9
@@ -26,15 +27,17 @@ class Problem(Parameters):
     coordinates: ClassVar[tuple[str, ...]]
 
     def __init__(self, /, **data: Any) -> None:
-        if len(temperature_scales(data)) > 1:
-            raise InputError(
-                "temperatures are given in both K and °C. They are never converted: "
-                "write them all on one scale"
-            )
+        require_one_scale(self.without_differences(data))
         try:
             super().__init__(**data)
         except ValidationError as error:
             raise explain(error) from None
+
+    @classmethod
+    def without_differences(cls, data: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the data but for temperature differences, which are the same in K and in °C."""
+        rises = [name for name, field in cls.model_fields.items() if unit_of(field) == DIFFERENCE]
+        return {name: value for name, value in data.items() if name.partition(".")[0] not in rises}
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some parameters changed."""

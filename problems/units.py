@@ -1,6 +1,7 @@
 """Values typed with units ("4 mm"), turned into plain SI numbers."""
 
 import re
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import Any, TypeVar
 
@@ -8,8 +9,12 @@ from problems.arrays import Array
 from problems.errors import InputError
 from problems.text import ambiguous_number, may_be_thousands, read_number
 
-# The unit of a temperature, which is a plain number on the user's own scale.
+# The unit of a temperature level, which is a plain number on the user's own scale.
 DEGREES = "°C or K"
+# The unit of a rise in temperature, of which 1 °C is 1 K and 9 °F are 5 K.
+DIFFERENCE = "K"
+
+_MOST_CHARACTERS = 60
 
 _Number = TypeVar("_Number", float, Array)
 
@@ -28,10 +33,18 @@ _SYMBOLS = {
     symbol.lower(): symbol
     for symbol in re.split(" ", "m mm cm km um in ft s ms us min h rad deg rpm W kW J kJ K kg")
 }
+# Heat-transfer tables mean the International Table calorie (4.1868 J) and Btu, unlike pint.
+_SYMBOLS |= {
+    **{f"{prefix}cal".lower(): f"{prefix}cal_it" for prefix in ("", "k", "M", "G")},
+    **dict.fromkeys(["calorie", "calories"], "cal_it"),
+    **dict.fromkeys(["kilocalorie", "kilocalories"], "kcal_it"),
+    **{"btu": "Btu_it", "hr": "h", "sec": "s"},
+}
+_DEGREE_SIGN = r"(?:[°º]\s?|\bdeg\s?|(?<![^\W\d]))"
 
 
 def to_si(text: str, unit: str) -> float:
-    """The number that `text` stands for, in `unit`. A bare number is taken as SI already."""
+    """Return the number that `text` stands for, in `unit`. A bare number is taken as SI already."""
     digits, given = _split(text)
     number = read_number(digits)
     if number is None:
@@ -42,7 +55,7 @@ def to_si(text: str, unit: str) -> float:
 
 
 def converted(values: _Number, given: str, unit: str) -> _Number:
-    """Values in the unit `given`, expressed in `unit`."""
+    """Convert values from the unit `given` to `unit`."""
     factor = conversion_factor(given, unit)
     # 9 × 0.001 is not the float 0.009, and 9 / 1000 is.
     divisor = round(1 / factor)
@@ -51,11 +64,13 @@ def converted(values: _Number, given: str, unit: str) -> _Number:
 
 @lru_cache(maxsize=256)
 def conversion_factor(given: str, unit: str) -> float:
-    """How many of `unit` make one of `given`. Temperatures are never shifted or rescaled."""
+    """Return how many of `unit` make one of `given`. A temperature level is never converted."""
     if unit == DEGREES:
         if temperature_scale(given) is None:
             raise InputError(f"'{given}' is not a temperature scale that can be used: give °C or K")
         return 1.0
+    if unit == DIFFERENCE:
+        return 1.0 if temperature_scale(given) else _factor_of_difference(given)
     if given == unit:
         return 1.0
 
@@ -72,17 +87,34 @@ def conversion_factor(given: str, unit: str) -> float:
     raise InputError(f"cannot convert '{given}' to {unit or 'a pure number'}")
 
 
+def _factor_of_difference(given: str) -> float:
+    """Return the kelvins in one degree. As a rate, the degree has no offset."""
+    try:
+        return conversion_factor(f"{given}/s", "K/s")
+    except InputError:
+        raise InputError(f"cannot convert '{given}' to a temperature difference: give K") from None
+
+
 def temperature_scale(unit: str) -> str | None:
-    """K or °C, if the unit is a way to write one of them."""
+    """Return "K" or "°C" if the unit is a way to write one of them, and otherwise None."""
     return _SCALES.get(unit.strip().lower())
 
 
+def require_one_scale(data: Any) -> None:
+    """Raise InputError if nested parameter data give temperatures both in K and in °C."""
+    if len(temperature_scales(data)) > 1:
+        raise InputError(
+            "temperatures are given in both K and °C. They are never converted: "
+            "write them all on one scale"
+        )
+
+
 def temperature_scales(data: Any) -> set[str]:
-    """The scales (K, °C) that are written out anywhere in nested parameter data."""
+    """Return the scales (K, °C) that are written out anywhere in nested parameter data."""
     if isinstance(data, str):
         scale = temperature_scale(_split(data)[1])
         return {scale} if scale else set()
-    if isinstance(data, dict):
+    if isinstance(data, Mapping):
         data = list(data.values())
     if isinstance(data, list | tuple):
         return set().union(*map(temperature_scales, data))
@@ -90,22 +122,33 @@ def temperature_scales(data: Any) -> set[str]:
 
 
 def _split(text: str) -> tuple[str, str]:
-    """The number and the unit, which may be empty."""
+    """Split text into its number and its unit, which may be empty."""
     text = text.replace("\N{MINUS SIGN}", "-").strip()
     match = _NUMBER_AND_UNIT.fullmatch(text) if read_number(text) is None else None
     return (match[1], match[2]) if match else (text, "")
 
 
 def _spellings(given: str) -> list[str]:
-    """The unit as written, then as engineers mean W/m2K. Its dimension decides between them."""
-    if len(given) > 60:
+    """Return the unit as written, then as data sheets mean W/m2K, W/m-K or Btu/hr-ft-F.
+
+    The dimension that is wanted decides between them.
+    """
+    if len(given) > _MOST_CHARACTERS:
         return []
-    written = re.sub(r"[A-Za-z]+", lambda word: _SYMBOLS.get(word[0].lower(), word[0]), given)
     loose = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1 ", given)
-    loose = re.sub(r"(?i)(°\s?C|(?<=[m²³\d])K)\b", " K", loose).replace(".", " ")
-    loose = re.sub(r"[A-Za-z]+", lambda word: _SYMBOLS.get(word[0].lower(), word[0]), loose)
+    loose = re.sub(r"(?<=[\w²³)\s])[-–](?=\s*[^\d\s])|[.⋅∙×]", " ", loose)
+    loose = re.sub(r"(?<=[m²³\d])K\b", " K", loose, flags=re.IGNORECASE)
+    # Inside a unit a degree is a difference, and C and F are never coulomb and farad.
+    loose = re.sub(rf"{_DEGREE_SIGN}[CK]\b|℃", " K", loose, flags=re.IGNORECASE)
+    loose = re.sub(rf"{_DEGREE_SIGN}[FR]\b|℉", " degR", loose, flags=re.IGNORECASE)
     above, slash, below = loose.partition("/")
-    return [written, loose, f"{above}/({below})"] if slash else [written, loose]
+    spellings = [given, loose, f"{above}/({below})"] if slash else [given, loose]
+    if "/" in below:  # W/m2/K divides by both
+        spellings.append(f"{above}/({below.replace('/', ' ')})")
+    return [
+        re.sub(r"[A-Za-z_]+", lambda word: _SYMBOLS.get(word[0].lower(), word[0]), spelling)
+        for spelling in spellings
+    ]
 
 
 def _is_plain(unit: str) -> bool:

@@ -50,6 +50,10 @@ class Study:
     name: str
     summary: str
     function: Callable[[Any, int], Outcome]
+    # The studies with the same word here use one cached solution, and so run in one process.
+    shares: str | None = None
+    # Its rough cost on the default data. The longest studies start first.
+    seconds: float = 0.3
 
 
 @dataclass(frozen=True)
@@ -102,6 +106,8 @@ class Case:
     # A line of points to plot the methods along: the first coordinate given is the one that runs.
     profile: Callable[[Any], Points] | None = None
     picture: Callable[[Any], Picture] | None = None
+    # The `shares` of the studies whose cached solution the figures use, if there is one.
+    figures_share: str | None = None
     # The numbers that the paper prints, for the audit.
     printed: Callable[[], Sequence[Printed]] | None = None
 

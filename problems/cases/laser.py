@@ -12,6 +12,7 @@ from problems.bands import Bands, check_bands
 from problems.errors import InputError
 from problems.parameters import parameter
 from problems.problem import Problem
+from problems.units import DIFFERENCE
 
 
 class Laser(Problem):
@@ -36,7 +37,9 @@ class Laser(Problem):
     )
     flux: float = parameter(4e7, "W/m²", "q, intensity on the axis of the beam", gt=0)
     thresholds: tuple[float, ...] = parameter(
-        (300.0, 600.0, 900.0), "K", "rises in temperature at which one band gives way to the next"
+        (300.0, 600.0, 900.0),
+        DIFFERENCE,
+        "rises in temperature at which one band gives way to the next",
     )
     conductivity: tuple[PositiveFloat, ...] = parameter(
         (17.0, 22.0, 26.0, 30.0), "W/(m K)", "λ in each band"

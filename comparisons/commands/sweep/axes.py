@@ -58,7 +58,7 @@ def _read(given: AxisLike, unit: str | None) -> Axis:
         return _range(given, unit)
     if not isinstance(given, Iterable):
         raise InputError(f"give a list of values, not {given!r}")
-    items = [str(item).strip() for item in (given.split(",") if isinstance(given, str) else given)]
+    items = [str(item).strip() for item in (_items(given) if isinstance(given, str) else given)]
     if not items or not all(items):
         raise InputError("a value is missing: write a range a:b:n, or a list a,b,c")
     try:
@@ -66,6 +66,25 @@ def _read(given: AxisLike, unit: str | None) -> Axis:
     except InputError:  # words or formulas, which the problem itself will judge
         return _distinct(items)
     return _distinct(numbers)
+
+
+def _items(text: str) -> list[str]:
+    """Split a list at its commas, but not at those inside brackets, as in atan2(y,x)."""
+    items, depth = [""], 0
+    for letter in text:
+        depth += (letter in "([{") - (letter in ")]}")
+        if letter == "," and depth == 0:
+            items.append("")
+        else:
+            items[-1] += letter
+    return items
+
+
+def written_values(given: AxisLike) -> list[Any]:
+    """Return the values of a list, or the parts of a range, as they were written."""
+    if isinstance(given, str):
+        return given.split(":") if ":" in given else _items(given)
+    return list(given) if isinstance(given, Iterable) else [given]
 
 
 def _range(text: str, unit: str | None) -> Axis:

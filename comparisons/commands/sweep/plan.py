@@ -6,12 +6,13 @@ from itertools import product
 from typing import Any
 
 from comparisons.cases.lookup import CaseLike, Overrides, find_case, make_problem
-from comparisons.commands.sweep.axes import Axis, AxisLike, read_axes
+from comparisons.commands.sweep.axes import Axis, AxisLike, read_axes, written_values
 from comparisons.studies.case import Case, Method, Setup
 from comparisons.studies.probes import probes_of
 from problems.errors import InputError
 from problems.problem import Problem
 from problems.text import files_read
+from problems.units import require_one_scale
 
 # The varied parameters' values, in the order of the axes.
 Point = tuple[float | str, ...]
@@ -59,7 +60,13 @@ def make_plan(
             start = make_problem(case, data, parameters)
         except InputError:  # the varied parameters may yet make the data valid
             start = case.problem()
+    vary = {
+        name: list(given) if isinstance(given, Iterator) else given for name, given in vary.items()
+    }
     axes = read_axes(start, vary)
+    # The axes hold bare numbers, so no problem that is built from them can see their scale.
+    written = {name: written_values(given) for name, given in vary.items()}
+    require_one_scale(case.problem.without_differences({**data, **parameters, **written}))
 
     chosen = [case.method(name) for name in dict.fromkeys(methods)] or _approximations(case)
     if case.truth in chosen:

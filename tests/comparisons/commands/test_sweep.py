@@ -13,7 +13,9 @@ from distributed import LocalCluster
 import heatproof
 from comparisons.cases.shell import CASE as SHELL
 from comparisons.commands.sweep import command
+from comparisons.commands.sweep.axes import read_axes
 from comparisons.runtime import cluster
+from problems.cases.spiral import Spiral
 
 GRID = {"outer_radius": "0.9:3.3:7", "source_slope": [-0.5, 0.1]}
 STORED = Path(__file__).parents[2] / "stored"
@@ -73,6 +75,11 @@ def test_names_reach_inside_and_values_may_be_words(tmp_path):
     table = heatproof.sweep("spiral", vary, terms=4, out=tmp_path / "words", jobs=1)
     assert table["status"].tolist() == ["invalid", "ok", "invalid"]
     assert pd.read_csv(tmp_path / "words/sweep.csv")["source"][0] == "'=cmd"
+
+
+def test_a_list_is_not_split_inside_a_formula():
+    axes = read_axes(Spiral(), {"source": "atan2(y,x), besselj(0,x)"})
+    assert axes == {"source": ["atan2(y,x)", "besselj(0,x)"]}
 
 
 def test_fixed_data_need_only_be_valid_together_with_the_varied():
@@ -147,6 +154,10 @@ def test_the_folder_of_another_sweep_is_left_alone(refuses, arguments, words):
         (["--vary", "source=0:2:3:log"], "cannot be 0"),
         (["--vary", "source=1:nan:3"], "source"),
         (["--vary", "source=1,1"], "twice"),
+        (["--vary", "inner_temperature=20 °C,400 K"], "both K and °C"),
+        (["--vary", "inner_temperature=20 °C:400 K:3"], "both K and °C"),
+        (["--vary", "inner_temperature=400 K", "--set", "outer_temperature=5 °C"], "both K and"),
+        (["--vary", "inner_temperature=400 K", "--vary", "outer_temperature=5 C"], "both K and"),
         (["--vary", "source"], "name=a:b:n"),
         (["--vary", "source=1,2", "--vary", "source=3"], "varied twice"),
         (["--vary", "outer_radius=1 s:2 s:3"], "outer_radius"),
