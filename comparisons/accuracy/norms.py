@@ -1,5 +1,6 @@
 """Norms of the difference between a discrete field and an exact one."""
 
+import dataclasses
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from inspect import signature
@@ -7,6 +8,7 @@ from inspect import signature
 import numpy as np
 
 from analytic.values import Values
+from comparisons.accuracy.error_fits import Moments, Polynomials
 from comparisons.accuracy.frames import Frame
 from problems.arrays import Array
 from problems.bands import Bands
@@ -29,7 +31,7 @@ class Sample:
     nodal_values: Array
 
     def where(self, keep: Callable[[Array], Array]) -> "Sample":
-        """The part of the sample at the positions for which `keep` is true."""
+        """Return the part of the sample at the positions for which `keep` is true."""
         points, nodes = keep(self.points), keep(self.nodes)
         return Sample(
             self.time,
@@ -42,7 +44,7 @@ class Sample:
         )
 
     def in_temperature(self, conductivity: Bands) -> "Sample":
-        """The temperature of a sample of the Kirchhoff variable."""
+        """Convert a sample of the Kirchhoff variable to temperature."""
         values = conductivity.temperature(self.values)
         return replace(
             self,
@@ -61,13 +63,16 @@ class Norms:
     largest: float  # over the nodes and the quadrature points
     floor: float  # an rms error below this is round-off, or the reference's own
     mean: float  # of the field itself
+    # The error itself, if there were polynomials to fit it by.
+    field: Moments | None = dataclasses.field(default=None, kw_only=True)
 
 
 class _ErrorSums:
     """The integrals and the peaks that make up the norms, gathered a sample at a time."""
 
-    def __init__(self) -> None:
+    def __init__(self, polynomials: Polynomials | None = None) -> None:
         self._sums, self._peaks = np.zeros(5), np.zeros(3)
+        self._field = None if polynomials is None else Moments(polynomials)
 
     def add(self, sample: Sample, truth: Values, at_nodes: Values) -> None:
         error = sample.values - truth.temperature
@@ -76,43 +81,52 @@ class _ErrorSums:
             gradient_error = np.full_like(error, np.nan)
         else:
             gradient_error = ((sample.gradient - truth.gradient) ** 2).sum(axis=0)
-        doubt = np.zeros_like(error) if truth.error_estimate is None else truth.error_estimate
+        estimate = np.zeros_like(error) if truth.error_estimate is None else truth.error_estimate
 
-        integrands = [np.ones_like(error), error**2, gradient_error, doubt**2, sample.values]
+        integrands = [np.ones_like(error), error**2, gradient_error, estimate**2, sample.values]
         self._sums += np.array(integrands) @ sample.weights
         # np.maximum, unlike max(), lets a NaN through to the verdict.
         largest = [np.abs(part).max(initial=0) for part in (nodal_error, error, truth.temperature)]
         self._peaks = np.maximum(self._peaks, largest)
+        if self._field is not None:
+            self._field.add(sample.points, sample.time, sample.weights, error)
+            self._field.values += len(nodal_error)
 
     def norms(self) -> Norms:
-        volume, squared_error, squared_gradient_error, squared_doubt, total = self._sums
+        volume, squared_error, squared_gradient_error, squared_estimate, total = self._sums
         return Norms(
             l2=float(np.sqrt(squared_error)),
             rms=float(np.sqrt(squared_error / volume)),
             h1=float(np.sqrt(squared_gradient_error)),
             max=float(self._peaks[0]),
             largest=float(self._peaks[:2].max()),
-            floor=float(3 * np.sqrt(squared_doubt / volume) + 1e-12 * self._peaks[2]),
+            floor=float(3 * np.sqrt(squared_estimate / volume) + 1e-12 * self._peaks[2]),
             mean=float(total / volume),
+            field=self._field,
         )
 
 
-def error_norms(samples: Iterable[Sample], exact: Exact) -> Norms:
-    """The norms over all the samples together: the parts of one field, or several times."""
-    sums = _ErrorSums()
+def error_norms(
+    samples: Iterable[Sample], exact: Exact, polynomials: Polynomials | None = None
+) -> Norms:
+    """Return the norms over all the samples together: the parts of a field, or several times."""
+    sums = _ErrorSums(polynomials)
     for sample in samples:
         sums.add(sample, exact(sample.points, sample.time), exact(sample.nodes, sample.time))
     return sums.norms()
 
 
 def norms_in_kelvin_and_judged(
-    samples: Iterable[Sample], exact: Exact, kirchhoff: Bands | None
+    samples: Iterable[Sample], exact: Exact, kirchhoff: Bands | None, polynomials: Polynomials
 ) -> tuple[Norms, Norms]:
-    """With `kirchhoff` the samples hold ∫λ dT, and are judged in that. Else both are the same."""
+    """Return the norms in kelvin, and those in the variable that is judged.
+
+    With `kirchhoff` the samples hold ∫λ dT, and are judged in that. Otherwise the two are the same.
+    """
     if kirchhoff is None:
-        norms = error_norms(samples, exact)
+        norms = error_norms(samples, exact, polynomials)
         return norms, norms
-    in_kelvin, judged = _ErrorSums(), _ErrorSums()
+    in_kelvin, judged = _ErrorSums(), _ErrorSums(polynomials)
     for sample in samples:
         truths = exact(sample.points, sample.time), exact(sample.nodes, sample.time)
         in_kelvin.add(sample.in_temperature(kirchhoff), *truths)
@@ -121,12 +135,12 @@ def norms_in_kelvin_and_judged(
 
 
 def gradient_request(method: Callable[..., Values]) -> dict[str, bool]:
-    """The argument that asks a method for its gradient, if it takes one."""
+    """Return the argument that asks a method for its gradient, if it takes one."""
     return {"gradient": True} if "gradient" in signature(method).parameters else {}
 
 
 def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -> Exact:
-    """A reference, as seen from a model that lies in `frame`.
+    """Return the reference as it is seen from a model that lies in `frame`.
 
     Cells can cut across a curved surface. At a point outside the body the reference is continued
     in a straight line from the surface, which errs by the square of the distance.
@@ -151,7 +165,7 @@ def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -
 
 
 def _in_kirchhoff_variable(values: Values, conductivity: Bands) -> Values:
-    """The same truth as ∫λ dT, which has no kink where the temperature crosses a band edge."""
+    """Convert the truth to ∫λ dT, which has no kink where the temperature crosses a band edge."""
     slope = conductivity.at(values.temperature)
     return Values(
         conductivity.integral(values.temperature),

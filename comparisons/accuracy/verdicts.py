@@ -1,43 +1,59 @@
 """The one rule that judges our finite elements and the user's."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from comparisons.accuracy.convergence import observed_orders
+from comparisons.accuracy.error_fits import Moments
+from comparisons.accuracy.orders import Orders
+from comparisons.accuracy.remainder import Remainder
 
 # "measured" is a finding that is no test. "skipped" is a study that does not apply to the data.
 Verdict = Literal["pass", "fail", "inconclusive", "measured", "skipped"]
 
 ORDER_MARGIN = 0.25
-STEADY_ORDER = 0.1
-RISING_ORDER = 0.2
+STALLED_ORDER = 0.5
+_STEADY_ORDER = 0.1
+# An order fails if it is so far below the expected one: over three levels, or over the last two.
+_FAR_BELOW, _LAST_PAIR_FAR_BELOW = 0.5, 1.0
+# The remainder at h = 0, as a share of the finest level's error.
+_NEGLIGIBLE_SHARE, _TELLING_SHARE, _DOMINANT_SHARE = 0.15, 0.3, 0.75
+_STEADY, _STEADY_DESPITE_SCATTER = 1.25, 3.0
+_LEVELS_FOR_A_SLOPE = 4
 
 
 @dataclass(frozen=True)
-class Orders:
-    """The expected order of convergence, or a range where the solution is not smooth."""
+class LevelErrors:
+    """The errors of a refinement study, from coarse to fine."""
 
-    lowest: float
-    highest: float
+    sizes: Sequence[float]
+    rms: Sequence[float]
+    # Over the finest level's nodes and quadrature points, in kelvin: what a tolerance limits.
+    largest: float
+    # An rms error below this is round-off or the reference's own, and has no order.
+    floor: float = 0.0
+    # What rounding may add to the floor. It can excuse a low order, but does not hide a good one.
+    extra_round_off: float = 0.0
+    # Each level's error field. Without them, the norms alone decide.
+    fields: Sequence[Moments] = ()
+    unit: str = "K"  # of `rms`
 
-    @classmethod
-    def exactly(cls, order: float) -> "Orders":
-        return cls(order, order)
+    @property
+    def last_order(self) -> float:
+        return float(observed_orders(self.sizes, self.rms)[-1])
 
-    @classmethod
-    def of_degree(cls, degree: int, limit: float = np.inf) -> "Orders":
-        """Degree k expects k + 1 in L². A singularity lowers the bottom of the range to `limit`."""
-        return cls(min(degree + 1, limit), degree + 1)
+    def order_over(self, levels: int) -> float:
+        """Return the order between the first and the last of so many of the finest levels."""
+        first = -min(levels, len(self.rms))
+        ends = (self.sizes[first], self.sizes[-1]), (self.rms[first], self.rms[-1])
+        return float(observed_orders(*ends)[-1])
 
-    def distance_to(self, order: float) -> float:
-        return max(self.lowest - order, order - self.highest, 0.0)
-
-    def __str__(self) -> str:
-        lowest, highest = f"{self.lowest:.3g}", f"{self.highest:.3g}"
-        return lowest if lowest == highest else f"{lowest} to {highest}"
+    def resolves(self, error: float) -> bool:
+        """Return whether an error of this size is surely the solver's."""
+        return error > self.floor + self.extra_round_off
 
 
 @dataclass(frozen=True)
@@ -45,44 +61,22 @@ class Judgement:
     verdict: Verdict
     reason: str
     observed_order: float | None = None
+    persistent: Remainder | None = None  # the error that stays at h = 0, if the verdict rests on it
+    needs_level: bool = False  # whether a finer level could change the verdict on the order
 
 
-def judge(
-    sizes: Sequence[float],
-    errors: Sequence[float],
-    expected: Orders,
-    *,
-    largest_error: float,
-    floor: float = 0.0,
-    tolerance: float | None = None,
-) -> Judgement:
-    """The verdict on errors at levels that run from coarse to fine.
-
-    `largest_error` is over the finest level's nodes and quadrature points, and is what `tolerance`
-    limits. An error under `floor` is round-off or the reference's own, and has no order.
-    """
-    if not np.isfinite([*errors, largest_error, floor]).all():
+def judge(errors: LevelErrors, expected: Orders, tolerance: float | None = None) -> Judgement:
+    """Return the verdict on a study: on how its error falls, and on the tolerance if one is set."""
+    if not np.isfinite([*errors.rms, errors.largest, errors.floor]).all():
         return Judgement("fail", "An error is not finite.")
-    orders = observed_orders(sizes, errors)
-    at_floor = errors[-1] <= floor
-    order = float(orders[-1]) if np.isfinite(orders[-1]) and not at_floor else None
-
-    if len(errors) > 1 and not at_floor:
-        verdict, reason = _by_order(orders[1:], expected, errors[-1])
-    elif tolerance is not None:
-        verdict, reason = "pass", "Only the tolerance was tested, not the order."
-    elif len(errors) == 1:
-        verdict, reason = "measured", "One level has no order: give three, or a tolerance."
-    else:
-        verdict, reason = "inconclusive", _NO_ORDER_AT_THE_FLOOR
-
-    if tolerance is not None:
-        limit = against_tolerance(largest_error, tolerance)
-        if limit.verdict == "fail" and verdict == "pass":
-            return Judgement("fail", limit.reason, order)
-        verdict = "fail" if limit.verdict == "fail" else verdict
-        reason = f"{reason} {limit.reason}"
-    return Judgement(verdict, reason, order)
+    judgement = _by_convergence(errors, expected) or _without_order(errors, tolerance)
+    if tolerance is None:
+        return judgement
+    limit = against_tolerance(errors.largest, tolerance)
+    if limit.verdict == "fail" and judgement.verdict == "pass":
+        return replace(judgement, verdict="fail", reason=limit.reason)
+    verdict = "fail" if limit.verdict == "fail" else judgement.verdict
+    return replace(judgement, verdict=verdict, reason=f"{judgement.reason} {limit.reason}")
 
 
 def against_tolerance(error: float, tolerance: float, what: str = "The largest error") -> Judgement:
@@ -92,35 +86,149 @@ def against_tolerance(error: float, tolerance: float, what: str = "The largest e
 
 
 def overall(verdicts: Iterable[Verdict]) -> Verdict:
-    """The verdict of several: one failure outweighs everything, and a doubt outweighs a pass."""
+    """Combine verdicts: one failure outweighs everything, and a doubt outweighs a pass."""
     present = set(verdicts)
     ranked: tuple[Verdict, ...] = ("fail", "inconclusive", "pass", "measured")
     return next((verdict for verdict in ranked if verdict in present), "skipped")
 
 
-_NO_ORDER_AT_THE_FLOOR = (
-    "The error is down at round-off, the precision of the data or the reference's own error, "
-    "where it has no order. Give a tolerance, or use coarser levels."
-)
-
-
-def _by_order(orders: np.ndarray, expected: Orders, finest: float) -> tuple[Verdict, str]:
-    order = orders[-1]
-    before = orders[-2] if len(orders) > 1 else np.nan
-    found = f"Order {order:.2f}, expected {expected}"
-
-    if not order >= expected.lowest - ORDER_MARGIN:
-        if order - before >= RISING_ORDER:
-            return "inconclusive", f"{found}, but up from {before:.2f}. Refine further."
-        return "fail", f"{found}: the error does not fall as it should."
-    if len(orders) < 2:
-        return "inconclusive", f"{found}, but a pass needs three levels. Add one."
-    unseen = f"A mistake smaller than the finest error ({finest:.2g}) cannot be seen."
-    if order <= expected.highest + ORDER_MARGIN:
-        return "pass", f"{found}. {unseen}"
-    if abs(order - before) <= STEADY_ORDER:
-        return "pass", f"{found}, and steady: superconvergent. {unseen}"
-    return "inconclusive", (
-        f"{found}, and drifting from {before:.2f}. A wrong model can cancel the mesh error "
-        "for a while: refine further."
+def _without_order(errors: LevelErrors, tolerance: float | None) -> Judgement:
+    if tolerance is not None:
+        return Judgement("pass", "Only the tolerance was tested, not the order.")
+    if len(errors.rms) == 1:
+        return Judgement("measured", "One level has no order: give three, or a tolerance.")
+    return Judgement(
+        "inconclusive",
+        "The error is down at round-off, the precision of the data or the reference's own error, "
+        "where it has no order. Save more digits, give a tolerance, or use coarser levels.",
     )
+
+
+def _by_convergence(errors: LevelErrors, expected: Orders) -> Judgement | None:
+    """Judge how the error falls. Return None if there is one level, or an error at the floor."""
+    finest = errors.rms[-1]
+    if len(errors.rms) == 1 or finest <= errors.floor:
+        return None
+    if expected.roughness == "front" and _is_at_one_time(errors):
+        judgement = _by_slope(errors, expected)
+    elif len(errors.rms) == 2:
+        judgement = _by_one_pair(errors, expected)
+    elif errors.fields:
+        judgement = _by_remainder(errors, expected)
+    else:
+        judgement = _by_norms(errors, expected)
+    if judgement.verdict != "pass" and not errors.resolves(finest):
+        return None
+    order = errors.last_order
+    return replace(
+        judgement,
+        reason=f"Order {order:.2f}, expected {expected}{judgement.reason}",
+        observed_order=order if np.isfinite(order) else None,
+        needs_level=judgement.verdict != "pass",
+    )
+
+
+# Each reason below continues the sentence "Order 1.98, expected 2".
+
+
+def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
+    """Judge by the error field that is left at h = 0."""
+    remainder = Remainder.of(errors.sizes, errors.fields, expected)
+    share, is_resolved = remainder.rms / errors.rms[-1], errors.resolves(remainder.rms)
+    size, order = f"{_rounded(remainder.rms)} {errors.unit}", errors.order_over(3)
+
+    steady = _STEADY_DESPITE_SCATTER if expected.scatters else _STEADY
+    if is_resolved and share >= _TELLING_SHARE and remainder.steadiness >= steady:
+        return Judgement("fail", f", and an error of {size} stays at h = 0.", persistent=remainder)
+
+    is_telling = is_resolved and not expected.scatters
+    if passed := _by_last_pair(errors, expected):
+        if is_telling and share >= _DOMINANT_SHARE:
+            return Judgement(
+                "inconclusive", f", but an error of {size} may stay. Add a finer level."
+            )
+        return passed
+    if is_telling and not order >= expected.lowest - _FAR_BELOW:
+        return _too_slow(errors)
+    is_fast = min(order + ORDER_MARGIN, errors.last_order + _FAR_BELOW) >= expected.lowest
+    if is_fast and share < (_NEGLIGIBLE_SHARE if expected.scatters else _TELLING_SHARE):
+        return _passed(
+            errors, f", and {order:.2f} over three levels, with little error left at h = 0"
+        )
+    return _undecided(errors, expected)
+
+
+def _by_norms(errors: LevelErrors, expected: Orders) -> Judgement:
+    if passed := _by_last_pair(errors, expected):
+        return passed
+    last, order = errors.last_order, errors.order_over(3)
+    if expected.scatters:
+        is_slow = max(last, order) < STALLED_ORDER
+    else:
+        is_slow = order < expected.lowest - _FAR_BELOW or _is_far_too_low(last, expected)
+    return _too_slow(errors) if is_slow else _undecided(errors, expected)
+
+
+def _by_one_pair(errors: LevelErrors, expected: Orders) -> Judgement:
+    if not expected.scatters and _is_far_too_low(errors.last_order, expected):
+        return _too_slow(errors)
+    return Judgement("inconclusive", ", but a pass needs three levels. Add one.")
+
+
+def _by_slope(errors: LevelErrors, expected: Orders) -> Judgement:
+    """Judge a front at one time, where a correct solver can show any order on a pair of levels."""
+    advice = "At one time the error depends on where in its cell the front stands: save more times"
+    if len(errors.rms) < _LEVELS_FOR_A_SLOPE or min(errors.rms) == 0:
+        return Judgement("inconclusive", f". {advice}, or give four levels.")
+    slope = np.polyfit(np.log(errors.sizes), np.log(errors.rms), 1)[0]
+    found = f", and {slope:.2f} over all the levels"
+    if expected.distance_to(slope) == 0:
+        return _passed(errors, found)
+    return Judgement("inconclusive", f"{found}. {advice}.")
+
+
+def _by_last_pair(errors: LevelErrors, expected: Orders) -> Judgement | None:
+    """Return a pass if the last order is as expected, or is higher and steady."""
+    before, last = observed_orders(errors.sizes, errors.rms)[-2:]
+    if expected.distance_to(last) <= ORDER_MARGIN:
+        return _passed(errors, "")
+    if last > expected.highest and abs(last - before) <= _STEADY_ORDER:
+        return _passed(errors, ", and steady: superconvergent")
+    return None
+
+
+def _passed(errors: LevelErrors, remark: str) -> Judgement:
+    finest = f"{_rounded(errors.rms[-1])} {errors.unit}".removesuffix(" K")
+    return Judgement(
+        "pass", f"{remark}. A mistake smaller than the finest error ({finest}) cannot be seen."
+    )
+
+
+def _too_slow(errors: LevelErrors) -> Judgement:
+    order = f", and {errors.order_over(3):.2f} over three levels" if len(errors.rms) > 2 else ""
+    return Judgement("fail", f"{order}: the error does not fall as it should.")
+
+
+def _undecided(errors: LevelErrors, expected: Orders) -> Judgement:
+    before, last = observed_orders(errors.sizes, errors.rms)[-2:]
+    if expected.scatters:
+        why = "The order scatters with where in its cell a kink of the temperature lies."
+    elif last > expected.highest:
+        why = "The order is drifting, and a wrong model can cancel the mesh error for a while."
+    else:
+        why = "Coarse or irregular meshes can cause that, and so can a small mistake."
+    return Judgement("inconclusive", f", after {before:.2f}. {why} Add a finer level.")
+
+
+def _is_far_too_low(order: float, expected: Orders) -> bool:
+    stalled = min(STALLED_ORDER, expected.lowest - ORDER_MARGIN)
+    return not order >= max(expected.lowest - _LAST_PAIR_FAR_BELOW, stalled)
+
+
+def _rounded(error: float) -> str:
+    """Write two digits, and 130 in place of 1.3e+02."""
+    return f"{float(f'{error:.2g}'):g}"
+
+
+def _is_at_one_time(errors: LevelErrors) -> bool:
+    return bool(errors.fields) and len(errors.fields[-1].polynomials.times) == 1

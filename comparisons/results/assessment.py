@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from comparisons.accuracy.convergence import observed_orders
+from comparisons.accuracy.error_fits import Polynomials
 from comparisons.accuracy.verdicts import Judgement, Orders
 from comparisons.results import diagnosis as causes
 from comparisons.results.errors import measure_error
@@ -64,10 +65,13 @@ def assess(
     levels, sizes = [levels[index] for index in ranking], [sizes[index] for index in ranking]
     require_levels(levels, sizes, truth)
 
-    measured = [measure_error(level, truth, time) for level in levels]
+    polynomials = Polynomials.over(levels[-1].result.x, [time])
+    measured = [measure_error(level, truth, time, polynomials) for level in levels]
     evidence = Evidence(levels, sizes, measured, truth, reading, time)
     order = criteria.order
-    expected = expected_orders(levels[0], truth) if order is None else Orders.exactly(order)
+    expected = expected_orders(levels[0], truth, sizes[-1], time)
+    if order is not None:
+        expected = replace(expected, lowest=order, highest=order)
     judgement = decide(evidence, expected, criteria.tolerance)
     if time == 0 and reading.time is None:
         judgement = at_the_start(judgement)

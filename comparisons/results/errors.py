@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analytic.values import Values
+from comparisons.accuracy.error_fits import Moments, Polynomials
 from comparisons.accuracy.norms import Exact, Norms, Sample, norms_in_kelvin_and_judged
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
@@ -29,6 +30,7 @@ class Measured:
     # ... and what may come on top: from coordinates that were rounded and are not just round, and
     # from the round-off of solving on so fine a mesh.
     blur: float
+    field: Moments | None = None
 
     @property
     def is_resolved(self) -> bool:
@@ -36,18 +38,18 @@ class Measured:
         return self.error > self.floor + self.blur
 
 
-def measure_error(placed: Placed, truth: Truth, time: float) -> Measured:
+def measure_error(placed: Placed, truth: Truth, time: float, polynomials: Polynomials) -> Measured:
     if not np.isfinite(placed.result.values).all():
         return Measured(Norms(*[np.nan] * 7), np.nan, np.nan, np.nan)
     exact, bands = checked(truth.exact(placed.frame), truth), truth.kirchhoff
     with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
         values = placed.result.values if bands is None else bands.integral(placed.result.values)
         samples = _samples(placed, values, truth, time)
-        norms, judged = norms_in_kelvin_and_judged(samples, exact, bands)
+        norms, judged = norms_in_kelvin_and_judged(samples, exact, bands, polynomials)
         rounding, blur = _rounding(placed, truth, time)
     if not placed.result.interpolated:
         norms = replace(norms, l2=np.nan)
-    return Measured(norms, judged.rms, judged.floor + rounding, blur)
+    return Measured(norms, judged.rms, judged.floor + rounding, blur, judged.field)
 
 
 def checked(exact: Exact, truth: Truth) -> Exact:

@@ -1,9 +1,11 @@
 """The order that a correct solver reaches on a result's cells."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from comparisons.accuracy.frames import Frame
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.results.placement import Placed, in_parts
 from comparisons.results.truth import Truth
 from problems.arrays import Array
@@ -14,13 +16,13 @@ _POLYGON_ORDER = 2
 _ONE_FACE = 0.5
 
 
-def expected_orders(coarsest: Placed, truth: Truth) -> Orders:
+def expected_orders(coarsest: Placed, truth: Truth, size: float, time: float) -> Orders:
     result = coarsest.result
     degree = min(block.kind.degree for block in result.blocks) if result.interpolated else 1
-    limit = truth.order_limit
+    orders = truth.orders(Discretisation(degree, size, (time,)))
     if degree > 1 and _cuts_a_curved_surface(coarsest, truth):
-        limit = min(limit, _POLYGON_ORDER)
-    return Orders.of_degree(degree, limit)
+        return replace(orders, lowest=min(orders.lowest, _POLYGON_ORDER))
+    return orders
 
 
 def _cuts_a_curved_surface(placed: Placed, truth: Truth) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, aligned
 from comparisons.accuracy.norms import Exact, exact_in, gradient_request
+from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.studies.case import Case, Method, Setup
 from comparisons.studies.methods import with_mesh_error
 from meshes.results.grid import AXES
@@ -25,12 +26,13 @@ class Truth(Protocol):
     frames: tuple[Frame, ...]
     coordinates: tuple[str, ...]  # those in space that the temperature depends on
     transient: bool
-    order_limit: float
     kirchhoff: Bands | None
     size: float
     body: str
 
     def exact(self, frame: Frame) -> Exact: ...
+
+    def orders(self, discretisation: Discretisation) -> Orders: ...
 
     def beyond(self, frame: Frame, x: Array) -> Array:
         """For each position, the vector by which it lies outside the body."""
@@ -49,7 +51,6 @@ class CaseTruth:
         self.frames = case.frames(problem)
         self.coordinates = tuple(name for name in problem.coordinates if name != "t")
         self.transient = "t" in problem.coordinates
-        self.order_limit = case.order_limit(problem)
         self.kirchhoff = None if case.kirchhoff is None else case.kirchhoff(problem)
         self.size = problem.length_scale
         self.body = problem.describe_body()
@@ -58,6 +59,9 @@ class CaseTruth:
 
     def exact(self, frame: Frame) -> Exact:
         return exact_in(frame, self._problem, self._reference)
+
+    def orders(self, discretisation: Discretisation) -> Orders:
+        return self._case.orders_for(self._problem, discretisation)
 
     def beyond(self, frame: Frame, x: Array) -> Array:
         points = frame.coordinates(x)
@@ -92,7 +96,6 @@ class FormulaTruth:
 
     formula: Formula
     setup: Setup | None = None
-    order_limit: float = np.inf
     kirchhoff: Bands | None = None
     size: float = 0.0
     body: str = "x ≥ 0 in an axisymmetric model"
@@ -127,6 +130,9 @@ class FormulaTruth:
             return Values(temperature, gradient=np.array(slopes) if slopes else None)
 
         return exact
+
+    def orders(self, discretisation: Discretisation) -> Orders:
+        return Orders.of_degree(discretisation.degree)
 
     def beyond(self, frame: Frame, x: Array) -> Array:
         outside = np.zeros_like(x)

@@ -5,16 +5,13 @@ A doubt can turn a failure or a pass into "inconclusive". None excuses a missed 
 
 from dataclasses import dataclass, replace
 
-from comparisons.accuracy.convergence import observed_orders
-from comparisons.accuracy.verdicts import ORDER_MARGIN, Judgement, Orders, judge
+from comparisons.accuracy.verdicts import ORDER_MARGIN, Judgement, LevelErrors, Orders, judge
 from comparisons.results import diagnosis as causes
 from comparisons.results.errors import Measured, error_in_cut_cells
 from comparisons.results.options import Reading
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
 
-# The curvature jumps at a band edge but stays bounded, so this much is certain in the long run.
-_ORDER_AT_BAND_EDGES = 2
 _TELLING_SHARE = 0.1
 
 
@@ -68,23 +65,17 @@ def at_the_start(judgement: Judgement) -> Judgement:
 
 
 def _by_the_rule(evidence: Evidence, expected: Orders, tolerance: float | None) -> Judgement:
-    bands, finest = evidence.truth.kirchhoff, evidence.measured[-1]
-    # Over the first band's conductivity, the Kirchhoff variable is in kelvin too.
-    unit = 1.0 if bands is None else bands.values[0]
-
-    def above(floor: float) -> Judgement:
-        return judge(
-            evidence.sizes,
-            [error / unit for error in evidence.errors],
-            expected,
-            largest_error=finest.norms.largest,
-            floor=floor / unit,
-            tolerance=tolerance,
-        )
-
-    # The blur may not be there at all, so it can excuse a failure and do nothing more.
-    judgement = above(finest.floor)
-    return above(finest.floor + finest.blur) if judgement.verdict == "fail" else judgement
+    finest = evidence.measured[-1]
+    errors = LevelErrors(
+        evidence.sizes,
+        evidence.errors,
+        finest.norms.largest,
+        finest.floor,
+        finest.blur,
+        [level.field for level in evidence.measured if level.field],
+        "K" if evidence.truth.kirchhoff is None else "W/m",
+    )
+    return judge(errors, expected, tolerance)
 
 
 def _is_low(order: float, expected: Orders) -> bool:
@@ -95,21 +86,7 @@ def _doubt(evidence: Evidence, expected: Orders, order: float) -> str:
     """Why a correct solver, too, could show so low an order on these meshes."""
     if order < causes.STALLED_ORDER:
         return ""
-    return _at_band_edges(evidence, expected) or _near_a_singularity(evidence)
-
-
-def _at_band_edges(evidence: Evidence, expected: Orders) -> str:
-    """Even the exact values on quadratic cells can show the order 3.3, and then 1.1."""
-    bands = evidence.truth.kirchhoff
-    if bands is None or len(bands.values) == 1 or len(evidence.sizes) < 3:
-        return ""
-    overall = observed_orders(evidence.sizes[-3::2], evidence.errors[-3::2])[-1]
-    if not overall >= min(expected.lowest, _ORDER_AT_BAND_EDGES) - ORDER_MARGIN:
-        return ""
-    return (
-        f"{overall:.2f} over the last three levels. The order scatters with where in its cell a "
-        "band edge falls: add a level."
-    )
+    return _near_a_singularity(evidence)
 
 
 def _near_a_singularity(evidence: Evidence) -> str:

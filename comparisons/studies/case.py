@@ -11,6 +11,7 @@ import skfem
 
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, usual_frames
+from comparisons.accuracy.orders import Discretisation, Orders, Roughness
 from comparisons.studies.outcome import Outcome
 from comparisons.studies.printed import Printed
 from fem.model import Model
@@ -94,6 +95,8 @@ class Case:
     solve: Callable[[Any, int, int, tuple[float, ...]], Sequence[Field]] | None = None
     # The highest L² order that the solution's smoothness allows on a uniform mesh.
     order_limit: Callable[[Any], float] = lambda _: np.inf
+    # In place of that, the expected orders, if they depend on more or the solution is rough.
+    orders: Callable[[Any, Discretisation], Orders] | None = None
     # The banded conductivity, if orders are to be judged in the Kirchhoff variable.
     kirchhoff: Callable[[Any], Bands] | None = None
     # Which of the points count in a norm, if some lie too near a singularity.
@@ -134,6 +137,14 @@ class Case:
         if self.mesh is None:
             raise NotApplicableError(f"the case {self.name} has no mesh to write")
         return self.mesh(problem, level, degree)
+
+    def orders_for(self, problem: Problem, discretisation: Discretisation) -> Orders:
+        """Return the orders of convergence that a correct solver shows on uniform meshes."""
+        if self.orders is not None:
+            return self.orders(problem, discretisation)
+        has_bands = self.kirchhoff is not None and self.kirchhoff(problem).thresholds
+        roughness: Roughness | None = "kink" if has_bands else None
+        return Orders.of_degree(discretisation.degree, self.order_limit(problem), roughness)
 
     def method(self, name: str | None) -> Method:
         methods = {method.name: method for method in self.methods}

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from comparisons.accuracy.convergence import observed_orders
-from comparisons.accuracy.verdicts import Orders, judge
+from comparisons.accuracy.orders import Discretisation
+from comparisons.accuracy.verdicts import LevelErrors, judge
 from comparisons.studies.case import Case, Method, Study
 from comparisons.studies.methods import apply
 from comparisons.studies.outcome import Outcome, measured
@@ -49,9 +50,11 @@ def _convergence(case: Case, method: Method, degree: int, problem: Problem, refi
     sizes, rms = 2.0 ** -np.array(levels), np.sqrt(np.mean(errors**2, axis=1))
     largest = np.abs(errors).max(axis=1)
 
-    expected = Orders.of_degree(degree, case.order_limit(problem))
+    times = tuple(np.unique(probes.points.get("t", np.inf)))
+    finest = Discretisation(degree, problem.length_scale * sizes[-1], times)
+    expected = case.orders_for(problem, finest)
     floor = 3 * probes.error_estimate + 1e-12 * np.abs(probes.temperature).max()
-    judgement = judge(list(sizes), list(rms), expected, largest_error=largest[-1], floor=floor)
+    judgement = judge(LevelErrors(list(sizes), list(rms), largest[-1], floor), expected)
     table = pd.DataFrame({"level": levels, "h": sizes, "rms": rms, "max": largest})
     return Outcome(
         table.assign(order=observed_orders(sizes, rms)),

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from comparisons.accuracy.convergence import observed_orders, richardson
+from comparisons.accuracy.error_fits import Polynomials
 from comparisons.accuracy.norms import Exact, Sample, norms_in_kelvin_and_judged
-from comparisons.accuracy.verdicts import Orders, judge
+from comparisons.accuracy.verdicts import LevelErrors, Orders, judge
 from comparisons.studies.fields import cell_size, samples_of
 from comparisons.studies.outcome import Outcome
 from fem.solver.space.field import Field
@@ -60,9 +61,11 @@ def refinement_study(
     Kirchhoff variable, and the order is judged in that; the norms and the tolerance are in kelvin
     all the same.
     """
-    rows = []
+    rows, fields, polynomials = [], [], None
     for level in levels:
-        norms, judged = norms_in_kelvin_and_judged(level.samples, exact, kirchhoff)
+        polynomials = polynomials or _polynomials_over(level.samples)
+        norms, judged = norms_in_kelvin_and_judged(level.samples, exact, kirchhoff, polynomials)
+        fields += [judged.field] if judged.field else []
         times = np.sqrt(len({sample.time for sample in level.samples}))
         rows.append(
             {"level": level.number, "h": level.size, "unknowns": level.unknowns}
@@ -70,22 +73,18 @@ def refinement_study(
             | {"kirchhoff_rms": judged.rms, "mean": norms.mean}
         )
     table = pd.DataFrame(rows)
-    # Over the first band's conductivity, the Kirchhoff variable is in kelvin too.
-    unit = 1.0 if kirchhoff is None else kirchhoff.values[0]
-    sizes, errors = table["h"].tolist(), (table["kirchhoff_rms"] / unit).tolist()
-    floor = judged.floor / unit
+    sizes, errors = table["h"].tolist(), table["kirchhoff_rms"].tolist()
+    if expected.roughness == "jump":
+        table[["max", "h1"]] = np.nan
+    if kirchhoff is not None and kirchhoff.thresholds and expected.roughness is None:
+        expected = replace(expected, roughness="kink")
 
     round_off = _ROUND_OFF * max(abs(norms.mean), 1.0)
-    if tolerance is None and errors[-1] <= floor and norms.largest <= round_off:
+    if tolerance is None and errors[-1] <= judged.floor and norms.largest <= round_off:
         tolerance = round_off
-    judgement = judge(
-        sizes,
-        errors,
-        expected,
-        largest_error=norms.largest,
-        floor=floor,
-        tolerance=tolerance,
-    )
+    unit = "K" if kirchhoff is None else "W/m"
+    found = LevelErrors(sizes, errors, norms.largest, judged.floor, fields=fields, unit=unit)
+    judgement = judge(found, expected, tolerance)
 
     means = table.pop("mean")
     table = table.assign(
@@ -103,6 +102,11 @@ def refinement_study(
         expected_order=expected,
         units={"h": size_unit, "kirchhoff_rms": "W/m"},
     )
+
+
+def _polynomials_over(samples: Sequence[Sample]) -> Polynomials:
+    points = np.hstack([sample.points for sample in samples])
+    return Polynomials.over(points, [sample.time for sample in samples])
 
 
 def restricted(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from analytic.laser.kernel import kernel, switching_times
 from comparisons.accuracy.convergence import observed_orders
-from comparisons.accuracy.verdicts import Orders, judge
+from comparisons.accuracy.verdicts import LevelErrors, Orders, judge
 from comparisons.cases.laser.elements import FRACTIONS, LEVELS, at_centre, run
 from comparisons.studies.case import grid
 from comparisons.studies.outcome import Outcome, measured, within
@@ -50,7 +50,7 @@ def half_space(laser: Laser, refine: int) -> Outcome:
         | {"remainder": remainders, "order": observed_orders(sizes, remainders)}
     )
     expected = Orders.exactly(2)
-    judgement = judge(sizes.tolist(), remainders.tolist(), expected, largest_error=remainders[-1])
+    judgement = judge(LevelErrors(sizes.tolist(), remainders.tolist(), remainders[-1]), expected)
     reason = (
         f"A cylinder of 100 spot radii is {table['excess_percent'].iloc[-1]:.3g} % hotter than the "
         f"half-space. What the curvature leaves unexplained falls with order "

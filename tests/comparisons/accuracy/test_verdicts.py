@@ -5,17 +5,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from comparisons.accuracy.convergence import observed_orders, richardson
-from comparisons.accuracy.verdicts import Orders, judge, overall
+from comparisons.accuracy.verdicts import LevelErrors, Orders, judge, overall
 from comparisons.studies.outcome import within
 
 SECOND = Orders.exactly(2)
 
 
-def judged(orders, expected=SECOND, **options):
+def judged(orders, expected=SECOND, tolerance=None, **options):
     """Levels that halve the cells, with these orders from each to the next."""
     errors = 2.0 ** -np.cumsum([0, *orders])
     sizes = 0.5 ** np.arange(len(errors))
-    return judge(sizes, errors, expected, **{"largest_error": errors[-1]} | options)
+    return judge(
+        LevelErrors(sizes, errors, **{"largest": errors[-1]} | options), expected, tolerance
+    )
 
 
 @pytest.mark.parametrize(
@@ -26,8 +28,8 @@ def judged(orders, expected=SECOND, **options):
         ([3, 2.24], "pass", "cannot be seen"),
         ([3, 3.09], "pass", "superconvergent"),
         ([2.1, 2.6], "inconclusive", "drifting"),
-        ([1.3, 1.6], "inconclusive", "Refine"),
-        ([1.6, 1.74], "fail", "does not fall"),
+        ([1.3, 1.6], "fail", "does not fall"),
+        ([1.6, 1.74], "inconclusive", "Add a finer level"),
         ([2, 0], "fail", "does not fall"),
         ([2, -1], "fail", "does not fall"),
         ([2], "inconclusive", "three levels"),
@@ -42,7 +44,8 @@ def test_the_rule(orders, verdict, words):
 
 
 @pytest.mark.parametrize(
-    ("order", "verdict"), [(2.2, "fail"), (2.3, "pass"), (2.8, "pass"), (3.2, "pass")]
+    ("order", "verdict"),
+    [(2, "fail"), (2.2, "inconclusive"), (2.3, "pass"), (2.8, "pass"), (3.2, "pass")],
 )
 def test_a_singularity_lowers_only_the_bottom_of_the_range(order, verdict):
     assert judged([order, order], Orders.of_degree(2, limit=2.52)).verdict == verdict
@@ -65,8 +68,8 @@ def test_what_is_not_finite_never_passes(bad):
     for place in range(3):
         errors = [1, 0.25, 0.0625]
         errors[place] = bad
-        assert judge([4, 2, 1], errors, SECOND, largest_error=0.1, tolerance=1e9).verdict == "fail"
-    assert judged([2, 2], largest_error=bad).verdict == "fail"
+        assert judge(LevelErrors([4, 2, 1], errors, 0.1), SECOND, 1e9).verdict == "fail"
+    assert judged([2, 2], largest=bad).verdict == "fail"
     assert judged([2, 2], floor=bad, tolerance=1e9).verdict == "fail"
     assert within(pd.DataFrame(), pd.Series([0.0, bad]), 1e9, "It").verdict == "fail"
 
