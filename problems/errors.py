@@ -1,8 +1,18 @@
 """The errors and the warning that heatproof raises on purpose."""
 
 import difflib
+import errno
+import re
 import warnings
 from collections.abc import Iterable
+
+OUT_OF_MEMORY = "out of memory. Use a coarser mesh, fewer points or fewer --jobs"
+
+# How compiled libraries and the loader report that they were refused memory.
+_REFUSED_MEMORY = re.compile(
+    "malloc fails|bad_alloc|failed to map segment|cannot allocate memory|can't start new thread",
+    re.IGNORECASE,
+)
 
 
 class HeatproofError(Exception):
@@ -29,8 +39,15 @@ def warn(message: str) -> None:
     warnings.warn(message, HeatproofWarning, stacklevel=3)
 
 
+def is_out_of_memory(error: BaseException) -> bool:
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return True
+    from_a_library = isinstance(error, ImportError | RuntimeError | OSError)
+    return from_a_library and _REFUSED_MEMORY.search(str(error)) is not None
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """An error for a misspelt name, which suggests the nearest known one."""
+    """Return the error for a misspelt name, which suggests the nearest known one."""
     choices = list(known)
     nearest = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0.5)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""

@@ -5,13 +5,13 @@ import io
 import json
 import math
 import re
-import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 from comparisons.reports import escaping
+from comparisons.reports.text_layout import Column, table_lines
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,24 +66,22 @@ class Table:
     def render(self, style: Format) -> str:
         return str(getattr(self, f"as_{style.value}")())
 
-    def as_table(self, width: int | None = None) -> str:
-        """Aligned columns. With a width, a last column of text wraps to fit it."""
-        header, *body = self.cells(escaping.for_terminals)
-        widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
-        numeric = self.numeric
-        indent = sum(widths[:-1]) + 2 * len(widths[:-1])
-        if width is not None and not numeric[-1]:
-            widths[-1] = min(widths[-1], max(width - indent, 40))
-
-        lines = []
-        for *first, last in [header, ["-" * size for size in widths], *body]:
-            wrapped = ("\n" + " " * indent).join(textwrap.wrap(last, max(widths[-1], 1)))
-            padded = [
-                cell.rjust(size) if right else cell.ljust(size)
-                for cell, size, right in zip([*first, wrapped], widths, numeric, strict=True)
-            ]
-            lines.append("  ".join(padded).rstrip())
-        return "\n".join(lines) + "\n"
+    def as_table(
+        self, width: int | None = None, notes: Sequence[str] = (), paint: Callable[[str], str] = str
+    ) -> str:
+        """Return aligned columns that fit the width. `paint` colours the column of verdicts."""
+        texts = zip(*self.cells(_on_one_line), strict=True)
+        columns = [
+            Column(
+                text[0],
+                text[1:],
+                numeric,
+                max(map(len, text)),
+                paint if text[0] == "verdict" else str,
+            )
+            for text, numeric in zip(texts, self.numeric, strict=True)
+        ]
+        return "\n".join(table_lines(columns, width, list(map(_on_one_line, notes)))) + "\n"
 
     def as_csv(self, *, header: bool = True) -> str:
         text = io.StringIO()
@@ -135,6 +133,10 @@ class Table:
         if isinstance(cell, float):
             return f"{cell + 0.0:.{self.digits}g}"  # adding 0.0 turns −0 into 0
         return "" if cell is None else str(cell)
+
+
+def _on_one_line(text: str) -> str:
+    return text if text.isprintable() else escaping.for_terminals(text).replace("\n", " ")
 
 
 def to_json(data: Any) -> str:

@@ -10,7 +10,13 @@ from comparisons.accuracy.verdicts import Verdict
 from comparisons.studies.case import Setup, Study
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.outcome import Outcome
-from problems.errors import HeatproofError, HeatproofWarning, NotApplicableError
+from problems.errors import (
+    OUT_OF_MEMORY,
+    HeatproofError,
+    HeatproofWarning,
+    NotApplicableError,
+    is_out_of_memory,
+)
 from problems.problem import Problem
 
 
@@ -42,6 +48,8 @@ def run_study(study: Study, problem: Problem, refine: int = 0) -> Outcome:
     except HeatproofError as error:
         return without_table("inconclusive", f"No answer: {error}.")
     except Exception as error:
+        if is_out_of_memory(error):
+            return without_table("inconclusive", f"No answer: {OUT_OF_MEMORY}.")
         return without_table("fail", f"The study crashed: {type(error).__name__}: {error}")
 
 

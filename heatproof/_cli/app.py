@@ -1,15 +1,19 @@
 """The program `heatproof`: its commands, and what becomes of errors and warnings."""
 
+import errno
+import os
 import signal
 import sys
 import warnings
+from collections.abc import Callable
+from functools import wraps
 from importlib import import_module
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
-from heatproof._cli.output import BAD_INPUT, tell
-from problems.errors import HeatproofError, HeatproofWarning
+from heatproof._cli.output import BAD_INPUT, tell, tell_error
+from problems.errors import OUT_OF_MEMORY, HeatproofError, HeatproofWarning, is_out_of_memory
 
 _COMMANDS = (
     "list",
@@ -23,17 +27,61 @@ _COMMANDS = (
     "bench",
     "sweep",
 )
+# The status that a shell gives a program whose reader has gone.
+_PIPE_CLOSED = 141
 
 app = typer.Typer(
     help="Reference solutions for heat conduction, cross-validated by finite elements.",
-    epilog="Exit status: 0 fine, 1 a comparison failed, 2 bad input, 3 inconclusive.",
+    epilog=(
+        "Exit status: 0 fine, 1 a comparison failed, 2 bad input or a fault of the machine, "
+        "3 inconclusive."
+    ),
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"heatproof {version('heatproof')}", flush=True)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", is_eager=True, callback=_print_version
+        ),
+    ] = False,
+) -> None:
+    """Declare the options that come before any command."""
+
+
+def _ending_quietly(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command so that a reader who stops early, as `head` does, is no failure."""
+
+    @wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        try:
+            try:
+                command(**arguments)
+            finally:
+                sys.stdout.flush()
+        except BrokenPipeError:
+            _discard_output()
+            raise typer.Exit(_PIPE_CLOSED) from None
+
+    return wrapper
+
+
 for _name in _COMMANDS:
-    app.command(_name)(import_module(f"heatproof._cli.commands.{_name}").command)
+    app.command(_name)(_ending_quietly(import_module(f"heatproof._cli.commands.{_name}").command))
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -48,9 +96,35 @@ def main(arguments: list[str] | None = None) -> None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             app(arguments, prog_name="heatproof")
-        except HeatproofError as error:
-            tell(f"error: {error}")
+        except Exception as error:
+            message = _explanation(error)
+            if message is None:
+                raise
+            tell_error(message)
+            _discard_output()
             sys.exit(BAD_INPUT)
+
+
+def _explanation(error: Exception) -> str | None:
+    """Return the line for bad input or a fault of the machine, and None for a fault of ours."""
+    if isinstance(error, HeatproofError):
+        return str(error)
+    if is_out_of_memory(error):
+        return OUT_OF_MEMORY
+    if isinstance(error, OSError) and error.strerror:
+        if error.filename is None and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            return f"cannot write the output: {error.strerror}. Make room, and run again"
+        return f"{error.filename or 'the system reports'}: {error.strerror}"
+    return None
+
+
+def _discard_output() -> None:
+    """Drop what cannot be printed. Python would try again as it exits, and change the status."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -4,10 +4,16 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import heatproof
-from comparisons.reports.escaping import for_terminals
 from comparisons.reports.tables import Format, Table, to_json
 from heatproof._cli.options import ForceOption, FormatOption, SetOption, overrides
-from heatproof._cli.output import exit_with, print_table, progress_bar, tell
+from heatproof._cli.output import (
+    exit_with,
+    print_table,
+    print_text,
+    print_verdict,
+    progress_bar,
+    tell,
+)
 from problems.errors import InputError
 
 if TYPE_CHECKING:
@@ -94,7 +100,11 @@ def _print(found: "CheckResult", style: Format) -> None:
     if style is Format.JSON:
         print(to_json(vars(found) | {"levels": Table.of(found.levels).records}), end="")
     elif style is Format.TABLE:
-        print(for_terminals(str(found)))
+        print_verdict(found.verdict, found.reason)
+        print()
+        print_table(Table.of(found.levels.dropna(axis="columns", how="all"), digits=5), style)
+        print()
+        print_text(found.setting)
     else:
         print_table(Table.of(found.levels), style)
         tell(f"{found.verdict}: {found.reason}\n{found.setting}")

@@ -5,7 +5,7 @@ from typer import Option
 import heatproof
 from comparisons.reports.tables import Format, Table
 from heatproof._cli.options import CaseArgument, FormatOption, SetOption, overrides
-from heatproof._cli.output import print_table
+from heatproof._cli.output import print_table, print_text
 
 
 def command(
@@ -23,9 +23,11 @@ def command(
         print_table(Table.of(description.parameters), style)
         return
 
-    print(f"{description.case}: {description.title}\n")
+    print_text(description.title, f"{description.case}: ")
+    print()
     for heading, lines in (description.facts | {"In x, y, z": description.frames}).items():
-        print(f"{heading:12}" + f"\n{'':12}".join(lines))
+        for number, line in enumerate(lines):
+            print_text(line, f"{'' if number else heading:12}")
     for table in (description.parameters, description.methods):
         print()
         print_table(Table.of(table), style)
