@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from comparisons.cases.table_files import with_tables_read
 from problems.errors import InputError
 from problems.parameters import unit_of
 from problems.problem import Problem
@@ -29,10 +30,10 @@ _LIST_OF_NUMBERS = re.compile(r"=[ \t]*(\[[-+\d.,eE\s]*\])")
 
 
 def read_case_file(path: Path) -> tuple[str, dict[str, Any]]:
-    """The name of the case, and the parameters."""
+    """Return the name of the case and its parameters, with the tables that it names read in."""
     text = decode(read_bytes(path, "case file", MOST_MEGABYTES), path)
     try:
-        data = read_toml(text)
+        data = with_tables_read(read_toml(text), path.parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except (ValueError, RecursionError) as error:
@@ -44,19 +45,19 @@ def read_case_file(path: Path) -> tuple[str, dict[str, Any]]:
 
 
 def read_toml(text: str) -> dict[str, Any]:
-    """TOML with names in any letter case, and with values as people type them: 4 mm, 1,5, 1D-3."""
+    """Parse TOML with names in any letter case, and values as people type them: 4 mm, 1,5, 1D-3."""
     text = _TOKEN.sub(_as_toml, text)
     for numbers in _LIST_OF_NUMBERS.findall(re.sub("#.*", "", text)):
         if re.search(r"\d,\d", numbers) and re.search(r",\s+[-+\d]", numbers):
             raise InputError(
-                f"the commas in {' '.join(numbers.split())[:60]} could part the numbers or be "
-                "inside them: write decimal points, and a space after each comma"
+                f"the commas in {' '.join(numbers.split())[:60]} could separate numbers or be "
+                "decimal marks: write decimal points, and a space after each comma"
             )
     return _in_lower_case(tomllib.loads(text))
 
 
 def _as_toml(token: re.Match[str]) -> str:
-    """The token itself if it is TOML, and else quoted: parameters read numbers from text."""
+    """Quote a token unless it is valid TOML. The parameters read numbers from text."""
     if token["kept"]:
         return token[0]
     value = token[str(token.lastgroup)].strip()
@@ -82,7 +83,7 @@ def _in_lower_case(value: Any) -> Any:
 
 
 def case_file_text(name: str, problem: Problem) -> str:
-    """A commented case file that reads back as the same problem."""
+    """Return a commented case file that reads back as the same problem."""
     lines = [f"# {problem.title}", f"# {problem.equation}", f"case = {toml_value(name)}"]
     values = problem.model_dump(exclude_none=True)
     for parameter, field in type(problem).model_fields.items():
@@ -94,7 +95,7 @@ def case_file_text(name: str, problem: Problem) -> str:
 
 
 def _on_lines(value: Any) -> str:
-    """A list of tables gets a line for each."""
+    """Write a value as TOML, with a line for each table in a list of tables."""
     if isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value):
         return "[\n" + "".join(f"  {toml_value(item)},\n" for item in value) + "]"
     return toml_value(value)

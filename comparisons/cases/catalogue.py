@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
+from comparisons.cases.presets import PRESETS
 from problems.errors import unknown_name
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ class Entry(NamedTuple):
     problem: str
 
 
-# Written out so that listing the cases loads no numerical library. A test holds it to the cases.
+# Written out so that listing the cases loads no numerical library. A test keeps it true.
 CATALOGUE = (
     Entry(
         "shell", "r", "bessel, series-1, series-2, fem", "tube with a temperature-dependent source"
@@ -33,7 +34,23 @@ CATALOGUE = (
 NAMES = tuple(entry.case for entry in CATALOGUE)
 
 
+def cases_and_presets() -> list[Entry]:
+    """Return the rows of `list`: the cases, and then the presets."""
+    cases = {entry.case: entry for entry in CATALOGUE}
+    presets = [
+        Entry(
+            preset.name,
+            cases[preset.case].coordinates,
+            preset.methods or cases[preset.case].methods,
+            f"preset of {preset.case}: {preset.summary}",
+        )
+        for preset in PRESETS.values()
+    ]
+    return [*CATALOGUE, *presets]
+
+
 def built_in(name: str) -> "Case":
+    """Import the case of this name."""
     if name not in NAMES:
         raise unknown_name("case", name, NAMES)
     case: Case = import_module(f"{__package__}.{name}").CASE

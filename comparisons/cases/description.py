@@ -1,17 +1,41 @@
-"""What the cases are, for a reader."""
+"""The description of a case that `show` and the reports print."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from comparisons.cases.case_files import case_file_text, toml_value
+from comparisons.cases.lookup import load
+from comparisons.cases.presets import PRESETS
 from comparisons.studies.case import Setup
 from problems.parameters import unit_of
 
 
 @dataclass(frozen=True)
 class Description:
-    """A case with its data. `toml` is a commented case file that holds the same data."""
+    """The statement of a case with its data, as `describe` returns it.
+
+    Attributes
+    ----------
+    case, title, equation, conditions, body, citation, notes
+        The case's name and its problem in words.
+    frames
+        The ways in which another solver's model may lie in x, y, z.
+    parameters
+        A table with the columns parameter, value, unit and description.
+    methods
+        A table with the columns method and description. The reference is first.
+    toml
+        A commented case file that holds the same data.
+    preset, target
+        For a preset whose data are unchanged: what it is with its source, and its published result.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.describe("wall").body
+    '0 ≤ x ≤ 0.15 m'
+    """
 
     case: str
     title: str
@@ -19,11 +43,13 @@ class Description:
     conditions: tuple[str, ...]
     body: str
     citation: str
-    frames: tuple[str, ...]  # how another solver's model may lie in x, y, z
-    parameters: pd.DataFrame  # parameter, value, unit, description
-    methods: pd.DataFrame  # method, description
+    frames: tuple[str, ...]
+    parameters: pd.DataFrame
+    methods: pd.DataFrame
     toml: str
     notes: tuple[str, ...] = ()
+    preset: tuple[str, ...] = ()
+    target: str = ""
 
     @property
     def facts(self) -> dict[str, tuple[str, ...]]:
@@ -34,6 +60,8 @@ class Description:
             "Body": (self.body,),
             "Notes": self.notes,
             "Source": (self.citation,),
+            "Preset": self.preset,
+            "Target": (self.target,),
         }
         return {heading: lines for heading, lines in facts.items() if any(lines)}
 
@@ -47,7 +75,7 @@ def description_of(setup: Setup) -> Description:
         if name in values
     ]
     methods = [(method.name, method.summary) for method in case.methods]
-    return Description(
+    description = Description(
         case.name,
         problem.title,
         problem.equation,
@@ -60,3 +88,8 @@ def description_of(setup: Setup) -> Description:
         case_file_text(case.name, problem),
         problem.notes,
     )
+    preset = PRESETS.get(setup.file or "")
+    if preset is None or load(preset.name).problem != problem:
+        return description
+    lines = (f"{preset.name}: {preset.summary}", f"Source: {preset.source}")
+    return replace(description, preset=lines, target=preset.target)

@@ -1,4 +1,4 @@
-"""From what a user names (a case, a case file, some overrides) to a validated problem."""
+"""Turning what a user names (a case, a preset or a case file, and overrides) into a problem."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,18 +8,20 @@ from typing import Any
 
 from comparisons.cases.case_files import read_case_file, read_toml
 from comparisons.cases.catalogue import NAMES, built_in
+from comparisons.cases.presets import PRESETS
+from comparisons.cases.table_files import with_tables_read
 from comparisons.studies.case import Case, Setup
-from problems.errors import InputError
+from problems.errors import InputError, unknown_name
 from problems.problem import Problem
 from problems.text import files_read
 
-# A case's name, the path of a case file, or a case of the user's own.
+# The name of a case or a preset, the path of a case file, or a case of the user's own.
 CaseLike = str | PathLike[str] | Case
 Overrides = Mapping[str, Any]
 
 
 def load(source: CaseLike, parameters: Overrides | None = None) -> Setup:
-    """`parameters` override the file's and the defaults. A dotted name reaches inside a value."""
+    """Return the case with its data. `parameters` override the case file and the defaults."""
     with files_read() as inputs:
         case, data, file = find_case(source)
         problem = make_problem(case, data, parameters or {})
@@ -27,7 +29,7 @@ def load(source: CaseLike, parameters: Overrides | None = None) -> Setup:
 
 
 def load_each(cases: Sequence[CaseLike], parameters: Overrides | None) -> dict[str, Setup]:
-    """The cases by label, or all the built-in ones. A second shell is labelled shell-2."""
+    """Load the cases, or all the built-in ones, by label. A second shell is labelled shell-2."""
     setups = {}
     seen: Counter[str] = Counter()
     for source in cases or NAMES:
@@ -37,26 +39,33 @@ def load_each(cases: Sequence[CaseLike], parameters: Overrides | None) -> dict[s
                 problem = make_problem(case, data, parameters or {})
             except InputError as error:
                 raise InputError(f"{file or case.name}: {error}") from None
-        seen[case.name] += 1
-        label = case.name if seen[case.name] == 1 else f"{case.name}-{seen[case.name]}"
+        name = file if file in PRESETS else case.name
+        seen[name] += 1
+        label = name if seen[name] == 1 else f"{name}-{seen[name]}"
         setups[label] = Setup(case, problem, file, tuple(inputs))
     return setups
 
 
 def find_case(source: CaseLike) -> tuple[Case, dict[str, Any], str | None]:
-    """The case, and the parameters and name of the case file if `source` is one."""
+    """Return the case, and the parameters and name of the preset or case file if there is one."""
     if isinstance(source, Case):
         return source, {}, None
-    path = Path(source)
-    if isinstance(source, str) and (source in NAMES or not (path.suffix or path.is_file())):
+    if isinstance(source, str) and source in NAMES:
         return built_in(source), {}, None
+    if isinstance(source, str) and source in PRESETS:
+        name, data = read_case_file(PRESETS[source].path)
+        return built_in(name), data, source
+    path = Path(source)
+    if isinstance(source, str) and not (path.suffix or path.is_file()):
+        raise unknown_name("case", source, [*NAMES, *PRESETS])
     name, data = read_case_file(path)
     return built_in(name), data, path.name
 
 
 def make_problem(case: Case, data: Mapping[str, Any], parameters: Overrides) -> Problem:
+    """Validate the data with the overrides applied. A dotted name reaches inside a value."""
     merged = dict(data)
-    for name, value in parameters.items():
+    for name, value in with_tables_read(parameters, Path()).items():
         outer, *inner = name.split(".")
         if inner and outer in case.problem.model_fields:
             current = merged[outer] if outer in merged else case.problem().model_dump()[outer]
@@ -66,7 +75,7 @@ def make_problem(case: Case, data: Mapping[str, Any], parameters: Overrides) -> 
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """Texts of the form name=value, where the value is TOML or else bare text."""
+    """Parse texts of the form name=value, where the value is TOML or else bare text."""
     parameters = {}
     for assignment in assignments:
         name, equals, text = (part.strip() for part in assignment.partition("="))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +38,8 @@ class Method:
     # Finite elements: the mesh levels worth timing, and the degrees. The last ones are the default.
     levels: tuple[int, ...] = ()
     degrees: tuple[int, ...] = ()
+    # In a case with several references: whether this is the one for the problem's data.
+    is_reference_for: Callable[[Any], bool] | None = None
 
     def __post_init__(self) -> None:
         if bool(self.levels) != bool(self.degrees):
@@ -80,7 +82,7 @@ class Case:
 
     name: str
     problem: type[Problem]
-    # The first is the reference.
+    # The first is the reference, unless `for_data` finds another.
     methods: tuple[Method, ...]
     # With none, each method is compared with the reference at the probes.
     studies: tuple[Study, ...] = ()
@@ -130,6 +132,16 @@ class Case:
         """What the method errors are measured from."""
         return self.method(self.full_model)
 
+    def for_data(self, problem: Problem) -> "Case":
+        """Return the case with the reference for these data as its first method."""
+        for method in self.methods:
+            if method.is_reference_for is not None and method.is_reference_for(problem):
+                others = (other for other in self.methods if other is not method)
+                return (
+                    self if method is self.reference else replace(self, methods=(method, *others))
+                )
+        return self
+
     def mesh_at(self, problem: Problem, level: int, degree: int) -> skfem.Mesh:
         """Return the mesh that another solver should use."""
         if self.model is not None:
@@ -159,9 +171,12 @@ class Setup:
 
     case: Case
     problem: Problem
-    file: str | None = None
+    file: str | None = None  # the name of the case file or the preset
     # The case file, and the tables that it names.
     inputs: tuple[Path, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "case", self.case.for_data(self.problem))
 
 
 def _require_names(kind: str, names: list[str]) -> None:

@@ -23,7 +23,7 @@ class Probes:
     @classmethod
     def of(cls, case: Case, problem: Problem, refine: int = 0) -> "Probes":
         """`refine` adds levels if the truth comes from finite elements."""
-        points, method = probes_of(case, problem), case.truth
+        points, method = probes_of(case, problem), case.for_data(problem).truth
         if method.levels:
             truth = with_mesh_error(method, problem, points, method.levels[-1] + refine)
         else:

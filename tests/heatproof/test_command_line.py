@@ -10,6 +10,7 @@ import pytest
 
 import heatproof
 from comparisons.cases.catalogue import NAMES
+from comparisons.cases.presets import PRESETS
 
 
 @pytest.mark.parametrize(
@@ -83,7 +84,7 @@ def test_the_error_estimate_covers_the_error_of_every_method(method):
 
 
 def test_list_in_every_format(cli):
-    assert cli("list", "--format", "csv").table["case"].tolist() == list(NAMES)
+    assert cli("list", "--format", "csv").table["case"].tolist() == [*NAMES, *PRESETS]
     from_json = pd.read_json(io.StringIO(cli("list", "--format", "json").out))
     pd.testing.assert_frame_equal(from_json, heatproof.list_cases())
     for style, mark in {"table": "shell  ", "markdown": "| shell |", "latex": r"\toprule"}.items():

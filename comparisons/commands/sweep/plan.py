@@ -68,6 +68,7 @@ def make_plan(
     written = {name: written_values(given) for name, given in vary.items()}
     require_one_scale(case.problem.without_differences({**data, **parameters, **written}))
 
+    case = case.for_data(start)
     chosen = [case.method(name) for name in dict.fromkeys(methods)] or _approximations(case)
     if case.truth in chosen:
         raise InputError(f"{case.truth.name} is what the errors are measured from: choose another")
@@ -83,7 +84,7 @@ def make_plan(
 
 def _approximations(case: Case) -> list[Method]:
     """The paper's methods or, if it has only an exact one, the finite elements."""
-    others = [method for method in case.methods if method is not case.truth]
+    others = [m for m in case.methods if m is not case.truth and m.is_reference_for is None]
     if not others:
         raise InputError(f"the case {case.name} has only one method, and so no error to sweep")
     return [method for method in others if not method.levels] or others
