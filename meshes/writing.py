@@ -12,7 +12,7 @@ import skfem
 from skfem import refdom
 
 from meshes.results.cells import CELL_TYPES, CellType, cell_type
-from meshes.results.result import Block
+from meshes.results.result import Block, Split
 from problems.arrays import Array
 from problems.errors import InputError
 
@@ -134,13 +134,18 @@ def write_vtu(
     fields: Mapping[str, Array],
     *,
     centred: bool = False,
+    split: Split | None = None,
 ) -> None:
-    """Fields at the points, or in the cells. With no cells, each point is shown by itself."""
-    cells = [(block.kind.name, block.nodes) for block in blocks]
-    ends = np.cumsum([len(block.nodes) for block in blocks])[:-1]
+    """Write fields at the points or in the cells. With no cells, each point is shown by itself."""
+    cells = []
+    for block in blocks:
+        shown = block.kind if block.kind.degree <= 2 else block.kind.linear
+        cells.append((shown.name, block.nodes[:, : shown.size]))
     data: dict[str, Any] = {"point_data": dict(fields)}
     if centred:
-        data = {"cell_data": {name: np.split(values, ends) for name, values in fields.items()}}
+        rows = slice(None) if split is None else split.owners
+        ends = np.cumsum([len(block.nodes) for block in blocks])[:-1]
+        data = {"cell_data": {name: np.split(each[rows], ends) for name, each in fields.items()}}
     _write(path, "vtu", _in_3d(x), cells or [("vertex", np.arange(x.shape[1])[:, None])], **data)
 
 

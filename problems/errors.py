@@ -52,3 +52,8 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     nearest = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0.5)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     return InputError(f"unknown {kind} '{name}'.{hint} Choose from: {', '.join(choices)}")
+
+
+def missing_extra(task: str, extra: str, package: str) -> InputError:
+    """Return the error for a task that needs an optional package which is not installed."""
+    return InputError(f"{task} needs the extra '{extra}'. Install it with: pip install {package}")

@@ -51,7 +51,7 @@ def files_read() -> Iterator[list[Path]]:
 
 
 def read_bytes(path: Path, kind: str, most_megabytes: int) -> bytes:
-    """The contents of a file or a pipe, refused unread if it is known to be too large."""
+    """Return the contents of a file or a pipe. A file that is too large is refused unread."""
     _FILES_READ.get([]).append(path.absolute())
     limit = most_megabytes * 10**6
     try:
@@ -65,7 +65,7 @@ def read_bytes(path: Path, kind: str, most_megabytes: int) -> bytes:
 
 
 def decode(data: bytes, path: Path) -> str:
-    """The text, with plain line ends, spaces and minus signs, whatever its encoding."""
+    """Return the text, with plain line ends, spaces and minus signs, whatever its encoding."""
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
@@ -91,7 +91,7 @@ def _encoding(data: bytes) -> str:
 
 
 def read_number(text: str) -> float | None:
-    """The value of 1.5, 1,5, 1.5D+00 or 1 234,5, and None if the text is no number.
+    """Return the value of 1.5, 1,5, 1.5D+00 or 1 234,5, and None if the text is no number.
 
     A lone comma is taken as a decimal mark: ask `may_be_thousands` where it could be otherwise.
     """
@@ -110,12 +110,12 @@ def read_number(text: str) -> float | None:
 
 
 def may_be_thousands(text: str, mark: str = ",") -> bool:
-    """Whether the mark could as well group digits as begin the decimals, as in 1,250."""
+    """Return whether the mark could as well group digits as begin the decimals, as in 1,250."""
     match = _THOUSAND_OR_DECIMAL.fullmatch(text)
     return match is not None and match[1] == mark
 
 
 def ambiguous_number(text: str) -> str:
-    """The complaint about a number that `may_be_thousands`."""
+    """Return the two readings of a number that `may_be_thousands`, for a message."""
     whole, decimals = re.split("[.,]", text.strip())
     return f"'{text.strip()}' could be {whole}{decimals} or {whole}.{decimals}"

@@ -39,6 +39,18 @@ def aligned(
     )
 
 
+def thickened(section: Frame) -> Frame:
+    """Return an axisymmetric frame for a thin sector, whose thickness is along z."""
+    return Frame(
+        f"{section.description}, in a thin sector",
+        (3,),
+        "plane",  # the sector's cells grow with the radius by themselves
+        coordinates=lambda x: section.coordinates(x[:2]),
+        directions=lambda x: np.pad(section.directions(x[:2]), ((0, 0), (0, len(x) - 2), (0, 0))),
+        position=section.position,
+    )
+
+
 def cylindrical(problem: Problem, dimensions: tuple[int, ...], description: str) -> Frame:
     """The case's first coordinate is the distance from the z axis. It may also have phi and z."""
     radius = problem.coordinates[0]

@@ -101,7 +101,9 @@ def _time_of(results: list[Result], truth: Truth, wanted: float | None) -> float
         return np.inf
     times = []
     for result in results:
-        time = wanted if result.time is None else result.time
+        # A case has a steady state. A formula in t can only mean the time that a step is given.
+        stated = result.stamp if result.steady and truth.setup is None else result.time
+        time = wanted if stated is None else stated
         if time is None:
             raise InputError(
                 f"{result.name} does not say what time it is at. Give --time, or --time inf for "

@@ -122,19 +122,19 @@ def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterat
 
 def _rounding(placed: Placed, truth: Truth, time: float) -> tuple[float, float]:
     """The rms step of the values' last digit, and the further doubt that `Measured` calls blur."""
-    source = placed.source
+    written_x, written_values = placed.source.as_written
     x, values = probes(placed, truth, time)
     slope = 1 if truth.kirchhoff is None else truth.kirchhoff.at(values)
-    precision = Precision.of(source.values)
+    precision = Precision.of(written_values)
     rounding = rms(slope * precision.steps(values))
     round_off = rms(slope * values) * np.finfo(float).eps * _condition_number(placed)
 
     gradient = truth.exact(placed.frame)(x, time).gradient
-    reach = np.abs(source.x).max()
+    reach = np.abs(written_x).max()
     if gradient is None or reach == 0:
         return rounding, round_off
     # One format writes both, so coordinates with fewer digits than the values are merely round.
-    relative_step = Precision.of(source.x).at_least(precision).steps(reach) / reach
+    relative_step = Precision.of(written_x).at_least(precision).steps(reach) / reach
     step = relative_step * np.abs(placed.result.x).max()
     moved = np.nan_to_num(slope * step * np.linalg.norm(gradient, axis=0), posinf=0)
     return rounding, round_off + rms(moved)

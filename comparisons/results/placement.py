@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from analytic.batches import in_batches
-from comparisons.accuracy.frames import Frame, aligned
+from comparisons.accuracy.frames import Frame, aligned, thickened
 from comparisons.results.options import Reading
 from comparisons.results.truth import Truth
 from meshes.results.grid import AXES
 from meshes.results.integration import spanned_axes, volumes_and_centroids
 from meshes.results.result import Result
+from meshes.results.sectors import straightened
 from problems.arrays import Array
 from problems.errors import InputError
 
@@ -37,6 +38,11 @@ class Placed:
 
 
 def place(source: Result, truth: Truth, reading: Reading) -> Placed:
+    if reading.axisymmetric and (sector := straightened(source)):
+        for frame in truth.frames:
+            if frame.geometry == "axisymmetric" and 2 in frame.dimensions:
+                in_metres = replace(sector, x=sector.x * reading.metres_per_unit)
+                return Placed(source, in_metres, thickened(frame))
     if source.axes in (("r",), ("z", "r")) and set(truth.coordinates) <= {"x", "y"}:
         # These call the radius x, and the axis y. A table may well call them r and z.
         reading = replace(reading, axisymmetric=reading.axisymmetric or "z" in source.axes)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from meshes.point_tables.labels import COORDINATES, read_labels
+from meshes.point_tables.labels import COORDINATES, SKIPPED, read_labels
 from meshes.point_tables.reading import PointTable
 from problems.arrays import Array
 from problems.errors import InputError
@@ -13,10 +13,12 @@ from problems.units import converted
 
 
 def table_in_memory(columns: Mapping[str, Any]) -> PointTable:
-    """Of a mapping of arrays, or a DataFrame."""
+    """Build a PointTable from a dict or a DataFrame."""
     table = PointTable()
     for key, label in zip(columns, read_labels([str(key) for key in columns]), strict=True):
         column = columns[key]
+        if key == SKIPPED:
+            continue
         if label.is_coordinate and label.name in table.columns:
             raise InputError(f"two columns of the points both stand for {label.name}: keep one")
         if label.is_coordinate and label.unit:
@@ -32,6 +34,7 @@ def table_in_memory(columns: Mapping[str, Any]) -> PointTable:
 
 
 def as_coordinate(name: str, column: Any) -> Array:
+    """Return a column as floats, or raise an error that names it."""
     try:
         return np.asarray(column, dtype=float)
     except (TypeError, ValueError) as error:

@@ -1,6 +1,7 @@
 """What the label of a column says: its name, its unit and, from COMSOL, its time."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from problems.errors import InputError
@@ -10,22 +11,34 @@ from problems.units import conversion_factor, temperature_scale, to_si
 # Each coordinate, with its SI unit.
 COORDINATES = {"x": "m", "y": "m", "z": "m", "r": "m", "phi": "rad", "t": "s"}
 
+# In place of a column's name, this leaves the column out.
+SKIPPED = "_"
+
 _ALIASES = {
     **{name: name for name in COORDINATES},
-    **{f"points{mark}{index}": name for index, name in enumerate("xyz") for mark in ":_"},
-    **{f"{name}{mark}coordinate": name for name in "xyz" for mark in "-_ "},
-    **{"radius": "r", "φ": "phi", "ϕ": "phi", "time": "t"},
+    **{"radius": "r", "φ": "phi", "ϕ": "phi", "time": "t", "inst": "t"},
 }
-_IN_BRACKETS = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\))")
+# Programs' names for x, y and z, by letter or by number. ParaView counts from 0, the others from 1.
+_WORD = r"(?:coor(?:d(?:inate)?s?)?|pos(?:ition)?|location|centroid)"
+_BY_LETTER = re.compile(rf"([xyz])[-_ ]?{_WORD}|{_WORD}[-_ .:\[]?([xyz])\]?")
+_BY_NUMBER = re.compile(r"points[:_]([012])|(?:coord[.-]coor|coordinate )([123])")
+_IN_BRACKETS = re.compile(r"(.+?)\s*(?:\[([^\[]*)\]|\((.*)\))")
 _AFTER_A_MARK = re.compile(r"(\w+)\s*(?:,|/| in )\s*([^\W\d]+|°\w?)")
-_AT_TIME = re.compile(r"(.+?)\s*@\s*(?:t|time)\s*=\s*([^=]+)", re.IGNORECASE)
+# COMSOL's "T (K) @ t=0.5, h=2", with any other parameters, and FESTIM's bare "t=0.5s".
+_AT_TIME = re.compile(
+    r"(?:(.+?)\s*@\s*(?:\d+:\s*)?(.*?[,;]\s*)?)?(?:t|time)\s*=\s*([^=]+?)(?:[,;]\s*([^\W\d].*=.*))?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
 class Label:
+    """The name of a column, with the unit and the time that its header gives."""
+
     name: str
     unit: str = ""
     time: float | None = None
+    parameters: str = ""  # the values of a sweep that go with the time
 
     @property
     def is_coordinate(self) -> bool:
@@ -33,8 +46,14 @@ class Label:
 
 
 def read_labels(cells: list[str]) -> list[Label]:
-    """The labels of a header. "T" is the time only if the temperature has a capital as well."""
+    """Return a header's labels. "T" is the time only if the temperature has a capital too."""
     labels = [read_label(cell) for cell in cells]
+    if len({label.parameters for label in labels if label.time is not None}) > 1:
+        # Each run of a sweep is a field of its own.
+        labels = [
+            replace(label, name=f"{label.name} @ {label.parameters}") if label.parameters else label
+            for label in labels
+        ]
     names = {label.name for label in labels if label != Label("T")}
     if names & {"Temperature", "TEMPERATURE", "Temp", "TEMP"} and not names & {"t", "T"}:
         return [Label("t") if label == Label("T") else label for label in labels]
@@ -42,7 +61,7 @@ def read_labels(cells: list[str]) -> list[Label]:
 
 
 def with_units(names: list[str], row: list[str]) -> list[Label] | None:
-    """The labels, if the row under the header holds the columns' units."""
+    """Return the labels with their units, if the row under the header holds the columns' units."""
     units = [cell.strip("[]() -") for cell in row]
     if len(units) != len(names) or any(read_number(cell) is not None for cell in row):
         return None
@@ -58,12 +77,55 @@ def with_units(names: list[str], row: list[str]) -> list[Label] | None:
     return labels if coordinates and fits else None
 
 
+def with_units_above(labels: list[Label], row: list[str]) -> list[Label]:
+    """Give bare coordinates the unit of a title over their column, as in "Position (mm)"."""
+    units = [read_label(f"title {cell}").unit or cell for cell in row] + [""] * len(labels)
+    return [
+        replace(label, unit=unit)
+        if label.is_coordinate
+        and not label.unit
+        and unit
+        and _converts(unit, COORDINATES[label.name])
+        else label
+        for label, unit in zip(labels, units, strict=False)
+    ]
+
+
+def renamed(header: list[str], names: Sequence[str] | None) -> list[str]:
+    """Return the user's names for the columns, which keep the units and times of the header."""
+    if names is None:
+        return header
+    if header and len(header) != len(names):
+        raise wrong_count(len(header), names)
+    cells = []
+    for name, old in zip(names, map(read_label, header or names), strict=True):
+        new = read_label(name)
+        unit = f" [{old.unit}]" if old.unit and not new.unit else ""
+        time = f" @ t={old.time!r}" if old.time is not None and new.time is None else ""
+        cells.append(name if name == SKIPPED else name + unit + time)
+    return cells
+
+
+def wrong_count(count: int, names: Sequence[str]) -> InputError:
+    """Return the error for names that are too few or too many."""
+    return InputError(
+        f"it has {count} columns, and --columns names {len(names)}. Give a name for each, or "
+        f"{SKIPPED} to skip one"
+    )
+
+
 def read_label(cell: str) -> Label:
+    """Split a header's cell into a name, a unit and a time. Coordinates get their usual names."""
     cell = cell.strip()
     if len(cell) > 200:
         return Label(cell)
-    if timed := _AT_TIME.fullmatch(cell):
-        return replace(read_label(timed[1]), time=to_si(timed[2], "s"))
+    if (timed := _AT_TIME.fullmatch(cell)) and (timed[1] or timed[3][0].isdigit()):
+        others = ((timed[2] or "") + (timed[4] or "")).strip(",; ")
+        return replace(
+            read_label(timed[1] or "value"), time=to_si(timed[3], "s"), parameters=others
+        )
+    if axis := _axis(cell):
+        return Label(axis)
 
     name, unit = cell, ""
     if bracketed := _IN_BRACKETS.fullmatch(cell):
@@ -76,7 +138,16 @@ def read_label(cell: str) -> Label:
         if temperature_scale(unit):
             return Label("T", unit)
         return Label("t" if _converts(unit, "s") else name, unit)
-    return Label(name if name == "T" else _ALIASES.get(name.lower(), name), unit)
+    return Label(name if name == "T" else _axis(name) or _ALIASES.get(name.lower(), name), unit)
+
+
+def _axis(name: str) -> str | None:
+    """Return x, y or z for a name such as "X Location", "Position[Y]" or "COORD.COOR3"."""
+    if lettered := _BY_LETTER.fullmatch(name.lower()):
+        return lettered[1] or lettered[2]
+    if numbered := _BY_NUMBER.fullmatch(name.lower()):
+        return "xyz"[int(numbered[1]) if numbered[1] else int(numbered[2]) - 1]
+    return None
 
 
 def _converts(given: str, unit: str) -> bool:

@@ -3,14 +3,24 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
 import pandas as pd
 
-from meshes.point_tables.labels import COORDINATES, Label, read_labels, with_units
+from meshes.point_tables.labels import (
+    COORDINATES,
+    Label,
+    read_labels,
+    renamed,
+    with_units,
+    with_units_above,
+    wrong_count,
+)
 from problems.errors import InputError
 from problems.text import read_number
+from problems.units import converted
 
 MOST_LINES_ABOVE = 1000
 MOST_COLUMNS = 10_000
@@ -22,14 +32,28 @@ _EVERY_DIGIT = {"float_precision": "round_trip"} if _ROUNDS else {}
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _COMMENT_MARKS = "#%!"
-# Comments (which #N/A is not), Markdown's fences, and the rules that are drawn under a header.
+# A line that gives the time of the rows under it: "# t = 1.5", "Step 3, time: 2 min".
+_TIME_LINE = r"""
+    [#%!"\ \t]* (?:(?i:(?:time.?)?step|iter(?:ation)?|n)\W*\d+\W+ | (?i:at|solution|results?)\ )*
+    (?:t | (?i:time)) [\ \t]* (?:[=:] | (?<=[eE])\ ) [\ \t]*
+    (?P<time>[-+]?[\d.,]*\d\.?(?:[eEdD][-+]?\d+)?) [\ \t]* (?P<unit>s|ms|min|h|d)?
+    (?:[\ \t,;"]* | [\ \t,;]+\w+\ ?[=:].*)
+"""
+_TIME = re.compile(rf"^{_TIME_LINE}$", re.M | re.X)
+# Comments (which #N/A is not), Markdown's fences, the rules that are drawn under a header, and
+# the second line of the header and the summary of an Abaqus report.
 _NO_ROW = re.compile(
-    r"^[ \t]*(?:[#%!](?![A-Z/0]+[!?]|N/A).*|```.*|[|:+ ]*[-=]{3}[-=|:+ \t]*)$", re.M
+    r"^[ \t]*(?:[#%!](?![A-Z/0]+[!?]|N/A).*|```.*|[|:+ ]*[-=]{3}[-=|:+ \t]*"
+    rf"|(?:@Loc|Minimum|Maximum|At Node|Total) .*|(?x:{_TIME_LINE}))$",
+    re.M,
 )
+_TECPLOT_NAMES = re.compile(r"^\s*VARIABLES\s*=", re.I)
+_COMSOL_SECTIONS = re.compile(r"^% *(Coordinates|Grid)[\s,]*$", re.M)
 # Between blanks, a label keeps its unit and its time: "T (K) @ t=0.5".
 _LABEL = re.compile(
     r"""
     "[^"]*" |
+    (?:Node|Element)\ (?:Label|Number)\b |
     [^\s\[(]+ (?:\ ?\[[^\]]*\] | \ ?\((?:[^()]|\([^()]*\))*\))? [^\s\[(]*
     (?:\ @\ \w+=\S+(?:\ (?:s|ms|min|h|d)(?!\S))?(?:(?<=,)\ \w+=\S+)*)?
     """,
@@ -38,43 +62,59 @@ _LABEL = re.compile(
 _LENGTH_UNIT = re.compile(r"""^\W*length unit\W[\s,;:"]*([^\s,;"]+)""", re.I | re.M)
 
 
+class NoHeaderError(InputError):
+    """No line above the numbers names a coordinate."""
+
+
 @dataclass(frozen=True)
 class Layout:
+    """Where a table's rows are, how they are split, and what their columns are called."""
+
     labels: list[Label]
     delimiter: str
     first_line: int  # of the rows, counted from 1
     width: int  # of the header or the first row, whichever has more cells
 
 
-def find_layout(text: str) -> Layout:
-    """The header is the line above the numbers, or else the comment that names them best."""
+def find_layout(text: str, names: Sequence[str] | None = None) -> Layout:
+    """Find the table. Its header is the line above the numbers, or the comment that names them.
+
+    `names` take the place of the header, if there is one.
+    """
     lines = text[: 10**7].split("\n", MOST_LINES_ABOVE)[:MOST_LINES_ABOVE]
     rows = [(index, line) for index, line in enumerate(lines) if _is_row(line)]
+    if _COMSOL_SECTIONS.search("\n".join(lines)):
+        raise InputError("COMSOL wrote it in sections. Export it with the data format Spreadsheet")
+    if names is not None:
+        return _named_layout(lines, rows, names)
     layout = None
     for index, line in enumerate(lines):
         if layout and index + 1 >= layout.first_line:
             break
-        header = line.strip(" ").lstrip(_COMMENT_MARKS)
+        header = _as_header(line)
         below = list(islice((row for row in rows if row[0] > index), 2))
         for delimiter in [*(mark for mark in _DELIMITERS if mark in header), BLANKS]:
             if found := _layout_under(_header_cells(header, delimiter), delimiter, below):
                 if _is_row(line):
-                    return _with_length_unit(found, lines[:index])
+                    return _with_stated_units(found, lines[:index])
                 layout = max(found, layout or found, key=_telling_names)
                 break
     if layout:
-        return _with_length_unit(layout, lines[: layout.first_line - 1])
+        return _with_stated_units(layout, lines[: layout.first_line - 1])
     if len(rows) < 2 and not any(_starts_as_number(line.strip()) for _, line in rows):
         raise InputError("it has no points: give a header such as x,T and a row for each point")
-    raise InputError(
+    raise NoHeaderError(
         "found no header with numbers under it: the line above the numbers must name the "
         "columns, with the coordinates as x, y, z, r, phi or t"
     )
 
 
 def read_cells(text: str, layout: Layout, *, as_text: bool = False) -> pd.DataFrame:
-    """The rows by line number. Plain numbers are floats already, and an empty cell is NaN."""
-    body = _NO_ROW.sub("", text.split("\n", layout.first_line - 1)[-1])
+    """Return the rows by line number. Plain numbers are floats, and an empty cell is NaN."""
+    *above, body = text.split("\n", layout.first_line - 1)
+    body = _NO_ROW.sub("", body)
+    for line in filter(_is_row, above):  # the header may be repeated over each block of rows
+        body = body.replace(f"\n{line}\n", "\n\n")
     blanks = layout.delimiter == BLANKS
     try:
         cells = pd.read_csv(
@@ -105,6 +145,42 @@ def read_cells(text: str, layout: Layout, *, as_text: bool = False) -> pd.DataFr
     return cells
 
 
+def stated_times(text: str) -> dict[int, float]:
+    """Return the times that lines such as "# t = 1.5" give to the rows below, by line number."""
+    times, line, position = {}, 1, 0
+    for found in _TIME.finditer(text):
+        line, position = line + text.count("\n", position, found.start()), found.start()
+        if (time := read_number(found["time"])) is not None:
+            times[line] = converted(time, found["unit"], "s") if found["unit"] else time
+    return times
+
+
+def _named_layout(lines: list[str], rows: list[tuple[int, str]], names: Sequence[str]) -> Layout:
+    """Return the layout from the first row of numbers. A header above it only gives the units."""
+    for index, line in rows:
+        delimiter = next((mark for mark in _DELIMITERS if mark in line.strip()), BLANKS)
+        # Blanks between the numbers show that a comma is a decimal mark, or a tab just a blank.
+        if delimiter in ",\t" and re.search(r"\d +[-+\d]", line):
+            delimiter = BLANKS
+        cells = _cells(line.rstrip(f" {delimiter}"), delimiter)
+        if 2 * sum(read_number(cell) is not None for cell in cells) <= len(cells):
+            continue
+        if len(cells) != len(names):
+            raise wrong_count(len(cells), names)
+        above = (_header_cells(_as_header(each), delimiter) for each in reversed(lines[:index]))
+        headers = [header for header in above if len(header) == len(names)]
+        labels = read_labels(renamed(next(iter(headers), []), names))
+        if headers:
+            labels = with_units_above(labels, [cell.strip("[]()") for cell in headers[0]])
+        layout = Layout(labels, delimiter, index + 1, len(_cells(line, delimiter)))
+        return _with_stated_units(layout, lines[:index])
+    raise InputError("it has no row of numbers. Write a row for each point")
+
+
+def _as_header(line: str) -> str:
+    return _TECPLOT_NAMES.sub("", line.strip(" ").lstrip(_COMMENT_MARKS))
+
+
 def _too_many_cells(line: int) -> InputError:
     return InputError(
         f"line {line} has more values than the header has names. If the numbers have decimal "
@@ -124,8 +200,8 @@ def _is_header(names: list[str]) -> bool:
     return any(label.is_coordinate for label in read_labels(names))
 
 
-def _with_length_unit(layout: Layout, above: list[str]) -> Layout:
-    """COMSOL states the unit of its coordinates in a comment."""
+def _with_stated_units(layout: Layout, above: list[str]) -> Layout:
+    """Add the units from COMSOL's comment, or from a title over each coordinate's column."""
     stated = _LENGTH_UNIT.search("\n".join(above))
     labels = [
         replace(label, unit=stated[1])
@@ -133,11 +209,13 @@ def _with_length_unit(layout: Layout, above: list[str]) -> Layout:
         else label
         for label in layout.labels
     ]
+    if above and layout.delimiter in above[-1] and layout.delimiter != BLANKS:
+        labels = with_units_above(labels, _cells(above[-1], layout.delimiter))
     return replace(layout, labels=labels)
 
 
 def _layout_under(names: list[str], delimiter: str, below: list[tuple[int, str]]) -> Layout | None:
-    """The layout, if numbers follow these names, at once or after a row of units."""
+    """Return the layout, if numbers follow these names, at once or after a row of units."""
     if not (below and _is_header(names)):
         return None
     labels, rows = read_labels(names), [_cells(line, delimiter) for _, line in below]

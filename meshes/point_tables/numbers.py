@@ -11,7 +11,7 @@ from problems.text import ambiguous_number, may_be_thousands, read_number
 
 
 def numbers_in(cells: pd.Series) -> Array:
-    """A column as floats, with NaN for a cell that is empty or holds no number."""
+    """Return a column as floats, with NaN for a cell that is empty or holds no number."""
     if cells.dtype.kind in "fiu":
         return cells.to_numpy(dtype=float, copy=True)
     codes, texts = pd.factorize(cells)
@@ -21,7 +21,7 @@ def numbers_in(cells: pd.Series) -> Array:
 
 
 def has_decimal_commas(cells: pd.DataFrame, delimiter: str) -> bool:
-    """Whether some comma must be a decimal mark, as it is in any number between semicolons."""
+    """Return whether some comma must be a decimal mark, as in any number between semicolons."""
     return any(
         read_number(text) is not None
         and text.count(",") == 1

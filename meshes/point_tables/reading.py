@@ -1,5 +1,6 @@
 """From a file to its named columns of numbers."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from os import PathLike
@@ -8,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from meshes.point_tables.labels import COORDINATES, Label
-from meshes.point_tables.layout import find_layout, read_cells
+from meshes.point_tables.labels import COORDINATES, SKIPPED, Label
+from meshes.point_tables.layout import find_layout, read_cells, stated_times
 from meshes.point_tables.numbers import has_decimal_commas, numbers_in, refuse_thousands
-from meshes.point_tables.workbooks import is_workbook, sheets_as_text
+from meshes.point_tables.workbooks import Sheet, is_workbook, sheets_as_text
 from problems.arrays import Array
 from problems.errors import InputError
 from problems.text import decode, read_bytes
@@ -31,37 +32,40 @@ class PointTable:
     units: dict[str, str] = field(default_factory=dict)
     # Fields with a column per time, by name and then by time. They are not among the columns.
     series: dict[str, dict[float, Array]] = field(default_factory=dict)
+    preamble: str = ""  # the text above the rows
 
 
-def is_point_table(path: str | PathLike[str]) -> bool:
-    """Whether the file's name is that of a table, and not of a mesh."""
-    return Path(path).suffix.lower() in SUFFIXES
-
-
-def read_point_table(path: str | PathLike[str]) -> PointTable:
+def read_point_table(path: str | PathLike[str], names: Sequence[str] | None = None) -> PointTable:
+    """Read a file of text or a workbook. `names` take the place of its header."""
     path = Path(path)
     data = read_bytes(path, "point table", MOST_MEGABYTES)
     text = None if is_workbook(data) else decode(data, path)
     try:
-        return _parse(_only_table(sheets_as_text(data)) if text is None else text)
+        return _parse(_only_table(sheets_as_text(data), names) if text is None else text, names)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise type(error)(f"{path}: {error}") from error
 
 
-def _only_table(sheets: dict[str, str]) -> str:
-    """The one sheet that holds points. If none does, the first, to be told what it lacks."""
+def _only_table(sheets: dict[str, Sheet], names: Sequence[str] | None) -> str:
+    """Return the one sheet that holds points. If none does, the first, to be told what it lacks."""
     tables = []
-    for name, text in sheets.items():
+    for name, sheet in sheets.items():
         with suppress(InputError):
-            find_layout(text)
+            find_layout(sheet.text, names)
             tables.append(name)
     if len(tables) > 1:
         raise InputError(f"the sheets {', '.join(tables)} all hold points: keep only one of them")
-    return sheets[tables[0]] if tables else next(iter(sheets.values()), "")
+    for name in tables or sheets:
+        if cell := sheets[name].uncalculated:
+            raise InputError(
+                f"the formula in {name}!{cell} was never calculated. Open the workbook in a "
+                "spreadsheet program and save it, or write numbers"
+            )
+    return next((sheets[name].text for name in tables or sheets), "")
 
 
-def _parse(text: str) -> PointTable:
-    layout = find_layout(text)
+def _parse(text: str, names: Sequence[str] | None) -> PointTable:
+    layout = find_layout(text, names)
     cells = read_cells(text, layout)
     if has_decimal_commas(cells, layout.delimiter):
         # Now it is the point that may group thousands, so nothing is a plain number.
@@ -70,18 +74,30 @@ def _parse(text: str) -> PointTable:
     else:
         refuse_thousands(cells, ",")
 
-    table = PointTable()
+    table = PointTable(preamble="\n".join(text.split("\n", layout.first_line - 1)[:-1]))
     for index, label in enumerate(layout.labels):
         values = numbers_in(cells[index])
         if label.is_coordinate:
             _add(table, label, _coordinate(label, values, cells[index]))
-        elif label.name and _is_numeric(values, cells[index]):
+        elif label.name not in ("", SKIPPED) and _is_numeric(values, cells[index]):
             _add(table, label, values)
+    if "t" not in table.columns and not table.series:
+        table.columns.update(_block_times(stated_times(text), cells.index.to_numpy()))
     return table
 
 
+def _block_times(stated: dict[int, float], lines: Array) -> dict[str, Array]:
+    """Return the column t, if the rows on these lines come in blocks that each state a time."""
+    blocks = np.searchsorted(list(stated), lines) - 1
+    if not len(lines) or blocks[-1] == blocks[0]:  # one time above all may be a clock's, or an end
+        return {}
+    if blocks[0] < 0:
+        raise InputError(f"line {next(iter(stated))} gives a time, but the rows above it have none")
+    return {"t": np.array(list(stated.values()))[blocks]}
+
+
 def _is_numeric(values: Array, cells: pd.Series) -> bool:
-    """A field that is NaN throughout is still a field: its solver diverged."""
+    """Return whether a column is a field. One that is NaN throughout is: its solver diverged."""
     return not np.isnan(values).all() or any(
         "nan" in str(cell).lower() for cell in cells.dropna()[:1]
     )

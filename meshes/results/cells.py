@@ -1,12 +1,13 @@
-"""The cells that can be integrated. Their nodes are numbered as VTK numbers them."""
+"""Lagrange cells of any degree. Up to degree 2, their nodes are numbered as VTK numbers them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
+from scipy.special import roots_jacobi
 from skfem import refdom
 from skfem.quadrature import get_quadrature
 
@@ -14,6 +15,8 @@ from problems.arrays import Array
 from problems.errors import InputError
 
 Groups = tuple[tuple[int, ...], ...]
+
+HIGHEST_DEGREE = 8
 
 
 @dataclass(frozen=True)
@@ -56,13 +59,17 @@ _SHAPES = (
 
 @dataclass(frozen=True)
 class CellType:
+    """A shape with a polynomial degree: its nodes, shape functions and quadrature."""
+
     shape: Shape
     degree: int
     serendipity: bool = False
+    # Whether the nodes of an edge are at the Gauss-Lobatto points, and not evenly spaced.
+    lobatto: bool = False
 
     @property
     def name(self) -> str:
-        """As meshio has it: "triangle", "triangle6"."""
+        """The name that meshio gives it, such as "triangle" or "triangle6"."""
         return self.shape.name + ("" if self.degree == 1 else str(self.size))
 
     @property
@@ -71,7 +78,7 @@ class CellType:
 
     @property
     def size(self) -> int:
-        return len(self.nodes)
+        return len(self._powers)
 
     @property
     def linear(self) -> "CellType":
@@ -79,22 +86,29 @@ class CellType:
 
     @cached_property
     def nodes(self) -> Array:
-        """Their places in the reference cell, of shape (node, dimension)."""
+        """The places of the nodes in the reference cell, corners first: (node, dimension)."""
         corners = np.array(self.shape.corners, dtype=float)
+        if self.degree > 2:
+            lattice = self._powers / self.degree
+            others = lattice[cdist(lattice, corners).min(axis=1) > 0]
+            if self.lobatto:
+                parts = np.split(others, np.cumsum(self.shape.factors[:-1], dtype=int), axis=1)
+                others = np.hstack([_warped(part, self.degree) for part in parts])
+            return np.vstack([corners, others])
         groups = self.shape.edges + (() if self.serendipity else self.shape.centres)
         middles = [corners[list(group)].mean(axis=0) for group in groups if self.degree == 2]
         return np.array([*corners, *middles])
 
     def nodes_at(self, places: Array) -> Array:
-        """The numbers of the nodes that lie at these places of the reference cell."""
+        """Return the numbers of the nodes that lie at these places of the reference cell."""
         return np.asarray(cdist(places, self.nodes).argmin(axis=1))
 
     def values(self, places: Array) -> Array:
-        """The shape functions, of shape (place, node)."""
+        """Return the shape functions, of shape (place, node)."""
         return _monomials(places, self._powers) @ self._coefficients
 
     def slopes(self, places: Array) -> Array:
-        """Their derivatives, of shape (direction, place, node)."""
+        """Return the derivatives of the shape functions, of shape (direction, place, node)."""
         derivatives = [
             _monomials(places, np.maximum(self._powers - step, 0)) * (self._powers @ step)
             for step in np.eye(self.dimension, dtype=int)
@@ -111,20 +125,28 @@ class CellType:
             weights = np.outer(weights, their_weights).ravel()
         return places, weights
 
-    def renumbered(self, cells: Array, x: Array) -> Array:
-        """Cells in any format's numbering, put into VTK's.
+    def fitted(self, cells: Array, x: Array) -> tuple["CellType", Array]:
+        """Return the type with the node spacing of these cells, and the cells in its numbering.
 
         All formats list the corners first, but they differ over the other nodes, and some from one
         version to the next. So each of those is known by where it lies among the corners.
         """
-        corners = self.linear.size
         if self.degree == 1:
-            return cells
-        some = x[:, cells[:: 1 + len(cells) // 500]]
-        expected = some[..., :corners] @ self.linear.values(self.nodes[corners:]).T
-        misses = ((expected[..., :, None] - some[..., None, corners:]) ** 2).sum(axis=(0, 1))
-        order = [*range(corners), *(corners + linear_sum_assignment(misses)[1])]
-        return cells if order == sorted(order) else cells[:, order]
+            return self, cells
+        some = x[:, cells[:: 1 + len(cells) * self.size**2 // 400_000]]
+        kinds = [self, replace(self, lobatto=True)] if self.degree > 2 else [self]
+        matches = {kind: kind._match(some) for kind in kinds}
+        kind = min(kinds, key=lambda kind: matches[kind][0])
+        order = matches[kind][1]
+        return kind, cells if order == sorted(order) else cells[:, order]
+
+    def _match(self, x: Array) -> tuple[float, list[int]]:
+        """Return the order that puts the nodes nearest to their places, after the misfit left."""
+        corners = self.linear.size
+        expected = x[..., :corners] @ self.linear.values(self.nodes[corners:]).T
+        misses = ((expected[..., :, None] - x[..., None, corners:]) ** 2).sum(axis=(0, 1))
+        places, nodes = linear_sum_assignment(misses)
+        return misses[places, nodes].sum(), [*range(corners), *(corners + nodes)]
 
     @cached_property
     def _powers(self) -> Array:
@@ -146,41 +168,59 @@ CELL_TYPES = {
     for kind in (CellType(shape, 1), CellType(shape, 2, serendipity=True), CellType(shape, 2))
 }
 
-_LAGRANGE = {
-    "VTK_LAGRANGE_CURVE": "line",
-    "VTK_LAGRANGE_TRIANGLE": "triangle",
-    "VTK_LAGRANGE_QUADRILATERAL": "quad",
-    "VTK_LAGRANGE_TETRAHEDRON": "tetra",
-    "VTK_LAGRANGE_HEXAHEDRON": "hexahedron",
-    "VTK_LAGRANGE_WEDGE": "wedge",
-}
-
 
 def shape_name(name: str) -> str:
-    """The name of a cell, less its number of nodes."""
-    return _LAGRANGE.get(name, name.rstrip("0123456789"))
+    """Return the name of a cell without its number of nodes."""
+    lagrange = name.removeprefix("VTK_LAGRANGE_").lower()
+    renamed = {"curve": "line", "quadrilateral": "quad", "tetrahedron": "tetra"}
+    return renamed.get(lagrange, lagrange).rstrip("0123456789")
 
 
 def cell_type(name: str, size: int) -> CellType:
-    """The type of a cell that a file calls `name`, and that has `size` nodes."""
-    for kind in CELL_TYPES.values():
-        if (kind.shape.name, kind.size) == (shape_name(name), size):
+    """Return the type of a cell that a file calls `name`, and that has `size` nodes."""
+    higher = (CellType(shape, n) for n in range(3, HIGHEST_DEGREE + 1) for shape in _SHAPES)
+    for kind in chain(CELL_TYPES.values(), higher):
+        if kind.shape.name == shape_name(name) and kind.size == size:
             return kind
     raise InputError(
-        f"cells of the type '{name}' with {size} nodes cannot be integrated. Use lines, triangles, "
-        "quadrilaterals, tetrahedra, wedges or hexahedra of degree 1 or 2, or export the values "
-        "as a table of points"
+        f"cells of the type '{name}' with {size} nodes cannot be integrated. Write Lagrange or "
+        "quadratic serendipity cells, or export the values as a table of points"
     )
 
 
 def _monomials(places: Array, powers: Array) -> Array:
-    return np.asarray((places[:, None, :] ** powers).prod(axis=2))
+    # Taken about the middle of the cell, they stay well conditioned at a high degree.
+    return np.asarray(((places[:, None, :] - 0.5) ** powers).prod(axis=2))
+
+
+def _warped(places: Array, degree: int) -> Array:
+    """Move the evenly spaced nodes of a simplex so that its edges have the Gauss-Lobatto points.
+
+    This is the warp of Warburton (An explicit construction of interpolation nodes on the simplex,
+    2006) with no blend parameter, which is what FEniCSx uses.
+    """
+    even = np.arange(1, degree) / degree
+    lobatto = (roots_jacobi(degree - 1, 1, 1)[0] + 1) / 2
+    shift = np.polynomial.Polynomial.fit(even, (lobatto - even) / (even * (1 - even)), degree - 2)
+    barycentric = np.column_stack([1 - places.sum(axis=1), places])
+    along_edges = shift((1 + places[:, :, None] - barycentric[:, None, :]) / 2)
+    return places * (1 + np.einsum("pab,pb->pa", along_edges, barycentric))
 
 
 def _simplex_rule(dimension: int, degree: int) -> tuple[Array, Array]:
-    """Its weights are positive, and its places are inside, where a jump between cells is not."""
-    if dimension == 3:  # the smallest such rule. It is exact to degree 6, not 7
-        places, weights = get_quadrature(refdom.RefTet, 7)
-    else:
-        places, weights = get_quadrature((refdom.RefLine, refdom.RefTri)[dimension - 1], degree)
-    return places.T, weights
+    """Return a rule with positive weights and no place on a face, where a field may jump."""
+    if degree <= 6:
+        # scikit-fem's "7" is the smallest such rule for a tetrahedron. It is exact to degree 6.
+        shape = (refdom.RefLine, refdom.RefTri, refdom.RefTet)[dimension - 1]
+        places, weights = get_quadrature(shape, 7 if dimension == 3 else degree)
+        return places.T, weights
+    # Each simplex is a cone over the one below it, with a Gauss-Jacobi rule along the height.
+    places, weights = np.zeros((1, 0)), np.ones(1)
+    for base in range(dimension):
+        roots, factors = roots_jacobi(degree // 2 + 1, base, 0)
+        heights = (roots + 1) / 2
+        places = np.array(
+            [[*(1 - height) * place, height] for place in places for height in heights]
+        )
+        weights = np.outer(weights, factors / 2 ** (base + 1)).ravel()
+    return places, weights

@@ -1,4 +1,4 @@
-"""A result's own cells as quadrature, a bounded number of them at a time."""
+"""Quadrature over a result's own cells, in batches of a bounded size."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -47,10 +47,10 @@ class Batch:
 
 
 def batches(result: Result) -> Iterator[Batch]:
-    """Raises if a cell is flat or folded: it would count as a cell, and hold no error."""
+    """Yield the cells in batches. Raise at a flat or folded cell, which would hide its error."""
     spanned = spanned_axes(result)
     for block in result.blocks:
-        size = _POINTS_AT_ONCE // len(block.kind.quadrature[1])
+        size = max(_POINTS_AT_ONCE // len(block.kind.quadrature[1]), 1)
         for start in range(0, len(block.nodes), size):
             nodes = block.nodes[start : start + size]
             x = result.x[:, nodes]
@@ -73,11 +73,15 @@ def volumes_and_centroids(result: Result) -> tuple[Array, Array]:
     """Return each cell's volume (area, length), and its centroid as an array (axis, cell)."""
     parts = [(batch.weights.sum(axis=1), batch.centroids) for batch in batches(result)]
     volumes, centroids = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
-    return volumes, centroids
+    if (split := result.split) is None:
+        return volumes, centroids
+    volumes = volumes * split.signs
+    whole = np.bincount(split.owners, volumes)
+    return whole, np.array([np.bincount(split.owners, volumes * row) for row in centroids]) / whole
 
 
 def spanned_axes(result: Result) -> list[int]:
-    """The axes along which the cells extend. The skin of a solid says nothing of its inside."""
+    """Return the axes along which the cells extend. Raise if they are the surface of a solid."""
     extents = np.ptp(result.x, axis=1)
     dimension = result.blocks[0].kind.dimension
     widest = np.argsort(-extents, kind="stable")
@@ -97,7 +101,7 @@ def _slopes(kind: CellType, nodal: Array) -> Array:
 
 
 def _cofactors(matrix: Array) -> Array:
-    """Written out, which for millions of tiny matrices is several times faster than LAPACK."""
+    """Return the cofactors by formula, which for tiny matrices is much faster than LAPACK."""
     if len(matrix) == 1:
         return np.ones_like(matrix)
     if len(matrix) == 2:

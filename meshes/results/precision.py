@@ -17,13 +17,15 @@ _SINGLE_DIGITS = 7
 
 @dataclass(frozen=True)
 class Precision:
+    """The digits that a set of numbers has."""
+
     digits: int = _ALL_DIGITS + 1  # significant ones
     decimals: float = np.inf
     single: bool = False  # float32
 
     @classmethod
     def of(cls, numbers: Array) -> "Precision":
-        """The fewest digits that would hold all of them."""
+        """Return the fewest digits that would hold all the numbers."""
         some = numbers.ravel()
         if len(some) > _SAMPLED:  # at random, since a stride could meet only the round ones
             some = np.random.default_rng(0).choice(some, _SAMPLED)
@@ -33,13 +35,16 @@ class Precision:
         if len(some) < _ENOUGH:
             return cls()
         exponents = np.floor(np.log10(some))
+        # Six digits of text that were then stored as float32 are still six digits.
+        in_single = bool((some.astype(np.float32) == some).all())
         needed = np.full(len(some), _ALL_DIGITS + 1)
         for digits in range(_ALL_DIGITS, 0, -1):
             scaled = some / 10.0 ** (exponents - digits + 1)
-            needed[np.abs(scaled - np.round(scaled)) <= 1e-15 * scaled] = digits
+            noise = 6e-8 if in_single and digits < _SINGLE_DIGITS else 1e-15
+            needed[np.abs(scaled - np.round(scaled)) <= noise * scaled] = digits
         # Single precision that was printed with more digits than it has is off only by the last.
         slack = 0.5 * 10.0 ** (exponents - needed + 1) if needed.max() > _SINGLE_DIGITS else 0
-        single = bool((np.abs(some.astype(np.float32) - some) <= slack).all())
+        single = in_single or bool((np.abs(some.astype(np.float32) - some) <= slack).all())
         return cls(int(needed.max()), float((needed - 1 - exponents).max()), single)
 
     def at_least(self, other: "Precision") -> "Precision":
@@ -48,7 +53,7 @@ class Precision:
         )
 
     def steps(self, numbers: Array) -> Array:
-        """The gap between each number and the next one that could have been written."""
+        """Return the gap between each number and the next one that could have been written."""
         sizes = np.maximum(np.abs(numbers), 1e-300)
         last_digit = 10.0 ** np.maximum(np.floor(np.log10(sizes)) - self.digits + 1, -self.decimals)
         return np.maximum(last_digit, self.single * np.finfo(np.float32).eps * sizes)

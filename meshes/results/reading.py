@@ -1,7 +1,6 @@
 """From a file, or from arrays, to the field at the time that is wanted."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -10,34 +9,21 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from meshes.point_tables import is_point_table
-from meshes.results.formats.exodus import read_exodus
-from meshes.results.formats.gmsh import read_gmsh
+from meshes.results.extraction import result_of
+from meshes.results.formats.catalogue import steps_in
 from meshes.results.formats.in_memory import steps_of
-from meshes.results.formats.meshio_files import read_tecplot, read_with_meshio
-from meshes.results.formats.tables import read_table
-from meshes.results.formats.vtk_files import read_pvd, read_pvtu, read_vtu
-from meshes.results.formats.xdmf import read_xdmf
-from meshes.results.grid import Steps, require_file
+from meshes.results.grid import Steps
 from meshes.results.precision import rounding_of_time
-from meshes.results.result import Result, result_of
+from meshes.results.result import Result
 from meshes.results.selection import Selection
-from problems.errors import InputError
+from problems.errors import InputError, warn
 
 # A path; columns by name; {"points": …, "cells": {type: …}, field: …}; or a meshio.Mesh.
 ResultLike: TypeAlias = str | PathLike[str] | Mapping[str, Any] | Any
 
-_READERS: dict[str, Callable[[Path], Steps]] = {
-    r"\.vtu": read_vtu,
-    r"\.pvtu": read_pvtu,
-    r"\.pvd": read_pvd,
-    r"\.xd?mf": read_xdmf,
-    r"\.msh": read_gmsh,
-    r"\.(dat|tec)": read_tecplot,
-    r"\.(e|exo|ex2|exii|exodus)(-s\d+)?": read_exodus,
-}
 # A time that was written or typed with six digits is still the same time.
 SAME_TIME = 5e-6
+_UNREADABLE = "If it is cut short or damaged, write it again. If not, save it as .vtu or as a table"
 
 
 @dataclass(frozen=True)
@@ -66,10 +52,19 @@ class Source:
         """Return the field at this time, or at the last step if that is None or inf."""
         with _explained(self.name, self.is_file):
             index = self._step_at(time)
+            if unfinished := self.steps.unfinished:
+                if time is None or time == np.inf:
+                    raise InputError(
+                        f"the run did not finish, or is cut short: {unfinished}. See the solver's "
+                        "log, or check a step that it reached with --time"
+                    )
+                warn(f"{self.name}: the run did not finish: {unfinished}")
             result = result_of(self.steps.load(index), self.name, self.selection)
-        if result.steady or not self.steps.times:
+        if not self.steps.times:
             return result
         stamp = self.steps.times[index]
+        if result.steady:
+            return replace(result, stamp=stamp)
         rounding = self.time_rounding(stamp)
         if time is not None and 0 < abs(time - stamp) <= rounding:
             return replace(result, time=time)  # the user knows more digits than the file has
@@ -106,12 +101,17 @@ def read_result(source: ResultLike, name: str, selection: Selection | None = Non
 
 def open_result(source: ResultLike, name: str, selection: Selection | None = None) -> Source:
     """Open a result to list its times and read several steps. `selection.time` is not used."""
-    is_file = isinstance(source, str | PathLike)
+    is_file, selection = isinstance(source, str | PathLike), selection or Selection()
     with _explained(name, is_file):
-        steps = _steps_in(Path(source)) if isinstance(source, str | PathLike) else steps_of(source)
+        columns = selection.column_names
+        steps = (
+            steps_in(Path(source), columns)
+            if isinstance(source, str | PathLike)
+            else steps_of(source, columns)
+        )
         if np.isnan(steps.times).any():
             raise InputError("the time of a step is not a number. Write it again")
-    return Source(name, steps, selection or Selection(), is_file)
+    return Source(name, steps, selection, is_file)
 
 
 @contextmanager
@@ -127,21 +127,5 @@ def _explained(name: str, is_file: bool) -> Iterator[None]:
         raise InputError(f"{name}: cannot open {error.filename}: {error.strerror}") from None
     except Exception as error:  # on a damaged file the libraries raise errors of every kind
         detail = " ".join(str(error).split())[:120] or type(error).__name__
-        advice = "It may be cut short or damaged: write it again" if is_file else "Check its arrays"
+        advice = _UNREADABLE if is_file else "Check its arrays"
         raise InputError(f"{name}: cannot read it ({detail}). {advice}") from error
-
-
-def _steps_in(path: Path) -> Steps:
-    require_file(path)
-    if is_point_table(path) and not _is_tecplot(path):
-        return read_table(path)
-    for pattern, reader in _READERS.items():
-        if re.fullmatch(pattern, path.suffix.lower()):
-            return reader(path)
-    return read_with_meshio(path)
-
-
-def _is_tecplot(path: Path) -> bool:
-    """Its meshes are named .dat, as many tables are."""
-    with path.open("rb") as file:
-        return bool(re.search(rb"(?is)^\s*ZONE\b.*(ZONETYPE|ET)\s*=", file.read(4000), re.M))

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from meshes.point_tables import is_point_table, read_point_table, reading
+from meshes.point_tables import read_point_table, reading
 from problems.errors import InputError
 
 CLEAN = "r,T\n0.009,1234.5\n0.0125,-3.25\n"
@@ -163,7 +163,6 @@ def test_a_workbook_is_read_from_its_one_sheet_with_points(tmp_path):
     for row in [["Run 7"], [], [None, "r [mm]", "T"], [None, 9, 1234.5], [None, "12,5", -3.25]]:
         sheet.append(row)
     book.save(path)
-    assert is_point_table(path)
     assert as_lists(read_point_table(path).columns) == COLUMNS
 
     book.copy_worksheet(sheet)

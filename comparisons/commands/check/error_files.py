@@ -55,5 +55,5 @@ def _write_error(level: Placed, truth: Truth, time: float, path: Path) -> Array:
     )
     fields = {"temperature": result.values, "reference": reference}
     fields["error"] = result.values - reference
-    write_vtu(path, result.x, result.blocks, fields, centred=result.centred)
+    write_vtu(path, result.x, result.blocks, fields, centred=result.centred, split=result.split)
     return fields["error"]

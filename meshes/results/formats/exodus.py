@@ -9,7 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from meshes.results.grid import AXES, Cells, Grid, Steps, along_axes, require_size
+from meshes.results.grid import (
+    AXES,
+    Cells,
+    Grid,
+    Steps,
+    along_axes,
+    joined,
+    require_file,
+    require_size,
+)
 from problems.arrays import Array
 from problems.errors import InputError
 
@@ -17,24 +26,44 @@ from problems.errors import InputError
 _SHAPES = {
     **dict.fromkeys(["EDG", "BAR", "BEA", "TRU"], "line"),
     **{"SPH": "vertex", "TRI": "triangle", "QUA": "quad", "SHE": "quad", "TET": "tetra"},
-    **{"WED": "wedge", "HEX": "hexahedron"},
+    **{"WED": "wedge", "HEX": "hexahedron", "PYR": "pyramid"},
 }
+# netCDF fills what was never written with 9.97e36.
+_NEVER_SET = 9.9e36
 
 
 def read_exodus(path: Path) -> Steps:
+    """Return the steps of a file, or of all the pieces of a parallel run, such as a.e.4.0."""
     with _variables(path) as variables:
         times = np.array(variables["time_whole"][:]).tolist() if "time_whole" in variables else []
+    stamped = [step for step, time in enumerate(times) if not time > _NEVER_SET]
+    if len(times) > 1 and not stamped:
+        raise InputError(
+            f"the time of its {len(times)} steps was never set. Write each with its time"
+        )
+    unfinished = (
+        "the time of its last step was never set" if stamped and times[-1] > _NEVER_SET else ""
+    )
 
-    def load(step: int) -> Grid:
-        with _variables(path) as variables:
+    def grid_in(piece: Path, step: int) -> Grid:
+        with _variables(require_file(piece, path)) as variables:
             return _grid(variables, step)
 
-    return Steps(times, load)
+    def load(index: int) -> Grid:
+        return joined([grid_in(piece, stamped[index] if stamped else 0) for piece in _pieces(path)])
+
+    return Steps([times[step] for step in stamped], load, unfinished=unfinished)
+
+
+def _pieces(path: Path) -> list[Path]:
+    if not (piece := re.fullmatch(r"(.*\.[a-zA-Z][\w-]*\.(\d{1,6}))\.(\d+)", path.name)):
+        return [path]
+    return [path.with_name(f"{piece[1]}.{n:0{len(piece[3])}}") for n in range(int(piece[2]))]
 
 
 @contextmanager
 def _variables(path: Path) -> Iterator[Mapping[str, Any]]:
-    """The file is netCDF: either the classic kind, or HDF5."""
+    """Open the arrays of a netCDF file, which is either of the classic kind or HDF5."""
     import h5py
     from scipy.io import netcdf_file
 
@@ -63,14 +92,14 @@ def _grid(variables: Mapping[str, Any], step: int) -> Grid:
 
     def fields(names: str, pattern: str) -> dict[str, Array]:
         return {
-            name: np.array(variables[pattern.format(number)][step])
+            name: _written(variables[pattern.format(number)][step])
             for number, name in enumerate(_names(variables, names), start=1)
             if pattern.format(number) in variables
         }
 
     nodal = fields("name_nod_var", "vals_nod_var{}")
     if "vals_nod_var" in variables:  # the older layout, with all the fields in one array
-        together = np.array(variables["vals_nod_var"][step])
+        together = _written(variables["vals_nod_var"][step])
         nodal = dict(zip(_names(variables, "name_nod_var"), together, strict=True))
     cells = [
         Cells(
@@ -81,6 +110,11 @@ def _grid(variables: Mapping[str, Any], step: int) -> Grid:
         for block in blocks
     ]
     return Grid(along_axes(points), nodal, cells)
+
+
+def _written(values: Any) -> Array:
+    """Return a copy of the values, masked where netCDF's filler stands."""
+    return np.ma.masked_inside(np.array(values), _NEVER_SET, 1e37)
 
 
 def _names(variables: Mapping[str, Any], key: str) -> list[str]:

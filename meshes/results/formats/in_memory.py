@@ -1,11 +1,12 @@
 """Results that were never written to a file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from meshes.point_tables.in_memory import table_in_memory
+from meshes.point_tables.labels import renamed
 from meshes.results.formats.meshio_files import steps_of_meshio
 from meshes.results.formats.tables import steps_of_table
 from meshes.results.grid import Cells, Grid, Steps, along_axes
@@ -13,8 +14,8 @@ from problems.arrays import Array
 from problems.errors import InputError
 
 
-def steps_of(data: Any) -> Steps:
-    """Of a meshio.Mesh, of columns by name, or of a dict of points, cells and fields."""
+def steps_of(data: Any, names: Sequence[str] | None) -> Steps:
+    """Return the steps of a meshio.Mesh, of columns by name, or of points, cells and fields."""
     if hasattr(data, "point_data"):
         return steps_of_meshio(data)
     if not hasattr(data, "keys"):
@@ -22,7 +23,8 @@ def steps_of(data: Any) -> Steps:
             "a result must be a path, a table of columns, or a dict of points, cells and "
             f"temperature, not {type(data).__name__}"
         )
-    arrays = {str(name): data[name] for name in data}
+    keys = renamed([str(key) for key in data], names)
+    arrays = {name: data[key] for name, key in zip(keys, data, strict=True)}
     cells, points = arrays.pop("cells", None), arrays.pop("points", None)
     stamps = [arrays[name] for name in ("t", "time") if np.ndim(arrays.get(name, [])) == 0]
     time = float(stamps[0]) if stamps else None

@@ -159,7 +159,9 @@ def test_values_in_cells_are_compared_at_the_centroids():
     assert found[["l2", "h1"]].isna().all()
 
 
-@pytest.mark.parametrize(("form", "words"), [("Pyramid", "pyramid"), ("Voxel", "voxel")])
+@pytest.mark.parametrize(
+    ("form", "words"), [("QuadraticPyramid", "pyramid13"), ("HexagonalPrism", "hexa_prism")]
+)
 def test_any_other_cell_is_refused_by_name(form, words, tmp_path):
     cell = getattr(vtk, f"vtk{form}")()
     points = np.reshape(cell.GetParametricCoords(), (-1, 3))
@@ -170,8 +172,7 @@ def test_any_other_cell_is_refused_by_name(form, words, tmp_path):
 @pytest.mark.parametrize(
     ("cells", "words"),
     [
-        ({"triangle10": [range(10)]}, "'triangle10' with 10 nodes"),
-        ({"quad": [[0, 1, 2, 3]], "polygon": [[1, 4, 5, 2, 3]]}, "'polygon'"),
+        ({"triangle": [range(7)]}, "'triangle' with 7 nodes"),
         ({"quad": [[0, 1, 3, 2]]}, "folded"),
         ({"triangle": [[0, 1, 4]]}, "no volume|lie along"),
         ({"triangle": [[1, 2, 7]]}, "does not exist"),

@@ -10,7 +10,7 @@ import pytest
 from scipy.io import netcdf_file
 
 from meshes.results import grid
-from meshes.results.formats import vtk_files
+from meshes.results.formats.vtk import library
 from meshes.results.reading import read_result
 from meshes.results.selection import Selection
 from problems.errors import InputError
@@ -201,13 +201,13 @@ def test_a_gmsh_field_goes_by_its_node_tags(version, tmp_path):
     assert_holds(read(gmsh(tmp_path, version, listed=[4, 0, 5, 2, 1, 3])), 2)
 
 
-def test_tecplot_has_its_time_and_one_zone(tmp_path):
+def test_tecplot_has_its_time_and_each_zone_needs_one(tmp_path):
     mesh_at(2).write(path := tmp_path / "out.dat")
     text = path.read_text().replace("ZONE ", "ZONE SOLUTIONTIME = 2.0, ")
     path.write_text(text)
     assert read(path).time == 2
     path.write_text(text + text[text.index("ZONE ") :])
-    with pytest.raises(InputError, match="2 zones"):
+    with pytest.raises(InputError, match="zones have the same points"):
         read(path)
 
 
@@ -291,6 +291,9 @@ def test_the_time_of_a_vtu_file(tmp_path):
     [
         (["u", "vtkOriginalPointIds", "material", "velocity"], None, "u"),
         (["heat_flux", "temperature", "error_estimate"], None, "temperature"),
+        (["T_exact", "T"], None, "T"),
+        (["RFL", "NDTEMP"], None, "NDTEMP"),
+        (["p", "Static Temperature [K]"], None, "Static Temperature [K]"),
         (["u", "Temp"], "temp", "Temp"),
     ],
 )
@@ -304,7 +307,7 @@ def test_the_field_is_the_one_candidate_or_the_named_one(names, wanted, chosen):
 @pytest.mark.parametrize(
     ("names", "wanted", "words"),
     [
-        (["T", "T_exact"], None, "the fields T, T_exact. Name the temperature with --field"),
+        (["u", "u_exact"], None, "the fields u, u_exact. Name the temperature with --field"),
         (["temperature"], "temperatur", "Did you mean 'temperature'"),
         ([], None, "no field"),
     ],
@@ -358,7 +361,8 @@ def test_a_missing_or_damaged_h5_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("gone.vtu", "does not exist"), (".", "not a file"), ("a.odb", "not known")]
+    ("name", "words"),
+    [("gone.vtu", "does not exist"), (".", "no OpenFOAM case"), ("a.odb", "not known")],
 )
 def test_what_is_no_result_file(name, words, tmp_path):
     (tmp_path / "a.odb").write_text("?")
@@ -380,15 +384,15 @@ def test_a_declared_size_past_the_limit_is_refused_unread(tmp_path):
 
 
 def test_without_vtk_the_message_gives_the_install_command(tmp_path, monkeypatch):
-    monkeypatch.setattr(vtk_files, "has_vtk", lambda: False)
+    monkeypatch.setattr(library, "has_vtk", lambda: False)
     assert_holds(read(pvd(tmp_path)), 2)
     assert read(SOLVERS / "fenicsx-axisymmetric-p1/n4.xdmf").cells > 0
-    with pytest.raises(InputError, match=r"pip install 'heatproof\[vtk\]'"):
+    with pytest.raises(InputError, match=r"extra 'vtk'.*pip install vtk"):
         read(SOLVERS / "fenicsx-axisymmetric-p2/n4.pvd")
 
 
 def test_without_openpyxl_the_message_gives_the_install_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     (path := tmp_path / "out.xlsx").write_bytes(b"PK\x03\x04")
-    with pytest.raises(InputError, match=r"pip install 'heatproof\[excel\]'"):
+    with pytest.raises(InputError, match=r"extra 'excel'.*pip install openpyxl"):
         read(path)

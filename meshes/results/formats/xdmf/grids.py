@@ -1,7 +1,6 @@
 """XDMF with its arrays in HDF5, in binary files or in the text.
 
 meshio refuses the files of FEniCSx, and VTK's XML parser would fetch whatever a file tells it to.
-ElementTree fetches nothing, and an include means the named or the first mesh of the same file.
 """
 
 import math
@@ -13,7 +12,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from meshes.results.cells import CELL_TYPES
+from meshes.results.formats.records import Records, mapped
+from meshes.results.formats.xdmf.links import with_links_followed
 from meshes.results.grid import (
     MOST_CELLS,
     Cells,
@@ -32,30 +32,28 @@ _SHAPES = {
     **{"polyvertex": "vertex", "polyline": "line", "edge": "line", "tri": "triangle"},
     **{"quadrilateral": "quad", "tetrahedron": "tetra", "tet": "tetra", "hex": "hexahedron"},
 }
-# The codes of a mixed topology. After the first two comes the cell's number of nodes.
-_MIXED = {
-    **{1: "vertex", 2: "line", 4: "triangle", 5: "quad", 6: "tetra", 8: "wedge", 9: "hexahedron"},
-    **{34: "line3", 35: "quad9", 36: "triangle6", 37: "quad8", 38: "tetra10", 40: "wedge15"},
-    **{41: "wedge18", 48: "hexahedron20", 50: "hexahedron27"},
+# The codes of a mixed topology. Where a cell has no fixed number of nodes, that follows the code.
+_MIXED: dict[int, tuple[str, int | None]] = {
+    **{1: ("vertex", None), 2: ("line", None), 3: ("polygon", None), 4: ("triangle", 3)},
+    **{5: ("quad", 4), 6: ("tetra", 4), 7: ("pyramid", 5), 8: ("wedge", 6), 9: ("hexahedron", 8)},
+    **{34: ("line", 3), 35: ("quad", 9), 36: ("triangle", 6), 37: ("quad", 8), 38: ("tetra", 10)},
+    **{40: ("wedge", 15), 41: ("wedge", 18), 48: ("hexahedron", 20), 50: ("hexahedron", 27)},
 }
 
 
 def read_xdmf(path: Path) -> Steps:
-    root = ElementTree.parse(path).getroot()
-    grids = [pair for domain in root.iter("Domain") for pair in _uniform_grids(domain, None)]
+    """Return the grids of a file as steps. Those of one time are pieces, or a field each."""
+    root = with_links_followed(ElementTree.parse(path).getroot())
+    grids = [pair for domain in root.iter("Domain") for pair in _uniform_grids(domain, None, path)]
     if not grids:
         raise InputError("it holds no grid. Write it again")
     times = sorted({time for _, time in grids if time is not None})
 
     def load(index: int) -> Grid:
         now = [grid for grid, time in grids if not times or time == times[index]]
-        # The grids of one step are the pieces of a mesh, or a field each on a mesh that they share.
         attributes: dict[tuple[Element, Element], list[Element]] = {}
         for grid in now:
-            mesh = (
-                _own_or_included(grid, "Topology", root),
-                _own_or_included(grid, "Geometry", root),
-            )
+            mesh = _part(grid, "Topology"), _part(grid, "Geometry")
             attributes.setdefault(mesh, []).extend(grid.findall("Attribute"))
         filled = {mesh: found for mesh, found in attributes.items() if found} or attributes
         return joined([_grid(*mesh, found, path) for mesh, found in filled.items()])
@@ -63,34 +61,50 @@ def read_xdmf(path: Path) -> Steps:
     return Steps(times, load)
 
 
-def _uniform_grids(parent: Element, time: float | None) -> Iterator[tuple[Element, float | None]]:
-    listed = parent.find("Time[@TimeType='List']/DataItem")
-    for index, grid in enumerate(parent.findall("Grid")):
-        stamp = grid.find("Time[@Value]")
-        if stamp is not None:
-            own: float | None = float(stamp.attrib["Value"])
-        else:
-            own = time if listed is None else float((listed.text or "").split()[index])
+def _uniform_grids(
+    parent: Element, time: float | None, path: Path
+) -> Iterator[tuple[Element, float | None]]:
+    """Yield each grid that is no collection, with its own time or else that of its collection."""
+    grids = parent.findall("Grid")
+    listed = _times(parent, len(grids), path)
+    for index, grid in enumerate(grids):
+        own = listed[index] if len(listed) > 1 else time
+        if len(stated := _times(grid, 1, path)) == 1:
+            own = stated[0]
         if grid.find("Grid") is None:
             yield grid, own
         else:
-            yield from _uniform_grids(grid, own)
+            yield from _uniform_grids(grid, own, path)
 
 
-def _own_or_included(grid: Element, tag: str, root: Element) -> Element:
-    element = grid.find(tag)
-    if element is None or "Reference" in element.attrib:
-        pointers = "".join(child.get("xpointer", "") for child in grid)
-        names = re.findall(r"""@Name\s*=\s*["']([^"']*)""", pointers)
-        named = [other for other in root.iter("Grid") if other.get("Name") in names]
-        holders = (holder.find(f".//{tag}") for holder in [*named[::-1], root])
-        element = next((found for found in holders if found is not None), None)
-    if element is None:
-        raise InputError(f"it has no {tag} of its own. Write the mesh into the same file")
+def _times(grid: Element, count: int, path: Path) -> list[float]:
+    """Return the time of a grid, or those of the `count` grids in a collection."""
+    if (stamp := grid.find("Time")) is None:
+        return []
+    kind, item = stamp.get("TimeType", stamp.get("Type", "Single")), stamp.find("DataItem")
+    if item is None:
+        return [float(stamp.attrib["Value"])]
+    numbers = _array(item, path).ravel().tolist()
+    if kind == "HyperSlab":
+        start, stride, _ = numbers
+        return [start + index * stride for index in range(max(count, len(grid.findall("Grid"))))]
+    if kind not in ("Single", "List") or len(numbers) < count:
+        raise InputError(f"its {kind} of times does not give one to each grid. List them all")
+    return [float(number) for number in numbers]
+
+
+def _part(grid: Element, tag: str) -> Element:
+    if (element := grid.find(tag)) is None:
+        raise InputError(f"a grid has no {tag}. Write the mesh into the same file")
     return element
 
 
 def _grid(topology: Element, geometry: Element, attributes: list[Element], path: Path) -> Grid:
+    name = topology.get("TopologyType", topology.get("Type", "")).lower()
+    if name.endswith("mesh"):  # readers disagree about the order of its axes
+        raise InputError("it is a structured XDMF grid. Save it as .vtu, .vti or .vtr")
+    if attributes and all(each.get("ItemType") == "FiniteElementFunction" for each in attributes):
+        raise InputError("it is a checkpoint, of coefficients. Write the function as .vtu or .bp")
     declared = str(topology.get("NumberOfElements", 0))
     require_size(int(declared) if declared.isdecimal() else 0)
     layout = geometry.get("GeometryType", geometry.get("Type", "XYZ"))
@@ -102,8 +116,9 @@ def _grid(topology: Element, geometry: Element, attributes: list[Element], path:
         if (found := fields.get(attribute.get("Center", "Node"))) is not None:
             found[attribute.get("Name", "")] = _array(attribute.findall("DataItem")[0], path)
 
-    name = topology.get("TopologyType", topology.get("Type", "")).lower()
     nodes = _array(topology.findall("DataItem")[0], path) - int(topology.get("BaseOffset", 0))
+    if nodes.dtype.kind == "f" and (nodes == np.round(nodes)).all():  # Float is the default type
+        nodes = nodes.astype(np.int64)
     if name == "mixed":
         cells = _unmixed(nodes.ravel().tolist(), fields["Cell"])
     else:
@@ -119,12 +134,12 @@ def _unmixed(numbers: list[int], fields: dict[str, Array]) -> list[Cells]:
     while position < len(numbers):
         code = numbers[position]
         if code not in _MIXED:
-            name = {3: "polygon", 7: "pyramid", 16: "polyhedron"}.get(code, f"XDMF type {code}")
-            return [Cells(name, np.zeros((1, 0), dtype=int))]
-        counted = code <= 2
-        size = max(numbers[position + 1], 1) if counted else CELL_TYPES[_MIXED[code]].size
+            raise InputError(f"cells of the type {code} cannot be read from XDMF. Save it as .vtu")
+        name, size = _MIXED[code]
+        counted = size is None
+        size = size or max(numbers[position + 1], 1)
         start = position + 1 + counted
-        indices, nodes = groups.setdefault((_MIXED[code], size), ([], []))
+        indices, nodes = groups.setdefault((name, size), ([], []))
         indices.append(count)
         nodes.extend(numbers[start : start + size])
         position, count = start + size, count + 1
@@ -139,7 +154,7 @@ def _unmixed(numbers: list[int], fields: dict[str, Array]) -> list[Cells]:
 
 
 def _array(item: Element, path: Path) -> Array:
-    if item.get("ItemType", "Uniform") != "Uniform" or "Reference" in item.attrib:
+    if item.get("ItemType", "Uniform") != "Uniform":
         raise InputError("it has an array made from other arrays. Write plain ones, or a .vtu file")
     shape = tuple(int(length) for length in item.attrib["Dimensions"].split())
     _require_numbers(math.prod(shape))
@@ -151,7 +166,12 @@ def _array(item: Element, path: Path) -> Array:
         order = {"Big": ">", "Little": "<"}.get(item.get("Endian", ""), "=")
         dtype = f"{order}{'i' if whole else 'f'}{item.get('Precision', 4)}"
         file, offset = require_file(path.parent / text, path), int(item.get("Seek", 0))
-        return np.fromfile(file, dtype, math.prod(shape), offset=offset).reshape(shape)
+        return (
+            Records(mapped(file), offset)
+            .take(math.prod(shape), (dtype, 1))[0]
+            .reshape(shape)
+            .copy()
+        )
 
     import h5py
 

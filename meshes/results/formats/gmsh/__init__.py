@@ -1,0 +1,1 @@
+"""Gmsh's meshes with their fields, and its parsed views. GetDP writes both."""

@@ -1,0 +1,83 @@
+"""MED, the HDF5 format of Salome and Code_Aster. meshio reads one step, and not its time."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from meshes.results.grid import (
+    Cells,
+    Grid,
+    Numbering,
+    Steps,
+    along_axes,
+    require_size,
+    unless_lone_zero,
+)
+from problems.arrays import Array
+from problems.errors import InputError
+
+# The names of the groups of cells, such as TR3 and H27, end with the number of nodes.
+_SHAPES = {
+    **{"PO": "vertex", "SE": "line", "TR": "triangle", "QU": "quad", "TE": "tetra", "T": "tetra"},
+    **{"PE": "wedge", "P": "wedge", "HE": "hexahedron", "H": "hexahedron", "PY": "pyramid"},
+}
+
+
+def read_med(path: Path) -> Steps:
+    """Return the steps of the scalar fields at the nodes and in the cells."""
+    import h5py
+
+    with h5py.File(path, "r") as file:
+        if len(file["ENS_MAA"]) != 1:
+            raise InputError(f"it has {len(file['ENS_MAA'])} meshes. Write one, with its results")
+        fields = [field for field in file.get("CHA", {}).values() if field.attrs["NCO"] == 1]
+        steps = [
+            (float(step.attrs["PDT"]), step.name) for field in fields for step in field.values()
+        ]
+    times = sorted({time for time, _ in steps})
+
+    def load(index: int) -> Grid:
+        with h5py.File(path, "r") as file:
+            return _grid(file, [file[name] for time, name in steps if time == times[index]])
+
+    return Steps(unless_lone_zero(times), load)
+
+
+def _grid(file: Any, steps: list[Any]) -> Grid:
+    (mesh,) = file["ENS_MAA"].values()
+    state = mesh if "NOE" in mesh else mesh[max(mesh)]
+
+    def fields(support: str, count: int) -> dict[str, Array]:
+        return {
+            step.parent.name.rpartition("/")[2]: _values(file, step[support], count)
+            for step in steps
+            if support in step
+        }
+
+    points = _table(state["NOE/COO"])
+    cells = []
+    for code, group in state.get("MAI", {}).items():
+        if (shape := "pyramid" if code == "P13" else _SHAPES.get(re.sub(r"\d", "", code))) is None:
+            raise InputError(f"cells of the type {code} cannot be read from MED. Save it as .vtu")
+        nodes = _table(group["NOD"]) - 1
+        cells.append(Cells(shape, nodes, fields(f"MAI.{code}", len(nodes))))
+    return Grid(along_axes(points), fields("NOE", len(points)), cells)
+
+
+def _table(dataset: Any) -> Array:
+    """Return an array that MED stores column after column."""
+    count = int(dataset.attrs["NBR"])
+    require_size(points=max(count, dataset.size // 30))
+    return np.asarray(dataset).reshape(-1, count).T
+
+
+def _values(file: Any, support: Any, count: int) -> Array:
+    """Return a field's values. A profile lists the nodes or cells that have one."""
+    runs = []
+    for profile, group in support.items():
+        listed = file.get(f"PROFILS/{profile}/PFL")
+        numbers = np.arange(1, count + 1) if listed is None else np.asarray(listed)
+        runs.append((numbers, np.asarray(group["CO"]).reshape(len(numbers), -1)))
+    return Numbering(np.arange(1, count + 1), "entry").field(runs)

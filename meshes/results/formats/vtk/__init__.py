@@ -1,0 +1,1 @@
+"""VTK's own formats, and those whose cells VTK builds or numbers."""

@@ -1,0 +1,143 @@
+"""VTK's XML, legacy and HDF files, and the lists that gather their pieces and time steps."""
+
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from meshes.results.formats.meshio_files import read_with_meshio, time_in
+from meshes.results.formats.records import damaged, mapped
+from meshes.results.formats.vtk import library
+from meshes.results.grid import Grid, Steps, joined, require_file, require_size
+from problems.errors import InputError, missing_extra
+
+# Elmer writes its times as 1.235E+03.
+_FOUR_DIGITS = re.compile(r"\s*\d\.\d{3}E[-+]\d+\s*")
+_LEGACY_COUNT = re.compile(
+    rb"\n(?:POINTS|CELLS|CELL_TYPES|POLYGONS|LINES|POINT_DATA|CELL_DATA|[XYZ]_COORDINATES)"
+    rb" +(\d+)(?: +(\d+))?"
+)
+
+
+def read_pvd(path: Path) -> Steps:
+    """Return the steps that a ParaView collection lists."""
+    entries = list(ElementTree.parse(path).iter("DataSet"))
+    stamps = [entry.get("timestep") for entry in entries]
+    digits = 4 if all(_FOUR_DIGITS.fullmatch(stamp or "") for stamp in stamps) else 6
+    files = (entry.attrib["file"] for entry in entries)
+    return _listed_steps(path, zip(stamps, files, strict=True), digits)
+
+
+def read_series(path: Path) -> Steps:
+    """Return the steps that a ParaView .series file lists."""
+    entries = json.loads(path.read_bytes())["files"]
+    return _listed_steps(path, ((entry["time"], entry["name"]) for entry in entries), 6)
+
+
+def read_xml(path: Path) -> Steps:
+    """Read any of VTK's XML data sets. meshio reads a plain .vtu file if VTK is not installed."""
+    text = mapped(path)
+    if b"</VTKFile>" not in text[-1000:]:
+        raise damaged("its closing tag is missing")
+    if sources := re.findall(rb"""<Piece\s+Source=["']([^"']*)""", text):
+        pieces = [read_xml(require_file(path.parent / name.decode(), path)) for name in sources]
+        return Steps(pieces[0].times, lambda _: joined([piece.load(0) for piece in pieces]))
+    tags = re.findall(rb"<Piece\s[^>]{0,500}>", text)
+    cells, points = (sum(_count(what, tag) for tag in tags) for what in (b"Cells", b"Points"))
+    require_size(cells, points)
+    if library.has_vtk():
+        from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
+
+        return _one_step(vtkXMLGenericDataObjectReader(), path)
+    if len(tags) > 1 or path.suffix.lower() != ".vtu":  # meshio would keep only the last piece
+        library.require_vtk("reading it")
+    return _read_without_vtk(path)
+
+
+def read_legacy(path: Path) -> Steps:
+    """Read a legacy .vtk file, with meshio if VTK is not installed."""
+    text = mapped(path)
+    counts = [int(count or 0) for pair in _LEGACY_COUNT.findall(text) for count in pair]
+    if max(counts, default=0) > len(text):
+        raise damaged("it announces more numbers than it holds")
+    if not library.has_vtk():
+        return _read_without_vtk(path)
+    from vtkmodules.vtkIOLegacy import vtkDataSetReader
+
+    reader = vtkDataSetReader()
+    reader.ReadAllScalarsOn()
+    # If the text ended inside a number, VTK would make up the rest in silence.
+    if not text[-1:].isspace() and b"\nBINARY" not in text[:400].upper():
+        reader.ReadFromInputStringOn()
+        reader.SetBinaryInputString(text[:] + b"\n", len(text) + 1)
+    return _one_step(reader, path)
+
+
+def read_hdf(path: Path) -> Steps:
+    """Return the steps of a VTKHDF file."""
+    import h5py
+
+    with h5py.File(path, "r") as file:
+        root = file["VTKHDF"]
+        times = root["Steps/Values"][:].tolist() if "Steps/Values" in root else []
+        for counts, array in (("NumberOfPoints", "Points"), ("NumberOfCells", "Types")):
+            if counts in root and array in root and root[counts][:].max() > len(root[array]):
+                raise damaged("it announces more numbers than it holds")
+    library.require_vtk("a VTKHDF file")
+    from vtkmodules.vtkIOHDF import vtkHDFReader
+
+    def load(step: int) -> Grid:
+        reader = vtkHDFReader()
+        reader.SetStep(step)
+        return library.grid_of(_output(reader, path))
+
+    return Steps(times, load) if times else _one_step(vtkHDFReader(), path)
+
+
+def _listed_steps(path: Path, entries: Iterable[tuple[Any, str]], digits: int) -> Steps:
+    """Return the steps of (time, file) entries. The files of one time are pieces of one grid."""
+    files: dict[float | None, list[Path]] = {}
+    for time, name in entries:
+        files.setdefault(None if time is None else float(time), []).append(path.parent / name)
+    if not files:
+        raise InputError("it lists no time step. Write it again")
+    times = sorted(time for time in files if time is not None)
+
+    def load(index: int) -> Grid:
+        parts = [require_file(part, path) for part in files[times[index] if times else None]]
+        readers = [read_legacy if part.suffix.lower() == ".vtk" else read_xml for part in parts]
+        return joined([read(part).load(0) for read, part in zip(readers, parts, strict=True)])
+
+    return Steps(times, load, digits)
+
+
+def _count(what: bytes, tag: bytes) -> int:
+    found = re.search(rb"NumberOf" + what + rb"""\s*=\s*["']\s*(\d+)""", tag)
+    return int(found[1]) if found else 0
+
+
+def _one_step(reader: Any, path: Path) -> Steps:
+    data = _output(reader, path)
+    return Steps.single(library.grid_of(data), time_in(library.arrays_in(data.GetFieldData())))
+
+
+def _output(reader: Any, path: Path) -> Any:
+    with library.raising_errors():
+        reader.SetFileName(str(path))
+        reader.Update()
+    if (data := reader.GetOutputDataObject(0)) is None:
+        raise damaged("it holds no data set")
+    return data
+
+
+def _read_without_vtk(path: Path) -> Steps:
+    try:
+        return read_with_meshio(path)
+    except InputError:
+        raise
+    except Exception as error:
+        detail = str(error).strip()[:80]
+        task = f"meshio cannot read it ({detail}). If it is whole, reading it"
+        raise missing_extra(task, "vtk", "vtk") from error

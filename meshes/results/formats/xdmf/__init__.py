@@ -1,0 +1,1 @@
+"""XDMF: its grids, and the links between its elements."""
