@@ -1,6 +1,5 @@
 """Finding the table in a text: its header, its delimiter and its rows."""
 
-import csv
 import io
 import re
 from collections.abc import Sequence
@@ -18,47 +17,27 @@ from meshes.point_tables.labels import (
     with_units_above,
     wrong_count,
 )
+from meshes.point_tables.lines import (
+    BLANKS,
+    DELIMITERS,
+    cells_of,
+    delimiter_of,
+    first_lines,
+    header_cells,
+    is_row,
+    without_remarks,
+)
 from problems.errors import InputError
 from problems.text import read_number
-from problems.units import converted
 
-MOST_LINES_ABOVE = 1000
 MOST_COLUMNS = 10_000
-BLANKS = " "
+
 
 # Before version 3.1, pandas rounds unless it is told not to. Since then it warns if it is told.
 _ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EVERY_DIGIT = {"float_precision": "round_trip"} if _ROUNDS else {}
 
-_DELIMITERS = ("\t", ";", "|", ",")
-_COMMENT_MARKS = "#%!"
-# A line that gives the time of the rows under it: "# t = 1.5", "Step 3, time: 2 min".
-_TIME_LINE = r"""
-    [#%!"\ \t]* (?:(?i:(?:time.?)?step|iter(?:ation)?|n)\W*\d+\W+ | (?i:at|solution|results?)\ )*
-    (?:t | (?i:time)) [\ \t]* (?:[=:] | (?<=[eE])\ ) [\ \t]*
-    (?P<time>[-+]?[\d.,]*\d\.?(?:[eEdD][-+]?\d+)?) [\ \t]* (?P<unit>s|ms|min|h|d)?
-    (?:[\ \t,;"]* | [\ \t,;]+\w+\ ?[=:].*)
-"""
-_TIME = re.compile(rf"^{_TIME_LINE}$", re.M | re.X)
-# Comments (which #N/A is not), Markdown's fences, the rules that are drawn under a header, and
-# the second line of the header and the summary of an Abaqus report.
-_NO_ROW = re.compile(
-    r"^[ \t]*(?:[#%!](?![A-Z/0]+[!?]|N/A).*|```.*|[|:+ ]*[-=]{3}[-=|:+ \t]*"
-    rf"|(?:@Loc|Minimum|Maximum|At Node|Total) .*|(?x:{_TIME_LINE}))$",
-    re.M,
-)
-_TECPLOT_NAMES = re.compile(r"^\s*VARIABLES\s*=", re.I)
 _COMSOL_SECTIONS = re.compile(r"^% *(Coordinates|Grid)[\s,]*$", re.M)
-# Between blanks, a label keeps its unit and its time: "T (K) @ t=0.5".
-_LABEL = re.compile(
-    r"""
-    "[^"]*" |
-    (?:Node|Element)\ (?:Label|Number)\b |
-    [^\s\[(]+ (?:\ ?\[[^\]]*\] | \ ?\((?:[^()]|\([^()]*\))*\))? [^\s\[(]*
-    (?:\ @\ \w+=\S+(?:\ (?:s|ms|min|h|d)(?!\S))?(?:(?<=,)\ \w+=\S+)*)?
-    """,
-    re.VERBOSE,
-)
 _LENGTH_UNIT = re.compile(r"""^\W*length unit\W[\s,;:"]*([^\s,;"]+)""", re.I | re.M)
 
 
@@ -81,8 +60,8 @@ def find_layout(text: str, names: Sequence[str] | None = None) -> Layout:
 
     `names` take the place of the header, if there is one.
     """
-    lines = text[: 10**7].split("\n", MOST_LINES_ABOVE)[:MOST_LINES_ABOVE]
-    rows = [(index, line) for index, line in enumerate(lines) if _is_row(line)]
+    lines = first_lines(text)
+    rows = [(index, line) for index, line in enumerate(lines) if is_row(line)]
     if _COMSOL_SECTIONS.search("\n".join(lines)):
         raise InputError("COMSOL wrote it in sections. Export it with the data format Spreadsheet")
     if names is not None:
@@ -91,11 +70,10 @@ def find_layout(text: str, names: Sequence[str] | None = None) -> Layout:
     for index, line in enumerate(lines):
         if layout and index + 1 >= layout.first_line:
             break
-        header = _as_header(line)
         below = list(islice((row for row in rows if row[0] > index), 2))
-        for delimiter in [*(mark for mark in _DELIMITERS if mark in header), BLANKS]:
-            if found := _layout_under(_header_cells(header, delimiter), delimiter, below):
-                if _is_row(line):
+        for delimiter in [*(mark for mark in DELIMITERS if mark in line), BLANKS]:
+            if found := _layout_under(header_cells(line, delimiter), delimiter, below):
+                if is_row(line):
                     return _with_stated_units(found, lines[:index])
                 layout = max(found, layout or found, key=_telling_names)
                 break
@@ -112,8 +90,8 @@ def find_layout(text: str, names: Sequence[str] | None = None) -> Layout:
 def read_cells(text: str, layout: Layout, *, as_text: bool = False) -> pd.DataFrame:
     """Return the rows by line number. Plain numbers are floats, and an empty cell is NaN."""
     *above, body = text.split("\n", layout.first_line - 1)
-    body = _NO_ROW.sub("", body)
-    for line in filter(_is_row, above):  # the header may be repeated over each block of rows
+    body = without_remarks(body)
+    for line in filter(is_row, above):  # the header may be repeated over each block of rows
         body = body.replace(f"\n{line}\n", "\n\n")
     blanks = layout.delimiter == BLANKS
     try:
@@ -145,40 +123,23 @@ def read_cells(text: str, layout: Layout, *, as_text: bool = False) -> pd.DataFr
     return cells
 
 
-def stated_times(text: str) -> dict[int, float]:
-    """Return the times that lines such as "# t = 1.5" give to the rows below, by line number."""
-    times, line, position = {}, 1, 0
-    for found in _TIME.finditer(text):
-        line, position = line + text.count("\n", position, found.start()), found.start()
-        if (time := read_number(found["time"])) is not None:
-            times[line] = converted(time, found["unit"], "s") if found["unit"] else time
-    return times
-
-
 def _named_layout(lines: list[str], rows: list[tuple[int, str]], names: Sequence[str]) -> Layout:
     """Return the layout from the first row of numbers. A header above it only gives the units."""
     for index, line in rows:
-        delimiter = next((mark for mark in _DELIMITERS if mark in line.strip()), BLANKS)
-        # Blanks between the numbers show that a comma is a decimal mark, or a tab just a blank.
-        if delimiter in ",\t" and re.search(r"\d +[-+\d]", line):
-            delimiter = BLANKS
-        cells = _cells(line.rstrip(f" {delimiter}"), delimiter)
+        delimiter = delimiter_of(line)
+        cells = cells_of(line.rstrip(f" {delimiter}"), delimiter)
         if 2 * sum(read_number(cell) is not None for cell in cells) <= len(cells):
             continue
         if len(cells) != len(names):
             raise wrong_count(len(cells), names)
-        above = (_header_cells(_as_header(each), delimiter) for each in reversed(lines[:index]))
+        above = (header_cells(each, delimiter) for each in reversed(lines[:index]))
         headers = [header for header in above if len(header) == len(names)]
         labels = read_labels(renamed(next(iter(headers), []), names))
         if headers:
             labels = with_units_above(labels, [cell.strip("[]()") for cell in headers[0]])
-        layout = Layout(labels, delimiter, index + 1, len(_cells(line, delimiter)))
+        layout = Layout(labels, delimiter, index + 1, len(cells_of(line, delimiter)))
         return _with_stated_units(layout, lines[:index])
     raise InputError("it has no row of numbers. Write a row for each point")
-
-
-def _as_header(line: str) -> str:
-    return _TECPLOT_NAMES.sub("", line.strip(" ").lstrip(_COMMENT_MARKS))
 
 
 def _too_many_cells(line: int) -> InputError:
@@ -186,10 +147,6 @@ def _too_many_cells(line: int) -> InputError:
         f"line {line} has more values than the header has names. If the numbers have decimal "
         "commas, separate the columns with semicolons; if they have units, move those to the header"
     )
-
-
-def _is_row(line: str) -> bool:
-    return bool(line.strip(' \t,;|"')) and not _NO_ROW.match(line)
 
 
 def _is_header(names: list[str]) -> bool:
@@ -210,7 +167,7 @@ def _with_stated_units(layout: Layout, above: list[str]) -> Layout:
         for label in layout.labels
     ]
     if above and layout.delimiter in above[-1] and layout.delimiter != BLANKS:
-        labels = with_units_above(labels, _cells(above[-1], layout.delimiter))
+        labels = with_units_above(labels, cells_of(above[-1], layout.delimiter))
     return replace(layout, labels=labels)
 
 
@@ -218,7 +175,7 @@ def _layout_under(names: list[str], delimiter: str, below: list[tuple[int, str]]
     """Return the layout, if numbers follow these names, at once or after a row of units."""
     if not (below and _is_header(names)):
         return None
-    labels, rows = read_labels(names), [_cells(line, delimiter) for _, line in below]
+    labels, rows = read_labels(names), [cells_of(line, delimiter) for _, line in below]
     placed = [
         cell
         for row in rows
@@ -239,19 +196,3 @@ def _telling_names(layout: Layout) -> int:
 
 def _starts_as_number(cell: str) -> bool:
     return read_number(cell) is not None or re.match(r"[-+]?\.?\d", cell) is not None
-
-
-def _header_cells(header: str, delimiter: str) -> list[str]:
-    if delimiter == BLANKS:
-        return [label.strip('"') for label in _LABEL.findall(header)]
-    return _cells(header, delimiter)
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == BLANKS:
-        line = " ".join(line.split())
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    return [cell.strip() for cell in cells]

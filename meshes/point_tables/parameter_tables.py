@@ -6,22 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from meshes.point_tables.labels import Label, read_label, read_labels
-from meshes.point_tables.layout import (
-    _COMMENT_MARKS,
-    _DELIMITERS,
-    BLANKS,
-    MOST_LINES_ABOVE,
-    Layout,
-    _cells,
-    _header_cells,
-    _is_row,
-    read_cells,
-)
+from meshes.point_tables.layout import Layout, read_cells
+from meshes.point_tables.lines import cells_of, delimiter_of, first_lines, header_cells, is_row
 from meshes.point_tables.numbers import has_decimal_commas, numbers_in, refuse_thousands
-from meshes.point_tables.workbooks import is_workbook, sheets_as_text
+from meshes.point_tables.workbooks import only_table, sheets_in
 from problems.arrays import Array
 from problems.errors import InputError
-from problems.text import decode, read_bytes, read_number
+from problems.text import read_bytes, read_number
 
 MOST_MEGABYTES = 10
 
@@ -34,30 +25,26 @@ class Column:
 
 def read_parameter_table(path: Path) -> list[Column]:
     """Return the columns in the file's order. A header is optional, and may have any names."""
-    data = read_bytes(path, "table", MOST_MEGABYTES)
-    texts = sheets_as_text(data) if is_workbook(data) else {"": decode(data, path)}
+    sheets = sheets_in(read_bytes(path, "table", MOST_MEGABYTES), path)
     try:
-        layouts = {name: layout for name, text in texts.items() if (layout := _find_layout(text))}
-        if not layouts:
+        text = only_table(sheets, _find_layout)
+        if (layout := _find_layout(text)) is None:
             raise InputError("it has no rows of numbers: give two columns or more, such as t,value")
-        if len(layouts) > 1:
-            raise InputError(f"the sheets {', '.join(layouts)} all hold tables: keep only one")
-        ((name, layout),) = layouts.items()
-        return _read_columns(texts[name], layout)
+        return _read_columns(text, layout)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
 
 def _find_layout(text: str) -> Layout | None:
-    """The table starts at the first row of numbers, under its header if it has one."""
-    lines = text.split("\n", MOST_LINES_ABOVE)[:MOST_LINES_ABOVE]
+    """Find the first row of numbers, and the header above it if there is one."""
+    lines = first_lines(text)
     for index, line in enumerate(lines):
-        for delimiter in (*_DELIMITERS, BLANKS) if _is_row(line) else ():
-            cells = _cells(line, delimiter)
-            filled = [place for place, cell in enumerate(cells) if cell]
-            if len(filled) > 1 and all(read_number(cells[place]) is not None for place in filled):
-                labels = _labels(lines[:index], delimiter, filled[-1] + 1)
-                return Layout(labels, delimiter, index + 1, len(cells))
+        delimiter = delimiter_of(line)
+        cells = cells_of(line, delimiter) if is_row(line) else []
+        filled = [place for place, cell in enumerate(cells) if cell]
+        if len(filled) > 1 and all(read_number(cells[place]) is not None for place in filled):
+            labels = _labels(lines[:index], delimiter, filled[-1] + 1)
+            return Layout(labels, delimiter, index + 1, len(cells))
     return None
 
 
@@ -67,12 +54,12 @@ def _labels(above: list[str], delimiter: str, width: int) -> list[Label]:
     for number, line in reversed(list(enumerate(above, start=1))):
         if not any(character.isalnum() for character in line):
             continue
-        cells = _header_cells(line.strip(" ").lstrip(_COMMENT_MARKS), delimiter)
-        if _is_row(line) and not rows and 1 < len(cells) < width:
+        cells = header_cells(line, delimiter)
+        if is_row(line) and not rows and 1 < len(cells) < width:
             width = len(cells)  # `read_cells` refuses the rows, which may have decimal commas
         if len(cells) < width or any(cells[width:]) or len(rows) == 2:
             break
-        if _is_row(line) and any(read_number(cell) is not None for cell in cells):
+        if is_row(line) and any(read_number(cell) is not None for cell in cells):
             if rows:
                 break
             raise InputError(f"line {number} is neither a header nor a row of numbers: mend it")

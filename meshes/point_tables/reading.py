@@ -1,7 +1,6 @@
 """From a file to its named columns of numbers."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -10,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from meshes.point_tables.labels import COORDINATES, SKIPPED, Label
-from meshes.point_tables.layout import find_layout, read_cells, stated_times
+from meshes.point_tables.layout import Layout, find_layout, read_cells
+from meshes.point_tables.lines import stated_times
 from meshes.point_tables.numbers import has_decimal_commas, numbers_in, refuse_thousands
-from meshes.point_tables.workbooks import Sheet, is_workbook, sheets_as_text
+from meshes.point_tables.workbooks import only_table, sheets_in
 from problems.arrays import Array
 from problems.errors import InputError
-from problems.text import decode, read_bytes
+from problems.text import read_bytes
 from problems.units import converted
 
 MOST_MEGABYTES = 500
@@ -38,34 +38,23 @@ class PointTable:
 def read_point_table(path: str | PathLike[str], names: Sequence[str] | None = None) -> PointTable:
     """Read a file of text or a workbook. `names` take the place of its header."""
     path = Path(path)
-    data = read_bytes(path, "point table", MOST_MEGABYTES)
-    text = None if is_workbook(data) else decode(data, path)
+    sheets = sheets_in(read_bytes(path, "point table", MOST_MEGABYTES), path)
     try:
-        return _parse(_only_table(sheets_as_text(data), names) if text is None else text, names)
+        text = only_table(sheets, lambda text: _has_points(text, names))
+        return _parse(text, find_layout(text, names))
     except InputError as error:
         raise type(error)(f"{path}: {error}") from error
 
 
-def _only_table(sheets: dict[str, Sheet], names: Sequence[str] | None) -> str:
-    """Return the one sheet that holds points. If none does, the first, to be told what it lacks."""
-    tables = []
-    for name, sheet in sheets.items():
-        with suppress(InputError):
-            find_layout(sheet.text, names)
-            tables.append(name)
-    if len(tables) > 1:
-        raise InputError(f"the sheets {', '.join(tables)} all hold points: keep only one of them")
-    for name in tables or sheets:
-        if cell := sheets[name].uncalculated:
-            raise InputError(
-                f"the formula in {name}!{cell} was never calculated. Open the workbook in a "
-                "spreadsheet program and save it, or write numbers"
-            )
-    return next((sheets[name].text for name in tables or sheets), "")
+def _has_points(text: str, names: Sequence[str] | None) -> bool:
+    try:
+        find_layout(text, names)
+    except InputError:
+        return False
+    return True
 
 
-def _parse(text: str, names: Sequence[str] | None) -> PointTable:
-    layout = find_layout(text, names)
+def _parse(text: str, layout: Layout) -> PointTable:
     cells = read_cells(text, layout)
     if has_decimal_commas(cells, layout.delimiter):
         # Now it is the point that may group thousands, so nothing is a plain number.

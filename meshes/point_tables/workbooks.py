@@ -5,10 +5,13 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from problems.errors import InputError, missing_extra
+from problems.text import decode
 
 # Some ten million cells. A workbook is compressed, so its own size says little.
 MOST_UNPACKED_MEGABYTES = 500
@@ -24,12 +27,31 @@ class Sheet:
     uncalculated: str | None  # the first cell whose formula has no result, such as "B7"
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+def sheets_in(data: bytes, path: Path) -> dict[str, Sheet]:
+    """Return a workbook's visible sheets by name. A file of text is one sheet."""
+    if not data.startswith(b"PK\x03\x04"):
+        return {"": Sheet(decode(data, path), None)}
+    try:
+        return _workbook(data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
 
 
-def sheets_as_text(data: bytes) -> dict[str, Sheet]:
-    """Return each visible sheet by its name."""
+def only_table(sheets: dict[str, Sheet], has_table: Callable[[str], object]) -> str:
+    """Return the text of the one sheet with a table, or else the first, to be told its fault."""
+    tables = [name for name, sheet in sheets.items() if len(sheets) == 1 or has_table(sheet.text)]
+    if len(tables) > 1:
+        raise InputError(f"the sheets {', '.join(tables)} all hold tables: keep only one of them")
+    for name in tables or sheets:
+        if cell := sheets[name].uncalculated:
+            raise InputError(
+                f"the formula in {name}!{cell} was never calculated. Open the workbook in a "
+                "spreadsheet program and save it, or write numbers"
+            )
+    return next((sheets[name].text for name in tables or sheets), "")
+
+
+def _workbook(data: bytes) -> dict[str, Sheet]:
     try:
         import openpyxl
     except ImportError:

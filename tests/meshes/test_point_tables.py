@@ -167,7 +167,7 @@ def test_a_workbook_is_read_from_its_one_sheet_with_points(tmp_path):
 
     book.copy_worksheet(sheet)
     book.save(path)
-    with pytest.raises(InputError, match="Results, Results Copy all hold points"):
+    with pytest.raises(InputError, match="Results, Results Copy all hold tables"):
         read_point_table(path)
 
 
