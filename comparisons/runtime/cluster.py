@@ -1,56 +1,85 @@
 """Tasks on a Dask cluster, in the way that `workers` runs them on local processes."""
 
+import logging
 import re
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import CancelledError
-from importlib.metadata import version
+from asyncio import CancelledError
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
+from importlib.metadata import PackageNotFoundError, version
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from comparisons.runtime.workers import Result, Task, WorkerDied, on_one_thread
-from problems.errors import InputError, UnsolvedError
+from problems.errors import HeatproofError, InputError, UnsolvedError, warn
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
+_SECONDS_BETWEEN_LOOKS = 5
 _MOST_TASKS_AT_ONCE = 1000
 
 
 def on_cluster(
     function: Callable[[Task], Result], tasks: Iterable[Task], address: str
 ) -> Generator[tuple[Task, Result | WorkerDied], None, None]:
-    """Dask gives the tasks of a dead worker to another, and gives up on one that kills several."""
+    """Yield each task with its result, in the order that they finish.
+
+    Dask gives the tasks of a dead worker to another, and gives up on one that kills several.
+    """
     distributed = _distributed()
-    with _connected(distributed, address) as client:
+    with _without_logs(), _connected(distributed, address) as client:
         waiting, running = iter(tasks), {}
-        finishing = distributed.as_completed(loop=client.loop)
+        finished: SimpleQueue[Any] = SimpleQueue()
 
         def start(count: int) -> None:
             for task in islice(waiting, count):
                 future = client.submit(on_one_thread, function, task, pure=False)
                 running[future] = task
-                finishing.add(future)
+                future.add_done_callback(finished.put)
 
         try:
             _require_workers(client, address)
             start(_MOST_TASKS_AT_ONCE)
-            for future in finishing:
+            while running:
+                try:
+                    future = finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+                except Empty:
+                    _require_workers(client, address)
+                    continue
                 try:
                     answer = future.result()
                 except distributed.KilledWorker:
                     answer = WorkerDied()
                 yield running.pop(future), answer
                 start(1)
-        except (CancelledError, OSError) as error:
+        except HeatproofError:
+            raise
+        except (Exception, CancelledError) as error:  # Dask reports a lost scheduler in many ways
+            cause = str(error).strip().partition("\n")[0][:100] or type(error).__name__
             raise UnsolvedError(
-                f"the cluster at {address} stopped answering. Run the sweep again to resume it"
+                f"the cluster at {address} stopped working ({cause}). Mend it, and run the sweep "
+                "again to resume it"
             ) from error
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Silence Dask, which logs pages of tracebacks for each fault that we report in a line."""
+    loggers = [logging.getLogger(name) for name in ("distributed.client", "tornado.application")]
+    for logger in loggers:
+        logger.disabled = True
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.disabled = False
 
 
 def _distributed() -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError("a cluster needs Dask: pip install 'heatproof[cluster]'") from None
+        raise InputError("a cluster needs Dask: pip install distributed") from None
     return distributed
 
 
@@ -67,13 +96,26 @@ def _connected(distributed: Any, address: str) -> Any:
 
 
 def _require_workers(client: Any, address: str) -> None:
-    try:
-        client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
-    except TimeoutError:
-        raise InputError(
-            f"the scheduler has no workers: start some with `dask worker {address}`"
-        ) from None
+    """Wait a while for a worker if there is none, and make sure that all have our heatproof."""
     ours = version("heatproof")
+    try:
+        theirs = client.run_on_scheduler(version, "heatproof")
+    except PackageNotFoundError:
+        theirs = None
+    if theirs != ours:
+        raise InputError(f"the scheduler at {address} lacks heatproof {ours}: install it there")
+
+    if not client.nthreads():
+        warn(f"the cluster has no workers: waiting {_SECONDS_FOR_A_WORKER} s for one")
+        try:
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+        except TimeoutError:
+            raise UnsolvedError(
+                f"the scheduler has no workers: start some with `dask worker {address}`, and run "
+                "the sweep again to resume it"
+            ) from None
     for worker, theirs in client.run(version, "heatproof", on_error="return").items():
-        if theirs != ours:
+        if theirs != ours and not isinstance(
+            theirs, OSError
+        ):  # one that has just died is no matter
             raise InputError(f"the worker {worker} lacks heatproof {ours}: install it there")

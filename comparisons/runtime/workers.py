@@ -1,10 +1,13 @@
 """Tasks on local processes, so that a task that crashes takes no other with it."""
 
+import os
 import signal
+import threading
+import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from itertools import islice
 from typing import Any, TypeVar
 
 import loky
@@ -15,10 +18,11 @@ from problems.errors import InputError
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-# Told how many tasks are done, and how many there are.
+# A function that is told how many tasks are done, and how many there are.
 Progress = Callable[[int, int], None]
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_SECONDS_BETWEEN_LOOKS = 0.5
 
 
 class WorkerDied(Exception):
@@ -37,48 +41,70 @@ def job_count(jobs: int | None) -> int:
 def on_processes(
     function: Callable[[Task], Result], tasks: Iterable[Task], jobs: int
 ) -> Generator[tuple[Task, Result | WorkerDied], None, None]:
-    """Each task with its result, in the order that they finish. One job runs in this process."""
+    """Yield each task with its result, in the order that they finish.
+
+    One job runs in this process. If `tasks` is a deque, the caller may add to it between results.
+    """
+    waiting = tasks if isinstance(tasks, deque) else deque(tasks)
     if jobs == 1:
-        for task in tasks:
+        while waiting:
+            task = waiting.popleft()
             yield task, on_one_thread(function, task)
         return
 
     # loky replaces a process that has grown, as ours do by caching. Nothing is lost by that.
     warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while some jobs")
     # A pool of one for each job: a dead process breaks its whole pool.
-    waiting = iter(tasks)
-    pools = []
+    pools: list[Any] = []
+    idle: list[Any] = []
     running: dict[Future[Result], tuple[Task, Any]] = {}
 
-    def start(task: Task, pool: Any = None) -> None:
-        if pool is None:
-            pool = loky.ProcessPoolExecutor(
-                1, initializer=_start_worker, env=dict.fromkeys(_BLAS_THREADS, "1")
-            )
-            pools.append(pool)
-        running[pool.submit(function, task)] = task, pool
+    def start_tasks() -> None:
+        while waiting and len(running) < jobs:
+            if not idle:
+                pools.append(_pool_of_one())
+                idle.append(pools[-1])
+            task, pool = waiting.popleft(), idle.pop()
+            running[pool.submit(function, task)] = task, pool
 
     try:
-        for task in islice(waiting, jobs):
-            start(task)
+        start_tasks()
         while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 task, pool = running.pop(future)
                 died = isinstance(future.exception(), BrokenExecutor)
-                for following in islice(waiting, 1):
-                    start(following, None if died else pool)
+                if not died:
+                    idle.append(pool)
+                start_tasks()
                 yield task, WorkerDied() if died else future.result()
+            start_tasks()
     finally:
         for pool in pools:
             pool.shutdown(wait=True, kill_workers=True)
 
 
 def on_one_thread(function: Callable[[Task], Result], task: Task) -> Result:
-    """Our matrices are too small to gain from threads, and one thread gives repeatable digits."""
+    """Run a task on one thread. Our matrices gain nothing from more, and digits stay repeatable."""
     with threadpool_limits(1):
         return function(task)
 
 
-def _start_worker() -> None:
+def _pool_of_one() -> Any:
+    one_thread = dict.fromkeys(_BLAS_THREADS, "1")
+    return loky.ProcessPoolExecutor(
+        1, initializer=_start_worker, initargs=(os.getpid(),), env=one_thread
+    )
+
+
+def _start_worker(parent: int) -> None:
     # Ctrl-C reaches every process of the terminal. The parent alone answers it, by ending us.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """End this process when its parent is gone. A parent that was killed cannot do that itself."""
+    while os.getppid() == parent:
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+    os._exit(1)

@@ -1,6 +1,5 @@
 """Running the studies of a case, and what comes of it."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,12 +7,10 @@ import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict
 from comparisons.studies.case import Setup, Study
-from comparisons.studies.defaults import studies_of
 from comparisons.studies.outcome import Outcome
 from problems.errors import (
     OUT_OF_MEMORY,
     HeatproofError,
-    HeatproofWarning,
     NotApplicableError,
     is_out_of_memory,
 )
@@ -28,15 +25,6 @@ class Suite:
     setup: Setup
     outcomes: Mapping[str, Outcome]
     warnings: Sequence[str] = ()
-
-
-def run_suite(label: str, setup: Setup, refine: int) -> Suite:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", HeatproofWarning)
-        outcomes = {
-            study.name: run_study(study, setup.problem, refine) for study in studies_of(setup.case)
-        }
-    return Suite(label, setup, outcomes, list(dict.fromkeys(str(item.message) for item in caught)))
 
 
 def run_study(study: Study, problem: Problem, refine: int = 0) -> Outcome:

@@ -1,9 +1,7 @@
 """The main job: run the suites of several cases and report on them."""
 
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -11,13 +9,12 @@ import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict, overall
 from comparisons.cases.lookup import CaseLike, Overrides, load_each
-from comparisons.commands.run.report import reserve_report, run_page, suite_section
-from comparisons.reports.page import Section
+from comparisons.commands.run.report import reserve_report, run_page
+from comparisons.commands.run.tasks import run_suites
 from comparisons.reports.page_files import write_page
-from comparisons.runtime.workers import Progress, WorkerDied, job_count, on_processes
-from comparisons.studies.case import Setup
+from comparisons.runtime.workers import Progress
 from comparisons.studies.methods import check_refine
-from comparisons.studies.suite import Suite, run_suite, summarise, without_table
+from comparisons.studies.suite import summarise
 from problems.errors import warn
 
 
@@ -44,27 +41,14 @@ def run(
     """
     check_refine(refine)
     setups = load_each(cases, parameters)
-    jobs = min(job_count(jobs), len(setups))
     destination = None if out is None else reserve_report(Path(out), setups, force)
 
-    finished: dict[str, tuple[Suite, Section | None]] = {}
-    report = progress or (lambda done, total: None)
-    report(0, len(setups))
-    task = partial(_run_and_draw, setups, refine, drawn=out is not None)
-    with closing(on_processes(task, setups, jobs)) as answers:
-        for label, answer in answers:
-            if isinstance(answer, WorkerDied):
-                lost = {"suite": without_table("fail", f"No result: {answer}.")}
-                answer = Suite(label, setups[label], lost), None
-            finished[label] = answer
-            report(len(finished), len(setups))
-
-    suites = [finished[label][0] for label in setups]
+    progress = progress or (lambda done, total: None)
+    finished = run_suites(setups, refine, jobs, progress, drawn=destination is not None)
     if destination is not None:
-        sections = [
-            finished[suite.label][1] or suite_section(suite, illustrated=False) for suite in suites
-        ]
-        write_page(run_page(suites, sections, refine), destination)
+        write_page(run_page(finished, refine), destination)
+
+    suites = [suite for suite, _ in finished]
     for suite in suites:
         for message in suite.warnings:
             warn(f"{suite.label}: {message}")
@@ -74,11 +58,3 @@ def run(
         for suite in suites
     }
     return RunResult(overall(summary["verdict"]), summary, tables)
-
-
-def _run_and_draw(
-    setups: Mapping[str, Setup], refine: int, label: str, *, drawn: bool
-) -> tuple[Suite, Section | None]:
-    """The figures are drawn where the suite ran: in parallel, and from solutions still cached."""
-    suite = run_suite(label, setups[label], refine)
-    return suite, suite_section(suite) if drawn else None

@@ -1,25 +1,20 @@
 """The report of a run."""
 
-import warnings
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from math import ceil
 from pathlib import Path
 
 from comparisons.accuracy.verdicts import overall
 from comparisons.cases.description import description_of
-from comparisons.reports.audit_table import audit_table, findings
-from comparisons.reports.convergence_plot import convergence_figure
-from comparisons.reports.page import Exhibit, Figure, Page, Section
+from comparisons.commands.run.illustrations import FIGURES, Illustrations
+from comparisons.reports.page import Exhibit, Page, Section
 from comparisons.reports.page_files import report_folder
-from comparisons.reports.solution_plots import field_figure, methods_figure
 from comparisons.runtime.files import Destination
 from comparisons.studies.case import Setup
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.outcome import Outcome
 from comparisons.studies.suite import Suite, summarise
-from problems.errors import HeatproofWarning
 
 
 def reserve_report(folder: Path, setups: Mapping[str, Setup], force: bool) -> Destination:
@@ -29,7 +24,7 @@ def reserve_report(folder: Path, setups: Mapping[str, Setup], force: bool) -> De
         tables = [study.name for study in studies_of(setup.case)]
         tables += ["audit"] if setup.case.printed else []
         files += [f"{label}/{name}.csv" for name in tables]
-        files += [f"{label}/{name}.png" for name in ("field", "methods", "convergence")]
+        files += [f"{label}/{name}.png" for name in FIGURES]
         # An earlier run's case file may be this run's input, as long as it stays as it is.
         stored = folder / label / "case.toml"
         if not (stored.is_file() and stored.read_bytes() == description_of(setup).toml.encode()):
@@ -38,8 +33,8 @@ def reserve_report(folder: Path, setups: Mapping[str, Setup], force: bool) -> De
     return report_folder(folder, *files, force=force, inputs=inputs)
 
 
-def run_page(suites: Sequence[Suite], sections: Sequence[Section], refine: int) -> Page:
-    summary = summarise(suites)
+def run_page(suites: Sequence[tuple[Suite, Illustrations]], refine: int) -> Page:
+    summary = summarise([suite for suite, _ in suites])
     counts = Counter(summary["verdict"])
     tests = counts["pass"] + counts["fail"] + counts["inconclusive"]
     sentences = {
@@ -53,14 +48,13 @@ def run_page(suites: Sequence[Suite], sections: Sequence[Section], refine: int) 
     return Page(
         "heatproof report",
         " ".join(sentence for sentence, count in sentences.items() if count),
-        sections,
+        [_section(suite, illustrations) for suite, illustrations in suites],
         overall(summary["verdict"]),
         Exhibit("The verdict of every study", summary, "summary"),
     )
 
 
-def suite_section(suite: Suite, *, illustrated: bool = True) -> Section:
-    """Drawing runs the case's methods, so it is left out where they have brought a process down."""
+def _section(suite: Suite, illustrations: Illustrations) -> Section:
     case, label, about = suite.setup.case, suite.label, description_of(suite.setup)
     summaries = {study.name: f"{study.name}: {study.summary}" for study in studies_of(case)}
     exhibits = [
@@ -74,10 +68,7 @@ def suite_section(suite: Suite, *, illustrated: bool = True) -> Section:
         )
         for name, outcome in suite.outcomes.items()
     ]
-    if case.printed is not None and illustrated:
-        table = audit_table([case]).drop(columns="case")
-        finding = " ".join(findings(table))
-        exhibits.append(Exhibit("The paper's printed numbers", table, f"{label}/audit", finding))
+    exhibits += illustrations.exhibits
     exhibits.append(Exhibit("The parameters of this run", about.parameters))
 
     facts = about.facts | {
@@ -85,22 +76,21 @@ def suite_section(suite: Suite, *, illustrated: bool = True) -> Section:
     }
     if suite.setup.file is not None:
         facts["Case file"] = (suite.setup.file,)
-    figures, troubles = _figures(suite) if illustrated else ([], [])
     return Section(
         label,
         about.title,
         overall(outcome.verdict for outcome in suite.outcomes.values()),
         _findings(suite),
-        [*suite.warnings, *troubles],
+        [*suite.warnings, *illustrations.troubles],
         facts,
-        figures,
+        [figure for _, figure in illustrations.figures],
         exhibits,
         {f"{label}/case.toml": about.toml},
     )
 
 
 def _findings(suite: Suite) -> list[str]:
-    """What went wrong, what was confirmed, and how good the approximations are."""
+    """Say what went wrong, what was confirmed, and how good the approximations are."""
     outcomes = suite.outcomes.values()
     troubles = [
         f"{name} {'fails' if outcome.verdict == 'fail' else 'is inconclusive'}. {outcome.reason}"
@@ -129,29 +119,3 @@ def _confirmation(passed: Sequence[Outcome], tests: int) -> str:
     if max(misses) == 0:
         return f"{sentence}, and their orders are in the range that theory allows."
     return f"{sentence}, and their orders are within {ceil(100 * max(misses)) / 100:g} of theory."
-
-
-def _figures(suite: Suite) -> tuple[list[Figure], list[str]]:
-    """The figures, and why any is missing. No figure is worth the loss of the tables."""
-    case, problem = suite.setup.case, suite.setup.problem
-    picture, profile = case.picture, case.profile
-    studies = {
-        name: (outcome.table, outcome.expected_order)
-        for name, outcome in suite.outcomes.items()
-        if outcome.expected_order and {"h", "rms"} <= set(outcome.table)
-    }
-    artists: dict[str, Callable[[str], Figure | None]] = {}
-    if picture is not None:
-        artists["field"] = lambda file: field_figure(file, case, problem, picture(problem))
-    if profile is not None:
-        artists["methods"] = lambda file: methods_figure(file, case, problem, profile(problem))
-    artists["convergence"] = partial(convergence_figure, studies=studies)
-
-    figures, troubles = [], []
-    for name, draw in artists.items():
-        try:
-            with warnings.catch_warnings(action="ignore", category=HeatproofWarning):
-                figures.append(draw(f"{suite.label}/{name}"))
-        except Exception as error:
-            troubles.append(f"there is no figure of the {name}: {error}")
-    return [figure for figure in figures if figure], troubles

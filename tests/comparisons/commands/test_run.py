@@ -46,14 +46,36 @@ def test_a_study_that_raises_is_no_pass_and_stops_no_other(error, verdict, overa
     assert result.verdict == overall
 
 
-def test_a_process_that_dies_takes_no_other_case_with_it(tmp_path):
+def test_a_process_that_dies_takes_no_other_study_with_it(tmp_path):
     dying = with_study("dying", lambda problem, refine: os._exit(1))
     result = heatproof.run(QUICK, dying, QUICK, out=tmp_path, jobs=2)
 
-    summary = pd.read_csv(tmp_path / "summary.csv").set_index("case")
-    assert summary["verdict"].to_dict() == {"shell": "pass", "dying": "fail", "shell-2": "pass"}
+    summary = pd.read_csv(tmp_path / "summary.csv")
+    assert summary["case"].tolist() == ["shell", "dying", "dying", "shell-2"]
+    assert summary["verdict"].tolist() == ["pass", "fail", "pass", "pass"]
     assert result.verdict == "fail"
     assert "process died" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_studies_are_spread_longest_first_and_those_that_share_stay_together():
+    def whereabouts(problem, refine):
+        table = pd.DataFrame({"pid": [os.getpid()], "start": [time.monotonic()]})
+        return heatproof.Outcome(table, "measured", "")
+
+    costs = {"short": (None, 1), "a": ("x", 3), "long": (None, 5), "b": ("x", 3)}
+    studies = tuple(heatproof.Study(name, "", whereabouts, *costs[name]) for name in costs)
+    tables = heatproof.run(replace(QUICK, studies=studies), jobs=2).tables["shell"]
+    assert list(tables) == list(costs)
+    found = pd.concat(tables).droplevel(1)
+    assert found["pid"]["a"] == found["pid"]["b"] != found["pid"]["long"]
+    assert found["start"]["short"] > found["start"][["b", "long"]].min()
+
+
+def test_a_lack_of_memory_is_no_failed_comparison(cli, monkeypatch):
+    monkeypatch.setattr("comparisons.cases.shell.CASE", with_study("shell", raising(MemoryError())))
+    finished = cli("run", "shell", "--format", "csv")
+    assert (finished.status, finished.table["verdict"].tolist()) == (2, ["inconclusive", "pass"])
+    assert finished.err.splitlines()[-1].startswith("error: out of memory")
 
 
 def test_a_figure_that_cannot_be_drawn_costs_no_table(tmp_path):
@@ -125,3 +147,18 @@ def test_an_interruption_leaves_no_stray_file_or_process(tmp_path, arguments, st
         wait_until(lambda: all(map(is_gone, children)))
         assert b"Traceback" not in started.stderr.read()
     assert {path.name for path in Path(tmp_path).iterdir()} == left
+
+
+@pytest.mark.skipif(os.name != "posix", reason="only there does a process see its parent go")
+def test_workers_do_not_outlive_a_killed_parent():
+    script = (
+        "import time; from comparisons.runtime.workers import on_processes\n"
+        "for _ in on_processes(time.sleep, [0, 600, 600], 2): print(flush=True)"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as started:
+        started.stdout.readline()
+        children = psutil.Process(started.pid).children(recursive=True)
+        started.kill()
+    assert len(children) >= 2
+    wait_until(lambda: all(map(is_gone, children)))
