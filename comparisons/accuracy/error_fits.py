@@ -66,6 +66,15 @@ class Moments:
         self.gram, self.load = np.zeros((count, count)), np.zeros(count)
         self.values = 0  # how many the solver computed, over all the times
 
+    @classmethod
+    def pooled(cls, parts: Sequence["Moments"]) -> "Moments":
+        whole = cls(parts[0].polynomials)
+        for part in parts:
+            whole.gram += part.gram
+            whole.load += part.load
+            whole.values += part.values
+        return whole
+
     def add(self, x: Array, time: float, weights: Array, field: Array) -> None:
         monomials = self.polynomials.at(x, time)
         weighted = monomials * weights

@@ -1,7 +1,6 @@
 """Norms of the difference between a discrete field and an exact one."""
 
-import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from inspect import signature
 
@@ -63,8 +62,29 @@ class Norms:
     largest: float  # over the nodes and the quadrature points
     floor: float  # an rms error below this is round-off, or the reference's own
     mean: float  # of the field itself
-    # The error itself, if there were polynomials to fit it by.
-    field: Moments | None = dataclasses.field(default=None, kw_only=True)
+    nodal_rms: float  # over the nodes, all with the same weight
+    field: Moments | None  # the error itself, if there were polynomials to fit it by
+
+    @classmethod
+    def undefined(cls) -> "Norms":
+        """Return the norms of a field with a value that is no number."""
+        nan = np.nan
+        return cls(nan, nan, nan, nan, nan, nan, nan, nan, field=None)
+
+    @classmethod
+    def pooled(cls, times: Sequence["Norms"]) -> "Norms":
+        """Combine the norms at several times: as root mean squares, or by the greatest."""
+
+        def over_times(name: str) -> Array:
+            return np.array([getattr(norms, name) for norms in times])
+
+        fields = [norms.field for norms in times if norms.field]
+        with np.errstate(over="ignore"):
+            squared = ("l2", "rms", "h1", "floor", "nodal_rms")
+            pooled = {name: float(np.sqrt(np.mean(over_times(name) ** 2))) for name in squared}
+        pooled |= {name: float(over_times(name).max()) for name in ("max", "largest")}
+        mean = float(over_times("mean").mean())
+        return cls(**pooled, mean=mean, field=Moments.pooled(fields) if fields else None)
 
 
 class _ErrorSums:
@@ -72,6 +92,7 @@ class _ErrorSums:
 
     def __init__(self, polynomials: Polynomials | None = None) -> None:
         self._sums, self._peaks = np.zeros(5), np.zeros(3)
+        self._nodes, self._squared_nodal_error = 0, 0.0
         self._field = None if polynomials is None else Moments(polynomials)
 
     def add(self, sample: Sample, truth: Values, at_nodes: Values) -> None:
@@ -85,6 +106,8 @@ class _ErrorSums:
 
         integrands = [np.ones_like(error), error**2, gradient_error, estimate**2, sample.values]
         self._sums += np.array(integrands) @ sample.weights
+        self._nodes += len(nodal_error)
+        self._squared_nodal_error += nodal_error @ nodal_error
         # np.maximum, unlike max(), lets a NaN through to the verdict.
         largest = [np.abs(part).max(initial=0) for part in (nodal_error, error, truth.temperature)]
         self._peaks = np.maximum(self._peaks, largest)
@@ -102,6 +125,7 @@ class _ErrorSums:
             largest=float(self._peaks[:2].max()),
             floor=float(3 * np.sqrt(squared_estimate / volume) + 1e-12 * self._peaks[2]),
             mean=float(total / volume),
+            nodal_rms=float(np.sqrt(self._squared_nodal_error / max(self._nodes, 1))),
             field=self._field,
         )
 

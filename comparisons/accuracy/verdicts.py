@@ -63,6 +63,7 @@ class Judgement:
     observed_order: float | None = None
     persistent: Remainder | None = None  # the error that stays at h = 0, if the verdict rests on it
     needs_level: bool = False  # whether a finer level could change the verdict on the order
+    misses_tolerance: bool = False
 
 
 def judge(errors: LevelErrors, expected: Orders, tolerance: float | None = None) -> Judgement:
@@ -72,11 +73,15 @@ def judge(errors: LevelErrors, expected: Orders, tolerance: float | None = None)
     judgement = _by_convergence(errors, expected) or _without_order(errors, tolerance)
     if tolerance is None:
         return judgement
-    limit = against_tolerance(errors.largest, tolerance)
-    if limit.verdict == "fail" and judgement.verdict == "pass":
-        return replace(judgement, verdict="fail", reason=limit.reason)
-    verdict = "fail" if limit.verdict == "fail" else judgement.verdict
-    return replace(judgement, verdict=verdict, reason=f"{judgement.reason} {limit.reason}")
+    if expected.roughness == "jump":  # beside it the largest error never falls
+        limit = against_tolerance(errors.rms[-1], tolerance, "The rms error")
+    else:
+        limit = against_tolerance(errors.largest, tolerance)
+    reason = f"{judgement.reason} {limit.reason}"
+    if limit.verdict == "pass":
+        return replace(judgement, reason=reason)
+    reason = limit.reason if judgement.verdict == "pass" else reason
+    return replace(judgement, verdict="fail", reason=reason, misses_tolerance=True)
 
 
 def against_tolerance(error: float, tolerance: float, what: str = "The largest error") -> Judgement:
@@ -122,7 +127,7 @@ def _by_convergence(errors: LevelErrors, expected: Orders) -> Judgement | None:
     order = errors.last_order
     return replace(
         judgement,
-        reason=f"Order {order:.2f}, expected {expected}{judgement.reason}",
+        reason=f"Order {order:z.2f}, expected {expected}{judgement.reason}",
         observed_order=order if np.isfinite(order) else None,
         needs_level=judgement.verdict != "pass",
     )
@@ -152,9 +157,7 @@ def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
         return _too_slow(errors)
     is_fast = min(order + ORDER_MARGIN, errors.last_order + _FAR_BELOW) >= expected.lowest
     if is_fast and share < (_NEGLIGIBLE_SHARE if expected.scatters else _TELLING_SHARE):
-        return _passed(
-            errors, f", and {order:.2f} over three levels, with little error left at h = 0"
-        )
+        return _passed(errors, f", and {order:.2f} over three levels")
     return _undecided(errors, expected)
 
 
@@ -205,7 +208,7 @@ def _passed(errors: LevelErrors, remark: str) -> Judgement:
 
 
 def _too_slow(errors: LevelErrors) -> Judgement:
-    order = f", and {errors.order_over(3):.2f} over three levels" if len(errors.rms) > 2 else ""
+    order = f", and {errors.order_over(3):z.2f} over three levels" if len(errors.rms) > 2 else ""
     return Judgement("fail", f"{order}: the error does not fall as it should.")
 
 

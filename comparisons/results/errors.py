@@ -1,12 +1,12 @@
 """The norms of one result's error, and the error below which its digits say nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analytic.values import Values
-from comparisons.accuracy.error_fits import Moments, Polynomials
+from comparisons.accuracy.error_fits import Polynomials
 from comparisons.accuracy.norms import Exact, Norms, Sample, norms_in_kelvin_and_judged
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
@@ -22,41 +22,44 @@ _PROBES = 500
 
 @dataclass(frozen=True)
 class Measured:
-    norms: Norms  # in kelvin
-    # The rms error whose order is judged: in the Kirchhoff variable, if the case has one.
-    error: float
-    # In the same unit, what the reference and the rounding of the values can account for ...
-    floor: float
-    # ... and what may come on top: from coordinates that were rounded and are not just round, and
-    # from the round-off of solving on so fine a mesh.
-    blur: float
-    field: Moments | None = None
+    """The error of one level, at one time or pooled over several."""
 
-    @property
-    def is_resolved(self) -> bool:
-        """Whether the error is surely the solver's."""
-        return self.error > self.floor + self.blur
+    norms: Norms  # in kelvin
+    # In the Kirchhoff variable, if the case has one. Its floor includes the file's last digit.
+    judged: Norms
+    # What may come on top of that floor: from rounded coordinates and times, and from the
+    # round-off of solving on so fine a mesh.
+    extra_round_off: float
+
+    @classmethod
+    def pooled(cls, times: Sequence["Measured"]) -> "Measured":
+        return cls(
+            Norms.pooled([each.norms for each in times]),
+            Norms.pooled([each.judged for each in times]),
+            rms(np.array([each.extra_round_off for each in times])),
+        )
 
 
 def measure_error(placed: Placed, truth: Truth, time: float, polynomials: Polynomials) -> Measured:
+    """Return the norms of a result's error, with its fit by the polynomials."""
     if not np.isfinite(placed.result.values).all():
-        return Measured(Norms(*[np.nan] * 7), np.nan, np.nan, np.nan)
+        return Measured(Norms.undefined(), Norms.undefined(), np.nan)
     exact, bands = checked(truth.exact(placed.frame), truth), truth.kirchhoff
     with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
         values = placed.result.values if bands is None else bands.integral(placed.result.values)
         samples = _samples(placed, values, truth, time)
         norms, judged = norms_in_kelvin_and_judged(samples, exact, bands, polynomials)
-        rounding, blur = _rounding(placed, truth, time)
+        last_digit, extra_round_off = _rounding(placed, truth, time)
     if not placed.result.interpolated:
         norms = replace(norms, l2=np.nan)
-    return Measured(norms, judged.rms, judged.floor + rounding, blur, judged.field)
+    return Measured(norms, replace(judged, floor=judged.floor + last_digit), extra_round_off)
 
 
 def checked(exact: Exact, truth: Truth) -> Exact:
-    """A reference with no answer must not fail the user's solver. It is spared empty batches."""
+    """Return the reference with a guard: if it has no answer, that must not fail the solver."""
 
     def finite(x: Array, time: float) -> Values:
-        if x.shape[1] == 0:
+        if x.shape[1] == 0:  # a reference need not accept an empty array
             return Values(np.zeros(0), gradient=x)
         values = exact(x, time)
         if not np.isfinite(values.temperature).all():
@@ -67,14 +70,21 @@ def checked(exact: Exact, truth: Truth) -> Exact:
 
 
 def probes(placed: Placed, truth: Truth, time: float) -> tuple[Array, Array]:
-    """A few hundred of the result's sites that count in the norms, and its values there."""
+    """Return a few hundred of the result's sites that count in the norms, and its values there."""
     counted = np.flatnonzero(truth.counts(placed.frame, placed.sites, time))
     chosen = np.random.default_rng(0).permutation(counted)[:_PROBES]
     return placed.sites[:, chosen], placed.result.values[chosen]
 
 
+def weighted_points(placed: Placed, truth: Truth, time: float, most: int) -> tuple[Array, Array]:
+    """Return at most so many positions, with weights, that stand for those of the norms."""
+    samples = _samples(placed, placed.result.values, truth, time)
+    x, weights = zip(*(_thinned(part.points, part.weights, most) for part in samples), strict=True)
+    return _thinned(np.hstack(x), np.concatenate(weights), most)
+
+
 def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:
-    """The L² error in the cells that reach into a part of the body that norms leave out."""
+    """Return the L² error in the cells that reach into a part of the body that norms leave out."""
     result, exact, squared = placed.result, checked(truth.exact(placed.frame), truth), 0.0
     for batch in batches(result) if result.interpolated else ():
         # A little inside each node: a cell that only touches that part is not cut by it.
@@ -92,7 +102,7 @@ def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:
 
 
 def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterator[Sample]:
-    """The cells, then the nodes: in parts of their own, so that no node is evaluated twice."""
+    """Yield the cells, then the nodes. They come apart so that no node is evaluated twice."""
     result, sites = placed.result, placed.sites
     nowhere, nothing = sites[:, :0], values[:0]
 
@@ -120,28 +130,39 @@ def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterat
             yield Sample(time, x, np.ones_like(part), part, None, x, part).where(counts)
 
 
+def _thinned(x: Array, weights: Array, most: int) -> tuple[Array, Array]:
+    """Pick points at random, one from each of `most` runs of equal weight."""
+    if len(weights) <= most:
+        return x, weights
+    share = weights.sum() / most
+    marks = share * (np.arange(most) + np.random.default_rng(0).random(most))
+    return x[:, np.searchsorted(np.cumsum(weights)[:-1], marks)], np.full(most, share)
+
+
 def _rounding(placed: Placed, truth: Truth, time: float) -> tuple[float, float]:
-    """The rms step of the values' last digit, and the further doubt that `Measured` calls blur."""
-    written_x, written_values = placed.source.as_written
+    """Return the rms step of the values' last digit, and the extra round-off of `Measured`."""
+    source, exact = placed.source, truth.exact(placed.frame)
+    written_x, written_values = source.as_written
     x, values = probes(placed, truth, time)
     slope = 1 if truth.kirchhoff is None else truth.kirchhoff.at(values)
     precision = Precision.of(written_values)
-    rounding = rms(slope * precision.steps(values))
-    round_off = rms(slope * values) * np.finfo(float).eps * _condition_number(placed)
+    extra = rms(slope * values) * np.finfo(float).eps * _condition_number(placed)
 
-    gradient = truth.exact(placed.frame)(x, time).gradient
-    reach = np.abs(written_x).max()
-    if gradient is None or reach == 0:
-        return rounding, round_off
-    # One format writes both, so coordinates with fewer digits than the values are merely round.
-    relative_step = Precision.of(written_x).at_least(precision).steps(reach) / reach
-    step = relative_step * np.abs(placed.result.x).max()
-    moved = np.nan_to_num(slope * step * np.linalg.norm(gradient, axis=0), posinf=0)
-    return rounding, round_off + rms(moved)
+    reference, reach = exact(x, time), np.abs(written_x).max()
+    if reference.gradient is not None and reach > 0:
+        # One format writes both, so coordinates with fewer digits than the values are merely round.
+        relative_step = Precision.of(written_x).at_least(precision).steps(reach) / reach
+        step = relative_step * np.abs(placed.result.x).max()
+        moved = slope * step * np.linalg.norm(reference.gradient, axis=0)
+        extra += rms(np.nan_to_num(moved, posinf=0))
+    if 0 < source.time_rounding < time < np.inf:
+        earlier = exact(x, time - source.time_rounding)
+        extra += rms(slope * (reference.temperature - earlier.temperature))
+    return rms(slope * precision.steps(values)), extra
 
 
 def _condition_number(placed: Placed) -> float:
-    """Roughly that of a conduction matrix: the square of the number of unknowns along a side."""
+    """Estimate that of a conduction matrix: the square of the number of unknowns along a side."""
     result = placed.result
     extents = np.ptp(result.x, axis=1)
     dimension = max(int((extents > 1e-7 * extents.max()).sum()), 1)

@@ -6,8 +6,11 @@ import numpy as np
 
 from comparisons.accuracy.frames import Frame
 from comparisons.accuracy.orders import Discretisation, Orders
+from comparisons.results.evidence import Evidence
 from comparisons.results.placement import Placed, in_parts
 from comparisons.results.truth import Truth
+from meshes.results.precision import Precision
+from meshes.results.result import Result
 from problems.arrays import Array
 
 # However high the degree, flat sides stand off a curved surface by the square of their length.
@@ -16,17 +19,37 @@ _POLYGON_ORDER = 2
 _ONE_FACE = 0.5
 
 
-def expected_orders(coarsest: Placed, truth: Truth, size: float, time: float) -> Orders:
+def expected_orders(evidence: Evidence, given: float | None) -> tuple[Orders, str]:
+    """Return the orders to expect, and a remark if the degree is not that of the cells."""
+    coarsest, truth, remark = evidence.levels[0], evidence.truth, ""
     result = coarsest.result
     degree = min(block.kind.degree for block in result.blocks) if result.interpolated else 1
-    orders = truth.orders(Discretisation(degree, size, (time,)))
+    if degree > 1 and _is_linear(result):
+        remark = f"The cells have degree {degree}, but the field on them is linear."
+        degree = 1
+    orders = truth.orders(Discretisation(degree, evidence.sizes[-1], tuple(evidence.times)))
+    if given is not None:
+        return replace(orders, lowest=given, highest=given), ""
     if degree > 1 and _cuts_a_curved_surface(coarsest, truth):
-        return replace(orders, lowest=min(orders.lowest, _POLYGON_ORDER))
-    return orders
+        orders = replace(orders, lowest=min(orders.lowest, _POLYGON_ORDER))
+    return orders, remark
+
+
+def _is_linear(result: Result) -> bool:
+    """Return whether the corners fix the field, as when linear elements lie on a curved mesh."""
+    rounding = Precision.of(result.values).steps(np.abs(result.values).max())
+    slack = rounding + 1e-12 * np.abs(result.values).max()
+    for block in result.blocks:
+        linear, values = block.kind.linear, result.values[block.nodes]
+        with np.errstate(over="ignore", invalid="ignore"):
+            from_corners = values[:, : linear.size] @ linear.values(block.kind.nodes).T
+            if not np.abs(values - from_corners).max() <= slack:
+                return False
+    return True
 
 
 def _cuts_a_curved_surface(placed: Placed, truth: Truth) -> bool:
-    """Whether straight edges have both their ends on one face of the body, and their middle off it.
+    """Return whether straight edges have both ends on one face of the body, and the middle off it.
 
     A mesh that follows the surface can have a few such edges too, across its obtuse corners.
     """
@@ -47,7 +70,7 @@ def _cuts_a_curved_surface(placed: Placed, truth: Truth) -> bool:
 
 
 def _normals(x: Array, frame: Frame, truth: Truth, near: float) -> Array:
-    """The outward normal at each node on the surface, and zero at the others."""
+    """Return the outward normal at each node on the surface, and zero at the others."""
     nudges = near * np.concatenate([np.eye(len(x)), -np.eye(len(x))])
     outward = np.sum([truth.beyond(frame, x + nudge[:, None]) for nudge in nudges], axis=0)
     length = np.linalg.norm(outward, axis=0)

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
+from meshes.results.selection import Selection
 from problems.errors import InputError
 from problems.units import conversion_factor
 
@@ -14,15 +16,22 @@ class Reading:
     """Which values to take from the files, and what the files do not say about them."""
 
     field: str | None = None
-    time: float | None = None  # the last step if None, and inf if the results are steady
+    # The last step if None, inf if the results are steady, and "all" for every step they share.
+    time: float | Literal["all"] | None = None
+    columns: str | Sequence[str] | None = None
+    values: str | None = None
     axisymmetric: bool = False
     metres_per_unit: float = 1.0
 
     def __post_init__(self) -> None:
-        if self.time is not None and not self.time >= 0:
-            raise InputError(
-                f"time must be 0 or later (inf is the steady state), not {self.time:g}"
-            )
+        if isinstance(self.time, str) and self.time != "all":
+            raise InputError(f"time must be a number of seconds, inf or all, not '{self.time}'")
+
+    @property
+    def selection(self) -> Selection:
+        """The part that the readers of files need."""
+        time = None if self.time == "all" else self.time
+        return Selection(field=self.field, time=time, columns=self.columns, values=self.values)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +41,7 @@ class Criteria:
     order: float | None = None
     tolerance: float | None = None  # on the largest error of the finest level
     sizes: Sequence[float] | None = None  # the h of each result in turn
+    suspects: bool | None = None  # whether to seek them. If None, unless the reference is slow
 
     def __post_init__(self) -> None:
         # Any lower, and an error that does not fall at all would be within the margin.

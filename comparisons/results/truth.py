@@ -10,7 +10,7 @@ from analytic.values import Values
 from comparisons.accuracy.frames import Frame, aligned
 from comparisons.accuracy.norms import Exact, exact_in, gradient_request
 from comparisons.accuracy.orders import Discretisation, Orders
-from comparisons.studies.case import Case, Method, Setup
+from comparisons.studies.case import Method, Setup
 from comparisons.studies.methods import with_mesh_error
 from meshes.results.grid import AXES
 from problems.arrays import Array
@@ -29,24 +29,27 @@ class Truth(Protocol):
     kirchhoff: Bands | None
     size: float
     body: str
+    is_slow: bool  # whether each other set of data would take seconds to solve
 
     def exact(self, frame: Frame) -> Exact: ...
 
     def orders(self, discretisation: Discretisation) -> Orders: ...
 
     def beyond(self, frame: Frame, x: Array) -> Array:
-        """For each position, the vector by which it lies outside the body."""
+        """Return, for each position, the vector by which it lies outside the body."""
 
     def counts(self, frame: Frame, x: Array, time: float) -> Array:
-        """Which of the positions count in a norm."""
+        """Return which of the positions count in a norm."""
 
     def require_time(self, time: float) -> None: ...
 
 
 class CaseTruth:
-    def __init__(self, case: Case, problem: Problem) -> None:
-        self._case, self._problem = case, problem
-        self.setup: Setup | None = Setup(case, problem)
+    """The solution of a case with one set of data."""
+
+    def __init__(self, setup: Setup) -> None:
+        case, problem = self._case, self._problem = setup.case, setup.problem
+        self.setup: Setup | None = setup
         self.name = f"{case.name} ({case.truth.name})"
         self.frames = case.frames(problem)
         self.coordinates = tuple(name for name in problem.coordinates if name != "t")
@@ -55,6 +58,7 @@ class CaseTruth:
         self.size = problem.length_scale
         self.body = problem.describe_body()
         method = case.truth
+        self.is_slow = method.is_slow or bool(method.levels)
         self._reference = partial(_converged, method) if method.levels else method.function
 
     def exact(self, frame: Frame) -> Exact:
@@ -83,7 +87,7 @@ class CaseTruth:
 
 
 def _converged(method: Method, problem: Problem, **points: Array) -> Values:
-    """Finite elements a level beyond their default, with the change from that as their error."""
+    """Solve a level beyond the default, with the change from the default as the error estimate."""
     function = partial(method.function, **gradient_request(method.function))
     return with_mesh_error(
         replace(method, function=function), problem, points, method.levels[-1] + 1
@@ -97,6 +101,7 @@ class FormulaTruth:
     formula: Formula
     setup: Setup | None = None
     kirchhoff: Bands | None = None
+    is_slow: bool = False
     size: float = 0.0
     body: str = "x ≥ 0 in an axisymmetric model"
 

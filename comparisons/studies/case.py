@@ -40,6 +40,8 @@ class Method:
     degrees: tuple[int, ...] = ()
     # In a case with several references: whether this is the one for the problem's data.
     is_reference_for: Callable[[Any], bool] | None = None
+    # Whether each new set of data takes seconds, so that `check` tries others only if asked.
+    is_slow: bool = False
 
     def __post_init__(self) -> None:
         if bool(self.levels) != bool(self.degrees):

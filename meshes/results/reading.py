@@ -46,7 +46,8 @@ class Source:
 
     def has_step_at(self, time: float) -> bool:
         """Return whether `read` would find a step at this time."""
-        return any(self._matches(stamp, time) for stamp in self.steps.times)
+        nearest = min(self.steps.times, key=lambda stamp: abs(stamp - time), default=None)
+        return nearest is not None and self._matches(nearest, time)
 
     def read(self, time: float | None = None) -> Result:
         """Return the field at this time, or at the last step if that is None or inf."""

@@ -28,7 +28,12 @@ CASE = Case(
     name="plate",
     problem=Plate,
     methods=(
-        Method("front-tracking", "spectral elements that follow the band edges", front_tracking),
+        Method(
+            "front-tracking",
+            "spectral elements that follow the band edges",
+            front_tracking,
+            is_slow=True,
+        ),
         Method("biot", "the paper's two-stage variational scheme", biot),
         Method(
             "fem",

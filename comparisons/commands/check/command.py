@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
+from typing import Literal
 
 from comparisons.cases.lookup import CaseLike, Overrides, load
 from comparisons.commands.check.error_files import reserve_report, write_check
@@ -20,43 +21,99 @@ def check(
     exact: str | None = None,
     parameters: Overrides | None = None,
     field: str | None = None,
-    time: float | None = None,
+    time: float | Literal["all"] | None = None,
+    columns: str | Sequence[str] | None = None,
+    values: str | None = None,
     axisymmetric: bool = False,
     length_unit: str = "m",
     order: float | None = None,
     tolerance: float | None = None,
     sizes: Sequence[float] | None = None,
+    suspects: bool | None = None,
     out: str | PathLike[str] | None = None,
     force: bool = False,
 ) -> CheckResult:
-    """Judge another solver's results against a case, or against the formula `exact` in x, y, z, t.
+    """Judge another solver's results against a case or a formula, and name the likely mistake.
 
-    `results` has one for each level, in any order. Each is a path, a table of columns, a
-    meshio.Mesh, or a dict like {"points": rows, "cells": {"triangle": rows}, "T": values, "t": 5}.
+    Parameters
+    ----------
+    case : str, path or Case
+        A case's name, a case file, or a case of your own. Leave it out if `exact` is given.
+    results : one result, or a list with one for each level, in any order
+        Each is a path, a table of columns, a meshio.Mesh, or a dict like
+        {"points": rows, "cells": {"triangle": rows}, "T": values, "t": 5}.
+    exact : str, optional
+        The solution as a formula in x, y, z and t.
+    parameters : dict, optional
+        Values that replace the case's, such as {"outer.film": 20}.
+    field : str, optional
+        The name of the temperature, if that is not obvious.
+    time : float or "all", optional
+        The step to judge, in place of the last. inf says that the results are steady. "all" pools
+        the error over the steps after t = 0 that all levels share.
+    columns : str or list of str, optional
+        Names for a table's columns, such as "x,_,T", where "_" skips one.
+    values : "nodes" or "cells", optional
+        Which values to take, if a file has the field in both.
+    axisymmetric : bool
+        Whether x is the radius and y the axis.
+    length_unit : str
+        The unit of the coordinates, such as "mm".
+    order : float, optional
+        The expected order, in place of that of the cells.
+    tolerance : float, optional
+        The largest error allowed on the finest level, in kelvin.
+    sizes : list of float, optional
+        The time step or cell size of each result in turn.
+    suspects : bool, optional
+        Whether to search the data for the cause of an error that stays at h = 0. By default this
+        is done unless the reference is slow.
+    out : path, optional
+        A folder for the report and the error fields.
+    force : bool
+        Whether files in `out` that heatproof did not write may be replaced.
 
-    `time` picks the step: the last unless given, and inf if the results are steady. `order` stands
-    for the expected order, and `sizes` for the h of each result. `tolerance` limits the largest
-    error of the finest level. With `out`, the table and the error fields go to that folder.
+    Returns
+    -------
+    CheckResult
+        The verdict, its reason, the errors of the levels, and the suspects.
+
+    Examples
+    --------
+    A tube whose inner wall was held at 102 degrees in place of 100:
+
+    >>> import numpy as np, heatproof
+    >>> radii = [{"r": np.linspace(1, 1.1, count)} for count in (11, 21, 41)]
+    >>> wrong = {"inner_temperature": 102}
+    >>> found = heatproof.check(
+    ...     "shell", [heatproof.evaluate("shell", r, parameters=wrong) for r in radii]
+    ... )
+    >>> found.verdict, found.suspects[0]["parameter"], round(found.suspects[0]["change"], 3)
+    ('fail', 'inner_temperature', 0.02)
     """
     truth = _truth(case, exact, parameters)
     reading = Reading(
-        field=field, time=time, axisymmetric=axisymmetric, metres_per_unit=metres_in(length_unit)
+        field=field,
+        time=time,
+        columns=columns,
+        values=values,
+        axisymmetric=axisymmetric,
+        metres_per_unit=metres_in(length_unit),
     )
-    criteria = Criteria(order=order, tolerance=tolerance, sizes=sizes)
+    criteria = Criteria(order=order, tolerance=tolerance, sizes=sizes, suspects=suspects)
     results = list(results) if isinstance(results, Iterator) else results
     destination = None if out is None else reserve_report(out, results, truth, force)
 
     assessment = assess(results, truth, reading, criteria)
     found = CheckResult.of(assessment)
     if destination is not None:
-        write_check(found, assessment.evidence.levels, truth, destination)
+        write_check(found, assessment, destination)
     return found
 
 
 def _truth(case: CaseLike | None, exact: str | None, parameters: Overrides | None) -> Truth:
     if case is not None and exact is None:
-        setup = load(case, parameters)
-        return CaseTruth(setup.case, setup.problem)
+        return CaseTruth(load(case, parameters))
     if case is not None or exact is None:
         raise InputError("give either a case or an exact formula to check against")
     if parameters:

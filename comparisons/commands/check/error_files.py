@@ -1,6 +1,5 @@
 """The files that a check leaves: its report, and each level's error for ParaView."""
 
-from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from analytic.batches import in_batches
 from comparisons.commands.check.result import CheckResult
+from comparisons.results.assessment import Assessment, named_results
 from comparisons.results.errors import checked
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
@@ -22,28 +22,26 @@ def reserve_report(
     """Make sure that the report may be written, before any result is read."""
     from comparisons.reports.page_files import report_folder
 
-    is_one = isinstance(results, str | PathLike) or hasattr(results, "keys")
-    sources = list(results) if isinstance(results, Iterable) and not is_one else [results]
+    sources = [source for _, source in named_results(results)]
     inputs = [source for source in sources if isinstance(source, str | PathLike)]
     inputs += truth.setup.inputs if truth.setup else []
     fields = [f"error-{number}.vtu" for number in range(len(sources))]
     files = ["levels.csv", "convergence.png", "error.png", *fields]
+    files += ["history.csv", "history.png", "remainder.png"]
     return report_folder(out, *files, force=force, inputs=inputs)
 
 
-def write_check(
-    found: CheckResult, levels: Sequence[Placed], truth: Truth, destination: Destination
-) -> None:
-    """The report with levels.csv, and error-0.vtu, error-1.vtu and so on for that table's rows."""
+def write_check(found: CheckResult, assessment: Assessment, destination: Destination) -> None:
+    """Write the report, levels.csv, and error-0.vtu, error-1.vtu and so on for its rows."""
     # Most checks write nothing, and need not wait for Matplotlib.
     from comparisons.commands.check.report import check_page
     from comparisons.reports.page_files import fill_with_page
 
+    truth = assessment.evidence.truth
     with destination.staged() as scratch:
-        for number, level in enumerate(levels):
+        for number, level in enumerate(assessment.evidence.levels):
             error = _write_error(level, truth, found.time, scratch / f"error-{number}.vtu")
-        sites = dict(zip(level.result.axes, level.sites, strict=True))
-        fill_with_page(check_page(found, sites, error, truth.setup), scratch)
+        fill_with_page(check_page(found, assessment, error), scratch)
 
 
 def _write_error(level: Placed, truth: Truth, time: float, path: Path) -> Array:

@@ -1,6 +1,7 @@
 """What a check finds."""
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 import pandas as pd
 
@@ -9,20 +10,61 @@ from comparisons.reports.tables import Table
 from comparisons.results.assessment import Assessment
 
 
+class Suspect(TypedDict):
+    parameter: str
+    change: float
+
+
 @dataclass(frozen=True, repr=False)
 class CheckResult:
-    verdict: Verdict  # pass, fail, inconclusive or measured
+    """The verdict of `check`, and the measurements behind it. It is true only if it is a pass.
+
+    Attributes
+    ----------
+    verdict : str
+        "pass", "fail", "inconclusive" or "measured".
+    reason : str
+        Why, with the likely cause or the next step.
+    observed_order : float or None
+        The order on the finest pair of levels.
+    expected_order, expected_order_max : float
+        The range of the expected order. They differ where the solution is not smooth.
+    levels : DataFrame
+        From coarse to fine: file, h, l2, rms, max, h1, order. Where the order is that of the error
+        of ∫λ dT, also kirchhoff_rms.
+    against, frame, field : str
+        The case or formula, how the results were taken to lie, and the field that was read.
+    time : float
+        The time of the comparison, or the last one. inf is the steady state.
+    step_time : float or None
+        The stamp on the finest file's step, if it has one.
+    suspects : list of dict
+        The data that explain an error which stays at h = 0, the best first. Each is like
+        {"parameter": "outer.film", "change": 0.02}, with "t" for the time.
+    history : DataFrame
+        The rms error of each level at each time that was compared: file, t, rms.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> found = heatproof.check(results={"x": [0, 1], "T": [0, 2.1]}, exact="2*x", tolerance=0.01)
+    >>> found.verdict, bool(found)
+    ('fail', False)
+    """
+
+    verdict: Verdict
     reason: str
-    observed_order: float | None  # on the finest pair of levels
-    expected_order: float  # the bottom of the range, where the solution is not smooth
+    observed_order: float | None
+    expected_order: float
     expected_order_max: float
-    # Coarse to fine: file, h, l2, rms, max, h1, order; kirchhoff_rms if the order is that one's.
     levels: pd.DataFrame
-    against: str  # the case and its method, or the formula
-    frame: str  # how the results were taken to lie in x, y, z
+    against: str
+    frame: str
     field: str
-    time: float  # inf is the steady state
-    step_time: float | None  # the stamp on the finest file's step, if it has one
+    time: float
+    step_time: float | None
+    suspects: list[Suspect]
+    history: pd.DataFrame
 
     @classmethod
     def of(cls, assessment: Assessment) -> "CheckResult":
@@ -40,13 +82,17 @@ class CheckResult:
             finest.result.field,
             evidence.time,
             finest.result.time,
+            [Suspect(parameter=each.parameter, change=each.change) for each in assessment.suspects],
+            evidence.history,
         )
 
     @property
     def setting(self) -> str:
         """What was compared with what, in a sentence."""
         when = "the steady state" if self.time == float("inf") else f"t = {self.time:.9g}"
-        if self.step_time not in (None, self.time):
+        if (times := self.history["t"].unique()).size > 1:
+            when = f"{times.size} times from {times[0]:.9g} to {self.time:.9g}, pooled"
+        elif self.step_time not in (None, self.time):
             when += f" (the step stamped {self.step_time:.9g})"
         return f"The field '{self.field}' at {when}, against {self.against}. {self.frame}."
 

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -37,7 +37,16 @@ def command(
         str | None, Option(help="The temperature, if there are several fields.")
     ] = None,
     time: Annotated[
-        float | None, Option(help="The step to use: the last if not given, inf if steady.")
+        str | None,
+        Option(
+            metavar="T|inf|all", help="The step, if not the last. inf is steady; all pools them."
+        ),
+    ] = None,
+    columns: Annotated[
+        str | None, Option(metavar="x,y,T", help="Names for a table's columns; _ skips one.")
+    ] = None,
+    values: Annotated[
+        str | None, Option(metavar="nodes|cells", help="Which to take, if a file has both.")
     ] = None,
     axisymmetric: Annotated[
         bool, Option("--axisymmetric", help="x is the radius and y is the axis.")
@@ -50,6 +59,10 @@ def command(
     sizes: Annotated[
         list[str] | None, Option(metavar="A,B,C", help="Each file's time step or cell size.")
     ] = None,
+    suspects: Annotated[
+        bool | None,
+        Option(help="Search the data for a mistake. On, unless the reference is slow."),
+    ] = None,
     out: Annotated[
         str | None, Option(metavar="DIR", help="Folder for the table and the error fields.")
     ] = None,
@@ -57,7 +70,7 @@ def command(
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Judge another solver's results by their order of convergence."""
+    """Judge another solver's results by how their error falls, and name the mistake."""
     case, files = (arguments[0], arguments[1:]) if exact is None else (None, arguments)
     if not files or _is_result(case):
         raise InputError("give a case and then the result files, or --exact FORMULA and the files")
@@ -68,12 +81,15 @@ def command(
             exact=exact,
             parameters=overrides(assignments),
             field=field,
-            time=time,
+            time=_time(time),
+            columns=columns,
+            values=values,
             axisymmetric=axisymmetric,
             length_unit=length_unit,
             order=order,
             tolerance=tolerance,
             sizes=_numbers(sizes) if sizes else None,
+            suspects=suspects,
             out=out,
             force=force,
         )
@@ -88,6 +104,15 @@ def _is_result(case: str | None) -> bool:
     return Path(case or "").suffix.lower() in _RESULT_SUFFIXES
 
 
+def _time(text: str | None) -> float | Literal["all"] | None:
+    if text is None:
+        return None
+    try:
+        return "all" if text.strip().lower() == "all" else float(text)
+    except ValueError:
+        raise InputError(f"cannot read the time '{text}'. Give seconds, inf or all") from None
+
+
 def _numbers(lists: list[str]) -> list[float]:
     text = " ".join(lists)
     try:
@@ -98,7 +123,8 @@ def _numbers(lists: list[str]) -> list[float]:
 
 def _print(found: "CheckResult", style: Format) -> None:
     if style is Format.JSON:
-        print(to_json(vars(found) | {"levels": Table.of(found.levels).records}), end="")
+        tables = {name: Table.of(vars(found)[name]).records for name in ("levels", "history")}
+        print(to_json(vars(found) | tables), end="")
     elif style is Format.TABLE:
         print_verdict(found.verdict, found.reason)
         print()

@@ -302,7 +302,10 @@ def test_a_linear_field_on_quadratic_cells():
         corners = np.linspace(0, 1, n + 1)
         return on_box(lambda x: np.interp(x, corners, wave(corners)), n, degree=2)
 
-    assert "is linear: give --order 2" in check(results=map(level, COUNTS), exact=WAVE).reason
+    found = check(results=map(level, COUNTS), exact=WAVE)
+    assert (found.verdict, found.expected_order) == ("pass", 2)
+    assert "the field on them is linear" in found.reason
+    assert check(results=map(level, COUNTS), exact=WAVE, order=3).verdict == "fail"
 
 
 def test_no_cause_is_invented_where_the_nodes_are_exact():

@@ -25,11 +25,10 @@ _UNITS = {
 _ZERO_CELSIUS = 273.15
 # An explanation has to remove nine tenths of the error.
 _EXPLAINED = 0.1
-STALLED_ORDER = 0.5
 
 
 def why_outside(placed: Placed, truth: Truth, reading: Reading, time: float) -> str:
-    """Advice on a result that does not lie in the body."""
+    """Return advice on a result that does not lie in the body."""
     with np.errstate(over="ignore", invalid="ignore"):
         # A constant error is a mistake of its own, which must not hide this one.
         retries = _retries(placed, truth, reading, time)
@@ -41,7 +40,7 @@ def why_outside(placed: Placed, truth: Truth, reading: Reading, time: float) -> 
 
 
 def why_wrong(finest: Placed, truth: Truth, reading: Reading, time: float) -> str:
-    """A slip that accounts for nearly all of the error, or nothing if there is none."""
+    """Return a slip that accounts for nearly all of the error, or nothing if there is none."""
     with np.errstate(over="ignore", invalid="ignore"):
         errors = _errors(finest, truth, time)
         offset, scatter, close = errors.mean(), errors.std(), _EXPLAINED * rms(errors)
@@ -60,32 +59,15 @@ def why_wrong(finest: Placed, truth: Truth, reading: Reading, time: float) -> st
     return _simplest(fits, close)
 
 
-def why_slow(finest: Placed, truth: Truth, time: float, order: float) -> str:
-    """What usually keeps an error from falling as fast as the cells allow."""
-    in_time = truth.transient and time < np.inf
-    if order < STALLED_ORDER:
-        with np.errstate(over="ignore", invalid="ignore"):
-            errors = _errors(finest, truth, time)
-            is_constant = errors.std() < _EXPLAINED * rms(errors)
-        level = f" at a nearly constant {errors.mean():.3g}" if is_constant else ""
-        return (
-            f"The error stalls{level}, so a different problem was probably solved: compare the "
-            "data, the source and the conditions. Or something that was not refined, such as "
-            + ("the time step" if in_time else "a solver's tolerance")
-            + ", holds it up."
-        )
-    if _is_linear_on_quadratic_cells(finest.result):
-        return "The cells are quadratic, but the field on them is linear: give --order 2."
-    suspects = ["a boundary condition of lower order", "a mistake near the size of the mesh error"]
-    if truth.kirchhoff is not None and len(truth.kirchhoff.values) > 1:
-        suspects.insert(0, "solving for T, which has kinks, and not for ∫λ dT")
-    if in_time:
-        suspects.insert(0, "time steps whose error falls more slowly than the mesh's")
-    return f"The usual causes are {'; '.join(suspects[:-1])}; or {suspects[-1]}."
+def constant_error(finest: Placed, truth: Truth, time: float) -> float | None:
+    """Return the error if it is nearly the same everywhere."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        errors = _errors(finest, truth, time)
+        return float(errors.mean()) if errors.std() < _EXPLAINED * rms(errors) else None
 
 
 def not_finite(results: Sequence[Placed]) -> str:
-    """Which result has values that are no numbers, if one has."""
+    """Return a sentence on the first result with a value that is no number, if there is one."""
     for result in (each.result for each in results):
         if count := int((~np.isfinite(result.values)).sum()):
             return (
@@ -97,7 +79,7 @@ def not_finite(results: Sequence[Placed]) -> str:
 
 
 def _simplest(fits: Sequence[tuple[float, str]], close: float) -> str:
-    """The first advice that fits about as well as the best, if that is close enough."""
+    """Return the first advice that fits about as well as the best, if that is close enough."""
     best = min((misfit for misfit, _ in fits), default=np.inf)
     if not best < close:
         return ""
@@ -107,7 +89,7 @@ def _simplest(fits: Sequence[tuple[float, str]], close: float) -> str:
 def _retries(
     placed: Placed, truth: Truth, reading: Reading, time: float
 ) -> Iterator[tuple[Array, str]]:
-    """The errors under each other reading that puts the result in the body, and its advice."""
+    """Yield the errors and the advice of each other reading that puts the result in the body."""
     for source, other, advice in _other_readings(placed.source, reading):
         if other.axisymmetric and not reading.axisymmetric:
             advice += " It seems to be axisymmetric, not plane: give --axisymmetric."
@@ -122,7 +104,7 @@ def _retries(
 
 
 def _other_readings(source: Result, reading: Reading) -> Iterator[tuple[Result, Reading, str]]:
-    """Each unit of length, then each exchange of two axes, both as plane and as axisymmetric."""
+    """Yield each unit of length, then each exchange of two axes, as plane and as axisymmetric."""
     ways = reading, replace(reading, axisymmetric=not reading.axisymmetric)
     for way, (symbol, (unit, metres)) in product(ways, _UNITS.items()):
         is_given = np.isclose(metres, reading.metres_per_unit, atol=0)
@@ -137,18 +119,6 @@ def _other_readings(source: Result, reading: Reading) -> Iterator[tuple[Result, 
             "exchanged: write it out with them the other way round."
         )
         yield replace(source, x=exchanged), way, advice
-
-
-def _is_linear_on_quadratic_cells(result: Result) -> bool:
-    """As when linear elements are solved on a curved mesh, or are written out as quadratic."""
-    if not result.interpolated or any(block.kind.degree == 1 for block in result.blocks):
-        return False
-    for block in result.blocks:
-        linear, values = block.kind.linear, result.values[block.nodes[:1000]]
-        from_corners = values[:, : linear.size] @ linear.values(block.kind.nodes).T
-        if np.abs(values - from_corners).max() > 1e-9 * np.abs(values).max():
-            return False
-    return True
 
 
 def _errors(placed: Placed, truth: Truth, time: float) -> Array:
