@@ -1,6 +1,7 @@
-"""Pictures of a case's solution: its temperature field, and its methods along a line."""
+"""Pictures of a case's solution: its field, its history, and its methods along a line."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -14,26 +15,56 @@ from problems.errors import HeatproofError, HeatproofWarning
 from problems.problem import Problem
 
 
-def field_figure(file: str, case: Case, problem: Problem, picture: Picture) -> Figure:
+def field_figure(
+    file: str, case: Case, problem: Problem, sections: Picture | Sequence[Picture]
+) -> Figure:
+    """Draw the temperature field. Several sections share one scale of colours."""
+    pictures = [sections] if isinstance(sections, Picture) else sections
     fields = [
-        apply(case.truth, problem, patch.points).temperature.reshape(patch.horizontal.shape)
-        for patch in picture.patches
+        [apply(case.truth, problem, patch.points).temperature for patch in picture.patches]
+        for picture in pictures
     ]
     with drawing() as canvas:
+        canvas.figure.set_figheight(max(canvas.figure.get_figheight(), 2.2 * len(pictures)))
+        panels = canvas.figure.subplots(len(pictures), squeeze=False)[:, 0]
+        levels = _levels(np.concatenate([field for each in fields for field in each]))
+        for axes, picture, on_patches in zip(panels, pictures, fields, strict=True):
+            for patch, field in zip(picture.patches, on_patches, strict=True):
+                on_grid = field.reshape(patch.horizontal.shape)
+                filled = axes.contourf(
+                    patch.horizontal, patch.vertical, on_grid, levels, cmap="plasma"
+                )
+            if picture.track is not None:
+                axes.plot(*picture.track, color="white", linewidth=0.8, scalex=False, scaley=False)
+            axes.set(xlabel=picture.axes[0], ylabel=picture.axes[1])
+            axes.set_aspect("equal" if picture.to_scale else "auto")
+            axes.grid(False)
+            axes.locator_params("x", nbins=5)
+        canvas.figure.colorbar(filled, ax=panels, label="temperature", ticks=MaxNLocator(8))
+    caption = ". ".join(picture.caption for picture in pictures)
+    return Figure(file, f"{caption}. The method is {case.truth.name}.", canvas.png)
+
+
+def histories_figure(
+    file: str, case: Case, problem: Problem, histories: Sequence[Points]
+) -> Figure | None:
+    """Draw the temperature over time at each of a few places, if there are any."""
+    if not histories:
+        return None
+    joined = {name: np.concatenate([each[name] for each in histories]) for name in histories[0]}
+    ends = np.cumsum([len(each["t"]) for each in histories])
+    curves = np.split(apply(case.truth, problem, joined).temperature, ends[:-1])
+    with drawing() as canvas:
         axes = canvas.figure.subplots()
-        levels = _levels(np.concatenate([field.ravel() for field in fields]))
-        for patch, field in zip(picture.patches, fields, strict=True):
-            filled = axes.contourf(patch.horizontal, patch.vertical, field, levels, cmap="plasma")
-        axes.set(xlabel=picture.axes[0], ylabel=picture.axes[1])
-        axes.set_aspect("equal" if picture.to_scale else "auto")
-        axes.grid(False)
-        axes.locator_params("x", nbins=5)
-        canvas.figure.colorbar(filled, label="temperature", ticks=MaxNLocator(8))
-    return Figure(file, f"{picture.caption}. The method is {case.truth.name}.", canvas.png)
+        for number, (points, curve) in enumerate(zip(histories, curves, strict=True)):
+            axes.plot(points["t"], curve, color=style_of(number)["color"], label=_place(points))
+        axes.set(xlabel=axis_label("t"), ylabel="temperature")
+        canvas.figure.legend(loc="outside upper center", ncols=2)
+    return Figure(file, f"The temperature over time. The method is {case.truth.name}.", canvas.png)
 
 
 def methods_figure(file: str, case: Case, problem: Problem, profile: Points) -> Figure:
-    along, *fixed = profile
+    along = next(iter(profile))
     x, truth = profile[along], apply(case.truth, problem, profile).temperature
     others = dict(
         curve
@@ -54,11 +85,16 @@ def methods_figure(file: str, case: Case, problem: Problem, profile: Points) -> 
         below.set(xlabel=axis_label(along), ylabel="difference (K)")
         canvas.figure.legend(loc="outside upper center", ncols=4)
 
-    place = ", ".join(
-        f"{name} = {profile[name][0]:.4g}" for name in fixed if len(set(profile[name])) == 1
-    )
+    place = _place(profile)
     caption = f"The methods over {case.truth.name}, and how far each is from it"
     return Figure(file, f"{caption}, at {place}." if place else f"{caption}.", canvas.png)
+
+
+def _place(points: Points) -> str:
+    """Name the coordinates that all the points share."""
+    return ", ".join(
+        f"{name} = {values[0]:.4g}" for name, values in points.items() if len(set(values)) == 1
+    )
 
 
 def _curve(method: Method, problem: Problem, points: Points) -> tuple[str, Array] | None:

@@ -76,6 +76,8 @@ class Picture:
     axes: tuple[str, str]  # labels, with their units
     patches: Sequence[Patch]
     to_scale: bool = True
+    # A line to draw over the field, such as a beam's path: its horizontal and vertical values.
+    track: Array | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,7 +114,10 @@ class Case:
     probes: Callable[[Any], Points] | None = None
     # A line of points to plot the methods along: the first coordinate given is the one that runs.
     profile: Callable[[Any], Points] | None = None
-    picture: Callable[[Any], Picture] | None = None
+    # The temperature field: one picture, or several sections that share a scale of colours.
+    picture: Callable[[Any], Picture | Sequence[Picture]] | None = None
+    # Places at which to plot the temperature over time: for each, its points at rising times.
+    histories: Callable[[Any], Sequence[Points]] = lambda _: ()
     # The `shares` of the studies whose cached solution the figures use, if there is one.
     figures_share: str | None = None
     # The numbers that the paper prints, for the audit.

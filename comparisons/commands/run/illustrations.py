@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from comparisons.reports.audit_table import audit_table, findings
 from comparisons.reports.convergence_plot import convergence_figure
 from comparisons.reports.page import Exhibit, Figure
-from comparisons.reports.solution_plots import field_figure, methods_figure
+from comparisons.reports.solution_plots import field_figure, histories_figure, methods_figure
 from comparisons.studies.case import Setup
 from comparisons.studies.outcome import Outcome
 from problems.errors import HeatproofWarning
 
 # In the order of the page.
-FIGURES = ("field", "methods", "convergence")
+FIGURES = ("field", "history", "methods", "convergence")
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,15 @@ class Illustrations:
 
 
 def illustrate_solution(label: str, setup: Setup) -> Illustrations:
-    """Draw the field and the methods, and recompute the paper's numbers."""
+    """Draw the field, its history and the methods, and recompute the paper's numbers."""
     case, problem = setup.case, setup.problem
     picture, profile = case.picture, case.profile
     made = Illustrations()
     if picture is not None:
         made += _draw(label, "field", lambda to: field_figure(to, case, problem, picture(problem)))
+    made += _draw(
+        label, "history", lambda to: histories_figure(to, case, problem, case.histories(problem))
+    )
     if profile is not None:
         made += _draw(
             label, "methods", lambda to: methods_figure(to, case, problem, profile(problem))
