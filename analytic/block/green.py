@@ -54,15 +54,6 @@ def green(
     return values
 
 
-def time_constant(block: Block) -> float:
-    """Return the time in which the slowest transient falls by the factor e."""
-    return _time_constant([Slab(block, axis) for axis in range(len(block.size))])
-
-
-def _time_constant(slabs: Sequence[Slab]) -> float:
-    return float(1 / (sum(slab.rates[0] for slab in slabs) or min(slab.rates[1] for slab in slabs)))
-
-
 def _snapped_to_faces(x: Array, block: Block) -> Array:
     size = np.array(block.size)[:, None]
     return np.where(x < _ON_THE_FACE * size, 0, np.where(size - x < _ON_THE_FACE * size, size, x))
@@ -73,7 +64,8 @@ def _at_most_settled(t: Array, block: Block, slabs: Sequence[Slab]) -> Array:
     if np.isinf(t).any():
         block.require_steady_state()
     beam_off = block.beam.times[-1] if block.beam else 0.0
-    settled = beam_off + _SETTLED * _time_constant(slabs)
+    slowest_rate = sum(slab.rates[0] for slab in slabs) or min(slab.rates[1] for slab in slabs)
+    settled = beam_off + _SETTLED / slowest_rate
     return np.minimum(t, settled) if block.has_steady_state else t
 
 

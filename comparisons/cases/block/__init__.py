@@ -1,39 +1,13 @@
 """The case `block`."""
 
-import numpy as np
+from functools import partial
 
-from analytic.block.green import green, time_constant
-from comparisons.cases.block import elements, studies
-from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
-from fem.cases.block import block_model
-from problems.arrays import Points
+from analytic.block.green import green
+from comparisons.cases.block import elements, orders, studies, views
+from comparisons.studies.case import Case, Method, Study
 from problems.cases.block import Block
 
-
-def _probes(block: Block) -> Points:
-    lines = {
-        axis: L * np.array([0.13, 0.42, 0.71, 0.94])
-        for axis, L in zip(block.axes, block.size, strict=True)
-    }
-    return grid(**lines, t=[time_constant(block)])
-
-
-def _profile(block: Block) -> Points:
-    middle = {axis: [L / 2] for axis, L in zip(block.axes, block.size, strict=True)}
-    return grid(**middle | {"x": np.linspace(0, block.size[0], 101)}, t=[time_constant(block)])
-
-
-def _picture(block: Block) -> Picture:
-    x, y = np.meshgrid(*(np.linspace(0, L, 61) for L in block.size[:2]))
-    points = {
-        "x": x,
-        "y": y,
-        "z": np.full_like(x, block.size[-1]),
-        "t": np.full_like(x, time_constant(block)),
-    }
-    patch = Patch(x, y, {name: points[name].ravel() for name in block.coordinates})
-    return Picture("The block from above", ("x (m)", "y (m)"), [patch])
-
+_ELEMENTS = {1: "Linear", 2: "Quadratic"}
 
 CASE = Case(
     name="block",
@@ -42,16 +16,51 @@ CASE = Case(
         Method("green", "products of one Green's function for each axis", green),
         Method(
             "fem",
-            "quadrilaterals or hexahedra",
+            "quadrilaterals or hexahedra on a graded grid, exact in time",
             elements.evaluate,
-            levels=(0, 1, 2),
-            degrees=(1, 2),
+            levels=(0, 1),
+            degrees=(1, 2, 4),
         ),
     ),
-    studies=(Study("transient-p2", "Quadratic elements, in time", studies.transient),),
-    model=lambda block, level, _, times: block_model(block, level, times),
+    studies=(
+        *(
+            Study(f"{name}-p{degree}", f"{kind} {what}", partial(function, degree=degree))
+            for name, what, function in (
+                ("steady", "quadrilaterals or hexahedra, in the steady state", studies.steady),
+                (
+                    "transient",
+                    "quadrilaterals or hexahedra, in time, with no beam",
+                    studies.transient,
+                ),
+                (
+                    "simplices",
+                    "triangles or tetrahedra, in time, with no beam",
+                    partial(studies.transient, simplices=True),
+                ),
+            )
+            for degree, kind in _ELEMENTS.items()
+        ),
+        Study(
+            "wide-beam", "A fixed example: quadratic hexahedra under a wide beam", studies.wide_beam
+        ),
+        Study(
+            "fourier-numbers",
+            "From an early time to the steady state, with any beam",
+            studies.fourier_numbers,
+        ),
+        Study(
+            "every-feature",
+            "A fixed example with every kind of datum",
+            studies.every_feature,
+            seconds=1.5,
+        ),
+    ),
+    model=elements.model,
     solve=elements.solve,
-    probes=_probes,
-    profile=_profile,
-    picture=_picture,
+    orders=lambda block, discretisation: orders.expected_orders(block, discretisation.degree),
+    in_norms=orders.off_the_jumps,
+    probes=views.probes,
+    profile=views.profile,
+    picture=views.sections,
+    histories=views.thermal_cycles,
 )

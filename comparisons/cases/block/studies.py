@@ -1,17 +1,112 @@
 """Finite elements against Green's formula."""
 
-from analytic.block.green import green, time_constant
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from analytic.block.green import green
 from comparisons.accuracy.frames import usual_frames
 from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.verdicts import Orders
 from comparisons.cases.block import elements
-from comparisons.studies.outcome import Outcome
-from comparisons.studies.refinement import mesh_levels, refinement_study
+from comparisons.cases.block.examples import EVERY_FEATURE, WIDE_BEAM
+from comparisons.cases.block.orders import expected_orders, off_the_edges, off_the_jumps
+from comparisons.studies.case import grid
+from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.refinement import mesh_levels, refinement_study, restricted
+from meshes.cases.block import COARSE, Cell, graded_lines
 from problems.cases.block import Block
+from problems.errors import NotApplicableError
+
+# The levels of a study cut each cell of the coarsest mesh into so many parts along each axis.
+_PARTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)
+_QUICK_UNKNOWNS, _MOST_UNKNOWNS = 4000, 50_000
+# Of the largest rise. Quartic elements are usually within 1e-5.
+_TOLERANCE = 2e-4
+# Of the largest rise at any time. A rise that has faded further is measured against this.
+_FADED = 1e-4
 
 
-def transient(block: Block, refine: int) -> Outcome:
-    times = [time_constant(block)]
-    levels = mesh_levels(lambda level: elements.solve(block, level, 2, times), range(3 + refine))
-    exact = exact_in(usual_frames(block)[0], block, green)
-    return refinement_study(levels, exact, Orders.of_degree(2))
+def steady(block: Block, refine: int, *, degree: int) -> Outcome:
+    if not block.has_steady_state:
+        raise NotApplicableError("the heat does not balance, so there is no steady state")
+    return _convergence(_without_beam(block), np.inf, degree, refine)
+
+
+def transient(block: Block, refine: int, *, degree: int, simplices: bool = False) -> Outcome:
+    cell: Cell = "triangle" if len(block.size) == 2 else "tetrahedron"
+    # Under weak films the transient is nearly uniform later on, and would test only the steps.
+    time = min(block.time_scale, block.diffusion_time)
+    return _convergence(_without_beam(block), time, degree, refine, cell if simplices else None)
+
+
+def wide_beam(_: Block, refine: int) -> Outcome:
+    return _convergence(WIDE_BEAM, elements.telling_time(WIDE_BEAM), 2, refine)
+
+
+def fourier_numbers(block: Block, refine: int) -> Outcome:
+    """Compare on the data as they are, from an early time to the steady state."""
+    times = elements.telling_time(block) * np.array([0.01, 0.3, 1.0, 3.0])
+    return _agreement(block, [*times, *[np.inf] * block.has_steady_state], refine)
+
+
+def every_feature(_: Block, refine: int) -> Outcome:
+    return _agreement(EVERY_FEATURE, [0.5, 3.0, 6.0, 12.0], refine)
+
+
+def _without_beam(block: Block) -> Block:
+    """Leave out the beam, which is usually too narrow for meshes that can be stepped in time."""
+    start = block.initial_temperature
+    at_rest = {"temperature": start, "ambient": start, "flux": 0.0}
+    data = [datum for surface in block.surfaces.values() for datum in surface]
+    if block.source == 0 and all(value == at_rest.get(name, value) for name, value in data):
+        raise NotApplicableError("with no beam, this block stays at its initial temperature")
+    return block.replace(beam=None)
+
+
+def _convergence(
+    block: Block, time: float, degree: int, refine: int, cell: Cell | None = None
+) -> Outcome:
+    """Judge the three finest meshes that are quick, and finer ones while that is no pass."""
+    frame = usual_frames(block)[0]
+    exact, expected = exact_in(frame, block, green), expected_orders(block, degree)
+    cells = np.array([len(line) - 1 for line in graded_lines(block, 1, [time], COARSE)])
+    unknowns = np.prod(np.outer(_PARTS, degree * cells) + 1.0, axis=1)
+    quick = max(int(np.sum(unknowns <= _QUICK_UNKNOWNS)), 3)
+    affordable = int(np.sum(unknowns <= _MOST_UNKNOWNS))
+
+    solved = mesh_levels(
+        lambda parts: elements.stepped(block, parts, degree, [time], cell), _PARTS[quick - 3 :]
+    )
+    coming = iter(restricted(solved, lambda x: off_the_jumps(block, frame.coordinates(x))))
+    levels = list(islice(coming, 3 + refine))
+    while True:
+        outcome = refinement_study(levels, exact, expected)
+        if outcome.verdict == "pass" or quick - 3 + len(levels) >= min(affordable, quick + 2):
+            return outcome
+        levels.append(next(coming))
+
+
+def _agreement(block: Block, times: Sequence[float], refine: int) -> Outcome:
+    table = pd.DataFrame(_compared(block, time, 1 + refine) for time in times)
+    rises = table["largest_rise"]
+    table["difference"] /= rises.clip(lower=_FADED * rises.max() or 1.0)
+    what = "The largest difference of quartic elements from green, over the rise at that time,"
+    return within(table, table["difference"], _TOLERANCE, what, units={"largest_rise": "K"})
+
+
+def _compared(block: Block, time: float, level: int) -> dict[str, float | None]:
+    """Compare at the nodes of a coarse graded mesh, but for those on a singular edge."""
+    lines = graded_lines(block, 2, [time], COARSE)
+    nodes = grid(**dict(zip(block.axes, lines, strict=True)), t=time)
+    smooth = off_the_edges(block, block.singular_edges, nodes)
+    points = {name: values[smooth] for name, values in nodes.items()}
+    exact = green(block, **points, gradient=False).temperature
+    found = elements.evaluate(block, **points, level=level, degree=4)
+    return {
+        "t": time,
+        "unknowns": found.unknowns,
+        "largest_rise": np.abs(exact - block.initial_temperature).max(),
+        "difference": np.abs(found.temperature - exact).max(),
+    }

@@ -1,5 +1,6 @@
 """A Gaussian beam that moves along a path."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +11,8 @@ from problems.errors import InputError
 from problems.parameters import Parameters, as_number, is_list, one_or_several, parameter
 
 _PATH_UNITS = ("s", "m", "m")
+# In radii. Further from the centre the flux is about 1 % of its peak or less.
+_REACH = 1.5
 
 
 class Beam(Parameters):
@@ -87,3 +90,13 @@ class Beam(Parameters):
     def absorbed_powers(self) -> Array:
         """γP on each segment."""
         return self.absorptivity * np.broadcast_to(self.power, len(self.path) - 1)
+
+    def faces_within_reach(self, size: Sequence[float]) -> list[str]:
+        """Return the names of the side faces of a block whose edge with z_max the beam lights."""
+        reach = _REACH * self.radius
+        return [
+            f"{axis}_{end}"
+            for axis, places, length in zip("xy", self.centres, size, strict=False)
+            for end, gaps in (("min", places), ("max", length - places))
+            if gaps.min() < reach
+        ]

@@ -8,7 +8,7 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from problems.arrays import Array, Points
 from problems.cases.block.beam import Beam
-from problems.cases.block.edges import Edge, singular_edges
+from problems.cases.block.edges import Edge, describe_edges, singular_edges
 from problems.errors import InputError
 from problems.parameters import one_or_several, parameter
 from problems.problem import Problem
@@ -139,16 +139,34 @@ class Block(Problem):
     @property
     def singular_edges(self) -> list[Edge]:
         """The edges at which the temperature is not smooth."""
-        return singular_edges(self.surfaces, has_source=self.source != 0)
+        near = self.beam.faces_within_reach(self.size) if self.beam else []
+        return singular_edges(self.surfaces, has_source=self.source != 0, near_the_beam=near)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(map(str, self.singular_edges))
+        return tuple(describe_edges(self.singular_edges))
 
     @property
     def is_floating(self) -> bool:
         """Whether every face has a flux, so that nothing ties the temperature to a level."""
         return all(isinstance(surface, Flux) for surface in self.surfaces.values())
+
+    @property
+    def diffusion_time(self) -> float:
+        """The time (s) in which the insulated block would even out by the factor e."""
+        return float(np.max((np.array(self.size) / np.pi) ** 2 / self.diffusivities))
+
+    @property
+    def time_scale(self) -> float:
+        """Roughly the time (s) in which the slowest transient falls by the factor e."""
+        rate = 0.0
+        for axis, length in enumerate(self.size):
+            inside = (2 / np.pi) ** 2 * length / self.conductivities[axis]
+            for surface in self.surfaces_across(axis):
+                if not isinstance(surface, Flux):
+                    outside = 1 / surface.film if isinstance(surface, Film) else 0.0
+                    rate += 1 / (self.heat_capacity * length * (inside + outside))
+        return float(1 / rate) if rate else self.diffusion_time
 
     @property
     def has_steady_state(self) -> bool:

@@ -1,6 +1,6 @@
 """The edges of a block at which the conditions of two faces conflict."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from itertools import combinations
@@ -24,21 +24,37 @@ class Edge:
     faces: tuple[str, str]
     singularity: Singularity
 
-    def __str__(self) -> str:
-        return (
-            f"the edge of {' and '.join(self.faces)} is singular, which can lower the order of "
-            f"convergence: {self.singularity.value}"
-        )
+    @property
+    def sides(self) -> list[tuple[int, int]]:
+        """For each face, the number of its axis, and 0 or 1 for the low or the high end of that."""
+        return [("xyz".index(face[0]), int(face.endswith("max"))) for face in self.faces]
 
 
-def singular_edges(surfaces: Mapping[str, Surface], *, has_source: bool) -> list[Edge]:
-    """Return the singular edges between faces that are named x_min, x_max and so on."""
-    return [
-        Edge((one, other), singularity)
-        for one, other in combinations(surfaces, 2)
-        if one[0] != other[0]
-        and (singularity := _singularity(surfaces[one], surfaces[other], has_source))
-    ]
+def singular_edges(
+    surfaces: Mapping[str, Surface], *, has_source: bool, near_the_beam: Collection[str]
+) -> list[Edge]:
+    """Return the singular edges between faces that are named x_min, x_max and so on.
+
+    To the faces `near_the_beam`, z_max is a flux as well.
+    """
+    edges = []
+    for one, other in combinations(surfaces, 2):
+        singularity = _singularity(surfaces[one], surfaces[other], has_source)
+        if singularity is None and other == "z_max" and one in near_the_beam:
+            singularity = _singularity(surfaces[one], Flux(flux=1.0), has_source)
+        if singularity is not None and one[0] != other[0]:
+            edges.append(Edge((one, other), singularity))
+    return edges
+
+
+def describe_edges(edges: Sequence[Edge]) -> Iterator[str]:
+    """Yield a line for each kind of singularity among the edges."""
+    for kind in Singularity:
+        if places := [" and ".join(edge.faces) for edge in edges if edge.singularity is kind]:
+            yield (
+                f"the solution is singular where {kind.value} ({'; '.join(places)}), so a lower "
+                "order of convergence is accepted"
+            )
 
 
 def _singularity(one: Surface, other: Surface, has_source: bool) -> Singularity | None:

@@ -1,0 +1,38 @@
+"""The block as a Model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import skfem
+
+from fem.cases.block.beam import MovingBeam
+from fem.model import Material, Model, Surface
+from meshes.cases.block import Cell, mesh_through, uniform_lines
+from problems.cases.block import Block
+
+
+def block_model(
+    block: Block, level: int, times: Sequence[float], cell: Cell | None = None
+) -> Model:
+    """State the block on a uniform mesh, of quadrilaterals or hexahedra unless `cell` is given."""
+    return model_on(mesh_through(block, uniform_lines(block, 2**level), cell), block, times)
+
+
+def model_on(mesh: skfem.Mesh, block: Block, times: Sequence[float]) -> Model:
+    """State the block: one material, a uniform start, and a condition on each face."""
+    surfaces = {name: Surface(**dict(surface)) for name, surface in block.surfaces.items()}
+    if beam := block.beam:
+        uniform_flux = dict(block.surfaces["z_max"]).get("flux", 0.0)
+        powers = tuple(beam.absorbed_powers.tolist())
+        lit = MovingBeam(beam.path, powers, beam.radius, uniform_flux)
+        surfaces["z_max"] = replace(surfaces["z_max"], flux=lit)
+    material = Material(
+        conductivity=block.conductivity, heat_capacity=block.heat_capacity, source=block.source
+    )
+    return Model(
+        mesh=mesh,
+        materials={"body": material},
+        surfaces=surfaces,
+        initial_temperature=block.initial_temperature,
+        times=times,
+    )
