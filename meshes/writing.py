@@ -13,6 +13,7 @@ from skfem import refdom
 
 from meshes.results.cells import CELL_TYPES, CellType, cell_type
 from meshes.results.result import Block, Split
+from meshes.xdmf_writing import write_xdmf
 from problems.arrays import Array
 from problems.errors import InputError
 
@@ -67,7 +68,7 @@ class NamedMesh:
 
     @property
     def tags(self) -> dict[tuple[str, str], int]:
-        """A number for each ("material", name) and each ("boundary", name), from 1."""
+        """Return a number for each ("material", name) and each ("boundary", name), from 1."""
         groups = [("material", name) for name in self.materials]
         groups += [("boundary", name) for name in self.boundaries]
         return {group: number for number, group in enumerate(groups, start=1)}
@@ -80,7 +81,7 @@ class NamedMesh:
         return tags
 
     def blocks(self) -> list[tuple[str, Array, Array]]:
-        """The type, nodes and tags of the cells, and then of the facets if there are any."""
+        """Return the type, nodes and tags of the cells, and then of the facets if there are any."""
         blocks = [(self.cells.kind.name, self.cells.nodes, self.cell_tags)]
         if self.boundaries:
             tags = [self.tags["boundary", name] for name in self.boundaries]
@@ -108,25 +109,6 @@ def companions_of(path: Path) -> list[Path]:
     return [path.with_suffix(".h5"), boundaries, boundaries.with_suffix(".h5")]
 
 
-def is_our_companion(path: Path) -> bool:
-    """Return whether an XDMF or HDF5 file holds a tagged mesh as we write it, and nothing else."""
-    import h5py
-
-    heavy = path.with_suffix(".h5")
-    try:
-        with h5py.File(heavy, "r") as file:
-            _, _, tags, *groups = (file[f"data{number}"][()] for number in range(len(file)))
-        text = "" if path == heavy else path.read_text(encoding="utf-8")
-    except (OSError, KeyError, TypeError, ValueError):
-        return False
-    marks = [tags == tag for tag in np.unique(tags)]
-    return (
-        (path == heavy or ('Name="tag"' in text and f">{heavy.name}:/data2<" in text))
-        and len(groups) == len(marks)
-        and all(map(np.array_equal, groups, marks))
-    )
-
-
 def write_vtu(
     path: Path,
     x: Array,
@@ -150,7 +132,7 @@ def write_vtu(
 
 
 def _write_gmsh(path: Path, mesh: NamedMesh) -> None:
-    """Version 2.2 as text, which more programs read than any other."""
+    """Write version 2.2 as text, which more programs read than any other."""
     blocks = mesh.blocks()
     tags = [tags for *_, tags in blocks]
     names = {
@@ -162,30 +144,34 @@ def _write_gmsh(path: Path, mesh: NamedMesh) -> None:
 
 
 def _write_vtu(path: Path, mesh: NamedMesh) -> None:
-    _write_tagged(path, "vtu", _in_3d(mesh.x), mesh, mesh.blocks())
+    blocks = mesh.blocks()
+    fields = _tag_fields(mesh, [tags for *_, tags in blocks])
+    _write(path, "vtu", _in_3d(mesh.x), [block[:2] for block in blocks], cell_data=fields)
 
 
 def _write_xdmf(path: Path, mesh: NamedMesh) -> None:
     """The facets go into a file of their own, because few solvers read a mixed topology."""
     points = _in_3d(mesh.x)[:, : max(len(mesh.x), 2)]
     paths = path, _boundaries_file(path)
-    for file, block in zip(paths, mesh.blocks(), strict=False):
-        _write_tagged(file, "xdmf", points, mesh, [block])
+    for file, (kind, nodes, tags) in zip(paths, mesh.blocks(), strict=False):
+        fields = {name: values for name, [values] in _tag_fields(mesh, [tags]).items()}
+        write_xdmf(file, points, kind, nodes, fields)
 
 
 def _boundaries_file(path: Path) -> Path:
     return path.with_stem(f"{path.stem}-boundaries")
 
 
-def _write_tagged(
-    path: Path, style: str, points: Array, mesh: NamedMesh, blocks: list[tuple[str, Array, Array]]
-) -> None:
-    """These formats have no names for groups, so each name is a field that is 1 on its cells."""
-    data = {"tag": [tags for *_, tags in blocks]}
+def _tag_fields(mesh: NamedMesh, tags_by_block: list[Array]) -> dict[str, list[Array]]:
+    """Return the tags, and for each name a field that is 1 on its cells.
+
+    That stands in for named groups, which VTU and XDMF lack.
+    """
+    fields = {"tag": tags_by_block}
     for (_, name), tag in mesh.tags.items():
-        if any(tag in tags for tags in data["tag"]):
-            data[name] = [(tags == tag).astype(np.int32) for tags in data["tag"]]
-    _write(path, style, points, [block[:2] for block in blocks], cell_data=data)
+        if any(tag in tags for tags in tags_by_block):
+            fields[name] = [(tags == tag).astype(np.int32) for tags in tags_by_block]
+    return fields
 
 
 def _write_abaqus(path: Path, mesh: NamedMesh) -> None:
@@ -195,7 +181,7 @@ def _write_abaqus(path: Path, mesh: NamedMesh) -> None:
     points = _in_3d(mesh.x)[:, : max(len(mesh.x), 2)]
 
     def rows(numbers: Array) -> list[str]:
-        """Counted from 1, and at most 16 to a line."""
+        """Format numbers, counted from 1 and at most 16 to a line."""
         words = list(map(str, numbers + 1))
         return [", ".join(words[start : start + 16]) for start in range(0, len(words), 16)]
 
@@ -232,7 +218,7 @@ def _full(shape: str, degree: int) -> CellType:
 def _facet_nodes(
     mesh: skfem.Mesh, facets: Array, kind: CellType, nodes: Array, facet: CellType | None
 ) -> Array:
-    """Each facet's nodes, picked from those of a cell that it bounds."""
+    """Return each facet's nodes, picked from those of a cell that it bounds."""
     owners = mesh.f2t[0, facets]
     sides = (mesh.t2f[:, owners] == facets).argmax(axis=0)
     among_corners = np.ones((1, 1)) if facet is None else facet.linear.values(facet.nodes)
@@ -241,7 +227,7 @@ def _facet_nodes(
 
 
 def _right_handed(kind: CellType, nodes: Array, x: Array) -> Array:
-    """scikit-fem's cells turn either way, and most solvers refuse a negative volume."""
+    """Mirror the cells of negative volume, which scikit-fem allows and most solvers refuse."""
     centre = kind.nodes.mean(axis=0, keepdims=True)
     jacobian = np.einsum("acn,rn->car", x[:, nodes], kind.slopes(centre)[:, 0])
     mirrored = 1 - kind.nodes if kind.dimension == 1 else kind.nodes[:, [1, 0, 2][: kind.dimension]]

@@ -51,7 +51,7 @@ class Formula:
 
     @property
     def used(self) -> tuple[str, ...]:
-        """The variables that occur."""
+        """The names of the variables that occur."""
         names = {symbol.name for symbol in self.expression.free_symbols}
         return tuple(name for name in self.variables if name in names)
 
@@ -67,7 +67,7 @@ class Formula:
             ) from None
 
     def __call__(self, **values: ArrayLike) -> Array:
-        """The values, in the shape of all the arrays broadcast. NaN or inf where there is none."""
+        """Return the values in the arrays' common shape, with NaN or inf where there is none."""
         arrays = {name: np.asarray(value, dtype=float) for name, value in values.items()}
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         with np.errstate(all="ignore"):
@@ -78,7 +78,7 @@ class Formula:
 
 
 def parse_formula(text: str, variables: Sequence[str]) -> Formula:
-    """Arithmetic on numbers, the variables, pi, e and `FUNCTIONS`. A power is ^ or **."""
+    """Read arithmetic on numbers, the variables, pi, e and `FUNCTIONS`. A power is ^ or **."""
     try:
         expression = _Reader(tuple(variables)).read(_syntax_tree(text), depth=0, nesting=0)
     except InputError as error:
@@ -87,7 +87,7 @@ def parse_formula(text: str, variables: Sequence[str]) -> Formula:
 
 
 def formula_of(expression: Any, variables: Sequence[str]) -> Formula:
-    """An expression that was derived from formulas, if it is still a real function."""
+    """Wrap a derived expression as a Formula. Raise InputError unless it is a real function."""
     import sympy
 
     if not _can_be_evaluated(expression):
@@ -140,7 +140,7 @@ class _Reader:
                 expression = function(*(part(argument, nested=True) for argument in arguments))
             case _:
                 raise InputError("only numbers, variables, + - * / ^ and functions are allowed")
-        return _within_range(expression)
+        return within_range(expression)
 
     def _named(self, name: str) -> Any:
         import sympy
@@ -155,7 +155,7 @@ class _Reader:
 
 
 def _number(number: float) -> Any:
-    """Decimals are kept exact, or sympy would split exp(900.0*(x − 1)) into 0 × inf."""
+    """Keep a decimal exact, or sympy would split exp(900.0*(x − 1)) into 0 × inf."""
     import sympy
 
     if abs(number) > 1e308:
@@ -180,7 +180,7 @@ def _function(name: str, count: int) -> Callable[..., Any]:
 
 
 def _inexact(exponent: Any) -> Any:
-    """The exponent with floats for all but its simplest numbers: exact powers can take for ever."""
+    """Use floats for all but the simplest numbers of an exponent: exact powers can take hours."""
     import sympy
 
     awkward = [n for n in exponent.atoms(sympy.Rational) if abs(n.p) > 24 or n.q > 4]
@@ -190,8 +190,8 @@ def _inexact(exponent: Any) -> Any:
 _ENORMOUS = "a number in it is enormous, beyond 1e308. Use smaller ones"
 
 
-def _within_range(expression: Any) -> Any:
-    """The expression, if all its constants are real floats. Costly exact ones are rounded."""
+def within_range(expression: Any) -> Any:
+    """Round an expression's long exact constants, and refuse any that no real float can hold."""
     import sympy
 
     if expression.has(sympy.zoo, sympy.oo, -sympy.oo, sympy.nan):

@@ -1,5 +1,6 @@
 """A case's mesh, for another solver."""
 
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
@@ -7,7 +8,8 @@ import pandas as pd
 
 from comparisons.cases.lookup import CaseLike, Overrides, load
 from comparisons.runtime.files import Destination
-from meshes.writing import NamedMesh, companions_of, is_our_companion, writer_for
+from meshes.writing import NamedMesh, companions_of, writer_for
+from meshes.xdmf_writing import is_tagged_mesh
 from problems.errors import InputError
 
 MOST_CELLS = 4_000_000
@@ -31,18 +33,9 @@ def write_mesh(
     write, mesh_at = writer_for(path), setup.case.mesh_at
     if degree not in (1, 2):
         raise InputError(f"degree must be 1 or 2, not {degree}")
-    destination = Destination(path.parent, force, setup.inputs, is_our_companion, path.name)
+    _require_level(level, lambda each: mesh_at(setup.problem, each, 1).nelements)
+    destination = Destination(path.parent, force, setup.inputs, is_tagged_mesh, path.name)
     destination.reserve(*(file.name for file in companions_of(path)))
-
-    coarsest = mesh_at(setup.problem, 0, degree)
-    highest = 0
-    while coarsest.nelements * 2 ** (coarsest.dim() * (highest + 1)) <= MOST_CELLS:
-        highest += 1
-    if not 0 <= level <= highest:
-        raise InputError(
-            f"level must be from 0 to {highest} for this case, not {level}: a mesh may have "
-            f"{MOST_CELLS:,} cells at most"
-        )
 
     mesh = NamedMesh.of(mesh_at(setup.problem, level, degree), degree)
     with destination.staged() as scratch:
@@ -50,3 +43,21 @@ def write_mesh(
     members = {"material": mesh.materials, "boundary": mesh.boundaries}
     rows = [(name, kind, tag, len(members[kind][name])) for (kind, name), tag in mesh.tags.items()]
     return pd.DataFrame(rows, columns=["name", "kind", "tag", "cells"])
+
+
+def _require_level(level: int, cells_at: Callable[[int], int]) -> None:
+    """Refuse a level with too many cells, without building its mesh.
+
+    The counts are extrapolated over pairs of levels, since some meshes grow by two factors in turn.
+    """
+    if 0 <= level <= 2:
+        return
+    counts = [cells_at(each) for each in range(3)]
+    growth = max(counts[2] / counts[0], 2)
+    while counts[-2] * growth <= MOST_CELLS:
+        counts.append(round(counts[-2] * growth))
+    if not 0 <= level < len(counts):
+        raise InputError(
+            f"level must be from 0 to {len(counts) - 1} for this case, not {level}: a mesh may "
+            f"have {MOST_CELLS:,} cells at most"
+        )

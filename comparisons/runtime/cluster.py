@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from comparisons.runtime.workers import Result, Task, WorkerDied, on_one_thread
-from problems.errors import HeatproofError, InputError, UnsolvedError, warn
+from problems.errors import HeatproofError, InputError, UnsolvedError, missing_extra, warn
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
@@ -55,10 +55,9 @@ def on_cluster(
         except HeatproofError:
             raise
         except (Exception, CancelledError) as error:  # Dask reports a lost scheduler in many ways
-            cause = str(error).strip().partition("\n")[0][:100] or type(error).__name__
             raise UnsolvedError(
-                f"the cluster at {address} stopped working ({cause}). Mend it, and run the sweep "
-                "again to resume it"
+                f"the cluster at {address} stopped working ({type(error).__name__}). Mend it, "
+                "and run the sweep again to resume it"
             ) from error
 
 
@@ -79,7 +78,7 @@ def _distributed() -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError("a cluster needs Dask: pip install distributed") from None
+        raise missing_extra("a Dask cluster", "cluster", "distributed") from None
     return distributed
 
 

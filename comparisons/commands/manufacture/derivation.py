@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy
 
+from comparisons.commands.manufacture.algebra import derivative, substituted, vanishes
 from problems.errors import InputError, warn
 from problems.formulas import Formula, formula_of, parse_formula
 
@@ -49,10 +50,10 @@ def derive(formula: str, conductivity: str, heat_capacity: str, axisymmetric: bo
     axes = AXES[: max((n for n, axis in enumerate(AXES, 1) if axis in used), default=1)]
     symbols = sympy.symbols(axes, real=True)
 
-    gradient = [temperature.expression.diff(symbol) for symbol in symbols]
+    gradient = [derivative(temperature.expression, symbol) for symbol in symbols]
     conducted = [local_conductivity * slope for slope in gradient]
-    source = local_capacity * temperature.expression.diff(_TIME)
-    source -= sum(part.diff(symbol) for part, symbol in zip(conducted, symbols, strict=True))
+    source = local_capacity * derivative(temperature.expression, _TIME)
+    source -= sum(map(derivative, conducted, symbols))
     on_axis = None
     if axisymmetric:
         source, on_axis = _about_the_axis(source, conducted[0])
@@ -76,10 +77,12 @@ def derive(formula: str, conductivity: str, heat_capacity: str, axisymmetric: bo
 
 
 def _property(name: str, text: str, temperature: Formula) -> tuple[Formula, Any]:
-    """The property as it was given, and as an expression in x, y, z and t alone."""
+    """Return the property as it was given, and as an expression in x, y, z and t alone."""
     try:
         given = parse_formula(text, ("T", *AXES))
-        local = formula_of(given.expression.subs(_TEMPERATURE, temperature.expression), _VARIABLES)
+        local = formula_of(
+            substituted(given.expression, _TEMPERATURE, temperature.expression), _VARIABLES
+        )
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     if local.expression.is_nonpositive:
@@ -88,13 +91,14 @@ def _property(name: str, text: str, temperature: Formula) -> tuple[Formula, Any]
 
 
 def _about_the_axis(cartesian: Any, outwards: Any) -> tuple[Any, Formula | None]:
-    """The source in cylindrical coordinates, given λ ∂T/∂x, and any limit that it needs at x = 0.
+    """Return the source in cylindrical coordinates, and its limit at x = 0 if it needs one.
 
-    Many solvers interpolate the source at their nodes, and some of those lie on the axis.
+    `outwards` is λ ∂T/∂x. Many solvers interpolate the source at nodes, some of them on the axis.
     """
     source = cartesian - outwards / _X
     limit = _on_the_axis(cartesian - outwards.diff(_X))
-    if limit is None or outwards.subs(_X, 0).expand() != 0:
+    slope = _on_the_axis(outwards)
+    if limit is None or slope is None or not vanishes(slope.expression):
         warn(
             "the formula is not smooth and level on the axis, where the source may have no value. "
             "Keep the body away from x = 0, or use a formula in x^2"
@@ -105,6 +109,6 @@ def _about_the_axis(cartesian: Any, outwards: Any) -> tuple[Any, Formula | None]
 
 def _on_the_axis(expression: Any) -> Formula | None:
     try:
-        return formula_of(expression.xreplace({_X: sympy.S.Zero}), _VARIABLES)
+        return formula_of(substituted(expression, _X, sympy.S.Zero), _VARIABLES)
     except InputError:
         return None

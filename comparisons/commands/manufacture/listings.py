@@ -1,5 +1,6 @@
 """A manufactured solution as a whole file in each language, line by line."""
 
+import sys
 import textwrap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -39,14 +40,14 @@ class _Function:
 
 def _functions(terms: Terms, printer: Printer) -> list[_Function]:
     def function(name: str, *formulas: Formula, on_axis: Formula | None = None) -> _Function:
-        parts, results = [], [formula.expression for formula in formulas]
+        parts, results = [], [_without_underflow(formula.expression) for formula in formulas]
         if sympy.count_ops(results) > _MOST_OPERATIONS:
             parts, results = sympy.cse(results, sympy.numbered_symbols("part", start=1))
         return _Function(
             name,
             {symbol.name: printer.doprint(part) for symbol, part in parts},
             [printer.doprint(result) for result in results],
-            printer.doprint(on_axis.expression) if on_axis else None,
+            printer.doprint(_without_underflow(on_axis.expression)) if on_axis else None,
         )
 
     return [
@@ -54,6 +55,23 @@ def _functions(terms: Terms, printer: Printer) -> list[_Function]:
         function("source", terms.source, on_axis=terms.source_on_axis),
         function("gradient", *terms.gradient),
     ]
+
+
+def _without_underflow(expression: Any) -> Any:
+    """Replace each constant that underflows by its value, or by 0: Fortran will not compile it."""
+
+    def underflows(part: Any) -> bool:
+        return bool(part.is_number and 0 < abs(part.evalf()) < sys.float_info.min)
+
+    if expression.is_number:
+        if underflows(expression):
+            return sympy.S.Zero
+        has_such_a_part = any(map(underflows, sympy.preorder_traversal(expression)))
+        return expression.evalf(17) if has_such_a_part else expression
+    if expression.is_Mul and underflows(sympy.Mul(*(a for a in expression.args if a.is_number))):
+        return sympy.S.Zero
+    parts = tuple(map(_without_underflow, expression.args))
+    return expression if parts == expression.args else expression.func(*parts)
 
 
 def _heading(terms: Terms, comment: str) -> list[str]:

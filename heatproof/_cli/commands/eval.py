@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -15,8 +16,6 @@ from heatproof._cli.options import (
 )
 from heatproof._cli.output import print_table, progress_bar
 
-_ROWS_AT_ONCE = 10_000
-
 
 def command(
     case: CaseArgument,
@@ -28,13 +27,13 @@ def command(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Evaluate one method at your points."""
+    from comparisons.reports.number_csv import csv_parts
+
     with progress_bar("Evaluating"):
         values = heatproof.evaluate(
             case, at, method=method, parameters=overrides(assignments), terms=terms, refine=refine
         )
-    if style is not Format.CSV:
+    if style is Format.CSV:
+        sys.stdout.writelines(csv_parts(values))
+    else:
         print_table(Table.of(values, digits=12), style)
-        return
-    # As text, millions of rows at once would need many times the memory of their numbers.
-    for start in range(0, len(values), _ROWS_AT_ONCE):
-        print(Table.of(values[start : start + _ROWS_AT_ONCE]).as_csv(header=start == 0), end="")

@@ -29,6 +29,7 @@ SOLUTIONS = {
         {"conductivity": "1 + T^2/2", "axisymmetric": True},
     ),
     "awkward numbers": ("x^(2/3)/7 + 1e30*(x/10)^30 + 2^x + (x - 2)^-3 + e*sqrt(2)/sqrt(x)", {}),
+    "underflow": ("exp(-800)*x + x^2*y + erfc(30)*y^3 + 1e-200*exp(-500)*y + 1e-320*x*y", {}),
     "every function": (
         "tan(x) + cot(y) + asin(x*y) + acos(y/2) + atan2(y, x) + sinh(x)*cosh(y) + tanh(x/y)"
         " + asinh(x) + acosh(2 + y) + atanh(x/2) + ln(x)*log10(y) + erf(x)*erfc(t) + bessely(1, y)",
@@ -208,3 +209,22 @@ def test_bad_input_gets_one_clear_message(refuses, arguments, words):
 def test_a_forgotten_time_is_an_error():
     with pytest.raises(heatproof.InputError, match="takes x, t by name"):
         heatproof.manufacture("x*t").source(x=1.0)
+
+
+@pytest.mark.parametrize(
+    "formula", ["((x+y+2)^24+1)^24", "((((((x+2)^24+1)^24+1)^24+1)^24+1)^24+1)^24"]
+)
+def test_towers_of_powers_are_not_expanded(formula):
+    with pytest.warns(heatproof.HeatproofWarning, match="on the axis"):
+        heatproof.manufacture(formula, axisymmetric=True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_slope_that_cancels_on_the_axis_is_level():
+    solution = heatproof.manufacture("x*((y+1)^2 - y^2 - 2*y - 1) + x^2", axisymmetric=True)
+    assert solution.source(x=0, y=0.3) == pytest.approx(-4)
+
+
+def test_an_enormous_source_is_refused(refuses):
+    product = "*".join(f"sin({number}*x + y)" for number in range(1, 100))
+    refuses(["manufacture", product], "100,000 symbols")

@@ -1,5 +1,7 @@
 """Every case's mesh, in every format, read back by meshio."""
 
+import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -120,3 +122,20 @@ def test_quadratic_boundaries_lie_on_the_curved_surface(cli):
 def test_bad_input_writes_nothing(refuses, arguments, words):
     refuses(["mesh", "shell", *arguments], words)
     assert not list(Path().iterdir())
+
+
+def test_the_limit_on_cells_follows_how_the_mesh_really_grows(refuses):
+    # The laser's mesh grows eightfold in two levels, from 177,984 cells at level 5.
+    refuses(["mesh", "laser", "-o", "mesh.msh", "--level", 9], "from 0 to 8")
+
+
+@pytest.mark.parametrize("suffix", [".xdmf", ".msh"])
+def test_a_write_that_fails_leaves_nothing(tmp_path, suffix):
+    resource = pytest.importorskip("resource")
+    finished = subprocess.run(
+        [sys.executable, "-B", "-m", "heatproof", "mesh", "shell", "-o", tmp_path / f"m{suffix}"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+        capture_output=True,
+    )
+    assert (finished.returncode, len(finished.stderr.splitlines())) == (2, 1), finished.stderr
+    assert not list(tmp_path.iterdir())

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from comparisons.reports.number_csv import csv_parts
 from comparisons.reports.tables import Format, Table
 
 
@@ -16,6 +17,18 @@ def test_csv_and_json_keep_every_digit(number):
     table = Table.for_reading(pd.DataFrame({"error": [number]}))
     assert float(table.as_csv().split()[1]) == number
     assert json.loads(table.as_json()) == [{"error": number}]
+
+
+def test_the_quick_csv_has_the_same_text():
+    random = np.random.default_rng(0)
+    decades = 10.0 ** np.arange(-20, 24)
+    numbers = [
+        random.uniform(size=10_000) * 10.0 ** random.integers(-320, 308, 10_000),
+        random.normal(size=12_000) * random.choice(decades, 12_000),
+        *(decades, np.nextafter(decades, 0), [0.0, -0.0, np.nan, np.inf, -np.inf, 5e-324]),
+    ]
+    frame = pd.DataFrame(np.concatenate(numbers).reshape(-1, 2), columns=["x", "T"])
+    assert "".join(csv_parts(frame)) == Table.of(frame).as_csv()
 
 
 def test_json_is_strict():
