@@ -12,7 +12,7 @@ _WATCHER: ContextVar[Progress | None] = ContextVar("watcher", default=None)
 
 @contextmanager
 def watched_by(progress: Progress | None) -> Iterator[None]:
-    """Send the progress of the loops in this block to a function."""
+    """Send the progress of the loops in this block to a function, or to nobody."""
     token = _WATCHER.set(progress)
     try:
         yield
@@ -20,9 +20,7 @@ def watched_by(progress: Progress | None) -> Iterator[None]:
         _WATCHER.reset(token)
 
 
-@contextmanager
-def reporting() -> Iterator[Progress]:
-    """Yield the function that a loop tells its progress to. Loops inside that one are not heard."""
+def report_progress(done: int, total: int) -> None:
     watcher = _WATCHER.get()
-    with watched_by(None):
-        yield watcher or (lambda done, total: None)
+    if watcher is not None:
+        watcher(done, total)

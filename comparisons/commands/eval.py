@@ -10,6 +10,7 @@ from comparisons.studies.case import Method, Setup
 from comparisons.studies.methods import apply, check_refine, with_mesh_error
 from problems.arrays import Array, Points
 from problems.errors import HeatproofError, InputError
+from problems.progress import Progress, watched_by
 
 
 def evaluate(
@@ -20,6 +21,7 @@ def evaluate(
     parameters: Overrides | None = None,
     terms: int | None = None,
     refine: int = 0,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """A row for each point: its coordinates, `temperature`, `error_estimate`, and any extras.
 
@@ -36,19 +38,20 @@ def evaluate(
         raise InputError(f"the method {chosen.name} has no mesh to refine: leave out refine")
     check_refine(refine)
 
-    if chosen.levels:
-        values = with_mesh_error(chosen, setup.problem, points, chosen.levels[-1] + refine)
-    else:
-        values = apply(chosen, setup.problem, points, terms=terms)
-    estimate = values.error_estimate
-    if estimate is None:
-        estimate = _distance_from_reference(setup, chosen, points, values)
+    with watched_by(progress):
+        if chosen.levels:
+            values = with_mesh_error(chosen, setup.problem, points, chosen.levels[-1] + refine)
+        else:
+            values = apply(chosen, setup.problem, points, terms=terms)
+        estimate = values.error_estimate
+        if estimate is None:
+            estimate = _distance_from_reference(setup, chosen, points, values)
     answer = {"temperature": values.temperature, "error_estimate": estimate, **values.extras}
     return pd.DataFrame({**given, **answer})
 
 
 def _distance_from_reference(setup: Setup, method: Method, points: Points, values: Values) -> Array:
-    """An approximation that cannot judge itself is measured. NaN if the reference has no answer."""
+    """Return the error of a method with no estimate of its own, or NaN if that is unknown."""
     unknown = np.full_like(values.temperature, np.nan)
     if method is setup.case.reference:
         return unknown

@@ -18,9 +18,6 @@ from problems.errors import InputError
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-# A function that is told how many tasks are done, and how many there are.
-Progress = Callable[[int, int], None]
-
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _SECONDS_BETWEEN_LOOKS = 0.5
 

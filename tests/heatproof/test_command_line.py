@@ -83,6 +83,15 @@ def test_the_error_estimate_covers_the_error_of_every_method(method):
     assert ((found["temperature"] - exact["temperature"]).abs() <= found["error_estimate"]).all()
 
 
+@pytest.mark.parametrize(("method", "count"), [(None, 5000), ("fem", 1)])
+def test_eval_tells_its_progress(method, count):
+    told = []
+    points = {"r": np.linspace(0.01, 0.02, count), "t": 1.0}
+    heatproof.evaluate("weld", points, method=method, progress=lambda *both: told.append(both))
+    shares = [done / total for done, total in told]
+    assert 0 <= min(shares) < max(shares) == 1
+
+
 def test_list_in_every_format(cli):
     assert cli("list", "--format", "csv").table["case"].tolist() == [*NAMES, *PRESETS]
     from_json = pd.read_json(io.StringIO(cli("list", "--format", "json").out))

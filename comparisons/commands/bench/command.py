@@ -11,9 +11,9 @@ from comparisons.cases.lookup import CaseLike, Overrides, load_each
 from comparisons.commands.bench.report import bench_page, reserve_report
 from comparisons.commands.bench.timing import measure, settings_of
 from comparisons.reports.page_files import write_page
-from comparisons.runtime.workers import Progress
 from comparisons.studies.probes import Probes, probes_of
 from problems.errors import HeatproofWarning
+from problems.progress import Progress
 
 TARGETS = (1e-2, 1e-4, 1e-8)
 

@@ -12,10 +12,10 @@ from comparisons.cases.lookup import CaseLike, Overrides, load_each
 from comparisons.commands.run.report import reserve_report, run_page
 from comparisons.commands.run.tasks import run_suites
 from comparisons.reports.page_files import write_page
-from comparisons.runtime.workers import Progress
 from comparisons.studies.methods import check_refine
 from comparisons.studies.suite import summarise
 from problems.errors import warn
+from problems.progress import Progress
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,13 @@ from comparisons.commands.run.illustrations import (
     draw_convergence,
     illustrate_solution,
 )
-from comparisons.runtime.workers import Progress, WorkerDied, job_count, on_processes
+from comparisons.runtime.workers import WorkerDied, job_count, on_processes
 from comparisons.studies.case import Setup, Study
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.outcome import Outcome
 from comparisons.studies.suite import Suite, run_study, without_table
 from problems.errors import HeatproofWarning
+from problems.progress import Progress
 
 _SECONDS_FOR_FIGURES = 0.5
 # A single case that is quicker than this gains too little to pay for starting processes.

@@ -15,8 +15,9 @@ from comparisons.commands.sweep.point import COLUMNS, Row, try_point, unanswered
 from comparisons.commands.sweep.report import reserve_report, sweep_page
 from comparisons.reports.page_files import write_page
 from comparisons.runtime.cluster import on_cluster
-from comparisons.runtime.workers import Progress, WorkerDied, job_count, on_processes
+from comparisons.runtime.workers import WorkerDied, job_count, on_processes
 from problems.errors import InputError
+from problems.progress import Progress
 
 
 def sweep(

@@ -12,6 +12,7 @@ from fem.solver.algebra.system import State, System
 from fem.solver.time.reduced_basis import Projected
 from fem.solver.time.scheme import stage_times, take_step
 from problems.errors import UnsolvedError
+from problems.progress import report_progress
 
 ORDER = 4  # of the scheme
 
@@ -83,6 +84,7 @@ class Stepper:
             state = self._attempt(length, time if lands else self.state.time + length)
             if state is not None:
                 self._accept(state)
+                report_progress(round(100 * self.state.time / time), 100)
         raise UnsolvedError(
             f"the finite elements need over {_MOST_STEPS} steps to reach t = {time:g}"
         )

@@ -29,9 +29,15 @@ def command(
     """Evaluate one method at your points."""
     from comparisons.reports.number_csv import csv_parts
 
-    with progress_bar("Evaluating"):
+    with progress_bar("Evaluating") as progress:
         values = heatproof.evaluate(
-            case, at, method=method, parameters=overrides(assignments), terms=terms, refine=refine
+            case,
+            at,
+            method=method,
+            parameters=overrides(assignments),
+            terms=terms,
+            refine=refine,
+            progress=progress,
         )
     if style is Format.CSV:
         sys.stdout.writelines(csv_parts(values))
