@@ -25,15 +25,34 @@ def fit_bands(
     tolerance: float = 0.05,
     as_rise: bool = False,
 ) -> dict[str, list[float]]:
-    """Shared `thresholds`, and each property's value in each band, ready for `parameters=`.
+    """Fit bands of constant properties to properties that vary with temperature.
 
-    A property is a function of one temperature, a constant, or a table that is read in straight
-    lines: rows of (temperature, value), a mapping or a Series. From the temperature `start` to
-    `stop` every band's value is within the relative `tolerance` of it, and the bands are as wide as
-    that allows. A function is sampled at 2000 temperatures, and more where it is steep.
+    The bands are as wide as the tolerance allows.
 
-    The thresholds are temperatures, as `plate` wants them. With `as_rise` they are counted from
-    `start`, as `laser` wants them.
+    Parameters
+    ----------
+    properties : dict
+        By name, each a constant, a function of one temperature, or a table that is read in straight
+        lines: rows of (temperature, value), a mapping or a Series. A function is sampled at 2000
+        temperatures, and more where it is steep.
+    start, stop : float
+        The range of temperature to cover.
+    tolerance : float
+        How far a band's value may be from the property, relative to that.
+    as_rise : bool
+        Count the thresholds from `start`, as `laser` wants them. `plate` wants temperatures.
+
+    Returns
+    -------
+    dict
+        The shared `thresholds`, and each property's value in each band, ready for `parameters=`.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> bands = heatproof.fit_bands({"conductivity": [(0, 50), (800, 30)]}, 0, 800, tolerance=0.1)
+    >>> len(bands["thresholds"]), len(bands["conductivity"])
+    (2, 3)
     """
     _check_request(properties, start, stop, tolerance)
     curves: dict[str, Curve] = {}

@@ -21,7 +21,33 @@ from problems.units import to_si
 
 
 def parameter(default: Any, unit: str | None, description: str, **constraints: Any) -> Any:
-    """Declare a parameter. The unit is "" for a pure number and None for what is no number."""
+    """Declare a parameter of a Problem.
+
+    Parameters
+    ----------
+    default : object
+        Its value unless the user gives another.
+    unit : str or None
+        Its SI unit, "" for a pure number, or None for what is no number. "K" is a difference in
+        temperature, and "°C or K" a level.
+    description : str
+        What it is, for `show` and for case files.
+    **constraints
+        pydantic's limits, such as gt=0.
+
+    Returns
+    -------
+    pydantic field
+        To assign to an annotated attribute of the class.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> class Bar(heatproof.Problem):
+    ...     length: float = heatproof.parameter(0.05, "m", "L, length", gt=0)
+    >>> Bar.model_fields["length"].default
+    0.05
+    """
     return Field(default, description=description, json_schema_extra={"unit": unit}, **constraints)
 
 

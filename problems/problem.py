@@ -17,7 +17,35 @@ _SURFACE_SLACK = 1e-9
 
 
 class Problem(Parameters):
-    """A body, its equation and its data. Values are SI, and the defaults are a worked example."""
+    """A body, its equation and its data. Subclass it to state a problem of your own.
+
+    Declare the data with `parameter`, and define `size`, `describe_body` and `nearest_inside`.
+    Values are SI, and the defaults should be a worked example.
+
+    Attributes
+    ----------
+    title, equation, citation : str
+        The statement of the problem, for `show` and the reports.
+    conditions : tuple of str
+        The boundary and initial conditions, in words.
+    coordinates : tuple of str
+        Those in space, then "t" if the problem is transient.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> class Bar(heatproof.Problem):
+    ...     title, equation, coordinates = "Bar", "T'' = 0", ("x",)
+    ...     size: float = heatproof.parameter(0.05, "m", "length", gt=0)
+    ...
+    ...     def describe_body(self):
+    ...         return f"0 ≤ x ≤ {self.size} m"
+    ...
+    ...     def nearest_inside(self, points):
+    ...         return {"x": points["x"].clip(0, self.size)}
+    >>> Bar(size="4 mm").describe_body()
+    '0 ≤ x ≤ 0.004 m'
+    """
 
     title: ClassVar[str]
     equation: ClassVar[str]

@@ -23,10 +23,37 @@ def evaluate(
     refine: int = 0,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """A row for each point: its coordinates, `temperature`, `error_estimate`, and any extras.
+    """Compute the temperature of a case at given points, with an estimate of its error.
 
-    `at` is a table of points, or the path of one. The method is the reference unless named.
-    `terms` is the knob of a paper's series, and `refine` adds mesh levels to finite elements.
+    Parameters
+    ----------
+    case : str, path or Case
+        The name of a case or preset, a case file, or a case of your own.
+    at : DataFrame, dict or path
+        The points, with a column for each coordinate. One value stands for a whole column.
+    method : str, optional
+        The method to use. By default, the reference.
+    parameters : dict, optional
+        Values that override the case's, such as {"radius": "4 mm", "top.film": 10}.
+    terms : int, optional
+        The number of terms of a paper's series.
+    refine : int
+        Mesh levels to add, for finite elements.
+    progress : callable, optional
+        Called with the steps done and their total, which start afresh in each stage of the work.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each point: its coordinates, `temperature`, `error_estimate`, and what the method
+        adds, such as `heat_flux`.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> values = heatproof.evaluate("shell", {"r": [1.0, 1.1]})
+    >>> values["temperature"].round(6).tolist()
+    [100.0, 10.0]
     """
     setup = load(case, parameters)
     chosen = setup.case.method(method)

@@ -24,10 +24,34 @@ def write_mesh(
     parameters: Overrides | None = None,
     force: bool = False,
 ) -> pd.DataFrame:
-    """Write the mesh in the format that the name of the file implies: .msh, .xdmf, .vtu or .inp.
+    """Write the mesh of a case for another solver, with named boundaries and materials.
 
-    Level 0 is the coarsest. Cells of degree 2 follow curved boundaries. Returns a row for each
-    material and boundary: its `name`, its `kind`, its `tag` in the file and its number of `cells`.
+    Parameters
+    ----------
+    case : str, path or Case
+        The name of a case or preset, a case file, or a case of your own.
+    path : path
+        The file to write. Its suffix sets the format: .msh, .xdmf, .vtu or .inp.
+    level : int
+        How often the mesh is refined. Level 0 is the coarsest.
+    degree : int
+        1, or 2 for cells that follow curved boundaries.
+    parameters : dict, optional
+        Values that override the case's, such as {"radius": "4 mm", "top.film": 10}.
+    force : bool
+        Replace the further files that XDMF needs, even if heatproof did not write them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each material and boundary: its `name`, its `kind`, its `tag` in the file and its
+        number of `cells`.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.write_mesh("shell", "tube.msh")["name"].tolist()
+    ['body', 'inner', 'outer', 'start', 'end']
     """
     setup, path = load(case, parameters), Path(path)
     write, mesh_at = writer_for(path), setup.case.mesh_at

@@ -26,21 +26,39 @@ from problems.problem import Problem
 class Method:
     """One way to solve a problem.
 
-    `function` takes the problem and, by name, an array for each coordinate. A reference may take
-    `gradient`. A method with `terms` takes `terms`; one with `levels` takes `level` and `degree`.
+    Parameters
+    ----------
+    name, summary : str
+        What users type, and a line that describes it.
+    function : callable
+        Takes the problem and, by name, an array for each coordinate, and returns Values. A
+        reference may take `gradient`.
+    terms : tuple of int
+        For a series, the numbers of terms that are worth timing. The function takes `terms`.
+    levels, degrees : tuple of int
+        For finite elements, those that are worth timing. The function takes `level` and `degree`,
+        and the last ones are the default.
+    is_reference_for : callable, optional
+        In a case with several references: whether this is the one for a problem's data.
+    is_slow : bool
+        Whether each new set of data takes seconds, so that `check` tries others only if asked.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> def straight(bar, x):
+    ...     return heatproof.Values(100 * x / bar.size)
+    >>> heatproof.Method("exact", "a straight line", straight).name
+    'exact'
     """
 
     name: str
     summary: str
     function: Callable[..., Values]
-    # The numbers of terms that are worth timing.
     terms: tuple[int, ...] = ()
-    # Finite elements: the mesh levels worth timing, and the degrees. The last ones are the default.
     levels: tuple[int, ...] = ()
     degrees: tuple[int, ...] = ()
-    # In a case with several references: whether this is the one for the problem's data.
     is_reference_for: Callable[[Any], bool] | None = None
-    # Whether each new set of data takes seconds, so that `check` tries others only if asked.
     is_slow: bool = False
 
     def __post_init__(self) -> None:
@@ -50,14 +68,33 @@ class Method:
 
 @dataclass(frozen=True)
 class Study:
-    """One table of a suite. `function` takes the problem and the number of extra mesh levels."""
+    """One comparison that `run` makes, with a table and a verdict.
+
+    Parameters
+    ----------
+    name, summary : str
+        The name of its files, and a line that describes it.
+    function : callable
+        Takes the problem and the number of extra mesh levels, and returns an Outcome.
+    shares : str, optional
+        The studies with the same word here use one cached solution, and so run in one process.
+    seconds : float
+        Its rough cost on the default data. The longest studies start first.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> import pandas as pd
+    >>> def length(bar, refine):
+    ...     return heatproof.Outcome(pd.DataFrame({"size": [bar.size]}), "measured", "Its length.")
+    >>> heatproof.Study("length", "How long the bar is", length).name
+    'length'
+    """
 
     name: str
     summary: str
     function: Callable[[Any, int], Outcome]
-    # The studies with the same word here use one cached solution, and so run in one process.
     shares: str | None = None
-    # Its rough cost on the default data. The longest studies start first.
     seconds: float = 0.3
 
 
@@ -82,7 +119,45 @@ class Picture:
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """A problem, its methods and its studies. Each of the functions takes the problem first."""
+    """A problem with its methods and studies, which every command can take.
+
+    Each of the functions takes the problem first. The fields that are not listed here serve the
+    built-in cases.
+
+    Parameters
+    ----------
+    name : str
+        In lower case, with no blank.
+    problem : type
+        A subclass of Problem.
+    methods : tuple of Method
+        The first is the reference, unless `for_data` finds another.
+    studies : tuple of Study
+        With none, each method is compared with the reference at the probes.
+    probes : callable, optional
+        Returns a few dozen points that stand for the whole solution.
+    profile : callable, optional
+        Returns a line of points to plot the methods along.
+    order_limit : callable, optional
+        Returns the highest order that the solution's smoothness allows.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> class Bar(heatproof.Problem):
+    ...     title, equation, coordinates = "Bar", "T'' = 0", ("x",)
+    ...     size: float = heatproof.parameter(2.0, "m", "length", gt=0)
+    ...
+    ...     def describe_body(self):
+    ...         return f"0 ≤ x ≤ {self.size} m"
+    ...
+    ...     def nearest_inside(self, points):
+    ...         return {"x": points["x"].clip(0, self.size)}
+    >>> exact = heatproof.Method("exact", "a line", lambda bar, x: heatproof.Values(x / bar.size))
+    >>> case = heatproof.Case(name="bar", problem=Bar, methods=(exact,))
+    >>> heatproof.evaluate(case, {"x": [0.5]})["temperature"].tolist()
+    [0.25]
+    """
 
     name: str
     problem: type[Problem]

@@ -11,15 +11,38 @@ from comparisons.accuracy.verdicts import Orders, Verdict, against_tolerance
 
 @dataclass(frozen=True)
 class Outcome:
-    """A tidy table, a verdict, and the reason or the main finding in a plain sentence."""
+    """What a study finds.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The figures behind the verdict.
+    verdict : str
+        "pass", "fail", "inconclusive", "measured" or "skipped".
+    reason : str
+        The reason, or the main finding, in a plain sentence.
+    error : float, optional
+        The study's headline error, in kelvin where that makes sense.
+    observed_order, expected_order : optional
+        The orders of a refinement study.
+    units : dict
+        The unit of each column that has one. Coordinates and norms need not be listed.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"imbalance": [1e-12]})
+    >>> heatproof.Outcome(table, "pass", "The heat flows balance.").verdict
+    'pass'
+    """
 
     table: pd.DataFrame
     verdict: Verdict
     reason: str
-    error: float | None = None  # the study's headline error, in kelvin where that makes sense
+    error: float | None = None
     observed_order: float | None = None
     expected_order: Orders | None = None
-    # The unit of each column that has one. Coordinates and norms need not be listed.
     units: Mapping[str, str] = field(default_factory=dict)
 
 

@@ -29,11 +29,26 @@ class EdgeCondition:
 
     u is (T, T*), where the temperature across the plate is T + (z/δ)T*. The first row is the heat
     (W) that the rod takes from the plate.
+
+    Attributes
+    ----------
+    contact : array
+        2 × 2 and diagonal, in W m/K.
+    admittance : array
+        2 × 2 and symmetric, in W/K.
+    drive : array
+        Two values, in W.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.pin_edge_condition().drive.shape
+    (2,)
     """
 
-    contact: Array  # 2 × 2 and diagonal, in W m/K
-    admittance: Array  # 2 × 2 and symmetric, in W/K
-    drive: Array  # 2, in W
+    contact: Array
+    admittance: Array
+    drive: Array
 
 
 def pin_edge_condition(
@@ -43,11 +58,30 @@ def pin_edge_condition(
     method: str = "thin-plate",
     parameters: Overrides | None = None,
 ) -> EdgeCondition:
-    """The condition that stands for the rod, to put in a plate model of one's own.
+    """Return the condition that stands for the rod, to put in a plate model of your own.
 
-    It holds for temperatures and loads that vary as exp(st): s = 0 is the steady state, and s = iω
-    an oscillation. In a Laplace transform, multiply `drive` by that of the loads' history, which
-    is 1/s for a step. The method is thin-plate or lumped.
+    Parameters
+    ----------
+    case : str or path
+        "pin", or a case file of it.
+    s : complex
+        Temperatures and loads vary as exp(st): 0 is the steady state, and iω an oscillation. In a
+        Laplace transform, multiply `drive` by that of the loads' history, which is 1/s for a step.
+    method : str
+        "thin-plate" or "lumped".
+    parameters : dict, optional
+        Values that override the case's, such as {"radius": "4 mm", "top.film": 10}.
+
+    Returns
+    -------
+    EdgeCondition
+        The matrices of the condition at the edge of the hole.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.pin_edge_condition("pin", s=0).admittance.shape
+    (2, 2)
     """
     pin = _load_pin(case, parameters)
     if method not in _CONDITIONS:
@@ -69,10 +103,31 @@ def pin_heat_flows(
     method: str = "thin-plate",
     parameters: Overrides | None = None,
 ) -> pd.DataFrame:
-    """A row for each time: where heat (W) goes from the core, the part of the rod in the plate.
+    """Compute where heat goes from the core, the part of the rod that lies in the plate.
 
-    The columns `to_plate`, `to_upper_arm`, `to_lower_arm` and `stored_in_core` add up to 0. The
-    method is thin-plate, lumped or fem.
+    Parameters
+    ----------
+    case : str or path
+        "pin", or a case file of it.
+    t : float or array
+        The times. inf is the steady state.
+    method : str
+        "thin-plate", "lumped" or "fem".
+    parameters : dict, optional
+        Values that override the case's, such as {"radius": "4 mm", "top.film": 10}.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each time `t`. Its `to_plate`, `to_upper_arm`, `to_lower_arm` and `stored_in_core`
+        are in W, and add up to 0.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> flows = heatproof.pin_heat_flows().drop(columns="t")
+    >>> bool(abs(flows.to_numpy().sum()) < 1e-9)
+    True
     """
     pin = _load_pin(case, parameters)
     times = in_own_coordinates(pin, given_points(pin, {"r": 0.0, "z": 0.0, "t": t}))["t"]

@@ -23,9 +23,25 @@ _FIGURES = ["seconds", "error", "relative_error"]
 
 @dataclass(frozen=True)
 class BenchResult:
-    # case, method, terms, level, degree, unknowns, seconds, error, relative_error, note
+    """What `bench` measures.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each measurement: `case`, `method`, `terms`, `level`, `degree`, `unknowns`,
+        `seconds`, `error`, `relative_error` and `note`.
+    cheapest : pandas.DataFrame
+        For each case and `target` error, the quickest row within it. Its method is empty if none
+        is.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.bench("shell").cheapest["target"].tolist()
+    [0.01, 0.0001, 1e-08]
+    """
+
     table: pd.DataFrame
-    # For each case and `target`, the quickest row within it. The method is empty if none is.
     cheapest: pd.DataFrame
 
 
@@ -36,10 +52,35 @@ def bench(
     progress: Progress | None = None,
     force: bool = False,
 ) -> BenchResult:
-    """Time every method of the cases, or of all, over its knob, one at a time on one thread.
+    """Measure the error and the time of every method, at each of its terms or mesh levels.
 
-    The error is the largest at the case's probes, and is relative to the range of temperature
-    there. With `out`, the tables and plots are written to that folder.
+    The methods run one at a time, on one thread. An error is the largest at the case's probes, and
+    is relative to the range of temperature there.
+
+    Parameters
+    ----------
+    *cases : str, path or Case
+        Names of cases or presets, case files, or cases of your own. With none, every built-in case.
+    parameters : dict, optional
+        Values that override those of every case named.
+    out : path, optional
+        A folder for the tables and the report. Without it, nothing is written.
+    progress : callable, optional
+        Called with the number of tasks done, and their total.
+    force : bool
+        Replace files that heatproof did not write. An input is never replaced.
+
+    Returns
+    -------
+    BenchResult
+        Every measurement, and the quickest method for each accuracy.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> table = heatproof.bench("shell").table
+    >>> table["method"].unique().tolist()
+    ['bessel', 'series-1', 'series-2', 'fem']
     """
     setups = load_each(cases, parameters)
     for setup in setups.values():

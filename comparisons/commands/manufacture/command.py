@@ -1,4 +1,4 @@
-"""The public face of a manufactured solution."""
+"""`manufacture`: the source term for a temperature of the user's choice."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,21 @@ from problems.errors import InputError, unknown_name
 class Manufactured:
     """A temperature T, and the source Q that makes it solve C ∂T/∂t = div(λ grad T) + Q.
 
-    `temperature`, `source` and `gradient` take numbers or arrays, by name: one for each of
-    `variables`. Any other of x, y, z and t may be given too.
+    The methods `temperature`, `source` and `gradient` take numbers or arrays, by name: one for each
+    of `variables`. Any other of x, y, z and t may be given too.
+
+    Attributes
+    ----------
+    variables : tuple of str
+        The coordinates that the solution needs.
+    check_command : str
+        The shell command that judges a solver's results, once their files are added to it.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.manufacture("x*y").gradient(x=2, y=3).tolist()
+    [3.0, 2.0]
     """
 
     def __init__(self, terms: Terms) -> None:
@@ -33,16 +46,16 @@ class Manufactured:
         return self._terms.temperature(**self._checked(at))
 
     def source(self, **at: ArrayLike) -> Array:
-        """Q in W/m³."""
+        """Return Q in W/m³."""
         values, on_axis = self._terms.source(**self._checked(at)), self._terms.source_on_axis
         return np.where(np.equal(at["x"], 0), on_axis(**at), values) if on_axis else values
 
     def gradient(self, **at: ArrayLike) -> Array:
-        """grad T in K/m, with a row for each axis in `variables`."""
+        """Return grad T in K/m, with a row for each axis in `variables`."""
         return np.array([slope(**self._checked(at)) for slope in self._terms.gradient])
 
     def code(self, language: str = "python") -> str:
-        """The three functions in "python", "c" or "fortran", or their formulas in "latex"."""
+        """Return the three functions in "python", "c" or "fortran", or as formulas in "latex"."""
         if language.lower() not in LISTINGS:
             raise unknown_name("language", language, LISTINGS)
         return "\n".join(LISTINGS[language.lower()](self._terms)) + "\n"
@@ -66,9 +79,26 @@ def manufacture(
     heat_capacity: float | str = 1.0,
     axisymmetric: bool = False,
 ) -> Manufactured:
-    """The source term that makes `formula`, in x, y, z and t, an exact temperature.
+    """Derive the source term that makes a formula an exact temperature.
 
-    The conductivity and the volumetric heat capacity are numbers, or formulas in T, x, y and z.
-    If `axisymmetric`, x is the radius and y is the axis.
+    Parameters
+    ----------
+    formula : str
+        The temperature, in x, y, z and t.
+    conductivity, heat_capacity : float or str
+        Numbers, or formulas in T, x, y and z. The heat capacity is per unit volume.
+    axisymmetric : bool
+        Whether x is the radius and y is the axis.
+
+    Returns
+    -------
+    Manufactured
+        The temperature, source and gradient, as functions and as code.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> float(heatproof.manufacture("x^2", conductivity=3).source(x=0.5))
+    -6.0
     """
     return Manufactured(derive(str(formula), str(conductivity), str(heat_capacity), axisymmetric))

@@ -20,9 +20,28 @@ from problems.progress import Progress
 
 @dataclass(frozen=True)
 class RunResult:
-    verdict: Verdict  # the worst of the studies'
-    summary: pd.DataFrame  # a row for each study
-    tables: Mapping[str, Mapping[str, pd.DataFrame]]  # by case, then by study
+    """What `run` finds.
+
+    Attributes
+    ----------
+    verdict : str
+        The worst verdict of any study.
+    summary : pandas.DataFrame
+        A row for each study, with the columns of summary.csv.
+    tables : dict
+        Each study's table, by case and then by study.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> table = heatproof.run("shell").tables["shell"]["radial-p1"]
+    >>> round(table["order"].iloc[-1])
+    2
+    """
+
+    verdict: Verdict
+    summary: pd.DataFrame
+    tables: Mapping[str, Mapping[str, pd.DataFrame]]
 
 
 def run(
@@ -34,10 +53,35 @@ def run(
     progress: Progress | None = None,
     force: bool = False,
 ) -> RunResult:
-    """Run the comparison suites of the cases, or of all the built-in ones.
+    """Run the studies that compare each case's methods, and give each study a verdict.
 
-    With `out`, the tables and the report are written to that folder. `parameters` apply to every
-    case. `refine` adds mesh levels. `jobs` is the number of processes: one per core unless given.
+    Parameters
+    ----------
+    *cases : str, path or Case
+        Names of cases or presets, case files, or cases of your own. With none, every built-in case.
+    parameters : dict, optional
+        Values that override those of every case named.
+    out : path, optional
+        A folder for the tables and the report. Without it, nothing is written.
+    jobs : int, optional
+        The number of processes. By default, up to one for each core.
+    refine : int
+        Mesh levels to add to each study.
+    progress : callable, optional
+        Called with the number of tasks done, and their total.
+    force : bool
+        Replace files that heatproof did not write. An input is never replaced.
+
+    Returns
+    -------
+    RunResult
+        The overall verdict, a row for each study, and each study's table.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.run("shell", parameters={"outer_radius": 1.6}).verdict
+    'pass'
     """
     check_refine(refine)
     setups = load_each(cases, parameters)

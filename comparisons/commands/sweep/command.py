@@ -33,14 +33,44 @@ def sweep(
     progress: Progress | None = None,
     force: bool = False,
 ) -> pd.DataFrame:
-    """The error of the papers' methods, or of `methods`, at every combination of the values.
+    """Measure the error of the papers' methods at every combination of some parameters' values.
 
-    `vary` gives each parameter a list of values, or a range "a:b:n" or "a:b:n:log". There is a row
-    for each point and method: the varied parameters, then `method`, `status`, `error`,
-    `relative_error`, `reference_error` and `message`.
+    Parameters
+    ----------
+    case : str, path or Case
+        The name of a case or preset, a case file, or a case of your own.
+    vary : dict
+        For each parameter, a list of values or a range "a:b:n" or "a:b:n:log".
+    parameters : dict, optional
+        Values that override the case's, such as {"radius": "4 mm", "top.film": 10}.
+    methods : list of str
+        The methods to measure. By default, the paper's.
+    terms : int, optional
+        The number of terms of a paper's series.
+    out : path, optional
+        A folder for the report. Each point is saved there as it arrives, and the same call resumes
+        the sweep.
+    jobs : int, optional
+        The number of processes. By default, up to one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on its cluster and not here.
+    progress : callable, optional
+        Called with the number of tasks done, and their total.
+    force : bool
+        Replace files that heatproof did not write. An input is never replaced.
 
-    With `out`, each point is saved as it arrives, and the same call resumes the sweep. It runs on
-    `jobs` local processes, or on the Dask cluster whose address is `scheduler`.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each point and method: the varied parameters, then `method`, `status`, `error`,
+        `relative_error`, `reference_error` and `message`.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> table = heatproof.sweep("shell", {"outer_radius": [0.5, 2]}, methods=["series-2"], jobs=1)
+    >>> table["status"].tolist()
+    ['invalid', 'ok']
     """
     if jobs is not None and scheduler is not None:
         raise InputError("a cluster has its own number of workers: give jobs or scheduler")
