@@ -150,7 +150,7 @@ def _write_vtu(path: Path, mesh: NamedMesh) -> None:
 
 
 def _write_xdmf(path: Path, mesh: NamedMesh) -> None:
-    """The facets go into a file of their own, because few solvers read a mixed topology."""
+    """Write the cells and the facets to separate files: few solvers read a mixed topology."""
     points = _in_3d(mesh.x)[:, : max(len(mesh.x), 2)]
     paths = path, _boundaries_file(path)
     for file, (kind, nodes, tags) in zip(paths, mesh.blocks(), strict=False):

@@ -104,7 +104,7 @@ def as_number(value: Any, unit: str) -> Any:
 
 
 def explain(error: ValidationError) -> InputError:
-    """Pydantic's first complaint, as one sentence that names the parameter."""
+    """Turn pydantic's first complaint into one sentence that names the parameter."""
     detail = error.errors()[0]
     # Tags of a union, written "<film>", are no part of a parameter's name.
     name = ".".join(str(part) for part in detail["loc"] if not str(part).startswith("<"))

@@ -68,7 +68,7 @@ class Problem(Parameters):
         return {name: value for name, value in data.items() if name.partition(".")[0] not in rises}
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some parameters changed."""
+        """Return a validated copy with some parameters changed."""
         given = {name: getattr(self, name) for name in self.model_fields_set}
         return type(self)(**given | changes)
 
@@ -90,21 +90,21 @@ class Problem(Parameters):
 
     @abstractmethod
     def describe_body(self) -> str:
-        """Where the body lies, for a message: "1 ≤ r ≤ 1.1 m"."""
+        """Say where the body lies, for a message: "1 ≤ r ≤ 1.1 m"."""
 
     @abstractmethod
     def nearest_inside(self, points: Points) -> Points:
-        """The space coordinates, with each point outside the body moved to its surface."""
+        """Return the space coordinates, with each point outside the body moved to its surface."""
 
     def polar(self, x: Array, y: Array) -> Points:
-        """r and phi of Cartesian points. A body that winds round the origin finds its turn."""
+        """Convert Cartesian points to r and phi. A body that winds further overrides this."""
         return {"r": np.hypot(x, y), "phi": np.arctan2(y, x)}
 
     def require_steady_state(self) -> None:
         """Raise InputError if there is no state at t = inf."""
 
     def checked_points(self, points: Points) -> Points:
-        """The points, with round-off at the surface removed. Raises if one is no point of ours."""
+        """Remove round-off at the surface. Raise InputError for any invalid point."""
         for name, values in points.items():
             valid = values >= 0 if name == "t" else np.isfinite(values)
             rule = "0 or later (inf is the steady state)" if name == "t" else "a finite number"

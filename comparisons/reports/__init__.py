@@ -1,1 +1,1 @@
-"""Reports. Each command that has one builds a `Page`, and `writing` turns any page into files."""
+"""Reports. A command builds a `Page`, and `page_files` turns any page into files."""

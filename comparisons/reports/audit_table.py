@@ -21,7 +21,7 @@ def audit_table(cases: Iterable[Case]) -> pd.DataFrame:
 
 
 def findings(table: pd.DataFrame) -> list[str]:
-    """What the rows of one case come to, in sentences."""
+    """Sum up the rows of one case in sentences."""
     nearly = ~table["agrees"] & (table["in_last_digits"].abs() < 1.5)
     sentences = [
         f"Printed numbers: {len(table)}. In agreement to every digit: {table['agrees'].sum()}. "

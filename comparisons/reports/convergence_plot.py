@@ -14,7 +14,7 @@ from comparisons.reports.plot_style import as_text, drawing, style_of
 def convergence_figure(
     file: str, studies: Mapping[str, tuple[pd.DataFrame, Orders]]
 ) -> Figure | None:
-    """Each study is a table with the columns h and rms, and the order that it should show."""
+    """Plot rms against h for each study, given as its table and its expected order."""
     # The plot shows the error whose order was judged.
     in_kirchhoff = all("kirchhoff_rms" in table for table, _ in studies.values())
     column = "kirchhoff_rms" if in_kirchhoff else "rms"

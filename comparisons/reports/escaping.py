@@ -27,7 +27,7 @@ _LATEX = {
 
 
 def for_spreadsheets(text: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the cell as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     if not text.lstrip(" ").startswith(_FORMULA_STARTS):
         return text
     try:
@@ -42,7 +42,7 @@ def for_markdown(text: str) -> str:
 
 
 def for_latex(text: str) -> str:
-    """Text that pdfLaTeX can set with no package. A letter that it lacks is given by its code."""
+    """Escape text for pdfLaTeX with no package. A letter that it lacks is given by its code."""
     return "".join(
         _LATEX.get(letter, letter if " " <= letter <= "~" else f"(U+{ord(letter):04X})")
         for letter in " ".join(text.split())
@@ -50,5 +50,5 @@ def for_latex(text: str) -> str:
 
 
 def for_terminals(text: str) -> str:
-    """Text with no control character that could move the cursor or change the colours."""
+    """Blank out the control characters, which could move the cursor or change the colours."""
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)

@@ -45,12 +45,12 @@ def drawing() -> Iterator[Canvas]:
 
 
 def style_of(number: int) -> dict[str, Any]:
-    """The colour and the marker of the line with this number."""
+    """Return the colour and the marker of the line with this number."""
     return {"color": COLOURS[number % len(COLOURS)], "marker": MARKERS[number % len(MARKERS)]}
 
 
 def as_text(label: object) -> str:
-    """Matplotlib would take what stands between dollar signs for mathematics."""
+    """Escape dollar signs, between which Matplotlib would set mathematics."""
     return str(label).replace("$", r"\$")
 
 

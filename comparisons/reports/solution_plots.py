@@ -98,7 +98,7 @@ def _place(points: Points) -> str:
 
 
 def _curve(method: Method, problem: Problem, points: Points) -> tuple[str, Array] | None:
-    """A label and the temperatures. Finite elements get a coarse mesh, which is quick."""
+    """Return a method's label and temperatures. Finite elements get a coarse, quick mesh."""
     level = method.levels[:2][-1] if method.levels else None
     try:
         with warnings.catch_warnings(action="ignore", category=HeatproofWarning):

@@ -48,7 +48,7 @@ class Table:
 
     @classmethod
     def for_reading(cls, frame: "pd.DataFrame", digits: int = 7) -> "Table":
-        """Errors, orders and the like are shown to three digits."""
+        """Build a table that shows errors, orders and the like to three digits."""
         table = cls.of(frame, digits)
         return replace(table, rough=list(filter(_ROUGH.search, table.columns)))
 
@@ -100,7 +100,7 @@ class Table:
         return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *body])
 
     def as_latex(self) -> str:
-        """A tabular that needs the booktabs package."""
+        """Return a tabular that needs the booktabs package."""
         header, *body = (" & ".join(row) + r" \\" for row in self.cells(escaping.for_latex))
         alignment = "".join("r" if right else "l" for right in self.numeric)
         lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *body]
@@ -119,7 +119,7 @@ class Table:
         ]
 
     def cells(self, escape: Callable[[str], str]) -> list[list[str]]:
-        """The header and the rows, as text for reading."""
+        """Return the header and the rows, as text for reading."""
         return [
             [escape(self._text(cell, name)) for cell, name in zip(row, self.columns, strict=True)]
             for row in [self.columns, *self.rows]
@@ -140,7 +140,7 @@ def _on_one_line(text: str) -> str:
 
 
 def to_json(data: Any) -> str:
-    """Strict JSON, in which NaN is null and an infinity is the text "inf" or "-inf"."""
+    """Return strict JSON, in which NaN is null and an infinity is the text "inf" or "-inf"."""
     return json.dumps(_strict(data), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 

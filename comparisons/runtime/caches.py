@@ -1,4 +1,4 @@
-"""Methods cache their set-up. A timing has to pay for it."""
+"""Emptying the methods' caches, so that a timing includes their set-up."""
 
 import sys
 

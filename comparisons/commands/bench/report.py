@@ -53,7 +53,7 @@ def bench_page(setups: Mapping[str, Setup], table: pd.DataFrame, cheapest: pd.Da
 
 
 def in_words(row: Any) -> str:
-    """A row of the table of the cheapest."""
+    """Put a row of the table of cheapest methods into a sentence."""
     target = "1 %" if row.target == 0.01 else f"{row.target:.0e}".replace("e-0", "e-")
     if pd.isna(row.method):
         return f"To {target}: no method is shown to get there."

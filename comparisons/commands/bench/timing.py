@@ -35,7 +35,7 @@ def settings_of(method: Method) -> list[Setting]:
 
 
 def measure(setup: Setup, setting: Setting, probes: Probes) -> dict[str, object]:
-    """The reference cannot be held against itself, so its error is its own estimate."""
+    """Time one setting and find its error. The reference's error is its own estimate."""
     knobs = {"terms": setting.terms, "level": setting.level, "degree": setting.degree}
     row = {"method": setting.method.name, **knobs}
     try:

@@ -89,7 +89,7 @@ def _heading(terms: Terms, comment: str) -> list[str]:
 
 
 def _wrapped(statement: str, indent: int, continuation: str = "") -> str:
-    """Lines are broken at a space or after a *, which never splits a name, a number or **."""
+    """Break a statement at spaces or after * and /, which never splits a name, a number or **."""
     pieces = statement.replace("**", "^").replace("*", "* ").replace("/", "/ ")
     lines = textwrap.wrap(
         pieces,
@@ -201,7 +201,7 @@ def _latex(terms: Terms) -> Iterator[str]:
 
 
 def _latex_lines(expression: Any) -> list[str]:
-    """A long sum has a line for each of its terms."""
+    """Return an expression in LaTeX, with a line for each term if it is long."""
     whole = sympy.latex(expression)
     if len(whole) <= 2 * _WIDTH:
         return [whole]

@@ -105,7 +105,7 @@ class FortranPrinter(Printer):
 
 
 def _whole(number: Any) -> str | None:
-    """The digits of a number that is whole and not negative, even if it is held as a float."""
+    """Return the digits of a number if it is whole and not negative, even when held as a float."""
     if number.is_Number and 0 <= number <= _LARGEST_INTEGER and float(number).is_integer():
         return str(int(number))
     return None

@@ -34,7 +34,7 @@ def read_axes(problem: Problem, vary: Mapping[str, AxisLike]) -> dict[str, Axis]
 
 
 def unit_at(problem: Problem, name: str) -> str | None:
-    """The unit of the parameter with this dotted name. Raises unless that is one plain value."""
+    """Return the unit of the parameter with this dotted name, which must be one plain value."""
     value: Any = problem
     unit = None
     for key in name.split("."):

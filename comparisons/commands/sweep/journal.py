@@ -36,7 +36,7 @@ class Journal:
         write_text(manifest, json.dumps(wanted, indent=2) + "\n")
 
     def finished(self) -> dict[Point, list[Row]]:
-        """A line that a crash cut short is passed over, and so its point is done again."""
+        """Return the saved points. A line that a crash cut short is skipped, and done again."""
         points = {}
         for line in self._lines.read_bytes().splitlines() if self._lines.exists() else ():
             try:

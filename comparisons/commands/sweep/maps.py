@@ -20,7 +20,7 @@ _MOST_TICKS = 7
 
 
 def error_plot(by_method: Mapping[str, pd.DataFrame], name: str, label: str) -> Figure:
-    """Against one parameter."""
+    """Plot each method's error against one parameter."""
     with drawing() as canvas:
         axes = canvas.figure.subplots()
         axes.axhline(TRUSTED, color="#666666", linestyle=":", linewidth=1)
@@ -38,7 +38,7 @@ def error_plot(by_method: Mapping[str, pd.DataFrame], name: str, label: str) -> 
 
 
 def error_map(method: str, rows: pd.DataFrame, labels: Mapping[str, str]) -> Figure:
-    """Over the first two parameters, with the worst over any others."""
+    """Map a method's error over the first two parameters, with the worst over any others."""
     across, up, *others = labels
     groups = rows.groupby([up, across])["relative_error"]
     errors = groups.max().where(groups.count() == groups.size()).unstack()
@@ -66,7 +66,7 @@ def error_map(method: str, rows: pd.DataFrame, labels: Mapping[str, str]) -> Fig
 
 
 def _mark(axis: Axis, values: pd.Index, label: str) -> None:
-    """The cells have one size, however the values are spaced."""
+    """Label an axis whose cells have one size, however the values are spaced."""
     places = np.arange(0, len(values), -(-len(values) // _MOST_TICKS))
     texts = [as_text(v) if isinstance(v, str) else f"{v:.4g}" for v in values[places]]
     axis.set_ticks(places, texts)

@@ -83,7 +83,7 @@ def make_plan(
 
 
 def _approximations(case: Case) -> list[Method]:
-    """The paper's methods or, if it has only an exact one, the finite elements."""
+    """Return the paper's methods or, if it has only an exact one, the finite elements."""
     others = [m for m in case.methods if m is not case.truth and m.is_reference_for is None]
     if not others:
         raise InputError(f"the case {case.name} has only one method, and so no error to sweep")

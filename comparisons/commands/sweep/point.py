@@ -20,7 +20,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 def try_point(trial: Trial, point: Point) -> list[Row]:
-    """A row for each method."""
+    """Solve one point, and return a row for each method."""
     with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
         try:
             problem = trial.problem_at(point)

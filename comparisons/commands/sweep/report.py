@@ -50,7 +50,7 @@ def sweep_page(plan: Plan, table: pd.DataFrame) -> Page:
 
 
 def findings(table: pd.DataFrame) -> list[str]:
-    """A few sentences on each method."""
+    """Sum up each method in a few sentences."""
     return [_finding(method, rows) for method, rows in table.groupby("method", sort=False)]
 
 

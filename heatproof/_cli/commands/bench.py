@@ -27,7 +27,13 @@ def command(
         result = heatproof.bench(
             *cases or [], parameters=overrides(assignments), out=out, progress=progress, force=force
         )
-    print_table(Table.for_reading(result.table), style)
-    for case, rows in result.cheapest.groupby("case", sort=False):
-        tell(f"Cheapest for {case}. {' '.join(map(in_words, rows.itertuples()))}")
+    if style is not Format.TABLE:
+        print_table(Table.for_reading(result.table), style)
+    for case, cheapest in result.cheapest.groupby("case", sort=False):
+        if style is Format.TABLE:
+            rows = result.table[result.table["case"] == case]
+            shown = rows.drop(columns=["case", "note"]).dropna(axis="columns", how="all")
+            print(f"\n{case}")
+            print_table(Table.for_reading(shown), style, rows["note"].fillna("").tolist())
+        tell(f"Cheapest for {case}. {' '.join(map(in_words, cheapest.itertuples()))}")
     tell(f"Report: {out / 'report.html'}")
