@@ -1,7 +1,7 @@
 """The base of every problem statement."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -102,6 +102,9 @@ class Problem(Parameters):
 
     def require_steady_state(self) -> None:
         """Raise InputError if there is no state at t = inf."""
+
+    def check_columns(self, names: Collection[str]) -> None:
+        """Raise InputError if points have a column that it would be misleading to ignore."""
 
     def checked_points(self, points: Points) -> Points:
         """Remove round-off at the surface. Raise InputError for any invalid point."""

@@ -23,6 +23,7 @@ def given_points(problem: Problem, at: PointsLike) -> Points:
     if "T" in table and "T" not in given.units:
         # No temperature is asked for here, so a bare T stands in for a missing time.
         table = {"t": table["T"]} | table
+    problem.check_columns(table)
     choices = [problem.coordinates]
     if "phi" in problem.coordinates:
         choices.append(("x", "y", *problem.coordinates[2:]))

@@ -60,7 +60,9 @@ def test_the_equation_holds_and_the_gradient_is_the_slope(seed, t):
         above, below = (at(block, x + sign * shift, t, gradient=True) for sign in (1, -1))
         slope = (above.temperature - below.temperature) / (2 * step)
         assert np.abs(slope - middle.gradient[axis]).max() <= 1e-6 * np.abs(middle.gradient).max()
-        terms.append(block.conductivities[axis] * (above.gradient - below.gradient)[axis] / 2 / step)
+        terms.append(
+            block.conductivities[axis] * (above.gradient - below.gradient)[axis] / 2 / step
+        )
     later, earlier = (at(block, x, t * (1 + sign * 1e-5)).temperature for sign in (1, -1))
     stored = block.heat_capacity * (later - earlier) / (2e-5 * t)
     assert np.abs(sum(terms) + block.source - stored).max() <= 1e-5 * np.abs(terms).max()
@@ -136,7 +138,7 @@ def test_a_beam_along_an_insulated_edge_is_the_half_model():
 
     half, whole = track(0.02, 0.0), track(0.04, 0.02)
     x = scattered(half, 50)
-    mirrored = at(whole.replace(y_min=whole.y_max), x + [[0], [0.02], [0]], 2.0).temperature
+    mirrored = at(whole.replace(y_min=whole.y_max), x + np.c_[[0, 0.02, 0]], 2.0).temperature
     assert at(half, x, 2.0).temperature == pytest.approx(mirrored, abs=1e-8)
 
 

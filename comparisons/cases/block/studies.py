@@ -52,7 +52,7 @@ def fourier_numbers(block: Block, refine: int) -> Outcome:
 
 
 def every_feature(_: Block, refine: int) -> Outcome:
-    return _agreement(EVERY_FEATURE, [0.5, 3.0, 6.0, 12.0], refine)
+    return _agreement(EVERY_FEATURE, [0.5, 3.0, 6.0, 30.0], refine)
 
 
 def _without_beam(block: Block) -> Block:

@@ -1,6 +1,7 @@
 """The block's parameters, and what follows directly from them."""
 
 import math
+from collections.abc import Collection
 from typing import Any, Self
 
 import numpy as np
@@ -182,6 +183,13 @@ class Block(Problem):
                 "there is no steady state (t = inf): the block gains a net "
                 f"{sum(self._heat_gains()):.6g} {unit} for ever. Ask for a finite time, or give a "
                 "face a temperature or a film"
+            )
+
+    def check_columns(self, names: Collection[str]) -> None:
+        if "z" in names and "z" not in self.axes:
+            raise InputError(
+                "a rectangle has no coordinate z: leave that column out of the points, or give "
+                "size a third length"
             )
 
     def describe_body(self) -> str:
