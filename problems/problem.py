@@ -51,6 +51,9 @@ class Problem(Parameters):
     equation: ClassVar[str]
     conditions: ClassVar[tuple[str, ...]] = ()
     citation: ClassVar[str] = ""
+    # Parameters whose default is an assumption that may be warned of. A case file that we write
+    # leaves them commented out, unless the user gave them.
+    assumptions: ClassVar[tuple[str, ...]] = ()
     # Space coordinates, then "t" if the problem is transient. A property if the data decide them.
     coordinates: ClassVar[tuple[str, ...]]
 
@@ -105,6 +108,15 @@ class Problem(Parameters):
 
     def check_columns(self, names: Collection[str]) -> None:
         """Raise InputError if points have a column that it would be misleading to ignore."""
+
+    def nearest_in_model(self, points: Points) -> Points:
+        """Do as `nearest_inside`, for the part of an endless body that a finite model spans."""
+        return self.nearest_inside(points)
+
+    def require_model_time(self, time: float) -> None:
+        """Raise InputError if a finite model cannot stand for the body at this time."""
+        if time == np.inf:
+            self.require_steady_state()
 
     def checked_points(self, points: Points) -> Points:
         """Remove round-off at the surface. Raise InputError for any invalid point."""

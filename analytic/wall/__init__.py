@@ -1,1 +1,1 @@
-"""The layered wall, by the Laplace transform."""
+"""The layered wall: by the Laplace transform where that applies, and by spectral elements."""

@@ -1,4 +1,4 @@
-"""The reference: the inverse of the exact transform, at any time."""
+"""The reference for constant, linear data: the inverse of the exact transform, at any time."""
 
 from functools import partial
 
@@ -11,8 +11,7 @@ from analytic.wall.panels import Panels
 from analytic.wall.transform import rise_and_flux
 from problems.arrays import Array
 from problems.cases.wall import Wall
-from problems.errors import warn
-from problems.surfaces import FixedTemperature
+from problems.errors import NotApplicableError, warn
 
 _EPSILON = np.finfo(float).eps
 _MANY_POINTS = 200
@@ -21,16 +20,20 @@ _MANY_POINTS = 200
 def laplace(
     wall: Wall, x: Array, t: Array, *, gradient: bool = False, tolerance: float = 1e-10
 ) -> Values:
-    """The temperature, and the heat flux towards greater x.
+    """Return the temperature, and the heat flux towards greater x.
 
     `tolerance` is relative to the largest rise at each time. The inversion always runs at its best,
     and warns if that is not enough.
     """
+    if not wall.is_linear_and_constant:
+        raise NotApplicableError(
+            "laplace needs constant data and no radiation: use the method spectral"
+        )
     rise, flux, error = _at_any_number_of_points(wall.as_rise(), x, t)
     _warn_if_beyond(tolerance, wall, t, rise, error)
 
     temperature = wall.initial_temperature + rise
-    slope = -flux / wall.conductivity_at(x)
+    slope = -flux / wall.conductivity_at(x, temperature)
     # The edges of the layers are sums, and so are rounded.
     rounding = _EPSILON * (np.abs(temperature) + np.abs(wall.edges).max() * np.abs(slope))
     return Values(
@@ -42,7 +45,7 @@ def laplace(
 
 
 def _at_any_number_of_points(wall: Wall, x: Array, t: Array) -> Array:
-    """As `_solve`. The many points of a mesh are interpolated, which is a hundred times faster."""
+    """Solve at the points, but interpolate where many share a time: that is 100 times faster."""
     answer, pending = np.empty((3, len(x))), np.ones(len(x), dtype=bool)
     times, counts = np.unique(t, return_counts=True)
     for time in times[(counts > _MANY_POINTS) & (times > 0)]:
@@ -55,7 +58,7 @@ def _at_any_number_of_points(wall: Wall, x: Array, t: Array) -> Array:
 
 
 def _solve(wall: Wall, x: Array, t: Array | float) -> Array:
-    """The rise, the flux and the error of the rise, for a wall that starts at 0."""
+    """Return the rise, the flux and the error of the rise, for a wall that starts at 0."""
     answer, t = np.zeros((3, len(x))), np.broadcast_to(t, x.shape)
     steady, transient = np.isinf(t), np.isfinite(t) & (t > 0)
     if steady.any():
@@ -73,10 +76,10 @@ def _transient(wall: Wall, x: Array, t: Array) -> Array:
 
 def _steady(wall: Wall, x: Array) -> Array:
     wall.require_steady_state()
-    floating = wall.is_floating
+    floating = wall.ends_floating
     if floating:
         # The balance of heat fixes the profile, and the heat that was there at first its level.
-        wall = wall.replace(outer=FixedTemperature(temperature=0.0))
+        wall = wall.replace(outer={"temperature": 0.0})
 
     def solve(x: Array) -> Array:
         return rise_and_flux(wall, x, np.zeros((1, 1), complex), np.zeros(len(x), int))[:, 0].real

@@ -33,12 +33,12 @@ class Transfer(NamedTuple):
     d_excess: Array  # (D − 1)/k²
 
     def reversed(self) -> "Transfer":
-        """The same layer, crossed from the outside in."""
+        """Return the matrix of the same layer, crossed from the outside in."""
         return self._replace(a_excess=self.d_excess, d_excess=self.a_excess)
 
 
 def transfer(m: int, k: Array, start: Array, depth: Array) -> Transfer:
-    """From x = `start` outwards by `depth`, both of shape (n,). k has the shape (nodes, n)."""
+    """Return the matrix from `start` out by `depth`, of shape (n,), for k of shape (nodes, n)."""
     parts = np.zeros((5, *k.shape), dtype=complex)
     parts[0] = 1
     thick = np.abs(k * depth) > 1
@@ -70,7 +70,7 @@ def _closed_form(m: int, k: Array, start: Array, depth: Array) -> Array:
 
 
 def _power_series(m: int, start: Array, depth: Array) -> Array:
-    """Coefficients in (kd)², of shape (power, part, n).
+    """Return the coefficients in (kd)², of shape (power, part, n).
 
     The closed form cancels where kd is small. Each part is an entire function of (kd)², so its
     series follows by Cauchy's formula from a circle on which the closed form is sound.
@@ -82,7 +82,7 @@ def _power_series(m: int, start: Array, depth: Array) -> Array:
 
 
 def _amplitudes(m: int, z: Array, far: Array) -> Array:
-    """The growing solution and its slope, then the decaying one and minus its slope.
+    """Return the growing solution and its slope, then the decaying one and minus its slope.
 
     Each is divided by exp(±z)/z^(m/2), so that it tends to 1. For a cylinder they are I₀, I₁, K₀
     and K₁. Where the whole layer is `far` from the axis, the growing one leaves out the multiple of

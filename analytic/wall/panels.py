@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -23,11 +24,12 @@ class Panels:
 
     @classmethod
     def at_time(cls, wall: Wall, t: float) -> "Panels":
-        """Panels that double in width away from each edge of a layer, and away from a hole."""
+        """Return panels that double in width away from each edge of a layer, and from a hole."""
         breaks = [wall.edges]
-        for layer, start, stop in zip(wall.layers, wall.edges, wall.edges[1:], strict=False):
-            first = max(np.sqrt(layer.diffusivity * t), 1e-13 * max(abs(start), abs(stop)))
-            depths = _doublings(first, layer.thickness / 2)
+        heated_depths = np.sqrt(wall.diffusivities * t)
+        for depth, (start, stop) in zip(heated_depths, pairwise(wall.edges), strict=True):
+            first = max(depth, 1e-13 * max(abs(start), abs(stop)))
+            depths = _doublings(first, (stop - start) / 2)
             breaks += [start + depths, stop - depths]
             if wall.exponent and start > 0:
                 breaks.append(_doublings(2 * start, stop))
@@ -38,7 +40,7 @@ class Panels:
         return len(_NODES) * (len(self.breaks) - 1)
 
     def interpolate(self, solve: Callable[[Array], Array], x: Array) -> Array:
-        """What `solve` would give at x: the rise, the flux, and the error of the rise."""
+        """Interpolate what `solve` gives to x: the rise, the flux, and the error of the rise."""
         rise, flux, error = solve(self._spread(_NODES).ravel()).reshape(3, -1, len(_NODES))
         coefficients = np.array([rise, flux]) @ _TO_COEFFICIENTS.T
         errors = _LEBESGUE * error.max(axis=1) + np.abs(coefficients[0, :, -2:]).sum(axis=1)
@@ -55,10 +57,10 @@ class Panels:
         return in_batches(evaluate, x)
 
     def capacity_quadrature(self) -> tuple[Array, Array]:
-        """Nodes and weights for ∫ C xᵐ … dx."""
+        """Return nodes and weights for ∫ C xᵐ … dx."""
         wall, (nodes, weights) = self.wall, legendre.leggauss(12)
         x, widths = self._spread(nodes).ravel(), np.diff(self.breaks)
-        capacity = np.array([layer.heat_capacity for layer in wall.layers])[wall.layer_of(x)]
+        capacity = wall.heat_capacities[wall.layer_of(x)]
         return x, capacity * x**wall.exponent * np.outer(widths, weights / 2).ravel()
 
     def _spread(self, nodes: Array) -> Array:
@@ -66,5 +68,5 @@ class Panels:
 
 
 def _doublings(first: float, limit: float) -> Array:
-    """first, 2·first, 4·first and so on, as far as they leave a panel's room below the limit."""
+    """Return first, 2·first, 4·first and so on, as far as they leave room below the limit."""
     return first * 2 ** np.arange(np.log2(0.9 * limit / min(first, limit)))

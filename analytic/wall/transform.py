@@ -5,6 +5,7 @@ terms are only ever added, so no digits are lost at late times, or in thin layer
 """
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
@@ -22,8 +23,9 @@ def _edges(wall: Wall) -> Array:
 
 
 def rise_and_flux(wall: Wall, x: Array, s: Array, column: Array) -> Array:
-    """Shape (2, nodes, n), for a wall that starts at 0. Point i has the values s[:, column[i]].
+    """Return the transformed rise and flux of a wall that starts at 0, with shape (2, nodes, n).
 
+    Point i has the values s[:, column[i]].
     A condition is an array (α, β, γ) for α θ + β F = γ, where F is xᵐ times the flux that comes
     from the side of its own surface.
     """
@@ -50,13 +52,13 @@ def rise_and_flux(wall: Wall, x: Array, s: Array, column: Array) -> Array:
 
 
 def _at_each_layer(wall: Wall, s: Array, inwards: bool) -> Iterator[tuple[int, Array]]:
-    """One surface's condition, as it stands on entering each layer in turn."""
+    """Yield one surface's condition, as it stands on entering each layer in turn."""
     edges, numbers = _edges(wall), range(len(wall.layers))
     areas = edges**wall.exponent
     resistances = np.array([0, *(layer.contact_resistance for layer in wall.layers)]) / areas
     surface, area = (wall.surfaces[1], areas[-1]) if inwards else (wall.surfaces[0], areas[0])
 
-    condition = np.multiply.outer(_condition(surface, area), np.ones_like(s))
+    condition = np.multiply.outer(_condition(surface.as_constant_kind(), area), np.ones_like(s))
     each = np.ones(s.shape[1])
     for number in reversed(numbers) if inwards else numbers:
         condition[1] += condition[0] * resistances[number + inwards]
@@ -90,19 +92,20 @@ def _to_points(
 def _carried(
     wall: Wall, number: int, condition: Array, s: Array, start: Array, depth: Array, inwards: bool
 ) -> Array:
-    """The condition at the other end of a stretch of one layer, from `start` outwards."""
+    """Carry a condition across the stretch of one layer from `start` to `start + depth`."""
     layer = wall.layers[number]
-    k_squared = s / layer.diffusivity
+    conductivity, capacity = cast(float, layer.conductivity), cast(float, layer.heat_capacity)
+    k_squared = s / (conductivity / capacity)
     matrix = transfer(wall.exponent, np.sqrt(k_squared), start, depth)
     scale, a_excess, b, volume, d_excess = matrix.reversed() if inwards else matrix
 
     alpha, beta, gamma = condition
     # Stored heat and the source's heat reach the far end with the same weight.
-    weight = alpha * a_excess / layer.conductivity + beta * volume
+    weight = alpha * a_excess / conductivity + beta * volume
     carried = np.array(
         [
-            alpha * scale + s * layer.heat_capacity * weight,
-            alpha * b / layer.conductivity + beta * (scale + k_squared * d_excess),
+            alpha * scale + s * capacity * weight,
+            alpha * b / conductivity + beta * (scale + k_squared * d_excess),
             gamma * scale + layer.source * weight,
         ]
     )

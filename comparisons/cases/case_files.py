@@ -90,6 +90,8 @@ def case_file_text(name: str, problem: Problem) -> str:
         if parameter in values:
             unit = f" [{unit_of(field)}]" if unit_of(field) else ""
             assignment = f"{parameter} = {_on_lines(values[parameter])}"
+            if parameter in problem.assumptions and parameter not in problem.model_fields_set:
+                assignment = f"# {assignment}"
             lines += ["", f"# {field.description}{unit}", assignment]
     return "\n".join(lines) + "\n"
 

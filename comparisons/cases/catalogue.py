@@ -28,7 +28,8 @@ CATALOGUE = (
     Entry("pin", "r, z, t", "thin-plate, lumped, fem-thin-plate, fem", "rod through a plate"),
     Entry("laser", "r, phi, z, t", "kernel, series, fem", "cylinder under a Gaussian beam"),
     Entry("weld", "r, t", "hantush, fem", "point source in a cooled sheet"),
-    Entry("wall", "x, t", "laplace, fem", "layered slab, cylinder or sphere"),
+    Entry("wall", "x, t", "laplace, spectral, fem", "layered slab, cylinder or sphere"),
+    Entry("melt", "x, t", "neumann, fem", "melting or freezing from a held surface"),
     Entry("block", "x, y, z, t", "green, fem", "rectangle or box, with a moving beam"),
 )
 NAMES = tuple(entry.case for entry in CATALOGUE)

@@ -69,7 +69,7 @@ class CaseTruth:
 
     def beyond(self, frame: Frame, x: Array) -> Array:
         points = frame.coordinates(x)
-        inside = self._problem.nearest_inside(points)
+        inside = self._problem.nearest_in_model(points)
         along = [
             (points[name] - inside[name]) * (inside["r"] if name == "phi" else 1) for name in points
         ]
@@ -82,8 +82,8 @@ class CaseTruth:
         return self._case.in_norms(self._problem, {**frame.coordinates(x), **when})
 
     def require_time(self, time: float) -> None:
-        if self.transient and time == np.inf:
-            self._problem.require_steady_state()
+        if self.transient:
+            self._problem.require_model_time(time)
 
 
 def _converged(method: Method, problem: Problem, **points: Array) -> Values:

@@ -165,6 +165,8 @@ class Case:
     methods: tuple[Method, ...]
     # With none, each method is compared with the reference at the probes.
     studies: tuple[Study, ...] = ()
+    # Raises InputError if the data are beyond what the studies can finish.
+    require_suite: Callable[[Any], None] = lambda _: None
 
     # The ways in which another solver's model may lie in x, y, z.
     frames: Callable[[Any], tuple[Frame, ...]] = usual_frames

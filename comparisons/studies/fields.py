@@ -65,3 +65,14 @@ def values_at(
 def distinct_times(t: np.ndarray) -> tuple[float, ...]:
     """The times that a transient solve has to stop at, in order."""
     return tuple(np.unique(t).tolist())
+
+
+def close_times(times: Sequence[float]) -> list[list[float]]:
+    """Sort rising times into groups that can share a mesh and a length of step."""
+    groups: list[list[float]] = []
+    for time in times:
+        if groups and time <= 3 * groups[-1][0]:
+            groups[-1].append(time)
+        else:
+            groups.append([time])
+    return groups

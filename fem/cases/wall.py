@@ -1,6 +1,7 @@
 """The wall along x, with the geometry of its shape and a jump at each contact resistance."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import skfem
@@ -11,7 +12,16 @@ from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
 from meshes.cases.wall import contact_sides, layer_name
 from problems.cases.wall import Wall
+from problems.formulas import Formula
 from problems.geometry import GEOMETRIES
+from problems.varying import beyond_valid_range, sample_times, valid_range
+
+# A step ends each time that a formula has swung through this share of its range.
+_SWING = 0.4
+# With n steps as the measure of effort, each step may err by this over n⁴, as a share of the rise.
+_STEP_ERROR = 2.0
+# Coarse elements overshoot, by up to this share of the rise.
+_OVERSHOOT = 0.05
 
 
 def wall_model(wall: Wall, mesh: skfem.Mesh, times: Sequence[float]) -> Model:
@@ -32,9 +42,10 @@ def wall_model(wall: Wall, mesh: skfem.Mesh, times: Sequence[float]) -> Model:
         mesh=mesh,
         geometry=GEOMETRIES[wall.exponent],
         materials=materials,
-        surfaces={name: Surface(**dict(given)) for name, given in surfaces.items() if given},
+        surfaces={name: Surface(**given.terms) for name, given in surfaces.items() if given},
         contacts=contacts,
         initial_temperature=wall.initial_temperature,
+        absolute_zero=wall.absolute_zero,
         times=times,
     )
 
@@ -42,25 +53,58 @@ def wall_model(wall: Wall, mesh: skfem.Mesh, times: Sequence[float]) -> Model:
 def solve(
     wall: Wall, mesh: skfem.Mesh, degree: int, times: Sequence[float], steps: int
 ) -> list[Field]:
-    """Return the fields at rising times, each reached in at least `steps` equal steps.
+    """Return the fields at rising times that are close together, or at t = inf.
 
-    With constant data, the error of such steps depends on their number alone, and not on the time.
+    With constant, linear data the first time is reached in `steps` equal steps, whose error does
+    not depend on that time. Otherwise the steps adapt, so that their error falls as fast.
     """
     if np.inf in times:
         wall.require_steady_state()
-    return [
-        field
-        for group in close_times(times)
-        for field in models.solve(wall_model(wall, mesh, group), degree, Steps(group[0] / steps))
-    ]
+    model = wall_model(wall, mesh, times)
+    if wall.is_linear_and_constant:
+        return models.solve(model, degree, Steps(times[0] / steps))
+    end = max([0.0, *model.breaks]) if np.inf in times else times[-1]
+    wall.require_valid_loads(until=end)
+    is_stepped = np.inf not in times or (end > 0 and wall.ends_floating)
+    fields = models.solve(model, degree, _adapting(wall, model, end, steps) if is_stepped else None)
+    for field in fields:
+        _require_valid(wall, field)
+    return fields
 
 
-def close_times(times: Sequence[float]) -> list[list[float]]:
-    """Sort rising times into groups that can share a mesh and a length of step."""
-    groups: list[list[float]] = []
-    for time in times:
-        if groups and time <= 3 * groups[-1][0]:
-            groups[-1].append(time)
-        else:
-            groups.append([time])
-    return groups
+def turning_times(wall: Wall, end: float) -> list[float]:
+    """Return 0, and the times before `end` at which a table has a row or a formula has swung."""
+    times = {0.0}
+    for _, datum in wall.loads():
+        times |= set(getattr(datum, "breaks", ()))
+        if isinstance(datum, Formula) and 0 < end < np.inf:
+            samples = sample_times(end)
+            values = np.nan_to_num(datum(t=samples))
+            swings = np.cumsum(np.abs(np.diff(values))) // (_SWING * np.ptp(values) or 1.0)
+            times |= set(samples[1:][np.diff(swings, prepend=0) > 0].tolist())
+    return sorted(time for time in times if 0 <= time < end)
+
+
+def _adapting(wall: Wall, model: Model, end: float, steps: int) -> Steps:
+    """Return steps whose tolerance is a share of the rise, which a rough solution tells."""
+    turns = turning_times(wall, end)
+    stops = np.union1d([*turns[1:], end], [time for time in model.times if time < end])
+    rough = models.solve(replace(model, times=stops.tolist()), 1, Steps(end / 4))
+    start = wall.initial_temperature
+    rise = max(np.abs(field.values - start).max() for field in rough)
+    tolerance = _STEP_ERROR * rise / steps**4 + 1e-11 * abs(start) + 1e-100
+    return Steps(np.diff(stops, prepend=0.0).min() / steps**2, tolerance, tuple(turns[1:]))
+
+
+def _require_valid(wall: Wall, field: Field) -> None:
+    """Raise InputError if the field has left the range in which the data hold."""
+    start = wall.initial_temperature
+    slack = _OVERSHOOT * np.abs(field.values - start).max()
+    wall.require_above_absolute_zero(field.values.min() + slack, field.time)
+    for index, (name, datum) in enumerate(wall.properties()):
+        if isinstance(datum, Formula):
+            cells = field.body.mesh.subdomains[layer_name(index // 2)]
+            values = field.values[field.body.basis.element_dofs[:, cells]]
+            lowest, highest = valid_range(datum, start)
+            if values.min() + slack < lowest or values.max() - slack > highest:
+                raise beyond_valid_range(name, datum, lowest if values.min() < lowest else highest)

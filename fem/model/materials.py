@@ -11,6 +11,7 @@ class Material:
 
     The enthalpy H rises by `heat_capacity` for each kelvin. It also takes up `latent_heat` evenly
     over the `melting_range` that starts at `melting_temperature`, or at once if that range is 0.
+    A body that starts at the melting temperature itself is solid.
     """
 
     conductivity: Datum | tuple[float, ...]  # W/(m K): a number, one per axis, or a function of T

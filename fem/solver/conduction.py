@@ -30,7 +30,7 @@ class History:
 
 
 def solve_steady(body: Body, conditions: Conditions, guess: float = 0.0) -> Field:
-    """The steady state, whose time is inf."""
+    """Return the steady state, whose time is inf."""
     system = body.system(conditions, steady=True)
     values = Newton(system, tolerance=0.0).solve(np.full(body.basis.N, guess), np.inf)
     return Field(body, conditions, system, State(np.inf, values, np.zeros_like(values)))
@@ -44,7 +44,7 @@ def solve_transient(
     steps: Steps,
     switches: Sequence[Switch] = (),
 ) -> History:
-    """The fields at rising times. A last time of inf is the steady state of the last conditions.
+    """Return the fields at rising times. A last time of inf is the steady state.
 
     The switches happen in their order, and the steps start afresh after each.
     """

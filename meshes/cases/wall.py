@@ -13,7 +13,7 @@ _THINNEST = 1e-13
 
 
 def line(wall: Wall, level: int, earliest: float) -> skfem.Mesh:
-    """Graded to follow the heat from each surface and interface, from the time `earliest` on.
+    """Return a mesh graded towards each surface and interface, for times from `earliest` on.
 
     A contact resistance parts the mesh, and each side of it has a node of its own.
     """
@@ -22,13 +22,14 @@ def line(wall: Wall, level: int, earliest: float) -> skfem.Mesh:
     ends = {"inner" if wall.inner else "centre": 0}
     subdomains = {}
     is_parted = True
+    heated_depths = np.sqrt(wall.diffusivities * earliest)
     for index, (layer, start) in enumerate(zip(wall.layers, wall.edges, strict=False)):
-        if np.sqrt(layer.diffusivity * earliest) < _THINNEST * np.abs(wall.edges).max():
+        if heated_depths[index] < _THINNEST * np.abs(wall.edges).max():
             raise NotApplicableError(
                 f"at t = {earliest:g} s the heated depth is lost in the round-off of a mesh's "
                 "nodes: use the method laplace"
             )
-        x = start + _depths(layer, start if wall.exponent else 0.0, level, earliest)
+        x = start + _depths(layer, start if wall.exponent else 0.0, level, heated_depths[index])
         nodes.extend(x if is_parted else x[1:])
         subdomains[layer_name(index)] = len(lefts) + np.arange(len(x) - 1)
         lefts.extend(range(len(nodes) - len(x), len(nodes) - 1))
@@ -47,13 +48,13 @@ def layer_name(index: int) -> str:
 
 
 def contact_sides(index: int) -> tuple[str, str]:
-    """The two boundaries that touch between a layer and the next."""
+    """Return the names of the two boundaries that touch between a layer and the next."""
     return f"contact_{index}_inner", f"contact_{index}_outer"
 
 
-def _depths(layer: Layer, radius: float, level: int, earliest: float) -> Array:
+def _depths(layer: Layer, radius: float, level: int, heated_depth: float) -> Array:
     half = layer.thickness / 2
-    first = min(np.sqrt(layer.diffusivity * earliest), half)
+    first = min(heated_depth, half)
     # Round a small hole, the temperature changes on the scale of its radius.
     first_inside = min(first, radius / 2) if radius else first
     return joined(

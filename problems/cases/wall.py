@@ -1,34 +1,53 @@
 """A slab, cylinder or sphere of layers, with sources and contact resistances."""
 
+from collections.abc import Iterator
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from problems.arrays import Array, Points
-from problems.errors import InputError
-from problems.parameters import Parameters, parameter
+from problems.curves import Curve
+from problems.errors import InputError, warn
+from problems.formulas import Formula
+from problems.parameters import Parameters, parameter, unit_of
 from problems.problem import Problem
-from problems.surfaces import INSULATED, Film, FixedTemperature, Flux, Surface
+from problems.surfaces import LIMITS, MixedSurface
 from problems.units import DEGREES
+from problems.varying import (
+    Varying,
+    VaryingParameter,
+    evaluate,
+    listed_values,
+    read_varying,
+    sample_times,
+)
 
 Shape = Literal["slab", "cylinder", "sphere"]
 SHAPES: tuple[Shape, ...] = ("slab", "cylinder", "sphere")
 
 # Data that were typed to balance do so only to round-off.
 _BALANCED = 1e-12
+# A radiating body that starts below this is more likely in Celsius than in kelvin.
+_COLDEST_LIKELY_KELVIN = 200
+_TEMPERATURES = ("temperature", "ambient", "surroundings")
+_INSULATED = MixedSurface(flux=0.0)
 
 
 class Layer(Parameters):
     thickness: float = parameter(..., "m", "thickness", gt=0)
-    conductivity: float = parameter(..., "W/(m K)", "λ, thermal conductivity", gt=0)
-    heat_capacity: float = parameter(..., "J/(m³ K)", "C, heat capacity per volume", gt=0)
+    conductivity: VaryingParameter = parameter(..., "W/(m K)", "λ, thermal conductivity")
+    heat_capacity: VaryingParameter = parameter(..., "J/(m³ K)", "C, heat capacity per volume")
     source: float = parameter(0.0, "W/m³", "Q, heat source")
     contact_resistance: float = parameter(0.0, "m² K/W", "R, towards the next layer", ge=0)
 
-    @property
-    def diffusivity(self) -> float:
-        return self.conductivity / self.heat_capacity
+    @field_validator("conductivity", "heat_capacity", mode="before")
+    @classmethod
+    def _read(cls, value: Any, info: ValidationInfo) -> Varying:
+        datum = read_varying(value, "T", unit_of(cls.model_fields[str(info.field_name)]) or "")
+        if (lowest := min(listed_values(datum), default=1.0)) <= 0:
+            raise InputError(f"must be greater than 0, not {lowest:g}")
+        return datum
 
 
 class Wall(Problem):
@@ -36,10 +55,12 @@ class Wall(Problem):
     equation = "C ∂T/∂t = x⁻ᵐ ∂/∂x(xᵐ λ ∂T/∂x) + Q, with m = 0 (slab), 1 (cylinder) or 2 (sphere)"
     conditions = (
         "T = initial_temperature at t = 0",
-        "a temperature, a flux or a film on each surface",
+        "each surface is held at a temperature, or takes in the heat flux",
+        "  flux + film (ambient − T) + emissivity σ [(surroundings − Z)⁴ − (T − Z)⁴]",
         "between layers the flux q is continuous, and T drops by q R",
     )
     citation = 'H. S. Carslaw and J. C. Jaeger, "Conduction of Heat in Solids", 1959'
+    assumptions = ("absolute_zero",)
     coordinates = ("x", "t")
 
     shape: Shape = parameter("slab", None, "slab, cylinder or sphere")
@@ -47,6 +68,7 @@ class Wall(Problem):
         0.0, "m", "x of the inner surface; at 0 a cylinder or sphere is solid"
     )
     initial_temperature: float = parameter(20.0, DEGREES, "temperature at t = 0")
+    absolute_zero: float = parameter(0.0, DEGREES, "Z, for radiation: 0 in kelvin, -273.15 in °C")
     layers: tuple[Layer, ...] = parameter(
         (
             Layer(thickness=0.1, conductivity=1.3, heat_capacity=2e6, contact_resistance=0.002),
@@ -54,12 +76,18 @@ class Wall(Problem):
         ),
         None,
         "from the inside out: thickness (m), conductivity (W/(m K)), heat_capacity (J/(m³ K)), "
-        "source (W/m³), contact_resistance to the next layer (m² K/W)",
+        "source (W/m³), contact_resistance to the next layer (m² K/W). The conductivity and the "
+        "heat capacity may be tables or formulas in T",
     )
-    inner: Surface | None = parameter(
+    inner: MixedSurface | None = parameter(
         None, None, "the inner surface, which a solid body lacks", validate_default=True
     )
-    outer: Surface = parameter(Film(film=12.0, ambient=25.0), None, "the outer surface")
+    outer: MixedSurface = parameter(
+        MixedSurface(film=12.0, ambient=25.0),
+        None,
+        "the outer surface: temperature, or any of flux, film with ambient, and emissivity with "
+        "surroundings. Each may be a table or a formula in t",
+    )
 
     @field_validator("shape", mode="before")
     @classmethod
@@ -68,10 +96,12 @@ class Wall(Problem):
 
     @field_validator("inner")
     @classmethod
-    def _only_if_hollow(cls, inner: Surface | None, info: ValidationInfo) -> Surface | None:
+    def _only_if_hollow(
+        cls, inner: MixedSurface | None, info: ValidationInfo
+    ) -> MixedSurface | None:
         shape = info.data.get("shape", "slab")
         if shape == "slab" or info.data.get("inner_position") != 0:
-            return inner or FixedTemperature(temperature=900.0)
+            return inner or MixedSurface(temperature=900.0)
         if inner is not None:
             raise InputError(
                 f"a solid {shape} has no inner surface. Leave out inner, or make the {shape} "
@@ -103,6 +133,29 @@ class Wall(Problem):
             )
         return self
 
+    @model_validator(mode="after")
+    def _is_valid_at_the_start(self) -> Self:
+        start = self.initial_temperature
+        for name, datum in self.properties():
+            if isinstance(datum, Formula) and not 0 < (value := datum(T=start)) < np.inf:
+                raise InputError(
+                    f"{name} is {value:g} at the initial temperature, T = {start:g}: "
+                    "give a formula that is positive there"
+                )
+        if self.radiates and start < self.absolute_zero:
+            raise InputError(
+                f"initial_temperature is below absolute_zero, {self.absolute_zero:g}, and a "
+                "surface radiates: if the temperatures are in °C, set absolute_zero = -273.15"
+            )
+        self.require_valid_loads(until=0.0)
+        is_assumed = "absolute_zero" not in self.model_fields_set
+        if self.radiates and is_assumed and start < _COLDEST_LIKELY_KELVIN:
+            warn(
+                f"a surface radiates, and the temperatures are taken as kelvin, from {start:g} K. "
+                "If they are in °C, set absolute_zero = -273.15; if not, set absolute_zero = 0"
+            )
+        return self
+
     @property
     def exponent(self) -> int:
         """The m of the equation: the area through which heat flows grows as xᵐ."""
@@ -114,50 +167,93 @@ class Wall(Problem):
         return self.inner_position + np.cumsum([0.0, *(layer.thickness for layer in self.layers)])
 
     @property
-    def surfaces(self) -> tuple[Surface, Surface]:
-        """Inner and outer. No heat crosses the centre of a solid body, or a film of 0."""
-        inner, outer = (
-            INSULATED if side is None or (isinstance(side, Film) and side.film == 0) else side
-            for side in (self.inner, self.outer)
-        )
-        return inner, outer
+    def surfaces(self) -> tuple[MixedSurface, MixedSurface]:
+        """The inner and the outer surface. The centre of a solid body counts as insulated."""
+        return self.inner or _INSULATED, self.outer
 
     @property
-    def is_floating(self) -> bool:
-        """Whether both surfaces have a flux, so that nothing ties the temperature to a level."""
-        return all(isinstance(surface, Flux) for surface in self.surfaces)
+    def radiates(self) -> bool:
+        return any(surface.radiates for surface in self.surfaces)
+
+    @property
+    def is_linear_and_constant(self) -> bool:
+        """Whether every datum is a number, and no surface radiates."""
+        data = (datum for _, datum in (*self.loads(), *self.properties()))
+        return not (self.radiates or any(map(callable, data)))
+
+    @property
+    def has_kinks(self) -> bool:
+        """Whether a property is a table, whose kinks make the solution less smooth."""
+        return any(isinstance(datum, Curve) for _, datum in self.properties())
+
+    @property
+    def ends_floating(self) -> bool:
+        """Whether only fluxes act at t = inf, so that nothing ties the temperature to a level."""
+        return not any(
+            surface.temperature is not None or surface.final("film") or surface.final("emissivity")
+            for surface in self.surfaces
+        )
+
+    @property
+    def conductivities(self) -> Array:
+        """Each layer's λ at the initial temperature."""
+        return _at([layer.conductivity for layer in self.layers], self.initial_temperature)
+
+    @property
+    def heat_capacities(self) -> Array:
+        """Each layer's C at the initial temperature."""
+        return _at([layer.heat_capacity for layer in self.layers], self.initial_temperature)
+
+    @property
+    def diffusivities(self) -> Array:
+        return self.conductivities / self.heat_capacities
 
     @property
     def diffusion_time(self) -> float:
         """The time (s) that heat needs to cross the layers. The Fourier number is t over this."""
-        return sum(layer.thickness / layer.diffusivity**0.5 for layer in self.layers) ** 2
+        pairs = zip(self.layers, self.diffusivities.tolist(), strict=True)
+        return sum(layer.thickness / diffusivity**0.5 for layer, diffusivity in pairs) ** 2
 
     @property
     def size(self) -> float:
         return sum(layer.thickness for layer in self.layers)
 
     def layer_of(self, x: Array) -> Array:
-        """The index of the layer. An interface, to round-off, belongs to the layer inside it."""
+        """Return the layer's index. An interface, to round-off, belongs to the inner layer."""
         interfaces = self.edges[1:-1]
         return np.searchsorted(interfaces + 1e-14 * np.abs(self.edges).max(), x)
 
-    def conductivity_at(self, x: Array) -> Array:
-        return np.array([layer.conductivity for layer in self.layers])[self.layer_of(x)]
+    def conductivity_at(self, x: Array, temperature: Array) -> Array:
+        index = self.layer_of(x)
+        conductivity = self.conductivities[index]
+        for number, layer in enumerate(self.layers):
+            if callable(layer.conductivity):
+                inside = index == number
+                conductivity[inside] = layer.conductivity(T=temperature[inside])
+        return conductivity
+
+    def loads(self) -> Iterator[tuple[str, Varying]]:
+        """Yield the data of the surfaces, with their dotted names."""
+        for side, surface in zip(("inner", "outer"), self.surfaces, strict=True):
+            yield from ((f"{side}.{name}", datum) for name, datum in surface.given.items())
+
+    def properties(self) -> Iterator[tuple[str, Varying]]:
+        """Yield the conductivity and the heat capacity of each layer, with their dotted names."""
+        for number, layer in enumerate(self.layers):
+            yield f"layers.{number}.conductivity", layer.conductivity
+            yield f"layers.{number}.heat_capacity", layer.heat_capacity
 
     def as_rise(self) -> Self:
-        """The same wall, with every temperature counted from the initial one."""
-        start = self.initial_temperature
+        """Return a linear, constant wall with its temperatures counted from the initial one."""
 
-        def lowered(surface: Surface | None) -> Surface | None:
-            if isinstance(surface, FixedTemperature):
-                return FixedTemperature(temperature=surface.temperature - start)
-            if isinstance(surface, Film):
-                return Film(film=surface.film, ambient=surface.ambient - start)
-            return surface
+        def lowered(surface: MixedSurface) -> dict[str, float]:
+            return {
+                name: surface.final(name) - self.initial_temperature * (name in _TEMPERATURES)
+                for name in surface.given
+            }
 
-        return self.replace(
-            initial_temperature=0.0, inner=lowered(self.inner), outer=lowered(self.outer)
-        )
+        inner = self.inner and lowered(self.inner)
+        return self.replace(initial_temperature=0.0, inner=inner, outer=lowered(self.outer))
 
     def describe_body(self) -> str:
         return f"{self.edges[0]:.10g} ≤ x ≤ {self.edges[-1]:.10g} m"
@@ -165,12 +261,47 @@ class Wall(Problem):
     def nearest_inside(self, points: Points) -> Points:
         return {"x": np.clip(points["x"], self.edges[0], self.edges[-1])}
 
+    def require_valid_loads(self, until: float) -> None:
+        """Raise InputError if a datum of a surface is out of its range up to this time."""
+        for name, datum in self.loads():
+            kind = name.partition(".")[2]
+            lowest, highest, rule = LIMITS.get(kind, (-np.inf, np.inf, "finite"))
+            if kind in _TEMPERATURES and self.radiates:
+                lowest = self.absolute_zero
+                rule = f"no lower than absolute_zero, {lowest:g} (which is -273.15 for °C)"
+            times = np.array(getattr(datum, "breaks", [0.0]))
+            if isinstance(datum, Formula) and until > 0:
+                times = sample_times(until)
+            values = evaluate(datum, times)
+            is_valid = np.isfinite(values) & (lowest <= values) & (values <= highest)
+            if not is_valid.all():
+                first = is_valid.argmin()
+                when = f" at t = {times[first]:.6g} s" if callable(datum) else ""
+                rule = rule if np.isfinite(values[first]) else "finite"
+                raise InputError(f"{name} is {values[first]:.6g}{when}, but must be {rule}")
+
+    def require_above_absolute_zero(self, coldest: float, time: float) -> None:
+        """Raise InputError if the solution for a radiating wall has fallen below absolute zero."""
+        if self.radiates and coldest < self.absolute_zero:
+            when = f"by t = {time:.4g} s" if time < np.inf else "and so there is no steady state"
+            raise InputError(
+                f"the temperature falls below absolute_zero ({self.absolute_zero:g}) {when}: "
+                "more heat is drawn than the surroundings can send. Draw less, or set "
+                "absolute_zero = -273.15 if the temperatures are in °C"
+            )
+
     def require_steady_state(self) -> None:
-        inner, outer = self.surfaces
-        if not (isinstance(inner, Flux) and isinstance(outer, Flux)):
+        for name, datum in self.loads():
+            if isinstance(datum, Formula):
+                raise InputError(
+                    f"there is no steady state (t = inf), because {name} is a formula in t. "
+                    "Ask for a finite time, or give a table, which keeps its last value"
+                )
+        if not self.ends_floating:
             return
+        inner, outer = (surface.final("flux") for surface in self.surfaces)
         m, edges = self.exponent, self.edges
-        gains = [inner.flux * edges[0] ** m, outer.flux * edges[-1] ** m]
+        gains = [inner * edges[0] ** m, outer * edges[-1] ** m]
         for layer, a, b in zip(self.layers, edges, edges[1:], strict=False):
             mean_area = (1, (a + b) / 2, (a * a + a * b + b * b) / 3)[m]
             gains.append(layer.source * layer.thickness * mean_area)
@@ -180,3 +311,7 @@ class Wall(Problem):
                 f"there is no steady state (t = inf): the {self.shape} gains a net {net} for "
                 "ever. Ask for a finite time, or give a surface a temperature or a film"
             )
+
+
+def _at(properties: list[Varying], temperature: float) -> Array:
+    return np.array([each(T=temperature) if callable(each) else each for each in properties])

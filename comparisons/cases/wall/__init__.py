@@ -5,7 +5,9 @@ from functools import partial
 import numpy as np
 
 from analytic.wall.laplace import laplace
+from analytic.wall.spectral.reference import spectral
 from comparisons.cases.wall import elements, studies
+from comparisons.cases.wall.references import time_scale
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from fem.cases.wall import wall_model
 from problems.arrays import Array, Points
@@ -13,7 +15,7 @@ from problems.cases.wall import SHAPES, Wall
 
 
 def _across(wall: Wall, count: int) -> Array:
-    """Both surfaces, and `count` points inside each layer however thin it is."""
+    """Return both surfaces, and `count` points inside each layer however thin it is."""
     fractions = (np.arange(count) + 0.5) / count
     inside = wall.edges[:-1, None] + np.diff(wall.edges)[:, None] * fractions
     return np.array([wall.edges[0], *inside.ravel(), wall.edges[-1]])
@@ -21,15 +23,15 @@ def _across(wall: Wall, count: int) -> Array:
 
 def _probes(wall: Wall) -> Points:
     x = _across(wall, max(10 // len(wall.layers), 1))
-    return grid(t=wall.diffusion_time * np.array([0.02, 0.1, 1.0]), x=x)
+    return grid(t=time_scale(wall) * np.array([0.02, 0.1, 1.0]), x=x)
 
 
 def _profile(wall: Wall) -> Points:
-    return grid(x=_across(wall, max(120 // len(wall.layers), 4)), t=wall.diffusion_time / 10)
+    return grid(x=_across(wall, max(120 // len(wall.layers), 4)), t=time_scale(wall) / 10)
 
 
 def _picture(wall: Wall) -> Picture:
-    x, t = np.meshgrid(_across(wall, 30), wall.diffusion_time * np.linspace(0.05, 1, 40) ** 2)
+    x, t = np.meshgrid(_across(wall, 30), time_scale(wall) * np.linspace(0.05, 1, 40) ** 2)
     history = Patch(x, t, {"x": x.ravel(), "t": t.ravel()})
     return Picture(f"The {wall.shape} over time", ("x (m)", "t (s)"), [history], to_scale=False)
 
@@ -40,7 +42,18 @@ CASE = Case(
     name="wall",
     problem=Wall,
     methods=(
-        Method("laplace", "the exact Laplace transform, inverted on a contour", laplace),
+        Method(
+            "laplace",
+            "the exact Laplace transform, inverted on a contour",
+            laplace,
+            is_reference_for=lambda wall: wall.is_linear_and_constant,
+        ),
+        Method(
+            "spectral",
+            "spectral elements, for radiation and for data that vary",
+            spectral,
+            is_reference_for=lambda wall: not wall.is_linear_and_constant,
+        ),
         Method(
             "fem", "finite elements along x", elements.evaluate, levels=(0, 2, 4), degrees=(1, 2, 4)
         ),
@@ -57,12 +70,21 @@ CASE = Case(
         ),
         Study("steady", "The steady state of each shape, hollow and solid", studies.steady),
         Study("fourier-numbers", "From the first instant to the last", studies.fourier_numbers),
+        Study(
+            "every-datum",
+            "The layers under every kind of load, constant and varying",
+            studies.every_datum,
+        ),
+        Study("heat-flux", "The heat flux of both references", studies.heat_flux),
+        Study("references", "The two references against each other", studies.references),
     ),
     frames=elements.frames,
     model=lambda wall, level, degree, times: wall_model(
         wall, elements.mesh(wall, level, degree), times
     ),
     solve=elements.solve,
+    orders=elements.orders,
+    require_suite=studies.require_few_layers,
     in_norms=elements.off_the_contacts,
     probes=_probes,
     profile=_profile,

@@ -7,7 +7,9 @@ import skfem
 
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, aligned, cylindrical, spherical
-from comparisons.studies.fields import distinct_times
+from comparisons.accuracy.orders import Discretisation, Orders
+from comparisons.cases.wall.references import time_scale
+from comparisons.studies.fields import close_times, distinct_times
 from fem.cases import wall as model
 from fem.solver.space.field import Field
 from meshes.cases.wall import line
@@ -15,11 +17,13 @@ from problems.arrays import Array, Points
 from problems.cases.wall import Wall
 
 # The Fourier number from which on the exported mesh follows the solution.
-EARLIEST = 0.02
+_EARLIEST = 0.02
+# The second derivative of T jumps at a kink of λ, which allows no higher order than this.
+_ORDER_WITH_KINKS = 2.5
 
 
 def frames(wall: Wall) -> tuple[Frame, ...]:
-    """The first is that of our own model."""
+    """Return the ways in which a model may lie in x, y, z. The first is that of our own."""
     if wall.shape == "slab":
         return (aligned(("x",), "plane", (1, 2, 3), "1-D to 3-D: the layers follow along x"),)
     if wall.shape == "cylinder":
@@ -37,7 +41,7 @@ def frames(wall: Wall) -> tuple[Frame, ...]:
 
 
 def off_the_contacts(wall: Wall, points: Points) -> Array:
-    """On a contact the temperature has two values, and a node does not tell which one it holds."""
+    """Tell which points are not on a contact, where a node may hold either of two temperatures."""
     contacts = wall.edges[1:][[layer.contact_resistance > 0 for layer in wall.layers]]
     # Wide enough for coordinates that were saved in single precision.
     margin = 2e-7 * np.abs(contacts)
@@ -45,38 +49,63 @@ def off_the_contacts(wall: Wall, points: Points) -> Array:
     return below == np.searchsorted(contacts - margin, points["x"], side="right")
 
 
+def orders(wall: Wall, discretisation: Discretisation) -> Orders:
+    degree = discretisation.degree
+    if wall.has_kinks and degree > 1:
+        return Orders.of_degree(degree, _ORDER_WITH_KINKS, "kink")
+    return Orders.of_degree(degree)
+
+
+def earliest(wall: Wall) -> float:
+    """Return the time from which on the exported mesh follows the solution."""
+    return _EARLIEST * min(wall.diffusion_time, time_scale(wall))
+
+
 def mesh(wall: Wall, level: int, degree: int) -> skfem.Mesh:
-    return line(wall, level, EARLIEST * wall.diffusion_time)
+    return line(wall, level, earliest(wall))
 
 
 def solve(wall: Wall, level: int, degree: int, times: Sequence[float]) -> list[Field]:
-    return model.solve(wall, mesh(wall, level, degree), degree, times, _steps(level, degree))
+    cells, steps = mesh(wall, level, degree), _steps(level, degree)
+    groups = (model.solve(wall, cells, degree, group, steps) for group in close_times(times))
+    return [field for fields in groups for field in fields]
 
 
 def evaluate(wall: Wall, x: Array, t: Array, *, level: int, degree: int) -> Values:
-    """Times that are far apart get meshes of their own. The rise is solved for, to keep digits."""
-    rise, slope, unknowns = np.zeros_like(x), np.zeros_like(x), 0
-    for times in model.close_times(distinct_times(t[t > 0])):
-        cells = line(wall, level, times[0])
-        for field in model.solve(wall.as_rise(), cells, degree, times, _steps(level, degree)):
+    """Solve on a mesh of its own for each group of close times."""
+    # Where it can be, the rise is solved for, which keeps more digits.
+    body = wall.as_rise() if wall.is_linear_and_constant else wall
+    values, slope, unknowns = np.full_like(x, body.initial_temperature), np.zeros_like(x), 0
+    for times in close_times(distinct_times(t[t > 0])):
+        cells = line(wall, level, _shortest_wait(wall, times))
+        for field in model.solve(body, cells, degree, times, _steps(level, degree)):
             now = t == field.time
-            rise[now], slope[now] = _in_own_layer(wall, field, x[now])
+            values[now], slope[now] = _in_own_layer(wall, field, x[now])
             unknowns = max(unknowns, len(field.values))
+    temperature = values + (wall.initial_temperature - body.initial_temperature)
     return Values(
-        wall.initial_temperature + rise,
+        temperature,
         gradient=slope[None],
-        extras={"heat_flux": -wall.conductivity_at(x) * slope},
+        extras={"heat_flux": -wall.conductivity_at(x, temperature) * slope},
         unknowns=unknowns,
     )
 
 
+def _shortest_wait(wall: Wall, times: Sequence[float]) -> float:
+    """Return the least time from a turn of the loads to one of the times, if that is not tiny."""
+    turns = np.array(model.turning_times(wall, times[-1]))
+    before = np.searchsorted(turns, times) - 1
+    since_last, between = times - turns[before], np.diff(turns, prepend=0.0)[before]
+    return float(np.maximum(since_last, 1e-2 * between).min())
+
+
 def _steps(level: int, degree: int) -> int:
-    """Enough steps of order 4 for their error to stay well below that of the mesh."""
+    """Return enough steps of order 4 for their error to stay well below that of the mesh."""
     return int(12 * 2 ** (level * min(degree + 1, 4) / 4))
 
 
 def _in_own_layer(wall: Wall, field: Field, x: Array) -> tuple[Array, Array]:
-    """The value and the slope. At an interface both can jump, so they come from just inside."""
+    """Return the value and the slope from just inside the layer: at an interface both can jump."""
     nodes = field.body.mesh.p[0, field.body.mesh.t]
     margin = max(1e-7 * np.diff(nodes, axis=0).min(), 8 * np.spacing(np.abs(nodes).max()))
     layer = wall.layer_of(x)

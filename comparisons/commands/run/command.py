@@ -85,6 +85,8 @@ def run(
     """
     check_refine(refine)
     setups = load_each(cases, parameters)
+    for setup in setups.values():
+        setup.case.require_suite(setup.problem)
     destination = None if out is None else reserve_report(Path(out), setups, force)
 
     progress = progress or (lambda done, total: None)

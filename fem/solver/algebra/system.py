@@ -36,6 +36,15 @@ class Operator:
 
 
 @dataclass(frozen=True)
+class MeltingRange:
+    """Nodes whose storage is far steeper from the solidus to the liquidus than outside them."""
+
+    nodes: Array
+    solidus: float
+    liquidus: float
+
+
+@dataclass(frozen=True)
 class System:
     """d storage(u)/dt = load(t) − conduction(u), except that u[held] = held_values(t)."""
 
@@ -44,13 +53,23 @@ class System:
     load: Callable[[float], Array]
     held: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
     held_values: Callable[[float], Array] = lambda _: np.zeros(0)
+    # Further terms of the conduction, for a time: radiation, and films that vary.
+    surface_losses: Callable[[float], tuple[NonlinearTerm, ...]] | None = None
+    melting_ranges: tuple[MeltingRange, ...] = ()
     # Of the mesh. They decide which linear solver is fastest.
     dimension: int = 1
     has_triangles: bool = False
 
     @property
     def is_linear(self) -> bool:
-        return not (self.storage.nonlinear or self.conduction.nonlinear)
+        return not (self.storage.nonlinear or self.conduction.nonlinear or self.surface_losses)
+
+    def conduction_at(self, time: float) -> Operator:
+        """Return the conduction together with the surface losses at this time."""
+        if self.surface_losses is None:
+            return self.conduction
+        terms = (*self.conduction.nonlinear, *self.surface_losses(time))
+        return Operator(self.conduction.matrix, terms)
 
     @cached_property
     def free(self) -> Array:

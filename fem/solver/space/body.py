@@ -11,13 +11,14 @@ from scipy.spatial import cKDTree
 from skfem.refdom import RefTri
 
 from fem.model import Contact
-from fem.solver.algebra.system import NonlinearTerm, Operator, System
+from fem.solver.algebra.system import MeltingRange, NonlinearTerm, Operator, System
 from fem.solver.space.assembly import Form, assemble, diffusion, mass, orthotropic_diffusion
 from fem.solver.space.coefficients import Coefficients, Data, Law, at, varies_in_time
-from fem.solver.space.conditions import Conditions, Convection, Held, Inflow
+from fem.solver.space.conditions import Conditions, Convection, Exchange, Held, Inflow
 from fem.solver.space.elements import lagrange_element
 from fem.solver.space.mapping import cell_basis
-from fem.solver.space.quadrature import Quadrature, over_cells, over_facets, scaled_rows
+from fem.solver.space.quadrature import Quadrature, over_cells, over_facets
+from fem.solver.space.terms import Conduction, Density, Nodal
 from problems.arrays import Array
 from problems.geometry import Geometry, volume_weight
 
@@ -101,12 +102,26 @@ class Body:
             ]
             return np.concatenate([np.zeros(0), *values])
 
+        def surface_losses(time: float) -> tuple[NonlinearTerm, ...]:
+            return tuple(
+                Density(condition.loss(self.surface(name).points, time), self.surface(name))
+                for name, condition in conditions.items()
+                if isinstance(condition, Exchange)
+            )
+
+        has_exchange = any(isinstance(condition, Exchange) for condition in conditions.values())
         return System(
             storage=Operator(sparse.csr_array(matrix.shape)) if steady else self.storage,
             conduction=replace(self.conduction, matrix=matrix),
             load=lambda time: sum((load(time) for load in loads), np.zeros(self.basis.N)),
             held=np.concatenate([np.zeros(0, dtype=int), *held.values()]),
             held_values=held_values,
+            surface_losses=surface_losses if has_exchange else None,
+            melting_ranges=tuple(
+                MeltingRange(region.nodes, *region.material.melting_range)
+                for region in self._regions
+                if region.material.melting_range
+            ),
             dimension=self.mesh.dim(),
             has_triangles=self.mesh.refdom is RefTri,
         )
@@ -131,21 +146,42 @@ class _Region:
     def cells(self) -> Quadrature:
         return over_cells(self.basis, self.geometry)
 
+    @cached_property
+    def nodes(self) -> Array:
+        return np.unique(self.basis.element_dofs)
+
     def storage(self) -> Operator:
         law = self.material.enthalpy
-        nonlinear = (_Enthalpy(law, self.cells),) if law else ()
+        if law and self.material.melting_range:
+            return Operator(self._assemble(mass, 0.0), (self._nodal(law, self._lumped_mass()),))
+        nonlinear = (Density(law, self.cells),) if law else ()
         return Operator(self._assemble(mass, self.material.heat_capacity), nonlinear)
 
     def conduction(self) -> Operator:
         conductivity = self.material.conductivity
         sink = self._assemble(mass, -self.material.source_slope)
+        if kirchhoff := self.material.kirchhoff:
+            return Operator(sink, (self._nodal(kirchhoff, self._assemble(diffusion, 1.0)),))
         if isinstance(conductivity, Law):
-            return Operator(sink, (_Conduction(conductivity, self.cells),))
+            return Operator(sink, (Conduction(conductivity, self.cells),))
         if isinstance(conductivity, tuple):
             matrix = self._assemble(orthotropic_diffusion(conductivity), 1.0)
         else:
             matrix = self._assemble(diffusion, conductivity)
         return Operator(matrix + sink if sink.nnz else matrix)
+
+    def _nodal(self, law: Law, matrix: sparse.csr_array) -> Nodal:
+        return Nodal(law, matrix, self.nodes, self.basis.doflocs[:, self.nodes])
+
+    def _lumped_mass(self) -> sparse.csr_array:
+        """Share each cell's volume by the diagonal of its mass matrix. Row sums can be negative."""
+        weights = self.cells.weights.reshape(self.basis.dx.shape)
+        diagonal = np.array(
+            [(np.asarray(v) ** 2 * weights).sum(axis=1) for (v,) in self.basis.basis]
+        )
+        shares = diagonal * (weights.sum(axis=1) / diagonal.sum(axis=0))
+        volumes = np.bincount(self.basis.element_dofs.ravel(), shares.ravel(), self.basis.N)
+        return sparse.diags_array(volumes, format="csr")
 
     def _assemble(self, form: Form, coefficient: float) -> sparse.csr_array:
         if coefficient == 0:
@@ -179,41 +215,3 @@ class _Load:
 
     def _integrate(self, time: float) -> Array:
         return self.factor * self.region.load(at(self.data, self.region.points, time))
-
-
-@dataclass(frozen=True)
-class _Enthalpy:
-    """∫ H(u)·v."""
-
-    law: Law
-    cells: Quadrature
-
-    def __call__(self, u: Array) -> Array:
-        return self.cells.load(self.law.value(self.cells.values @ u, self.cells.points))
-
-    def jacobian(self, u: Array) -> sparse.csr_array:
-        return self.cells.mass(self.law.slope(self.cells.values @ u, self.cells.points))
-
-
-@dataclass(frozen=True)
-class _Conduction:
-    """∫ λ(u) grad u · grad v."""
-
-    law: Law
-    cells: Quadrature
-
-    def __call__(self, u: Array) -> Array:
-        cells = self.cells
-        conductance = cells.weights * self.law.value(cells.values @ u, cells.points)
-        return np.sum([(conductance * (along @ u)) @ along for along in cells.gradients], axis=0)
-
-    def jacobian(self, u: Array) -> sparse.csr_array:
-        cells = self.cells
-        local = cells.values @ u
-        conductance = cells.weights * self.law.value(local, cells.points)
-        change = cells.weights * self.law.slope(local, cells.points)
-        return sum(
-            along.T
-            @ (scaled_rows(along, conductance) + scaled_rows(cells.values, change * (along @ u)))
-            for along in cells.gradients
-        )

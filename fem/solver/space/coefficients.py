@@ -51,10 +51,14 @@ class Coefficients:
     enthalpy: Law | None = None
     source: Data = 0.0
     source_slope: float = 0.0
+    # The solidus and liquidus, if the enthalpy holds a latent heat. It is then lumped at the nodes.
+    melting_range: tuple[float, float] | None = None
+    # ∫ conductivity du. If given, it is interpolated from the nodes, and gives the heat flux.
+    kirchhoff: Law | None = None
 
 
 def banded_enthalpy(edges: Sequence[float], capacities: Sequence[float]) -> Law:
-    """The enthalpy of a capacity that steps from one value to the next at each edge."""
+    """Return the enthalpy of a capacity that steps from one value to the next at each edge."""
     steps = list(zip(edges, np.diff(capacities), strict=True))
 
     def value(u: Array, _: Array) -> Array:
@@ -64,7 +68,7 @@ def banded_enthalpy(edges: Sequence[float], capacities: Sequence[float]) -> Law:
 
 
 def banded_conductivity(edges: Sequence[float], values: Sequence[float], blur: float) -> Law:
-    """A conductivity that steps at each edge, with each step spread over ±blur.
+    """Return a conductivity that steps at each edge, with each step spread over ±blur.
 
     With a sharp step the discrete equations jump, and need have no solution. The spread is
     symmetric, so ∫λ dT is unchanged beyond it; let it shrink with the mesh.

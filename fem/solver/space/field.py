@@ -7,7 +7,7 @@ import numpy as np
 from fem.solver.algebra.system import State, System
 from fem.solver.space.body import Body
 from fem.solver.space.coefficients import at
-from fem.solver.space.conditions import Conditions, Convection, Held, Inflow
+from fem.solver.space.conditions import Conditions, Convection, Exchange, Held, Inflow
 from fem.solver.space.locator import Locator, shape_functions
 from problems.arrays import Array
 
@@ -29,7 +29,7 @@ class Field:
         return self.state.values
 
     def at(self, x: Array) -> tuple[Array, Array]:
-        """The unknown and its gradient at the points x, of shape (dimension, n)."""
+        """Return the unknown and its gradient at the points x, of shape (dimension, n)."""
         mesh, basis = self.body.mesh, self.body.basis
         cells, local = Locator(mesh).find(x)
         shapes, slopes = shape_functions(basis.elem, local)
@@ -44,7 +44,7 @@ class Field:
         return (nodal * shapes).sum(axis=0), gradient[..., 0].T
 
     def heat_flow(self, boundary: str) -> float:
-        """The heat (W) that enters through a boundary.
+        """Return the heat (W) that enters through a boundary.
 
         At a held one it comes from the nodal residuals, so the flows balance to round-off, which
         those from gradients do not. A node on two held boundaries gives each an equal share.
@@ -52,9 +52,15 @@ class Field:
         condition = self.conditions.get(boundary, Inflow(0.0))
         if isinstance(condition, Held):
             system, nodes = self.system, self.body.nodes_on(boundary)
-            residual = self.state.storing + system.conduction(self.values) - system.load(self.time)
+            outflow = system.conduction_at(self.time)(self.values)
+            residual = self.state.storing + outflow - system.load(self.time)
             return float((residual[nodes] / np.bincount(system.held)[nodes]).sum())
         surface = self.body.surface(boundary)
+        if isinstance(condition, Exchange):
+            loss = condition.loss(surface.points, self.time)
+            return -float(
+                surface.weights @ loss.value(surface.values @ self.values, surface.points)
+            )
         flow = surface.weights @ at(condition.flux, surface.points, self.time)
         if isinstance(condition, Convection):
             excess = at(condition.ambient, surface.points, self.time) - surface.values @ self.values
@@ -62,5 +68,5 @@ class Field:
         return float(flow)
 
     def stored_heat(self) -> float:
-        """∫ H dV (J), counted from the zero of the unknown."""
+        """Return ∫ H dV (J). With a constant heat capacity, H is 0 where the unknown is 0."""
         return float(self.body.storage(self.values).sum())

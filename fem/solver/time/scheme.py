@@ -1,7 +1,6 @@
-"""One time step.
+"""One time step, by an L-stable, singly diagonally implicit Runge–Kutta scheme (SDIRK).
 
-The scheme is the L-stable, five-stage SDIRK method of order 4, with its embedded method of order 3,
-from E. Hairer and G. Wanner, "Solving Ordinary Differential Equations II".
+The schemes are from E. Hairer and G. Wanner, "Solving Ordinary Differential Equations II", 1996.
 """
 
 from dataclasses import dataclass
@@ -11,19 +10,37 @@ import numpy as np
 
 from problems.arrays import Array
 
-# How far into the step each stage is.
-_STAGE_FRACTIONS = (1 / 4, 3 / 4, 11 / 20, 1 / 2, 1.0)
 
-_DIAGONAL = 1 / 4
-_BELOW_DIAGONAL = (
-    (),
-    (1 / 2,),
-    (17 / 50, -1 / 25),
-    (371 / 1360, -137 / 2720, 15 / 544),
-    (25 / 24, -49 / 48, 125 / 16, -85 / 12),
+@dataclass(frozen=True)
+class Scheme:
+    """A Butcher tableau whose last stage is the end of the step."""
+
+    fractions: tuple[float, ...]  # how far into the step each stage is
+    diagonal: float
+    below_diagonal: tuple[tuple[float, ...], ...]
+    embedded: tuple[float, ...]  # the weights of a scheme of one order less
+    extrapolates: bool = True  # to guess each stage
+
+    @property
+    def error_weights(self) -> Array:
+        return np.array([*self.below_diagonal[-1], self.diagonal]) - self.embedded
+
+
+FOURTH_ORDER = Scheme(
+    (1 / 4, 3 / 4, 11 / 20, 1 / 2, 1.0),
+    1 / 4,
+    (
+        (),
+        (1 / 2,),
+        (17 / 50, -1 / 25),
+        (371 / 1360, -137 / 2720, 15 / 544),
+        (25 / 24, -49 / 48, 125 / 16, -85 / 12),
+    ),
+    (59 / 48, -17 / 96, 225 / 32, -85 / 12, 0.0),
 )
-_EMBEDDED = np.array([59 / 48, -17 / 96, 225 / 32, -85 / 12, 0.0])
-_ERROR_WEIGHTS = np.array([*_BELOW_DIAGONAL[-1], _DIAGONAL]) - _EMBEDDED
+# For latent heat. A front allows no higher order, and large weights would throw it to and fro.
+_GAMMA = 1 - 0.5**0.5
+SECOND_ORDER = Scheme((_GAMMA, 1.0), _GAMMA, ((), (1 - _GAMMA,)), (1.0, 0.0), extrapolates=False)
 
 
 class Equations(Protocol):
@@ -43,29 +60,40 @@ class Stages:
     values: Array
     storing: Array  # d storage/dt
     rate: float
+    scheme: Scheme
 
     def error(self, equations: Equations) -> Array:
-        """Solving for the error, in place of dividing by the capacity, discounts stiff modes."""
-        excess = _ERROR_WEIGHTS @ self.storing / _DIAGONAL
+        """Estimate the step's error. Solving for it, not dividing by C, discounts stiff modes."""
+        excess = self.scheme.error_weights @ self.storing / self.scheme.diagonal
         return equations.correction(self.values[-1], self.rate, excess, accuracy=1e-2)
 
 
-def stage_times(start: float, length: float, end: float) -> list[float]:
+def stage_times(
+    start: float, length: float, end: float, scheme: Scheme = FOURTH_ORDER
+) -> list[float]:
     """Return the times of a step's stages. Round-off takes none beyond a jump at the step's end."""
-    return [min(start + fraction * length, end) for fraction in _STAGE_FRACTIONS]
+    return [min(start + fraction * length, end) for fraction in scheme.fractions]
 
 
-def take_step(equations: Equations, times: list[float], start: Array, length: float) -> Stages:
+def take_step(
+    equations: Equations,
+    times: list[float],
+    start: Array,
+    length: float,
+    scheme: Scheme = FOURTH_ORDER,
+) -> Stages:
     """Solve for each stage in turn, at the `times` that `stage_times` gives."""
-    rate = 1 / (_DIAGONAL * length)
+    rate = 1 / (scheme.diagonal * length)
     stored_at_start = equations.storage(start)
-    values, storing = np.zeros((2, len(_STAGE_FRACTIONS), len(start)))
+    values, storing = np.zeros((2, len(times), len(start)))
 
     u, reached = start, 1.0
-    for stage, (row, fraction) in enumerate(zip(_BELOW_DIAGONAL, _STAGE_FRACTIONS, strict=True)):
+    for stage, (row, fraction) in enumerate(
+        zip(scheme.below_diagonal, scheme.fractions, strict=True)
+    ):
         stored = stored_at_start + length * (np.array(row) @ storing[:stage])
-        guess = start + (u - start) * (fraction / reached)
+        guess = start + (u - start) * (fraction / reached) if scheme.extrapolates else u
         values[stage] = u = equations.solve(guess, times[stage], rate, stored)
         storing[stage] = rate * (equations.storage(u) - stored)
         reached = fraction
-    return Stages(values, storing, rate)
+    return Stages(values, storing, rate, scheme)

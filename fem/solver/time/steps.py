@@ -10,11 +10,11 @@ from scipy.optimize import brentq
 from fem.solver.algebra.newton import Newton, NewtonFailure
 from fem.solver.algebra.system import State, System
 from fem.solver.time.reduced_basis import Projected
-from fem.solver.time.scheme import stage_times, take_step
+from fem.solver.time.scheme import FOURTH_ORDER, SECOND_ORDER, stage_times, take_step
 from problems.errors import UnsolvedError
 from problems.progress import report_progress
 
-ORDER = 4  # of the scheme
+ORDER = 4  # of the scheme, without latent heat
 
 _MOST_STEPS = 100_000
 
@@ -23,9 +23,10 @@ _MOST_STEPS = 100_000
 class Steps:
     """How long the steps are.
 
-    Without a tolerance they all have the length `first`. With one, they start at `first`, which is
-    also the shortest, and are doubled or halved to keep each step's error below the tolerance (in
-    the unit of the unknown). Powers of two let many steps share one factorisation.
+    Without a tolerance they have the length `first`, and are shortened only where Newton's method
+    fails. With one, they start at `first`, which is also the shortest, and are doubled or halved to
+    keep each step's error below the tolerance (in the unit of the unknown). Powers of two let many
+    steps share one factorisation.
 
     A step ends at each of the `restarts`, where a load has a kink or a jump, and the next one has
     the length `first` again.
@@ -63,7 +64,7 @@ class Stepper:
             self._solver = Newton(system, tolerance=1e-3 * steps.tolerance, accuracy=1e-6)
 
     def states_at(self, times: Iterable[float]) -> Iterator[State]:
-        """The states at rising times, as far as they come before the event."""
+        """Yield the states at rising times, as far as they come before the event."""
         for time in times:
             for restart in self._steps.restarts:
                 if self.state.time <= restart < time:
@@ -90,16 +91,18 @@ class Stepper:
         )
 
     def _attempt(self, length: float, end: float) -> State | None:
-        """One step, or None if it has to be shorter. Sets the length of the next."""
+        """Try one step, and set the length of the next. Return None if it has to be shorter."""
         tolerance = self._steps.tolerance
         try:
             state, error = self._step(length, end)
         except NewtonFailure:
-            if tolerance is None or length < 1e-6 * self._steps.first:
+            if length < 1e-6 * min(self._steps.first, end):
                 raise
             self._shorten(length)
+            self._length = min(self._length, length / 2)
             return None
         if tolerance is None:
+            self._length = min(2 * self._length, self._steps.first)
             return state
         if error > tolerance and self._length > self._steps.first:
             self._shorten(length)
@@ -134,11 +137,13 @@ class Stepper:
         self.state = after(brentq(lambda length: event(after(length)), 0, whole, xtol=precision))
 
     def _step(self, length: float, end: float) -> tuple[State, float]:
-        """The state after one step, and the estimate of that step's largest error."""
+        """Return the state after one step, and the estimate of that step's largest error."""
         solver, start = self._solver, self.state
         if isinstance(solver, Projected):
             return solver.step(start, length, end)
-        stages = take_step(solver, stage_times(start.time, length, end), start.values, length)
+        scheme = SECOND_ORDER if solver.system.melting_ranges else FOURTH_ORDER
+        times = stage_times(start.time, length, end, scheme)
+        stages = take_step(solver, times, start.values, length, scheme)
         state = State(end, stages.values[-1].copy(), stages.storing[-1].copy())
         if self._steps.tolerance is None:
             return state, 0.0

@@ -48,7 +48,8 @@ def test_our_results_do_not_fail_and_a_planted_mistake_does(case, degree, time, 
     # A rise that is too steep, by several times the finest level's largest error.
     excess = 5 * right.levels[["max", "rms"]].iloc[-1].max()
     wrong = checked(lambda T: T + excess * (1 + (T - T.min()) / np.ptp(T)))
-    assert wrong.verdict == "fail", str(wrong)
+    # A front at one time cannot fail by its order.
+    assert wrong.verdict == ("inconclusive" if case.name == "melt" else "fail"), str(wrong)
 
 
 @pytest.mark.parametrize(("method", "status"), [(["fem"], 0), (["series-1", "--terms", 0], 1)])

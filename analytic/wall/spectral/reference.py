@@ -1,0 +1,163 @@
+"""Finer and finer runs until two agree. Their difference gives the error estimate."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from analytic.batches import in_batches
+from analytic.values import Values
+from analytic.wall.panels import Panels
+from analytic.wall.spectral.balance import Balance
+from analytic.wall.spectral.grid import Grid
+from analytic.wall.spectral.loads import Schedule, reachable_range
+from analytic.wall.spectral.solution import Solution
+from problems.arrays import Array
+from problems.cases.wall import Wall
+from problems.errors import UnsolvedError, warn
+
+
+@dataclass(frozen=True)
+class Resolution:
+    degree: int
+    splits: int  # each panel is cut into this many
+    step_tolerance: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    tolerance: float  # of the largest rise
+    runs: tuple[Resolution, ...]
+
+
+_SMOOTH = Plan(
+    1e-8,
+    (
+        Resolution(12, 1, 3e-8),
+        Resolution(18, 1, 3e-9),
+        *(Resolution(18, 2**n, 3e-9 / 3**n) for n in range(1, 6)),
+    ),
+)
+# The kinks of a table in T travel through the panels, so more panels beat a higher degree.
+_KINKED = Plan(1e-6, tuple(Resolution(8, 2**n, 3e-6 / 3**n) for n in range(1, 8)))
+
+# With kinks the error falls unevenly, and two runs can differ by less than the finer errs.
+_SAFETY = 3
+# No further run is started after one that took this many unknowns times steps.
+_MOST_WORK = 400_000
+_MOST_COMPARED_TIMES = 200
+
+
+@dataclass(frozen=True)
+class Converged:
+    """The finest run, and the estimate of its largest error at some of the times."""
+
+    solution: Solution
+    times: Array
+    errors: Array
+
+    def at(self, x: Array, t: Array) -> Array:
+        """Return the rise, the heat flux and the error estimate at the points."""
+        before, after = np.searchsorted(self.times, t, "right") - 1, np.searchsorted(self.times, t)
+        error = np.maximum(self.errors[before], self.errors[after])
+        return np.vstack([in_batches(self.solution.at, x, t), error])
+
+
+def spectral(
+    wall: Wall, x: Array, t: Array, *, gradient: bool = False, tolerance: float | None = None
+) -> Values:
+    """Return the temperature, and the heat flux towards greater x.
+
+    `tolerance` is relative to the largest rise up to the last time. It is 1e-8 unless a property is
+    a table, and then 1e-6. A warning tells if it is not reached.
+    """
+    plan = _KINKED if wall.has_kinks else _SMOOTH
+    plan = Plan(tolerance or plan.tolerance, plan.runs)
+
+    rise, flux, error = answer = np.zeros((3, len(x)))
+    largest = 0.0
+    for part in ((t > 0) & (t < np.inf), t == np.inf):
+        if part.any():
+            times = t[part]
+            if np.isinf(times[0]):
+                wall.require_steady_state()
+                times = np.full_like(times, _settling_time(wall, plan))
+            converged = _converge(wall, np.unique(times).tobytes(), plan)
+            answer[:, part] = converged.at(x[part], times)
+            largest = max(largest, converged.solution.largest_rise)
+    if error.max(initial=0) > plan.tolerance * largest:
+        warn(f"spectral may err by over {plan.tolerance:g} of the largest rise: see error_estimate")
+
+    temperature = wall.initial_temperature + rise
+    slope = -flux / wall.conductivity_at(x, temperature)
+    # The edges of the layers are sums, and so are rounded.
+    rounding = np.finfo(float).eps * (abs(temperature) + np.abs(wall.edges).max() * abs(slope))
+    return Values(
+        temperature,
+        error_estimate=error + 4 * rounding,
+        gradient=slope[None] if gradient else None,
+        extras={"heat_flux": flux},
+    )
+
+
+@lru_cache(maxsize=8)
+def _converge(wall: Wall, packed_times: bytes, plan: Plan) -> Converged:
+    """Refine until two runs agree. The times come as bytes, so that the result can be cached."""
+    times = np.frombuffer(packed_times)
+    schedule = None
+    if times[-1] < np.inf:
+        wall.require_valid_loads(until=times[-1])
+        schedule = Schedule.of(wall, times)
+    reachable = reachable_range(wall, times[-1])
+    breaks = Panels.at_time(wall, schedule.shortest_wait if schedule else np.inf).breaks
+    compared = times[np.unique(np.linspace(0, len(times) - 1, _MOST_COMPARED_TIMES).astype(int))]
+
+    def run(resolution: Resolution) -> Solution:
+        balance = Balance(
+            Grid(wall, _split(breaks, resolution.splits), resolution.degree), reachable
+        )
+        if schedule is None:
+            return Solution.steady(balance)
+        return Solution.transient(balance, schedule, resolution.step_tolerance)
+
+    fine = run(plan.runs[0])
+    for resolution in plan.runs[1:]:
+        coarse, fine = fine, run(resolution)
+        # At one point two runs may agree by chance, so the whole wall is compared.
+        x = _split(coarse.balance.grid.breaks, coarse.balance.grid.degree + 1)
+        differences = [
+            np.abs(fine.at(x, now)[0] - coarse.at(x, now)[0]).max()
+            for now in np.outer(compared, np.ones_like(x))
+        ]
+        floor = 0.1 * resolution.step_tolerance * fine.largest_rise
+        errors = _SAFETY * np.array(differences) + floor
+        if errors.max() <= plan.tolerance * fine.largest_rise or fine.work > _MOST_WORK:
+            break
+    return Converged(fine, compared, errors)
+
+
+def _split(breaks: Array, parts: int) -> Array:
+    cuts = breaks[:-1, None] + np.outer(np.diff(breaks), np.arange(parts) / parts)
+    return np.append(cuts, breaks[-1])
+
+
+def _settling_time(wall: Wall, plan: Plan) -> float:
+    """Return inf, or a time by which a floating wall has settled: its history decides its level."""
+    if not wall.ends_floating:
+        return np.inf
+    last_change = max(0.0, *(max(getattr(datum, "breaks", [0.0])) for _, datum in wall.loads()))
+    thicknesses = np.diff(wall.edges)
+    contacts = sum(layer.contact_resistance for layer in wall.layers)
+    wait = (
+        20
+        * (thicknesses @ (1 / wall.conductivities) + contacts)
+        * (thicknesses @ wall.heat_capacities)
+    )
+    for _ in range(8):
+        times = last_change + np.array([wait, 2 * wait])
+        solution = _converge(wall, times.tobytes(), plan).solution
+        earlier, later = (solution.at(wall.edges, np.full_like(wall.edges, t))[0] for t in times)
+        if np.abs(later - earlier).max() <= 0.1 * plan.tolerance * solution.largest_rise:
+            return float(times[1])
+        wait *= 10
+    raise UnsolvedError("spectral finds no steady state for these data: ask for a finite time")

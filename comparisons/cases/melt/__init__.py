@@ -1,0 +1,79 @@
+"""The case `melt`."""
+
+from functools import partial
+
+import numpy as np
+
+from analytic.melt import neumann, similarity_solution
+from comparisons.cases.melt import elements, studies
+from comparisons.cases.melt.finite_model import FiniteMelt
+from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from fem.cases.melt import melt_model
+from problems.arrays import Array, Points
+
+
+def _depths(melt: FiniteMelt, count: int) -> Array:
+    """Return depths from the surface to well beyond the last front."""
+    solution = similarity_solution(melt)
+    deepest = max(2 * solution.front, solution.reach / 2) * 2 * melt.end_time**0.5
+    return np.linspace(0, min(deepest, melt.length), count)
+
+
+def _probes(melt: FiniteMelt) -> Points:
+    return grid(t=melt.end_time * np.array([0.4, 0.7, 1.0]), x=_depths(melt, 12))
+
+
+def _profile(melt: FiniteMelt) -> Points:
+    return grid(x=_depths(melt, 201), t=melt.end_time)
+
+
+def _picture(melt: FiniteMelt) -> Picture:
+    x, t = np.meshgrid(_depths(melt, 201), melt.end_time * np.linspace(0.05, 1, 80) ** 2)
+    history = Patch(x, t, {"x": x.ravel(), "t": t.ravel()})
+    caption = f"{'Melting' if melt.melts else 'Freezing'} over time"
+    return Picture(caption, ("x (m)", "t (s)"), [history], to_scale=False)
+
+
+CASE = Case(
+    name="melt",
+    problem=FiniteMelt,
+    methods=(
+        Method("neumann", "Neumann's solution in error functions", neumann),
+        Method(
+            "fem",
+            "linear finite elements with a lumped enthalpy",
+            elements.evaluate,
+            levels=(1, 3, 5),
+            degrees=(1,),
+        ),
+    ),
+    studies=(
+        *(
+            Study(
+                f"pooled-p{degree}",
+                f"{name} elements, with the error pooled over time",
+                partial(studies.convergence, degree=degree),
+                shares="fields",
+            )
+            for degree, name in {1: "Linear", 2: "Quadratic"}.items()
+        ),
+        *(
+            Study(
+                f"mush-{name}",
+                f"Linear elements, {name} over a wide range",
+                partial(studies.mush, melts=name == "melting"),
+                shares="fields",
+            )
+            for name in ("melting", "freezing")
+        ),
+        Study("columns", "The front and the heat flux", studies.columns, shares="fields"),
+        Study("energy", "The heat stored, against the heat that entered", studies.energy),
+    ),
+    frames=elements.frames,
+    model=lambda melt, level, degree, times: melt_model(melt, elements.mesh(melt, level), times),
+    solve=elements.solve,
+    orders=elements.orders,
+    probes=_probes,
+    profile=_profile,
+    picture=_picture,
+)

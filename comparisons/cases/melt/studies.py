@@ -1,0 +1,138 @@
+"""Finite elements against Neumann's solution, and that solution against the balance of heat."""
+
+from functools import lru_cache, partial
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from analytic.melt import neumann, similarity_solution
+from comparisons.accuracy.norms import exact_in
+from comparisons.accuracy.orders import Discretisation
+from comparisons.cases.melt import elements
+from comparisons.cases.melt.finite_model import FiniteMelt
+from comparisons.studies.agreement import Row, Trial, agreement_study
+from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.refinement import mesh_levels, refinement_study
+from fem.cases import melt as model
+from fem.solver.space.field import Field
+from meshes.spacing import gauss_rule, graded_to_both_ends
+from problems.arrays import Array
+
+_FINEST = 4
+_POOLED_TIMES = np.linspace(0.25, 1, 24)  # as shares of end_time
+# Half of the smallest mistake that is to be caught, 1 %. A sharp front allows little better.
+_COLUMN_TOLERANCE = 5e-3
+# What `neumann` promises.
+_BALANCE_TOLERANCE = 1e-9
+
+
+def convergence(melt: FiniteMelt, refine: int, *, degree: int) -> Outcome:
+    finest = _FINEST + 1 - degree + refine
+    solve = partial(_fields, melt, degree)
+    size = np.diff(elements.mesh(melt, finest).p[0]).min()
+    expected = elements.orders(melt, Discretisation(degree, size, _times(melt)))
+    exact = exact_in(elements.frames(melt)[0], melt, neumann)
+    return refinement_study(mesh_levels(solve, range(1 - degree + 1, finest + 1)), exact, expected)
+
+
+def mush(melt: FiniteMelt, refine: int, *, melts: bool) -> Outcome:
+    return convergence(with_wide_mush(melt, melts), refine, degree=1)
+
+
+def columns(melt: FiniteMelt, refine: int) -> Outcome:
+    """Compare the front and the heat flux, in the mean over the times."""
+    bodies = {"as given": melt, "wide mush": with_wide_mush(melt, not melt.melts)}
+    trials = [
+        Trial(partial(_column_row, name, body, column))
+        for name, body in bodies.items()
+        for column in ("front", "heat_flux")
+    ]
+    what = "The largest relative difference of linear elements from neumann"
+    return agreement_study(trials, _FINEST + refine, _COLUMN_TOLERANCE, what)
+
+
+def energy(melt: FiniteMelt, refine: int) -> Outcome:
+    """The flux falls as 1/√t, so the heat that has entered is 2t times the present flux."""
+    solution, time = similarity_solution(melt), melt.end_time
+    edges = np.unique([0, solution.near_edge, min(solution.far_edge, 2 * solution.reach)])
+    edges = 2 * time**0.5 * np.union1d(edges, 2 * solution.reach)
+    panels = [
+        graded_to_both_ends(start, stop, 1e-6 * (stop - start), 0.5, 0)
+        for start, stop in pairwise(edges)
+    ]
+    x, weights = gauss_rule(np.unique(np.concatenate(panels)), 12)
+    # Counted from the start, the far field's small changes keep their digits.
+    values = neumann(melt, np.append(x, 0.0), np.full(len(x) + 1, time))
+    stored = weights @ _enthalpy_change(
+        melt, values.temperature[:-1], x <= values.extras["front"][0]
+    )
+    entered = 2 * time * values.extras["heat_flux"][-1]
+    row = {"t": time, "stored": stored, "entered": entered, "difference": stored / entered - 1}
+    # Each temperature is rounded, and within a narrow range that is a share of the latent heat.
+    level = np.abs([melt.initial_temperature, melt.surface_temperature]).max()
+    rounding = 8 * np.spacing(level) * (weights @ _capacity(melt, x, edges)) / abs(entered)
+    what = "The relative difference of the heat stored from the heat that entered"
+    table, units = pd.DataFrame([row]), {"stored": "J/m²", "entered": "J/m²"}
+    return within(table, table["difference"], _BALANCE_TOLERANCE + rounding, what, units=units)
+
+
+def with_wide_mush(melt: FiniteMelt, melts: bool) -> FiniteMelt:
+    """Return the same phases in a problem in which every datum tells, whatever the user's are.
+
+    The range is a third of the span, and the latent heat is as much as the sensible heat.
+    """
+    low, high = sorted([melt.surface_temperature, melt.initial_temperature])
+    return FiniteMelt(
+        surface_temperature=high if melts else low,
+        initial_temperature=low if melts else high,
+        melting_temperature=low + 0.35 * melt.span,
+        melting_range=melt.span / 3,
+        latent_heat=melt.mush.heat_capacity * melt.span,
+        solid=melt.solid,
+        liquid=melt.liquid,
+        end_time=melt.end_time,
+    )
+
+
+def _times(melt: FiniteMelt) -> tuple[float, ...]:
+    return tuple((melt.end_time * _POOLED_TIMES).tolist())
+
+
+@lru_cache(maxsize=32)
+def _fields(melt: FiniteMelt, degree: int, level: int) -> list[Field]:
+    return elements.solve(melt, level, degree, _times(melt))
+
+
+def _column_row(name: str, melt: FiniteMelt, column: str, level: int) -> Row:
+    """The flux is taken halfway through the phase at the surface, and beyond the front."""
+    solution, ratios = similarity_solution(melt), []
+    beyond = solution.front + (solution.reach - solution.front) / 4
+    for field in _fields(melt, 1, level):
+        x = 2 * field.time**0.5 * np.array([solution.near_edge / 2, 1.2 * beyond])
+        exact = neumann(melt, x, np.full(2, field.time)).extras[column]
+        found = model.front(melt, field) if column == "front" else model.heat_flux(melt, field, x)
+        ratios.append((found - exact) / np.abs(exact).max())
+    return {"data": name, "column": column, "difference": np.abs(np.mean(ratios, axis=0)).max()}
+
+
+def _enthalpy_change(melt: FiniteMelt, temperature: Array, has_changed: Array) -> Array:
+    def enthalpy(temperature: Array | float) -> Array:
+        above = np.subtract(temperature, melt.melting_temperature)
+        width = 0.0 if melt.is_sharp else melt.melting_range
+        per_kelvin = melt.mush.heat_capacity + (melt.latent_heat / width if width else 0.0)
+        return (
+            melt.solid.heat_capacity * np.minimum(above, 0)
+            + per_kelvin * np.clip(above, 0, width)
+            + melt.liquid.heat_capacity * np.maximum(above - width, 0)
+        )
+
+    latent = melt.is_sharp * has_changed * (melt.latent_heat if melt.melts else -melt.latent_heat)
+    return enthalpy(temperature) - enthalpy(melt.initial_temperature) + latent
+
+
+def _capacity(melt: FiniteMelt, x: Array, edges: Array) -> Array:
+    """Return a bound on dH/dT at the positions."""
+    sensible = max(melt.solid.heat_capacity, melt.liquid.heat_capacity)
+    in_mush = (x > edges[1]) & (x < edges[2]) & (not melt.is_sharp)
+    return sensible + in_mush * melt.latent_heat / (melt.melting_range or 1.0)

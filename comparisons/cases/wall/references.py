@@ -1,0 +1,63 @@
+"""The reference for a wall's data, and the times at which it is worth looking at."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from analytic.values import Values
+from analytic.wall.laplace import laplace
+from analytic.wall.spectral.reference import spectral
+from fem.cases.wall import turning_times
+from problems.arrays import Array
+from problems.cases.wall import Wall
+from problems.errors import InputError
+from problems.surfaces import STEFAN_BOLTZMANN
+from problems.varying import evaluate
+
+# The suite follows the loads through at most this many rows of their tables, or swings.
+_MOST_TURNS = 24
+
+
+def reference(wall: Wall, x: Array, t: Array, *, gradient: bool = False) -> Values:
+    method = laplace if wall.is_linear_and_constant else spectral
+    return method(wall, x, t, gradient=gradient)
+
+
+@lru_cache(maxsize=32)
+def time_scale(wall: Wall) -> float:
+    """Return the time (s) over which the solution unfolds.
+
+    With constant, linear data it is the diffusion time. Otherwise it also spans the tables and the
+    slow warming of a thin body, but only as far as the data hold and the loads swing a few times.
+    """
+    if wall.is_linear_and_constant:
+        return wall.diffusion_time
+    rows = [time for _, datum in wall.loads() for time in getattr(datum, "breaks", ())]
+    end = max([wall.diffusion_time + _warming_time(wall), *rows])
+    for _ in range(60):
+        turns = turning_times(wall, end)
+        if len(turns) > _MOST_TURNS + 1:
+            end = turns[_MOST_TURNS]
+            continue
+        try:
+            spectral(wall, wall.edges[:1], np.array([end]), tolerance=1.0)
+        except InputError:
+            end /= 2
+        else:
+            break
+    return end
+
+
+def _warming_time(wall: Wall) -> float:
+    """Return the heat capacity over what the surfaces exchange per kelvin; 0 if one is held."""
+    if any(surface.temperature is not None for surface in wall.surfaces):
+        return 0.0
+    kelvin = wall.initial_temperature - wall.absolute_zero
+    per_unit = {"film": 1.0, "emissivity": 4 * STEFAN_BOLTZMANN * kelvin**3}
+    exchange = sum(
+        factor * float(evaluate(surface.terms.get(name, 0.0), 0.0))
+        for surface in wall.surfaces
+        for name, factor in per_unit.items()
+    )
+    capacity = float(np.diff(wall.edges) @ wall.heat_capacities)
+    return min(capacity / exchange, 1e4 * wall.diffusion_time) if exchange > 0 else 0.0

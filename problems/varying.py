@@ -1,0 +1,141 @@
+"""Parameters that are a number, a table or a formula, in the time t or the temperature T."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import PlainSerializer, SkipValidation
+
+from problems.arrays import Array
+from problems.curves import Curve
+from problems.errors import InputError
+from problems.formulas import Formula, parse_formula
+from problems.parameters import as_number, is_list
+from problems.text import read_number
+from problems.units import DEGREES, to_si
+
+MOST_PAIRS = 10_000
+# No body gets further from its initial temperature than this (K).
+FURTHEST = 2.0**24
+
+Variable = Literal["t", "T"]
+Varying = float | Curve | Formula
+
+_UNITS = {"t": "s", "T": DEGREES}
+_NUMBER_AND_WORD = re.compile(r"\s*[-+]?[\d.,]+(?:e[-+]?\d+)?\s*[^\W\d_][^+]*|.*°.*", re.I)
+
+
+def _as_written(value: Varying | None) -> Any:
+    if isinstance(value, Curve):
+        return value.points
+    return value.text if isinstance(value, Formula) else value
+
+
+# The type of such a parameter. Its class validates it, with `read_varying`.
+VaryingParameter = Annotated[Varying, SkipValidation, PlainSerializer(_as_written)]
+
+
+def read_varying(value: Any, variable: Variable, unit: str) -> Varying:
+    """Validate a number, a table of [variable, value] pairs, or the text of a formula."""
+    value = _as_written(value)
+    if is_list(value):
+        return _read_table(value, variable, unit)
+    if isinstance(value, str) and read_number(value) is None:
+        value = _read_text(value, variable, unit)
+    if isinstance(value, Formula):
+        return value
+    if isinstance(value, Mapping) or (number := _finite(value, unit)) is None:
+        raise InputError(
+            f"must be a finite number, a formula in {variable}, or a table of "
+            f"[{variable}, value] pairs, not {value!r}"
+        )
+    return number
+
+
+def evaluate(datum: Varying, at: ArrayLike) -> Array:
+    """Return the datum at these values of its variable."""
+    if not callable(datum):
+        return np.full(np.shape(at), datum)
+    return datum(**{datum.used[0]: at})
+
+
+def listed_values(datum: Varying) -> list[float]:
+    """Return the values that a number or a table states. A formula states none."""
+    if isinstance(datum, Curve):
+        return [value for _, value in datum.points]
+    return [] if isinstance(datum, Formula) else [datum]
+
+
+def sample_times(end: float) -> Array:
+    """Return the times up to `end` at which a formula is searched for faults and for pulses."""
+    count = 50_000
+    return np.union1d(np.linspace(0, end, count + 1), np.geomspace(1e-9 * end, end, count))
+
+
+def valid_range(datum: Varying, start: float) -> tuple[float, float]:
+    """Return the temperatures round `start` between which a property is positive and finite."""
+    if not isinstance(datum, Formula):
+        return -np.inf, np.inf
+    distances = np.concatenate([[0.0], np.geomspace(1e-6, FURTHEST, 30_000)])
+
+    def limit(direction: float) -> float:
+        values = datum(T=start + direction * distances)
+        # A formula that soars or fades without end is given up before it overflows.
+        is_valid = (values > 1e-12 * values[0]) & (values < 1e12 * values[0])
+        last = -1 if is_valid.all() else max(is_valid.argmin() - 1, 0)
+        return float(start + direction * distances[last])
+
+    return limit(-1), limit(1)
+
+
+def beyond_valid_range(name: str, datum: Varying, limit: float) -> InputError:
+    """Return the error for a solution that leaves the `valid_range` of a property."""
+    return InputError(
+        f"{name} = '{datum}' has no positive, finite value beyond about T = {limit:.4g}, and the "
+        "temperature gets there: give a formula that holds further, a table, or less heat"
+    )
+
+
+def _read_text(text: str, variable: Variable, unit: str) -> Formula | float:
+    """Read a formula, or else a value with a unit. As units, "2*t" would be tonnes."""
+    try:
+        formula = parse_formula(text, (variable,))
+    except InputError as formula_error:
+        try:
+            return to_si(text, unit)
+        except InputError:
+            if _NUMBER_AND_WORD.fullmatch(text):
+                raise
+            raise formula_error from None
+    return formula if formula.used else float(formula())
+
+
+def _read_table(rows: Any, variable: Variable, unit: str) -> Curve:
+    if not 2 <= len(rows) <= MOST_PAIRS:
+        raise InputError(
+            f"a table needs 2 to {MOST_PAIRS:,} pairs of [{variable}, value], not {len(rows):,}"
+        )
+    points: list[tuple[float, float]] = []
+    for number, row in enumerate(rows, start=1):
+        is_pair = is_list(row) and len(row) == 2
+        place, value = map(_finite, row, (_UNITS[variable], unit)) if is_pair else (None, None)
+        if place is None or value is None:
+            raise InputError(
+                f"row {number} of the table must be a pair of finite numbers [{variable}, value], "
+                f"not {str(row)[:60]}"
+            )
+        if points and place <= points[-1][0]:
+            raise InputError(
+                f"{variable} must rise from row to row of the table, but row {number} has "
+                f"{place:g} after {points[-1][0]:g}. Write a step as a short ramp"
+            )
+        points.append((place, value))
+    return Curve(variable, tuple(points))
+
+
+def _finite(value: Any, unit: str) -> float | None:
+    number = as_number(value, unit)
+    is_number = isinstance(number, int | float | np.integer | np.floating)
+    return float(number) if is_number and abs(number) < 1e308 else None
