@@ -1,7 +1,7 @@
 """Polygons and polyhedra, which are integrated by splitting them into simplices.
 
 Each face is a fan of triangles about the mean of its corners, and each cell a fan of simplices
-about the mean of its own. Finite-volume codes find their centroids in the same way.
+about the mean of its own. Finite-volume codes find their centroids in much the same way.
 """
 
 from dataclasses import dataclass

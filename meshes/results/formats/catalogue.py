@@ -44,7 +44,7 @@ FORMATS = (
     Format(vtk.read_series, "series", rb"\"file-series-version\""),
     Format(read_xdmf, "xd?mf2?", rb"<Xdmf"),
     Format(read_bp, "bp", rb"^md\.idx$"),
-    Format(read_openfoam, "(open)?foam", rb"^(constant|processor0)/$"),
+    Format(read_openfoam, "(open)?foam", rb"^(constant|processor0)/$|^FoamFile"),
     Format(read_frd, "frd", rb"\A    1C"),
     Format(read_exodus, r"(e|exo|ex2|exii|exodus)(-s\d+)?", rb"\ACDF[\1\2\5]|^connect1$"),
     Format(read_med, "r?med", rb"^ENS_MAA$"),

@@ -71,8 +71,8 @@ def _view(name: bytes, text: bytes) -> _View:
         values = _numbers([values for _, values in records])
         if values.shape[1] != len(times) * x.shape[1]:
             raise InputError(
-                f"its cells of {x.shape[1]} nodes have {values.shape[1]} values for "
-                f"{len(times)} time(s). List the time of each step in TIME{{…}}, or save one step"
+                f"it gives {len(times)} time(s), but {values.shape[1] / x.shape[1]:g} values at "
+                "each node. Save one step, or save the view as .msh, which keeps the times"
             )
         blocks.append((_SHAPES[shape], x, values.reshape(len(x), len(times), -1)))
     return _View(name.decode(errors="replace"), times, blocks)

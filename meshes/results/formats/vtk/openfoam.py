@@ -35,6 +35,8 @@ def require_openfoam_reader() -> None:
 def read_openfoam(path: Path) -> Steps:
     """Return the time folders of a case, given as its folder or as a .foam file in it."""
     case = path if path.is_dir() else path.parent
+    if not (case / "constant").is_dir() and not (case / "processor0").is_dir():
+        raise InputError("it is only a part of an OpenFOAM case. Give the case's folder")
     require_openfoam_reader()
     # A decomposed run is read in pieces, unless it has been put together again.
     processors = sorted(case.glob("processor[0-9]*"))
