@@ -6,10 +6,13 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from problems.errors import InputError
 
+_MEGABYTE = 10**6
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -53,10 +56,12 @@ def files_read() -> Iterator[list[Path]]:
 def read_bytes(path: Path, kind: str, most_megabytes: int) -> bytes:
     """Return the contents of a file or a pipe. A file that is too large is refused unread."""
     _FILES_READ.get([]).append(path.absolute())
-    limit = most_megabytes * 10**6
+    limit = most_megabytes * _MEGABYTE
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1) if path.stat().st_size <= limit else None
+            # In parts, because one read would set aside memory for the whole limit.
+            parts = islice(iter(partial(file.read, _MEGABYTE), b""), most_megabytes + 1)
+            data = b"".join(parts) if path.stat().st_size <= limit else None
     except OSError as error:
         raise InputError(f"cannot read the {kind} {path}: {error.strerror}") from error
     if data is None or len(data) > limit:

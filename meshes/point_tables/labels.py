@@ -119,6 +119,7 @@ def read_label(cell: str) -> Label:
     cell = cell.strip()
     if len(cell) > 200:
         return Label(cell)
+    cell = re.sub(r"\s*\((t\s*=[^()]*)\)$", r" @ \1", cell)  # T(t=0.5)
     if (timed := _AT_TIME.fullmatch(cell)) and (timed[1] or timed[3][0].isdigit()):
         others = ((timed[2] or "") + (timed[4] or "")).strip(",; ")
         return replace(

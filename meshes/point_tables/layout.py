@@ -37,7 +37,11 @@ MOST_COLUMNS = 10_000
 _ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EVERY_DIGIT = {"float_precision": "round_trip"} if _ROUNDS else {}
 
-_COMSOL_SECTIONS = re.compile(r"^% *(Coordinates|Grid)[\s,]*$", re.M)
+# Exports that look like tables and are none, by a line that they have.
+_LOOKALIKES = {
+    r"% *(Coordinates|Grid)[\s,]*$": "COMSOL wrote it in sections. Export it as a Spreadsheet",
+    r"# *Probe \d+ \(": "OpenFOAM's probes have no columns of coordinates. Give the case's folder",
+}
 _LENGTH_UNIT = re.compile(r"""^\W*length unit\W[\s,;:"]*([^\s,;"]+)""", re.I | re.M)
 
 
@@ -62,8 +66,9 @@ def find_layout(text: str, names: Sequence[str] | None = None) -> Layout:
     """
     lines = first_lines(text)
     rows = [(index, line) for index, line in enumerate(lines) if is_row(line)]
-    if _COMSOL_SECTIONS.search("\n".join(lines)):
-        raise InputError("COMSOL wrote it in sections. Export it with the data format Spreadsheet")
+    for mark, message in _LOOKALIKES.items():
+        if any(re.match(mark, line) for line in lines):
+            raise InputError(message)
     if names is not None:
         return _named_layout(lines, rows, names)
     layout = None
@@ -150,7 +155,7 @@ def _too_many_cells(line: int) -> InputError:
 
 
 def _is_header(names: list[str]) -> bool:
-    if names and read_number(names[0]) is not None:
+    if "=" in names or (names and read_number(names[0]) is not None):
         return False
     if len(names) > MOST_COLUMNS:
         raise InputError(f"it has more than {MOST_COLUMNS} columns: export fewer")

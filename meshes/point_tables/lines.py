@@ -12,18 +12,23 @@ DELIMITERS = ("\t", ";", "|", ",")
 _COMMENT_MARKS = "#%!"
 # A line that gives the time of the rows under it: "# t = 1.5", "Step 3, time: 2 min".
 _TIME_LINE = r"""
-    [#%!"\ \t]* (?:(?i:(?:time.?)?step|iter(?:ation)?|n)\W*\d+\W+ | (?i:at|solution|results?)\ )*
-    (?:t | (?i:time)) [\ \t]* (?:[=:] | (?<=[eE])\ ) [\ \t]*
+    (?: [\ \t]*[#%!] .*? | [\ \t"]* (?i:(?:time.?)?step\W*\d+\W+ | at\ )? )
+    (?i: (?<!cpu.) (?<!wall.) (?<!elapsed.) (?<!delta.) (?<!end.) (?<!final.) (?<!run.) )
+    \b (?:t | (?i:time)) [\ \t]* (?:[=:] | (?<=[eE])\ ) [\ \t]*
     (?P<time>[-+]?[\d.,]*\d\.?(?:[eEdD][-+]?\d+)?) [\ \t]* (?P<unit>s|ms|min|h|d)?
-    (?:[\ \t,;"]* | [\ \t,;]+\w+\ ?[=:].*)
+    (?:[\ \t,;")]* | (?:sec\w*)? [\ \t,;)]* (?<=\W) [^\W\d]+\ ?[=:].* | sec\w*)
 """
 _TIME = re.compile(rf"^{_TIME_LINE}$", re.M | re.X)
-# Comments (which #N/A is not), Markdown's fences, the rules that are drawn under a header, and
-# the second line of the header and the summary of an Abaqus report.
 _NO_ROW = re.compile(
-    r"^[ \t]*(?:[#%!](?![A-Z/0]+[!?]|N/A).*|```.*|[|:+ ]*[-=]{3}[-=|:+ \t]*"
-    rf"|(?:@Loc|Minimum|Maximum|At Node|Total) .*|(?x:{_TIME_LINE}))$",
-    re.M,
+    rf"""
+    ^ (?: [\ \t]* (?:
+        [#%!] (?![A-Z/0]+[!?]|N/A) .*                   # a comment, which #N/A is not
+        | ```.* | [|:+\ ]* [-=]{{3}} [-=|:+\ \t]*        # Markdown's fences, and rules
+        | (?:@Loc|Minimum|Maximum|At\ Node|Total)\ .*   # round the rows of an Abaqus report
+        | \(+[a-z][\w/]*\ ".* | \)                      # round those of a Fluent plot
+    ) | {_TIME_LINE} ) $
+    """,
+    re.MULTILINE | re.VERBOSE,
 )
 _TECPLOT_NAMES = re.compile(r"^\s*VARIABLES\s*=", re.I)
 # Between blanks, a label keeps its unit and its time: "T (K) @ t=0.5".
@@ -31,8 +36,8 @@ _LABEL = re.compile(
     r"""
     "[^"]*" |
     (?:Node|Element)\ (?:Label|Number)\b |
-    [^\s\[(]+ (?:\ ?\[[^\]]*\] | \ ?\((?:[^()]|\([^()]*\))*\))? [^\s\[(]*
-    (?:\ @\ \w+=\S+(?:\ (?:s|ms|min|h|d)(?!\S))?(?:(?<=,)\ \w+=\S+)*)?
+    (?:[XYZ]\ Location | [^\s\[(]+) (?:\ ?\[[^\]]*\] | \ ?\((?:[^()]|\([^()]*\))*\))? [^\s\[(]*
+    (?:\ @\ (?:\d+:\ )?\w+=\S+(?:\ (?:s|ms|min|h|d)(?!\S))?(?:(?<=,)\ \w+=\S+)*)?
     """,
     re.VERBOSE,
 )

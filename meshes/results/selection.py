@@ -13,7 +13,7 @@ _TEMPERATURE = re.compile(
 )
 _BOOKKEEPING = re.compile(
     r"vtk.*|\w+:(physical|geometrical|dim_tags|ref)|arc_length|error_estimate|node|cell type"
-    r"|(point|cell|node|element)?.?(ids?|number|label)|",
+    r"|points_magnitude|(point|cell|node|element)?.?(ids?|number|label)|",
     re.IGNORECASE,
 )
 # What is written beside a temperature, by `heatproof eval` among others.

@@ -175,3 +175,84 @@ def test_a_file_past_the_limit_is_refused(read, monkeypatch):
     monkeypatch.setattr(reading, "MOST_MEGABYTES", 1)
     with pytest.raises(InputError, match="up to 1 MB"):
         read("x\n" + "1\n" * 500_000)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "X Location (mm),Y Location (mm)",
+        "Position[X] (mm),Centroid[Y] (mm)",
+        "X [ mm ],Y [ mm ]",
+        "CoordinateX [mm],COOR_Y [mm]",
+        "COORD.COOR1 (mm),coordinate 2 (mm)",
+        "Position (mm),Position (mm)\nx,y",
+    ],
+)
+def test_the_names_that_programs_give_to_coordinates(read, header):
+    assert as_lists(read(f"{header}\n1,2\n").columns) == {"x": [0.001], "y": [0.002]}
+
+
+@pytest.mark.parametrize(
+    ("stamp", "times"),
+    [
+        ("# t = {}", [1, 2]),
+        ("Time: {} min", [60, 120]),
+        ("% step 7, time = {}.0D+00, dt = 0.1", [1, 2]),
+        ("t={}\nx T", [1, 2]),
+        ("# output 4 (t = {})\n# CPU time = 9", [1, 2]),
+    ],
+)
+def test_each_block_of_rows_has_the_time_above_it(read, stamp, times):
+    text = "x T\n" + "".join(f"{stamp.format(n)}\n0 {n}\n1 {n}\n\n" for n in (1, 2))
+    assert read(text).columns["t"].tolist() == np.repeat(times, 2).tolist()
+
+
+def test_the_runs_of_a_comsol_sweep_are_fields_of_their_own(read):
+    table = read("% x  T (K) @ t=1, h=5  T (K) @ t=1, h=6\n0 1 2\n")
+    assert {name: by_time[1][0] for name, by_time in table.series.items()} == {
+        "T @ h=5": 1,
+        "T @ h=6": 2,
+    }
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 0.009 1234.5\n2 0.0125 -3.25\n",
+        "Run 7\n1, 0.009, 1234.5,\n2, 0.0125, -3.25,\n",
+        "1 0,009 1234,5\n2 0,0125 -3,25\n",
+        "id;Abstand [mm];Wert\n1;9;1234,5\n2;12,5;-3,25\n",
+        "z,Abstand,x\n-,[mm],[K]\n1,9,1234.5\n2,12.5,-3.25\n",
+    ],
+)
+def test_given_names_replace_the_header_and_keep_its_units(path, text):
+    path.write_text(text)
+    assert as_lists(read_point_table(path, ["_", "r", "T"]).columns) == COLUMNS
+    with pytest.raises(InputError, match="3 columns, and --columns names 2"):
+        read_point_table(path, ["r", "T"])
+
+
+def workbook(path, rows, merged=()):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    for span in merged:
+        book.active.merge_cells(span)
+    book.save(path / "points.xlsx")
+    return path / "points.xlsx"
+
+
+def test_formulas_that_were_never_calculated_are_not_dropped(tmp_path):
+    rows = [["x", "T"], [0, 300], ["=A2+1", "=B2+10"]]
+    with pytest.raises(InputError, match="Sheet!A3 was never calculated"):
+        read_point_table(workbook(tmp_path, rows))
+
+
+@pytest.mark.parametrize(
+    ("header", "span"),
+    [([["x", "y", "t"], ["mm", None, "s"]], "A2:B2"), ([["Place (mm)"], ["x", "y", "t"]], "A1:B1")],
+)
+def test_a_merged_cell_holds_for_all_its_columns_and_rows(header, span, tmp_path):
+    path = workbook(tmp_path, [*header, [1, 2, 7], [3, 4]], [span, "C3:C4"])
+    columns = as_lists(read_point_table(path).columns)
+    assert columns == {"x": [0.001, 0.003], "y": [0.002, 0.004], "t": [7, 7]}

@@ -12,11 +12,11 @@ from meshes.results.formats.gmsh.msh import read_msh
 from meshes.results.formats.gmsh.views import read_views
 from meshes.results.formats.med import read_med
 from meshes.results.formats.meshio_files import meshio_knows, read_with_meshio
+from meshes.results.formats.openfoam.case import read_openfoam
 from meshes.results.formats.tables import read_table
 from meshes.results.formats.tecplot import read_tecplot
 from meshes.results.formats.vtk import files as vtk
 from meshes.results.formats.vtk.adios import read_bp
-from meshes.results.formats.vtk.openfoam import read_openfoam
 from meshes.results.formats.xdmf.grids import read_xdmf
 from meshes.results.grid import Steps, require_file
 from problems.errors import InputError

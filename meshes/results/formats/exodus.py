@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from meshes.results.formats.records import damaged
 from meshes.results.grid import (
     AXES,
     Cells,
@@ -74,7 +75,11 @@ def _variables(path: Path) -> Iterator[Mapping[str, Any]]:
     # scipy warns of views that outlive the file. Whatever leaves this module is a copy.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         if magic.startswith(b"CDF"):
-            with netcdf_file(path, mmap=True) as classic:
+            try:
+                classic = netcdf_file(path, mmap=True)
+            except MemoryError:  # only the header is read
+                raise damaged("its header announces more than it holds") from None
+            with classic:
                 yield classic.variables
         else:
             with h5py.File(path, "r") as modern:

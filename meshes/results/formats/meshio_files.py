@@ -58,6 +58,14 @@ def time_in(field_data: Mapping[str, Any]) -> float | None:
     return float(np.ravel(stamps[0])[0]) if stamps else None
 
 
+def vtk_cell_name(code: int) -> str:
+    """Return the name of the cell that VTK knows by this number."""
+    from meshio._vtk_common import vtk_to_meshio_type
+
+    lacking = {2: "vertex", 4: "polyline", 6: "strip", 11: "voxel", 42: "polyhedron"}
+    return str((vtk_to_meshio_type | lacking).get(code, f"VTK type {code}"))
+
+
 def _read(path: Path) -> Any:
     import meshio
 

@@ -77,11 +77,11 @@ class TextRecords(Records):
             return values if np.dtype(kind).kind == "f" else values.astype(np.int64)
 
 
-def numbers_in(text: bytes) -> Array:
+def numbers_in(text: bytes, kind: type = float) -> Array:
     """Return the numbers of a text that holds nothing else."""
     try:
         with warnings.catch_warnings(action="error"):  # before NumPy 2.3 it only warns
-            return np.fromstring(text, sep=" ") if text.strip() else np.zeros(0)
+            return np.zeros(0, kind) if text.isspace() else np.fromstring(text, kind, sep=" ")
     except (ValueError, DeprecationWarning):
         raise damaged("it has other text among its numbers") from None
 

@@ -81,7 +81,7 @@ def _has_steps(columns: Mapping[str, Array]) -> bool:
 
 def _step(columns: Mapping[str, Array], stated: frozenset[str]) -> Grid:
     """Return the grid of one step. Refuse it if it is several steps, one after another."""
-    grid = grid_of_columns(columns, stated)
+    grid = _grid(columns, stated)
     points = pd.DataFrame(grid.coordinates)
     counts = points.value_counts(sort=False)
     if counts.nunique() == 1 and counts.iloc[0] > 1:
@@ -107,7 +107,7 @@ def _refuse_points_outside(table: PointTable) -> None:
         )
 
 
-def grid_of_columns(columns: Mapping[str, Array], stated: frozenset[str]) -> Grid:
+def _grid(columns: Mapping[str, Array], stated: frozenset[str]) -> Grid:
     """Return columns as points with fields. `stated` names those that came with a unit."""
     coordinates = {name: columns[name] for name in COORDINATES if name in columns and name != "t"}
     if not coordinates:

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -11,9 +12,10 @@ import numpy as np
 
 from meshes.point_tables.in_memory import table_in_memory
 from meshes.point_tables.labels import renamed
+from meshes.point_tables.lines import stated_times
 from meshes.results.formats.records import Records, TextRecords, damaged
-from meshes.results.formats.tables import grid_of_columns, steps_of_table
-from meshes.results.grid import Cells, Grid, Steps, joined, require_size, unless_lone_zero
+from meshes.results.formats.tables import read_table, steps_of_table
+from meshes.results.grid import AXES, Cells, Grid, Steps, joined, require_size, unless_lone_zero
 from problems.arrays import Array
 from problems.errors import InputError
 from problems.text import decode
@@ -43,10 +45,13 @@ class _Zone:
 
 def read_tecplot(path: Path, columns: Sequence[str] | None) -> Steps:
     """Return the zones as steps. Those with one SOLUTIONTIME are the pieces of one step."""
-    head, *texts = _ZONE.split(_PASSED_OVER.sub("", decode(path.read_bytes(), path)))
-    if not texts:  # the ZONE record may be left out
-        head, rows = _header_and_rows(head)
-        texts = [f"\n{rows}"]
+    whole = decode(path.read_bytes(), path)
+    head, *texts = _ZONE.split(_PASSED_OVER.sub("", whole))
+    if not texts and stated_times(whole):  # a table in blocks, which only has Tecplot's header
+        return read_table(path, columns)
+    head, rows = _header_and_rows(head)
+    if rows or not texts:  # the first ZONE record may be left out
+        texts.insert(0, f"F=POINT\n{rows}")
     if (listed := _VARIABLES.search(head)) is None and columns is None:
         raise InputError("it has no line VARIABLES. Name its columns with --columns, such as x,y,T")
     words = re.findall(r""""[^"]*"|'[^']*'|[^\s,]+""", listed[1] if listed else "")
@@ -54,12 +59,11 @@ def read_tecplot(path: Path, columns: Sequence[str] | None) -> Steps:
     zones: list[_Zone] = []
     for text in texts:
         zones.append(_zone(text, len(names), zones))
-    if len(zones) == 1 and zones[0].cells is None and not zones[0].time:
-        return steps_of_table(table_in_memory(dict(zip(names, zones[0].columns, strict=True))))
-    times = sorted({zone.time for zone in zones})
+    pieces = [piece for zone in zones for piece in _pieces(zone, names)]
+    times = sorted({time for time, _ in pieces})
 
     def load(index: int) -> Grid:
-        grids = [_grid(zone, names) for zone in zones if zone.time == times[index]]
+        grids = [load_piece() for time, load_piece in pieces if time == times[index]]
         places = {np.array(list(grid.coordinates.values())).tobytes() for grid in grids}
         if len(places) < len(grids):
             raise InputError("several zones have the same points. Give each its SOLUTIONTIME")
@@ -90,8 +94,9 @@ def _zone(text: str, width: int, earlier: Sequence[_Zone]) -> _Zone:
         raise InputError(f"it has a zone with {min(unknown)}. Write every variable in every zone")
 
     own = [index for index in range(width) if index not in shared]
-    # Values come point by point if the old keyword F, or nothing at all, says so.
-    packing = settings.get("DATAPACKING", settings.get("F", "BLOCK" if in_cells else "POINT"))
+    # The default is POINT in old versions and BLOCK in later ones. The first row shows which.
+    by_rows = len(_plain(rows.partition("\n")[0]).split()) == len(own) and not in_cells
+    packing = settings.get("DATAPACKING", settings.get("F", "POINT" if by_rows else "BLOCK"))
     if "POINT" in packing:
         stored = list(records.take(layout.points, ("f8", len(own)))[0].T)
     else:
@@ -106,7 +111,8 @@ def _zone(text: str, width: int, earlier: Sequence[_Zone]) -> _Zone:
         cells = layout.read_cells(records, needed=bool(in_cells))
     if records.bytes_left:
         raise damaged("a zone has more numbers than its header announces")
-    time = float(settings.get("SOLUTIONTIME", "0").strip('"'))
+    in_title = stated_times(dict(_SETTING.findall(header)).get("T", "")).get(1, 0)
+    time = float(settings.get("SOLUTIONTIME", "0").strip('"')) or in_title
     return _Zone(time, [columns[index] for index in range(width)], in_cells, cells)
 
 
@@ -165,7 +171,8 @@ def _assigned(setting: str) -> Iterator[tuple[list[int], str]]:
         yield [n for ends in spans for n in range(int(ends[0]) - 1, int(ends[-1]))], value
 
 
-def _grid(zone: _Zone, names: Sequence[str]) -> Grid:
+def _pieces(zone: _Zone, names: Sequence[str]) -> list[tuple[float, Callable[[], Grid]]]:
+    """Return the time and the loader of a zone, or of each step if the time is a variable."""
     nodal, by_cell = (
         table_in_memory(
             {
@@ -176,9 +183,14 @@ def _grid(zone: _Zone, names: Sequence[str]) -> Grid:
         )
         for wanted in (False, True)
     )
-    grid = grid_of_columns(nodal.columns, frozenset(nodal.units))
-    if zone.cells is None:
-        return grid
-    if not grid.coordinates.keys() <= {"x", "y", "z"}:  # the cells are not straight in r and phi
-        return grid
-    return replace(grid, cells=[replace(zone.cells, fields=by_cell.columns)])
+    steps = steps_of_table(nodal)
+    times = steps.times or [zone.time]
+
+    def load(index: int) -> Grid:
+        grid = steps.load(index)
+        # Along r, phi or t, the cells are not straight ones of the body.
+        if zone.cells is None or len(times) > 1 or not grid.coordinates.keys() <= set(AXES):
+            return grid
+        return replace(grid, cells=[replace(zone.cells, fields=by_cell.columns)])
+
+    return [(time, partial(load, index)) for index, time in enumerate(times)]

@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 import heatproof
-from meshes.results.cells import CELL_TYPES
+from meshes.results.cells import CELL_TYPES, CellType
 from problems.errors import InputError
 
 OWN_CLASS = {
@@ -41,9 +41,9 @@ POLYNOMIALS = {
 SKEW = np.array([[1.3, 0.2, -0.1], [0.3, 0.9, 0.2], [-0.2, 0.1, 0.7]])
 
 
-def vtk_cell(name, form):
+def vtk_cell(kind, form):
     """The cell, and the places of its nodes in the reference cell, according to VTK."""
-    cell, size = getattr(vtk, f"vtk{form}")(), CELL_TYPES[name].size
+    cell, size = getattr(vtk, f"vtk{form}")(), kind.size
     if form.startswith("Lagrange"):
         cell.GetPointIds().SetNumberOfIds(size)
         cell.GetPoints().SetNumberOfPoints(size)
@@ -87,7 +87,7 @@ def test_vtk_is_asked_about_every_type():
 
 @pytest.mark.parametrize(("name", "form"), OWN_CLASS.items())
 def test_nodes_and_shape_functions_are_vtks(name, form):
-    kind, (cell, places) = CELL_TYPES[name], vtk_cell(name, form)
+    kind, (cell, places) = CELL_TYPES[name], vtk_cell(CELL_TYPES[name], form)
     np.testing.assert_allclose(kind.nodes, places[:, : kind.dimension])
     inside, weights = np.array([0.21, 0.33, 0.17]), [0.0] * kind.size
     cell.InterpolateFunctions(inside, weights)
@@ -96,7 +96,7 @@ def test_nodes_and_shape_functions_are_vtks(name, form):
 
 @pytest.mark.parametrize(("name", "form"), FORMS)
 def test_a_cell_that_vtk_wrote_holds_its_polynomial(name, form, tmp_path):
-    kind, (cell, places) = CELL_TYPES[name], vtk_cell(name, form)
+    kind, (cell, places) = CELL_TYPES[name], vtk_cell(CELL_TYPES[name], form)
     points = skewed(places, kind.dimension)
     # With an error of 1 everywhere, l2 is the root of the volume.
     file = written_by_vtk(tmp_path / "cell.vtu", cell, points, polynomial(kind.degree, points) + 1)
@@ -109,7 +109,7 @@ def test_a_cell_that_vtk_wrote_holds_its_polynomial(name, form, tmp_path):
 @pytest.mark.parametrize("name", [name for name, kind in CELL_TYPES.items() if kind.degree == 2])
 def test_the_nodes_between_the_corners_may_come_in_any_order(name):
     kind = CELL_TYPES[name]
-    points = skewed(vtk_cell(name, OWN_CLASS[name])[1], kind.dimension)
+    points = skewed(vtk_cell(CELL_TYPES[name], OWN_CLASS[name])[1], kind.dimension)
     corners = kind.linear.size
     nodes = [*range(corners), *np.random.default_rng(1).permutation(range(corners, kind.size))]
     result = {"points": points, "cells": {name: [nodes]}, "T": polynomial(2, points)}
@@ -120,7 +120,7 @@ def test_the_nodes_between_the_corners_may_come_in_any_order(name):
 def test_a_curved_cell_has_its_true_volume(name):
     """x = u + u²/4 stretches by 1 + u/2, so the volume grows by half of the centroid's u."""
     kind = CELL_TYPES[name]
-    points = vtk_cell(name, OWN_CLASS[name])[1]
+    points = vtk_cell(CELL_TYPES[name], OWN_CLASS[name])[1]
     centroid = points[: kind.linear.size, 0].mean()
     points[:, 0] += points[:, 0] ** 2 / 4
     result = {"points": points, "cells": {name: [range(kind.size)]}, "T": polynomial(1, points) + 1}
@@ -187,3 +187,41 @@ def test_the_skin_of_a_solid_is_refused():
     skin = {"points": CELL_TYPES["tetra"].nodes, "cells": {"triangle": [[0, 1, 2], [0, 1, 3]]}}
     with pytest.raises(InputError, match="not its surface"):
         errors(skin | {"T": np.zeros(4)}, "x")
+
+
+@pytest.mark.parametrize("degree", [3, 4, 6])
+@pytest.mark.parametrize("shape", LAGRANGE)
+def test_a_lagrange_cell_of_high_degree_holds_its_polynomial(shape, degree, tmp_path):
+    kind = CellType(CELL_TYPES[shape].shape, degree)
+    cell, places = vtk_cell(kind, f"Lagrange{LAGRANGE[shape]}")
+    points = skewed(places, kind.dimension)
+    values = 1 + (points @ [1, -0.5, 0.3]) ** degree
+    file = written_by_vtk(tmp_path / "cell.vtu", cell, points, values)
+    found = errors(file, f"(x - y/2 + 0.3*z)**{degree}")
+    volume = VOLUMES[shape] * np.linalg.det(SKEW[: kind.dimension, : kind.dimension])
+    assert found[["l2", "max"]].tolist() == pytest.approx([volume**0.5, 1], rel=1e-8)
+    assert found["h1"] < 1e-6
+
+
+@pytest.mark.parametrize("shape", ["line", "triangle", "tetra"])
+def test_a_cubic_cell_integrates_the_square_of_a_quartic_exactly(shape):
+    kind = CellType(CELL_TYPES[shape].shape, 3)
+    places, weights = kind.quadrature
+    assert weights @ places[:, 0] ** 8 == pytest.approx(1 / np.prod(range(9, 9 + kind.dimension)))
+
+
+def test_nodes_at_the_gauss_lobatto_points_are_recognised():
+    """FEniCSx writes them so, in cells that VTK defines with evenly spaced nodes."""
+    near, far = (1 - 5**-0.5) / 2, (1 + 5**-0.5) / 2
+    edges = [[near, 0], [far, 0], [far, near], [near, far], [0, far], [0, near]]
+    points = np.array([[0, 0], [1, 0], [0, 1], *edges, [1 / 3, 1 / 3]])
+    result = {"points": points, "cells": {"triangle": [range(10)]}, "T": points.sum(axis=1) ** 3}
+    assert errors(result, "(x + y)**3")["rms"] < 1e-13
+
+
+@pytest.mark.parametrize(("form", "volume"), [("Pixel", 1), ("Voxel", 1), ("Pyramid", 1 / 3)])
+def test_a_cell_that_is_another_in_disguise(form, volume, tmp_path):
+    cell = getattr(vtk, f"vtk{form}")()
+    points = np.reshape(cell.GetParametricCoords(), (-1, 3))
+    file = written_by_vtk(tmp_path / "cell.vtu", cell, points, polynomial(1, points) + 1)
+    assert errors(file, POLYNOMIALS[1])["l2"] ** 2 == pytest.approx(volume)

@@ -1,1 +1,1 @@
-"""VTK's own formats, and those whose cells VTK builds or numbers."""
+"""VTK's own formats, and its cells in ADIOS2's container."""

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from meshes.results.formats.vtk.library import cell_name
+from meshes.results.formats.meshio_files import vtk_cell_name
 from meshes.results.grid import Cells, Grid, Steps, along_axes, require_size
 from problems.arrays import Array
 from problems.errors import InputError, missing_extra
@@ -47,7 +47,7 @@ def _grid(file: Any, schema: ElementTree.Element, step: int) -> Grid:
     shares = zip(_shares(file, "connectivity", step), starts, strict=False)
     nodes = np.concatenate([rows[:, 1:] + start for rows, start in shares])
     require_size(len(nodes), starts[-1])
-    name = cell_name(int(np.ravel(file.read("types", step_selection=[0, 1]))[0]))
+    name = vtk_cell_name(int(np.ravel(file.read("types", step_selection=[0, 1]))[0]))
     nodal, cells = fields("PointData"), Cells(name, nodes, fields("CellData"))
     if len(points) > 1 and "vtkOriginalPointIds" in nodal:  # neighbours both write a shared cell
         ids = np.sort(nodal["vtkOriginalPointIds"].ravel()[nodes], axis=1)

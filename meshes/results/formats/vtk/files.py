@@ -3,13 +3,14 @@
 import json
 import re
 from collections.abc import Iterable
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from meshes.results.formats.meshio_files import read_with_meshio, time_in
 from meshes.results.formats.records import damaged, mapped
-from meshes.results.formats.vtk import library
+from meshes.results.formats.vtk.isolation import guarded
 from meshes.results.grid import Grid, Steps, joined, require_file, require_size
 from problems.errors import InputError, missing_extra
 
@@ -47,12 +48,12 @@ def read_xml(path: Path) -> Steps:
     tags = re.findall(rb"<Piece\s[^>]{0,500}>", text)
     cells, points = (sum(_count(what, tag) for tag in tags) for what in (b"Cells", b"Points"))
     require_size(cells, points)
-    if library.has_vtk():
+    if has_vtk():
         from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
         return _one_step(vtkXMLGenericDataObjectReader(), path)
     if len(tags) > 1 or path.suffix.lower() != ".vtu":  # meshio would keep only the last piece
-        library.require_vtk("reading it")
+        raise missing_extra("reading it", "vtk", "vtk")
     return _read_without_vtk(path)
 
 
@@ -62,7 +63,7 @@ def read_legacy(path: Path) -> Steps:
     counts = [int(count or 0) for pair in _LEGACY_COUNT.findall(text) for count in pair]
     if max(counts, default=0) > len(text):
         raise damaged("it announces more numbers than it holds")
-    if not library.has_vtk():
+    if not has_vtk():
         return _read_without_vtk(path)
     from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
@@ -85,15 +86,20 @@ def read_hdf(path: Path) -> Steps:
         for counts, array in (("NumberOfPoints", "Points"), ("NumberOfCells", "Types")):
             if counts in root and array in root and root[counts][:].max() > len(root[array]):
                 raise damaged("it announces more numbers than it holds")
-    library.require_vtk("a VTKHDF file")
+    if not has_vtk():
+        raise missing_extra("a VTKHDF file", "vtk", "vtk")
     from vtkmodules.vtkIOHDF import vtkHDFReader
 
     def load(step: int) -> Grid:
         reader = vtkHDFReader()
         reader.SetStep(step)
-        return library.grid_of(_output(reader, path))
+        return _one_step(reader, path).load(0)
 
     return Steps(times, load) if times else _one_step(vtkHDFReader(), path)
+
+
+def has_vtk() -> bool:
+    return find_spec("vtkmodules") is not None
 
 
 def _listed_steps(path: Path, entries: Iterable[tuple[Any, str]], digits: int) -> Steps:
@@ -119,17 +125,18 @@ def _count(what: bytes, tag: bytes) -> int:
 
 
 def _one_step(reader: Any, path: Path) -> Steps:
-    data = _output(reader, path)
-    return Steps.single(library.grid_of(data), time_in(library.arrays_in(data.GetFieldData())))
+    import meshio  # noqa: F401  (else the child process would import it anew for each file)
 
+    from meshes.results.formats.vtk import library
 
-def _output(reader: Any, path: Path) -> Any:
-    with library.raising_errors():
+    def read() -> tuple[Grid, float | None]:
         reader.SetFileName(str(path))
         reader.Update()
-    if (data := reader.GetOutputDataObject(0)) is None:
-        raise damaged("it holds no data set")
-    return data
+        if (data := reader.GetOutputDataObject(0)) is None:
+            raise damaged("it holds no data set")
+        return library.grid_of(data), time_in(library.arrays_in(data.GetFieldData()))
+
+    return Steps.single(*guarded(read))
 
 
 def _read_without_vtk(path: Path) -> Steps:

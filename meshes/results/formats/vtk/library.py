@@ -1,56 +1,20 @@
-"""Running one of VTK's readers, and turning what it read into a Grid."""
+"""From the data sets of the VTK library to a Grid. Importing this module needs VTK."""
 
-import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkVersion
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
+from meshes.results.formats.meshio_files import vtk_cell_name
 from meshes.results.grid import Cells, Faces, Grid, along_axes, joined, require_size
 from problems.arrays import Array
-from problems.errors import missing_extra
-
-_POLYHEDRON = 42
-# The names that meshio lacks, or that say too little.
-_NAMES = {2: "vertex", 4: "polyline", 6: "strip", 11: "voxel", _POLYHEDRON: "polyhedron"}
-
-
-def has_vtk() -> bool:
-    return find_spec("vtkmodules") is not None
-
-
-def require_vtk(task: str) -> None:
-    """Raise unless VTK is installed. The message says that `task` needs it."""
-    if not has_vtk():
-        raise missing_extra(task, "vtk", "vtk")
-
-
-@contextmanager
-def raising_errors() -> Iterator[None]:
-    """Raise the errors of VTK, which would print them and hand over whatever it got."""
-    from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
-
-    said, window = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
-    verbosity = vtkLogger.GetCurrentVerbosityCutoff()
-    vtkOutputWindow.SetInstance(said)
-    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
-    try:
-        yield
-    finally:
-        vtkOutputWindow.SetInstance(window)
-        vtkLogger.SetStderrVerbosity(verbosity)
-    # The legacy reader only warns of a file that ends too early.
-    if error := re.search(r"ERROR.*\n(?:.*?\): )?(.*)|(Error reading.*)", said.GetOutput()):
-        raise ValueError(error[1] or error[2])
 
 
 def grid_of(data: Any) -> Grid:
     """Return the points, cells and fields of any VTK data set, or of all its blocks together."""
-    from vtkmodules.util.numpy_support import vtk_to_numpy
-    from vtkmodules.vtkFiltersCore import vtkAppendFilter
-
     if data.IsA("vtkCompositeDataSet"):
         return joined([grid_of(leaf) for leaf in _leaves(data)] or [Grid(along_axes([]), {}, [])])
     require_size(data.GetNumberOfCells(), data.GetNumberOfPoints())
@@ -60,8 +24,7 @@ def grid_of(data: Any) -> Grid:
         converter = vtkAppendFilter()
         converter.SetOutputPointsPrecision(converter.DOUBLE_PRECISION)
         converter.AddInputData(data)
-        with raising_errors():
-            converter.Update()
+        converter.Update()
         data = converter.GetOutput()
     points = along_axes(vtk_to_numpy(data.GetPoints().GetData()))
     cells = _cells_of(data) if data.GetNumberOfCells() else []
@@ -70,26 +33,8 @@ def grid_of(data: Any) -> Grid:
 
 def arrays_in(data: Any) -> dict[str, Array]:
     """Return the numeric arrays of VTK's point, cell or field data by name."""
-    from vtkmodules.util.numpy_support import vtk_to_numpy
-
     numeric = filter(None, map(data.GetArray, range(data.GetNumberOfArrays())))
     return {array.GetName() or "": vtk_to_numpy(array) for array in numeric}
-
-
-def number_cells(mesh: Any, name: str) -> None:
-    """Give a VTK data set a cell field that counts its cells from 0."""
-    from vtkmodules.util.numpy_support import numpy_to_vtk
-
-    rows = numpy_to_vtk(np.arange(mesh.GetNumberOfCells()), deep=True)
-    rows.SetName(name)
-    mesh.GetCellData().AddArray(rows)
-
-
-def cell_name(code: int) -> str:
-    """Return the name of the cell that VTK knows by this number."""
-    from meshio._vtk_common import vtk_to_meshio_type
-
-    return str({**vtk_to_meshio_type, **_NAMES}.get(code, f"VTK type {code}"))
 
 
 def _leaves(composite: Any) -> Iterator[Any]:
@@ -102,9 +47,6 @@ def _leaves(composite: Any) -> Iterator[Any]:
 
 def _cells_of(mesh: Any) -> list[Cells]:
     """Return a block for each type of cell and number of nodes."""
-    from vtkmodules.util.numpy_support import vtk_to_numpy
-    from vtkmodules.vtkCommonCore import vtkVersion
-
     renamed = (vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()) >= (9, 6)
     types = vtk_to_numpy(mesh.GetCellTypes() if renamed else mesh.GetCellTypesArray())
     offsets, nodes = _lists(mesh.GetCells())
@@ -121,8 +63,9 @@ def _cells_of(mesh: Any) -> list[Cells]:
             else:
                 rows = nodes[offsets[chosen, None] + np.arange(size)]
             own = {name: values[chosen] for name, values in fields.items()}
-            faces = _faces_of(mesh, chosen, rows) if code == _POLYHEDRON else None
-            blocks.append(Cells(cell_name(code), rows, own, faces))
+            name = vtk_cell_name(code)
+            faces = _faces_of(mesh, chosen, rows) if name == "polyhedron" else None
+            blocks.append(Cells(name, rows, own, faces))
     return blocks
 
 
@@ -135,8 +78,6 @@ def _faces_of(mesh: Any, chosen: Array, rows: Array) -> Faces:
 
 def _lists(cell_array: Any) -> tuple[Array, Array]:
     """Return the offsets and the entries of VTK's list of lists."""
-    from vtkmodules.util.numpy_support import vtk_to_numpy
-
     return vtk_to_numpy(cell_array.GetOffsetsArray()), vtk_to_numpy(
         cell_array.GetConnectivityArray()
     )

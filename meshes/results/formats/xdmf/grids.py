@@ -88,6 +88,8 @@ def _times(grid: Element, count: int, path: Path) -> list[float]:
     if kind == "HyperSlab":
         start, stride, _ = numbers
         return [start + index * stride for index in range(max(count, len(grid.findall("Grid"))))]
+    if kind == "Range" and len(grid.findall("Grid/Time")) == len(grid.findall("Grid")) > 0:
+        return []  # it only sums up the times of its grids
     if kind not in ("Single", "List") or len(numbers) < count:
         raise InputError(f"its {kind} of times does not give one to each grid. List them all")
     return [float(number) for number in numbers]
@@ -154,7 +156,12 @@ def _unmixed(numbers: list[int], fields: dict[str, Array]) -> list[Cells]:
 
 
 def _array(item: Element, path: Path) -> Array:
-    if item.get("ItemType", "Uniform") != "Uniform":
+    if (kind := item.get("ItemType", "Uniform")) == "HyperSlab":
+        ranges, whole_array = (_array(part, path) for part in item.findall("DataItem"))
+        bounds = ranges.astype(int).reshape(3, -1).T
+        part = whole_array[tuple(slice(a, a + step * count, step) for a, step, count in bounds)]
+        return np.asarray(part.reshape([length for length in part.shape if length != 1] or [1]))
+    if kind != "Uniform":
         raise InputError("it has an array made from other arrays. Write plain ones, or a .vtu file")
     shape = tuple(int(length) for length in item.attrib["Dimensions"].split())
     _require_numbers(math.prod(shape))

@@ -10,12 +10,12 @@ import pytest
 from scipy.io import netcdf_file
 
 from meshes.results import grid
-from meshes.results.formats.vtk import library
+from meshes.results.formats.vtk import files as vtk_files
 from meshes.results.reading import read_result
 from meshes.results.selection import Selection
 from problems.errors import InputError
 
-SOLVERS = Path(__file__).parents[2] / "solver-output"
+SOLVERS = Path(__file__).parents[3] / "solver-output"
 POINTS = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [2, 0, 0], [2, 1, 0]]) / 3
 QUADS = np.array([[0, 1, 2, 3], [1, 4, 5, 2]])
 TIMES = (0.0, 0.5, 2.0)
@@ -384,7 +384,7 @@ def test_a_declared_size_past_the_limit_is_refused_unread(tmp_path):
 
 
 def test_without_vtk_the_message_gives_the_install_command(tmp_path, monkeypatch):
-    monkeypatch.setattr(library, "has_vtk", lambda: False)
+    monkeypatch.setattr(vtk_files, "has_vtk", lambda: False)
     assert_holds(read(pvd(tmp_path)), 2)
     assert read(SOLVERS / "fenicsx-axisymmetric-p1/n4.xdmf").cells > 0
     with pytest.raises(InputError, match=r"extra 'vtk'.*pip install vtk"):
