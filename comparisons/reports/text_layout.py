@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
+from operator import le
 
 _GAP = "  "
 _NOTE_INDENT = "    "
@@ -86,10 +87,13 @@ def _lines(columns: Sequence[Column], width: int | None, notes: Sequence[str]) -
 
     lines = [line([column.header for column in columns])]
     lines.append(line(["-" * column.width for column in columns]))
+    widths = [column.width for column in columns]
     rows = zip(*(column.cells for column in columns), strict=True)
     for row, note in zip_longest(rows, notes):
-        parts = [wrapped(cell, column.width) for cell, column in zip(row, columns, strict=True)]
-        lines += map(line, zip_longest(*parts, fillvalue=""))
+        if all(map(le, map(len, row), widths)):
+            lines.append(line(row))
+        else:
+            lines += map(line, zip_longest(*map(wrapped, row, widths), fillvalue=""))
         if note:
             lines += wrapped(note, width, _NOTE_INDENT)
     return lines

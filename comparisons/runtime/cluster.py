@@ -39,6 +39,7 @@ def on_cluster(
 
         try:
             _require_workers(client, address)
+            _require_heatproof(client, address)
             start(_MOST_TASKS_AT_ONCE)
             while running:
                 try:
@@ -95,26 +96,29 @@ def _connected(distributed: Any, address: str) -> Any:
 
 
 def _require_workers(client: Any, address: str) -> None:
-    """Wait a while for a worker if there is none, and make sure that all have our heatproof."""
-    ours = version("heatproof")
+    """If the cluster has no worker, say so and wait a while for one."""
+    if client.nthreads():
+        return
+    warn(f"the cluster has no workers: waiting {_SECONDS_FOR_A_WORKER} s for one")
     try:
-        theirs = client.run_on_scheduler(version, "heatproof")
-    except PackageNotFoundError:
-        theirs = None
-    if theirs != ours:
-        raise InputError(f"the scheduler at {address} lacks heatproof {ours}: install it there")
+        client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+    except TimeoutError:
+        raise UnsolvedError(
+            f"the scheduler has no workers: start some with `dask worker {address}`, and run the "
+            "sweep again to resume it"
+        ) from None
 
-    if not client.nthreads():
-        warn(f"the cluster has no workers: waiting {_SECONDS_FOR_A_WORKER} s for one")
-        try:
-            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
-        except TimeoutError:
-            raise UnsolvedError(
-                f"the scheduler has no workers: start some with `dask worker {address}`, and run "
-                "the sweep again to resume it"
-            ) from None
+
+def _require_heatproof(client: Any, address: str) -> None:
+    """Make sure that the scheduler and the workers can unpack our tasks."""
+    try:
+        on_scheduler = client.run_on_scheduler(version, "heatproof")
+    except PackageNotFoundError:
+        on_scheduler = None
+    versions = {f"the scheduler at {address}": on_scheduler}
     for worker, theirs in client.run(version, "heatproof", on_error="return").items():
-        if theirs != ours and not isinstance(
-            theirs, OSError
-        ):  # one that has just died is no matter
-            raise InputError(f"the worker {worker} lacks heatproof {ours}: install it there")
+        versions[f"the worker {worker}"] = theirs
+    ours = version("heatproof")
+    for machine, theirs in versions.items():
+        if theirs != ours:
+            raise InputError(f"{machine} lacks heatproof {ours}: install it there")

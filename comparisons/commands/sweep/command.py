@@ -16,7 +16,7 @@ from comparisons.commands.sweep.report import reserve_report, sweep_page
 from comparisons.reports.page_files import write_page
 from comparisons.runtime.cluster import on_cluster
 from comparisons.runtime.workers import WorkerDied, job_count, on_processes
-from problems.errors import InputError
+from problems.errors import OUT_OF_MEMORY, InputError
 from problems.progress import Progress
 
 
@@ -92,10 +92,10 @@ def sweep(
 
     with closing(answers):
         for point, rows in answers:
+            # A fault of the machine is not saved: it may go better when the sweep is resumed.
             if isinstance(rows, WorkerDied):
-                # This is not saved: it may well go better when the sweep is resumed.
                 rows = unanswered(plan.trial, "failed", str(rows))
-            elif journal is not None:
+            elif journal is not None and not any(OUT_OF_MEMORY in row["message"] for row in rows):
                 journal.add(point, rows)
             finished[point] = rows
             if progress is not None:

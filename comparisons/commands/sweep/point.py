@@ -8,7 +8,14 @@ from comparisons.commands.sweep.plan import Point, Trial
 from comparisons.studies.case import Method
 from comparisons.studies.methods import apply
 from comparisons.studies.probes import Probes
-from problems.errors import HeatproofError, HeatproofWarning, InputError, NotApplicableError
+from problems.errors import (
+    OUT_OF_MEMORY,
+    HeatproofError,
+    HeatproofWarning,
+    InputError,
+    NotApplicableError,
+    is_out_of_memory,
+)
 from problems.problem import Problem
 
 COLUMNS = ("method", "status", "error", "relative_error", "reference_error", "message")
@@ -62,4 +69,6 @@ def _row(method: Method, status: str, message: str) -> Row:
 
 
 def _in_words(error: Exception) -> str:
+    if is_out_of_memory(error):
+        return OUT_OF_MEMORY
     return str(error) if isinstance(error, HeatproofError) else f"{type(error).__name__}: {error}"

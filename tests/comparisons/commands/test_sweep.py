@@ -5,6 +5,7 @@ import socket
 from dataclasses import replace
 from pathlib import Path
 
+import dask
 import pandas as pd
 import psutil
 import pytest
@@ -93,12 +94,19 @@ def test_a_solver_that_fails_or_dies_stops_no_other_point(tmp_path):
     def fragile(shell, r):
         if shell.source == 2:
             os._exit(1)
+        if shell.source == 6:
+            raise MemoryError
         return heatproof.Values(r / (shell.source != 3) if shell.source != 4 else 1 / 0)
 
     case = replace(SHELL, methods=(SHELL.reference, heatproof.Method("fragile", "", fragile)))
-    table = heatproof.sweep(case, {"source": "1:5:5"}, jobs=2, out=tmp_path)
-    assert table["status"].tolist() == ["ok", "failed", "failed", "failed", "ok"]
-    for row, words in {1: "died", 2: "no finite temperature", 3: "ZeroDivisionError"}.items():
+    table = heatproof.sweep(case, {"source": "1:6:6"}, jobs=2, out=tmp_path)
+    assert table["status"].tolist() == ["ok", "failed", "failed", "failed", "ok", "failed"]
+    for row, words in {
+        1: "died",
+        2: "no finite temperature",
+        3: "ZeroDivisionError",
+        5: "out of memory",
+    }.items():
         assert words in table["message"][row]
     assert len((tmp_path / "points.jsonl").read_text().splitlines()) == 4
 
@@ -187,6 +195,29 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_table(tmp_path):
         table = heatproof.sweep("shell", grid, scheduler=address, progress=kill_a_worker)
         victim.wait(30)
     pd.testing.assert_frame_equal(table, heatproof.sweep("shell", grid, jobs=1), check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("lost", "words"), [("workers", "has no workers"), ("scheduler", "stopped working")]
+)
+@pytest.mark.filterwarnings("ignore:the cluster has no workers")
+def test_a_sweep_stops_when_its_cluster_is_lost(monkeypatch, lost, words):
+    for name in ("_SECONDS_FOR_A_WORKER", "_SECONDS_BETWEEN_LOOKS"):
+        monkeypatch.setattr(cluster, name, 0.5)
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 3)
+    monkeypatch.setattr(cluster, "_MOST_TASKS_AT_ONCE", 1)
+    options = {"n_workers": 1, "processes": False, "dashboard_address": None}
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "3s"}),
+        LocalCluster(host="127.0.0.1", protocol="tcp", scheduler_port=0, **options) as local,
+    ):
+
+        def lose(done, total):
+            if done == 1:
+                local.sync(local.workers[0].close if lost == "workers" else local.scheduler.close)
+
+        with pytest.raises(heatproof.UnsolvedError, match=words):
+            heatproof.sweep("shell", GRID, scheduler=local.scheduler_address, progress=lose)
 
 
 def test_a_scheduler_that_is_not_there(refuses, monkeypatch):
