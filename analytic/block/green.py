@@ -25,6 +25,7 @@ from analytic.block.slab import Profile, Slab
 from analytic.values import Values
 from problems.arrays import Array
 from problems.cases.block import Block
+from problems.progress import report_progress
 from problems.surfaces import INSULATED, FixedTemperature
 
 # Of the block's length. A point that is nearer to a face lies on it.
@@ -46,7 +47,9 @@ def green(
     # The rows are the error estimate, the rise, and the gradient.
     result = np.zeros((2 + gradient * len(slabs), len(t)))
     later = t > 0
-    result[:, later] = _solution(block, slabs, position[:, later], t[later], gradient)
+    for cause in (_from_the_data, _from_the_beam):
+        result[:, later] += cause(block, slabs, position[:, later], t[later], gradient)
+    result[0, later] += PRECISION * _temperature_scale(block, slabs, t[later])
     temperature = block.initial_temperature + result[1]
     estimate = result[0] + np.finfo(float).eps * np.abs(temperature)
     values = Values(temperature, estimate, result[2:] if gradient else None)
@@ -69,34 +72,55 @@ def _at_most_settled(t: Array, block: Block, slabs: Sequence[Slab]) -> Array:
     return np.minimum(t, settled) if block.has_steady_state else t
 
 
-def _solution(block: Block, slabs: Sequence[Slab], x: Array, t: Array, gradient: bool) -> Array:
-    quiet = np.min([slab.quiet_time(line) for slab, line in zip(slabs, x, strict=True)], axis=0)
+def _from_the_data(
+    block: Block, slabs: Sequence[Slab], x: Array, t: Array, gradient: bool
+) -> Array:
+    """Return the error estimate, the rise and any gradient that the source and the faces cause."""
     result = np.zeros((2 + gradient * len(slabs), len(t)))
-    result[0] = PRECISION * _temperature_scale(block, slabs, t)
+    if block.source == 0 and not any(face.datum for slab in slabs for face in slab.faces):
+        return result
+    heating, quiet, done = block.source / block.heat_capacity, _quiet_times(slabs, x), 0
+    for part, layout, times in _parts(x, t, quiet):
+        profiles = _profiles(slabs, layout, gradient)
+        result[:, part] = layout.at_points(
+            _formula(heating, profiles, layout, times, quiet[part].min())
+        )
+        done += len(part)
+        report_progress(done, len(t))
+    return result
 
-    def profiles_on(layout: Layout) -> list[Profile]:
-        return [Profile(*each, gradient) for each in zip(slabs, layout.lines, strict=True)]
 
-    if block.source or any(face.datum for slab in slabs for face in slab.faces):
-        heating = block.source / block.heat_capacity
-        for part, layout, times in _parts(x, t, quiet):
-            rise = _rise_without_beam(
-                heating, profiles_on(layout), layout, times, quiet[part].min()
-            )
-            result[:, part] += layout.at_points(rise)
-
+def _from_the_beam(
+    block: Block, slabs: Sequence[Slab], x: Array, t: Array, gradient: bool
+) -> Array:
+    """Return the error estimate, the rise and any gradient that the beam causes."""
+    result = np.zeros((2 + gradient * len(slabs), len(t)))
     if block.beam is None:
         return result
+    quiet, done = _quiet_times(slabs, x), 0
     for now in _by_time(t):
         trail = Trail(block, block.beam, t[now[0]])
-        for part, layout in () if trail.is_empty else layouts_of(x[:, now], quiet[now]):
-            rise = trail.rise(profiles_on(layout), layout, quiet[now[part]].min())
-            result[:, now[part]] += layout.at_points(rise)
+        if trail.is_empty:
+            continue
+        for part, layout in layouts_of(x[:, now], quiet[now]):
+            rise = trail.rise(_profiles(slabs, layout, gradient), layout, quiet[now[part]].min())
+            result[:, now[part]] = layout.at_points(rise)
+            done += len(part)
+            report_progress(done, len(t))
         if gradient:
             # On the lit face itself, the slope of the Green's function is a pulse at u = 0.
             lit = now[x[2, now] == block.size[2]]
             result[-1, lit] += trail.flux(x[:2, lit]) / block.conductivities[2]
     return result
+
+
+def _quiet_times(slabs: Sequence[Slab], x: Array) -> Array:
+    """Return for each point the time up to which one panel is enough."""
+    return np.min([slab.quiet_time(line) for slab, line in zip(slabs, x, strict=True)], axis=0)
+
+
+def _profiles(slabs: Sequence[Slab], layout: Layout, gradient: bool) -> list[Profile]:
+    return [Profile(slab, line, gradient) for slab, line in zip(slabs, layout.lines, strict=True)]
 
 
 def _by_time(t: Array) -> list[Array]:
@@ -118,10 +142,10 @@ def _parts(x: Array, t: Array, quiet: Array) -> Iterator[tuple[Array, Layout, Ar
         yield rest[part], Scattered(list(x[:, rest[part]])), t[rest[part]]
 
 
-def _rise_without_beam(
+def _formula(
     heating: float, profiles: Sequence[Profile], layout: Layout, t: Array, quiet_time: float
 ) -> Array:
-    """Return the error estimate, the rise and any gradient. `heating` is Q/C."""
+    """Evaluate the formula at the top of this file, but for the beam. `heating` is Q/C."""
     panels = Panels.geometric(min(quiet_time, t.min()), t.max())
 
     def integrands(some: slice) -> list[Terms]:

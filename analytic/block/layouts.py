@@ -2,7 +2,8 @@
 
 A factor is known on the distinct coordinates of its axis, which are called lines. On a grid, a sum
 over time is then a matrix product. A layout splits each product in two: its `last` axis, and the
-`leading` ones, whose factors are multiplied first.
+`leading` ones, whose factors are multiplied first. Its `order` lists the axes that way, and its
+`width` is the number of values that it works on for each time.
 """
 
 import math
@@ -78,6 +79,7 @@ class Grid:
         return (leading.swapaxes(2, 3) @ weighted).reshape(panels, rules, -1)
 
     def at_points(self, values: Array) -> Array:
+        """Pick the wanted points from values at all the nodes."""
         return values[..., self._wanted]
 
 

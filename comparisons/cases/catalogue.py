@@ -41,7 +41,7 @@ def cases_and_presets() -> list[Entry]:
     presets = [
         Entry(
             preset.name,
-            cases[preset.case].coordinates,
+            preset.coordinates or cases[preset.case].coordinates,
             preset.methods or cases[preset.case].methods,
             f"preset of {preset.case}: {preset.summary}",
         )

@@ -1,13 +1,23 @@
 """The case `block`."""
 
+from collections.abc import Callable
 from functools import partial
 
 from analytic.block.green import green
 from comparisons.cases.block import elements, orders, studies, views
 from comparisons.studies.case import Case, Method, Study
+from comparisons.studies.outcome import Outcome
 from problems.cases.block import Block
 
-_ELEMENTS = {1: "Linear", 2: "Quadratic"}
+
+def _in_both_degrees(name: str, cells: str, function: Callable[..., Outcome]) -> list[Study]:
+    return [
+        Study(
+            f"{name}-p{degree}", f"{kind} {cells}, with no beam", partial(function, degree=degree)
+        )
+        for degree, kind in ((1, "Linear"), (2, "Quadratic"))
+    ]
+
 
 CASE = Case(
     name="block",
@@ -23,23 +33,9 @@ CASE = Case(
         ),
     ),
     studies=(
-        *(
-            Study(f"{name}-p{degree}", f"{kind} {what}", partial(function, degree=degree))
-            for name, what, function in (
-                ("steady", "quadrilaterals or hexahedra, in the steady state", studies.steady),
-                (
-                    "transient",
-                    "quadrilaterals or hexahedra, in time, with no beam",
-                    studies.transient,
-                ),
-                (
-                    "simplices",
-                    "triangles or tetrahedra, in time, with no beam",
-                    partial(studies.transient, simplices=True),
-                ),
-            )
-            for degree, kind in _ELEMENTS.items()
-        ),
+        *_in_both_degrees("steady", "quadrilaterals or hexahedra, steady", studies.steady),
+        *_in_both_degrees("transient", "quadrilaterals or hexahedra, in time", studies.transient),
+        *_in_both_degrees("simplices", "triangles or tetrahedra, in time", studies.simplices),
         Study(
             "wide-beam", "A fixed example: quadratic hexahedra under a wide beam", studies.wide_beam
         ),

@@ -22,26 +22,34 @@ from problems.errors import NotApplicableError
 # The levels of a study cut each cell of the coarsest mesh into so many parts along each axis.
 _PARTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)
 _QUICK_UNKNOWNS, _MOST_UNKNOWNS = 4000, 50_000
-# Of the largest rise. Quartic elements are usually within 1e-5.
-_TOLERANCE = 2e-4
+# Of the largest rise at each time. Elements of this degree are usually within 1e-5.
+_TOLERANCE, _DEGREE = 2e-4, 4
 # Of the largest rise at any time. A rise that has faded further is measured against this.
 _FADED = 1e-4
 
 
 def steady(block: Block, refine: int, *, degree: int) -> Outcome:
+    """Judge the order of the error in the steady state."""
     if not block.has_steady_state:
         raise NotApplicableError("the heat does not balance, so there is no steady state")
     return _convergence(_without_beam(block), np.inf, degree, refine)
 
 
-def transient(block: Block, refine: int, *, degree: int, simplices: bool = False) -> Outcome:
-    cell: Cell = "triangle" if len(block.size) == 2 else "tetrahedron"
+def transient(block: Block, refine: int, *, degree: int, cell: Cell | None = None) -> Outcome:
+    """Judge the order of the error in the middle of the transient."""
     # Under weak films the transient is nearly uniform later on, and would test only the steps.
     time = min(block.time_scale, block.diffusion_time)
-    return _convergence(_without_beam(block), time, degree, refine, cell if simplices else None)
+    return _convergence(_without_beam(block), time, degree, refine, cell)
+
+
+def simplices(block: Block, refine: int, *, degree: int) -> Outcome:
+    """Judge the transient on triangles or tetrahedra."""
+    cell: Cell = "triangle" if len(block.size) == 2 else "tetrahedron"
+    return transient(block, refine, degree=degree, cell=cell)
 
 
 def wide_beam(_: Block, refine: int) -> Outcome:
+    """Judge the order under a beam that time steps can follow, whatever the user's data are."""
     return _convergence(WIDE_BEAM, elements.telling_time(WIDE_BEAM), 2, refine)
 
 
@@ -52,6 +60,7 @@ def fourier_numbers(block: Block, refine: int) -> Outcome:
 
 
 def every_feature(_: Block, refine: int) -> Outcome:
+    """Compare on a block in which every datum matters, whatever the user's data are."""
     return _agreement(EVERY_FEATURE, [0.5, 3.0, 6.0, 30.0], refine)
 
 
@@ -89,21 +98,23 @@ def _convergence(
 
 
 def _agreement(block: Block, times: Sequence[float], refine: int) -> Outcome:
-    table = pd.DataFrame(_compared(block, time, 1 + refine) for time in times)
+    """Compare the two methods. Refining raises the degree, since a level costs eight times more."""
+    degree = _DEGREE + refine
+    table = pd.DataFrame(_compared(block, time, degree) for time in times)
     rises = table["largest_rise"]
     table["difference"] /= rises.clip(lower=_FADED * rises.max() or 1.0)
-    what = "The largest difference of quartic elements from green, over the rise at that time,"
+    what = f"The largest difference of elements of degree {degree} from green, over the rise,"
     return within(table, table["difference"], _TOLERANCE, what, units={"largest_rise": "K"})
 
 
-def _compared(block: Block, time: float, level: int) -> dict[str, float | None]:
+def _compared(block: Block, time: float, degree: int) -> dict[str, float | None]:
     """Compare at the nodes of a coarse graded mesh, but for those on a singular edge."""
     lines = graded_lines(block, 2, [time], COARSE)
     nodes = grid(**dict(zip(block.axes, lines, strict=True)), t=time)
     smooth = off_the_edges(block, block.singular_edges, nodes)
     points = {name: values[smooth] for name, values in nodes.items()}
     exact = green(block, **points, gradient=False).temperature
-    found = elements.evaluate(block, **points, level=level, degree=4)
+    found = elements.evaluate(block, **points, level=1, degree=degree)
     return {
         "t": time,
         "unknowns": found.unknowns,

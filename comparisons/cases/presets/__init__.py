@@ -11,6 +11,7 @@ class Preset(NamedTuple):
     source: str = "an example of heatproof's own, with typical properties"
     target: str = ""  # the published result
     methods: str = ""  # with the reference first, if only some of the case's methods apply
+    coordinates: str = ""  # if they are not those of the case's defaults
 
     @property
     def path(self) -> Path:
@@ -64,15 +65,17 @@ _PRESETS = (
     Preset(
         "nafems-t4",
         "block",
-        "NAFEMS T4: plate with a held edge and films",
+        "NAFEMS T4, a plate with a held edge and films",
         source=f"{_NAFEMS}, test T4; the heat capacity is ours",
         target="18.25 °C at x = 0.6 m, y = 0.2 m in the steady state",
+        coordinates="x, y, t",
     ),
     Preset(
         "exactpack-rectangle",
         "block",
         "square with one hot side and three cold ones",
         source="the defaults of the solver Rectangle in ExactPack, Los Alamos National Laboratory",
+        coordinates="x, y, t",
     ),
     Preset("orthotropic-films", "block", "orthotropic slab with five different films"),
     Preset("steel-track", "block", "one fast laser track, as in additive manufacturing"),

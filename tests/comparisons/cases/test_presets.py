@@ -16,6 +16,7 @@ def test_a_preset_holds_the_data_of_its_reference_values(preset):
     setup = load(preset.name)
     assert setup.problem == load(REFERENCE / preset.case / f"{preset.name}.toml").problem
     assert LISTED[preset.name].methods.split(", ")[0] == setup.case.reference.name
+    assert LISTED[preset.name].coordinates == ", ".join(setup.problem.coordinates)
 
 
 def test_every_shipped_file_is_a_preset_with_a_name_of_its_own():
