@@ -67,9 +67,10 @@ def _is_error_field(path: Path) -> bool:
 
 
 def _is_case_file(path: Path, report: Path) -> bool:
-    """Ours lies beside its tables, and has the values that the report shows for it."""
+    """Ours is as old as the tables beside it, and has the values that the report shows for it."""
     text = path.read_text(encoding="utf-8")
-    if not (re.match(r"# .*\n# .*\ncase = ", text) and any(path.parent.glob("*.tex"))):
+    written = max((table.stat().st_mtime for table in path.parent.glob("*.tex")), default=0)
+    if path.stat().st_mtime > written + _SECONDS_APART or not re.match(r"# .*\n# .*\ncase", text):
         return False
     shown = report.read_text(encoding="utf-8") if report.is_file() else ""
     section = shown.partition(f"\n## {for_markdown(path.parent.name)}: ")[2].partition("\n## ")[0]

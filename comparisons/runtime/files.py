@@ -86,7 +86,7 @@ class Destination:
         self._require_replaceable(self.folder / name for name in changed)
 
         before = self._read_record()
-        written = {(name, _checksum(files[name])) for name in changed}
+        written = {(name, _checksum(path)) for name, path in files.items()}
         # Both versions are on record while the files move, in case that is interrupted.
         self._write_record(before | written, scratch)
         for name in sorted(content.keys() - files.keys()):
@@ -100,8 +100,7 @@ class Destination:
             if name not in files and any(Path(name).is_relative_to(folder) for folder in renew)
         }
         self._remove(stale)
-        replaced = set(changed)
-        kept = {entry for entry in before - stale if entry[0] not in replaced}
+        kept = {entry for entry in before - stale if entry[0] not in files}
         self._write_record(kept | written, scratch)
 
     def _require_replaceable(self, paths: Iterable[Path]) -> None:

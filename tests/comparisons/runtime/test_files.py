@@ -1,5 +1,6 @@
 """No command changes an input, or replaces a file that is not ours."""
 
+import os
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -143,3 +144,12 @@ def test_a_users_file_in_such_a_folder_is_kept(old_report, name, old, new):
     path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     with pytest.raises(heatproof.InputError, match=name):
         heatproof.run(QUICK, out=old_report)
+
+
+def test_a_case_file_edited_long_after_its_report_is_kept(old_report):
+    """The report may be from a later run, which left that case out."""
+    (old_report / "report.md").unlink()
+    for table in old_report.glob("shell/radial*"):
+        os.utime(table, (0, 0))
+    with pytest.raises(heatproof.InputError, match=r"case\.toml"):
+        heatproof.run(QUICK, parameters={"source": 1}, out=old_report)
