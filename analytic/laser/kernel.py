@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from analytic.batches import in_batches
-from analytic.laser.panels import EARLIEST
 from analytic.laser.response import Response
 from analytic.laser.steps import Steps, steps_until
+from analytic.laser.surface import first_instant_error
 from analytic.laser.tables import Resolution
 from analytic.values import Values
 from problems.arrays import Array
@@ -31,6 +31,8 @@ _RESOLUTIONS = (
 _SAFETY = 3
 # Fourier numbers. Within these, the switching times keep their digits.
 _SOONEST, _LATEST = 1e-40, 1e30
+# A narrower beam would spread noticeably before the first panel of time.
+_LARGEST_BETA = 1e10
 
 
 def kernel(
@@ -43,19 +45,22 @@ def kernel(
     gradient: bool = False,
     tolerance: float = TOLERANCE,
 ) -> Values:
-    """The tolerance is a fraction of ∫λ dT at the centre of the spot, at each point's time."""
+    """Return the reference temperature, with an estimate of its error.
+
+    The tolerance is a fraction of ∫λ dT at the centre of the spot, at each point's time.
+    """
     b, time = laser.radius, t / laser.time_scale
     heating = _heating(laser, tolerance, max(float(t.max(initial=0)), laser.end_time))
     # So far along the axis every term is 0, and a larger number could overflow when squared.
     zeta = np.clip(z, -1e100 * laser.size, 1e100 * laser.size) / b
-    w = heating.response((b - r) / b, phi, zeta, time, heating.steps.felt(), gradient)
+    w = heating.response((b - r) / b, phi, zeta, time, heating.steps.nonzero(), gradient)
 
     bands = laser.kirchhoff
     integral = laser.flux * b * np.maximum(w[0], 0)
     temperature = bands.temperature(integral)
     distinct, which = np.unique(time, return_inverse=True)
-    doubt = laser.flux * b * in_batches(heating.error_estimate, distinct)[which]
-    lowest, highest = bands.temperature(integral - doubt), bands.temperature(integral + doubt)
+    error = laser.flux * b * in_batches(heating.error_estimate, distinct)[which]
+    lowest, highest = bands.temperature(integral - error), bands.temperature(integral + error)
     return Values(
         temperature,
         error_estimate=np.maximum(temperature - lowest, highest - temperature),
@@ -64,32 +69,42 @@ def kernel(
 
 
 def switching_times(laser: Laser, tolerance: float = TOLERANCE) -> Array:
-    """When (s) the centre reaches each threshold, for those that it reaches by the end time."""
+    """Return when (s) the centre reaches each threshold that it reaches by the end time."""
     return _heating(laser, tolerance, laser.end_time).steps.starts[1:] * laser.time_scale
 
 
 @dataclass(frozen=True)
 class _Heating:
+    """The step response and the steps of one problem, with their errors."""
+
     response: Response
     accuracy: float  # of W, as a fraction of its value at the centre
     centre: Callable[[Array], Array]
     steps: Steps
-    slips: Array  # how far the start of each step may be out
+    start_errors: Array  # how far the start of each step may be out
 
     def error_estimate(self, time: Array) -> Array:
-        """The error of Σ Δγ W. Just after a step, the error of its start counts most."""
+        """Return the error of Σ Δγ W. Just after a step, the error of its start counts most."""
         ages = self.steps.ages(time)
-        value = self.centre(ages)
-        own = self.accuracy * value + np.clip(ages, 0, EARLIEST)
-        slips = self.slips[:, None]
-        # W is concave, so it changes most over the earliest span that the slip allows.
-        earlier = np.maximum(ages - slips, 0)
-        slipped = (self.centre(earlier + slips) - self.centre(earlier)) * (ages > -slips)
-        return self.steps.strengths @ (own + np.abs(slipped))
+        errors = self.accuracy * self.centre(ages) + first_instant_error(self.response.beta, ages)
+        # The first step starts at exactly 0.
+        ages, shifts = ages[1:], self.start_errors[1:, None]
+        # W is concave, so it changes most over the earliest span that the shift allows.
+        earlier = np.maximum(ages - shifts, 0)
+        errors[1:] += np.abs(self.centre(earlier + shifts) - self.centre(earlier)) * (
+            ages > -shifts
+        )
+        return self.steps.strengths @ errors
 
 
 @lru_cache(maxsize=16)
 def _heating(laser: Laser, tolerance: float, last_time: float) -> _Heating:
+    """Find the steps up to `last_time` (s), and the error of the start of each."""
+    if laser.beta > _LARGEST_BETA * (1 + 1e-9):
+        raise UnsolvedError(
+            f"the beam is too narrow: concentration × radius² is {laser.beta:.3g}, and the limit "
+            f"is {_LARGEST_BETA:g}. So small a spot hardly feels the curvature, so lower the radius"
+        )
     latest = last_time / laser.time_scale
     if latest > _LATEST:
         raise UnsolvedError(
@@ -104,23 +119,22 @@ def _heating(laser: Laser, tolerance: float, last_time: float) -> _Heating:
             "lower the flux, or leave that band out"
         )
 
-    slips = np.zeros_like(steps.starts)
+    start_errors = np.zeros_like(steps.starts)
     for number, start in enumerate(steps.starts[1:], start=1):
         before = Steps(steps.starts[:number], steps.strengths[:number])
         times = start * np.array([1, 1 + 1e-4])
         rate = np.diff(before.strengths @ centre(before.ages(times))) / np.diff(times)
-        doubt = _Heating(response, accuracy, centre, before, slips[:number]).error_estimate(
-            times[:1]
-        )
-        slips[number] = (doubt / rate).item()
-    return _Heating(response, accuracy, centre, steps, slips)
+        so_far = _Heating(response, accuracy, centre, before, start_errors[:number])
+        start_errors[number] = (so_far.error_estimate(times[:1]) / rate).item()
+    return _Heating(response, accuracy, centre, steps, start_errors)
 
 
 def _response_within(beta: float, tolerance: float) -> tuple[Response, float]:
+    """Return the coarsest response that meets the tolerance, and its measured accuracy."""
     if not 0 < tolerance < 1:
         raise InputError(f"tolerance must lie between 0 and 1, not {tolerance:g}")
     for coarse, fine in pairwise(_RESOLUTIONS):
-        gap = np.abs(_at_sentinels(beta, coarse) - _at_sentinels(beta, fine))
+        gap = np.abs(_at_test_points(beta, coarse) - _at_test_points(beta, fine))
         accuracy = _SAFETY * float(gap.max())
         if accuracy <= tolerance:
             break
@@ -130,14 +144,14 @@ def _response_within(beta: float, tolerance: float) -> tuple[Response, float]:
 
 
 @lru_cache(maxsize=64)
-def _at_sentinels(beta: float, resolution: Resolution) -> Array:
-    """W over its value at the centre, where it is hardest: in the spot and at the shadow line."""
+def _at_test_points(beta: float, resolution: Resolution) -> Array:
+    """Return W over its central value where errors are largest: the spot and the shadow line."""
     width = min(1.0, beta**-0.5)
     depth, phi, zeta, time = np.meshgrid(
         [0, 0.01 * width, 0.3 * width, 0.51],
         [0, width, np.pi / 2 - 0.01, np.pi / 2],
         [0, 2 / np.sqrt(beta)],
-        np.geomspace(1e-11, 200, 40),
+        np.geomspace(min(1e-11, 1e-5 / beta), 200, 40),
         indexing="ij",
     )
     w = Response(beta, resolution)(depth.ravel(), phi.ravel(), zeta.ravel(), time.ravel())

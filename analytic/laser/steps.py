@@ -1,4 +1,4 @@
-"""The times (15) at which the centre of the spot reaches each threshold."""
+"""The steps of the absorptivity: the times (15) at which the spot reaches each threshold."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,11 +18,15 @@ class Steps:
     strengths: Array  # Δγ
 
     def ages(self, time: Array) -> Array:
-        """The time since each step, of shape (step, n). It is negative before the step."""
+        """Return the time since each step, as (step, n). It is negative before the step."""
         return time - self.starts[:, None]
 
-    def felt(self) -> "Steps":
-        """Without the thresholds at which only the conductivity changes."""
+    def youngest_age(self, time: Array) -> Array:
+        """Return the time since the last step before each time, or 0 at the start."""
+        return time - self.starts[np.maximum(np.searchsorted(self.starts, time) - 1, 0)]
+
+    def nonzero(self) -> "Steps":
+        """Return the steps without those at which only the conductivity changes."""
         return Steps(self.starts[self.strengths > 0], self.strengths[self.strengths > 0])
 
 
@@ -30,7 +34,7 @@ UNIT_STEP = Steps(np.zeros(1), np.ones(1))
 
 
 def steps_until(laser: Laser, centre: Callable[[Array], Array], latest: float) -> Steps:
-    """The steps that happen by the Fourier number `latest`, given W at the centre of the spot."""
+    """Return the steps up to the Fourier number `latest`, given W at the centre of the spot."""
     strengths = np.diff(laser.absorptivity, prepend=0.0)
     starts = np.zeros(1)
 

@@ -91,17 +91,48 @@ def test_the_bessel_ratios_have_their_digits_where_the_functions_overflow(j, k):
         z = mpmath.mpc(k)
         slope = j * mpmath.besseli(j, z) + z * mpmath.besseli(j + 1, z)
         exact = complex(mpmath.besseli(j, z * (1 - depth)) / slope)
-    factors, _ = radial_factors(np.array([complex(k)]), np.array([depth]), 200)
+    (factors,) = radial_factors(np.array([complex(k)]), np.array([depth]), range(201))
     assert factors[j].item() == pytest.approx(exact, rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize("beta", [1e-3, 6.25, 900.0])
+@pytest.mark.parametrize("k", [100.0, 150 + 400j, 3e5 + 1e5j])
+def test_skipped_harmonics_are_those_of_the_recurrence(k):
+    k, depth = np.array([complex(k)]), np.array([0, 0.01, 1, 25]) / abs(k)
+    every, some = (radial_factors(k, depth, range(0, 601, n), gradient=True) for n in (1, 50))
+    for expected, found in zip(every, some, strict=True):
+        assert_allclose(found, expected[::50], rtol=1e-11)
+
+
+@pytest.mark.parametrize("beta", [2.5e5, 1e10])
+def test_a_small_spot_heats_a_half_space_with_the_known_correction_for_curvature(beta):
+    s = np.array([1e-3, 4, 100])
+    flat = np.arctan(np.sqrt(s)) / np.sqrt(np.pi * beta)
+    curved = flat + (np.log1p(s) + s / (1 + s)) / (16 * beta)
+    found = at_centre(unit_laser(beta), s / (4 * beta))
+    assert (np.abs(found.temperature - curved) <= found.error_estimate + flat / beta).all()
+    assert (found.error_estimate < 2e-8 * flat).all()
+
+
+def test_a_small_spot_stores_the_heat_that_it_absorbs():
+    beta, time = 2.5e5, 3e-6
+    spread = np.sqrt(1 / beta + 4 * time)
+    depth, across = gauss(0, 6 * spread, 60), gauss(0, 6 * spread, 24)
+    points = np.meshgrid(1 - depth[0], across[0], across[0], indexing="ij")
+    w = at(unit_laser(beta), *points, time).temperature.reshape(60, 24, 24)
+    stored = 4 * (w @ across[1] @ across[1]) @ (depth[1] * (1 - depth[0]))
+    assert stored == pytest.approx(time * np.pi / beta, rel=1e-7)
+    # Only every so many harmonics are summed, which must not put more spots on the cylinder.
+    round_the_back = at(unit_laser(beta), 1, np.linspace(0.1, np.pi, 2000), 0, time)
+    assert (round_the_back.temperature <= round_the_back.error_estimate).all()
+
+
+@pytest.mark.parametrize("beta", [1e-3, 6.25, 41.0, 900.0])
 def test_the_harmonics_are_those_of_the_beam(beta):
     angle, widths = gauss(0, np.pi / 2, 400)
     beam = np.cos(angle) * np.exp(-beta * np.sin(angle) ** 2) * widths
     j = np.arange(100)
     exact = np.where(j == 0, 1, 2) / np.pi * (np.cos(np.outer(j, angle)) @ beam)
-    assert_allclose(amplitudes(beta, 99), exact, rtol=0, atol=1e-11 * exact[0])
+    assert_allclose(amplitudes(beta, range(100)), exact, rtol=0, atol=1e-11 * exact[0])
 
 
 @given(

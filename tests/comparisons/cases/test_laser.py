@@ -122,7 +122,7 @@ def test_points_may_be_cartesian():
         ("thresholds=[600, 300, 900]", 1, "sort them"),
         ("thresholds=[0, 300, 900]", 1, "above the initial temperature"),
         ("thresholds=[1e-200, 300, 900]", 1, "leave that band out"),
-        ("concentration=1e12", 1, "too narrow"),
+        ("concentration=1e16", 1, "too narrow"),
         ("radius=1e200", 1, "radius must be from"),
         ("flux=4e7", np.inf, "no steady state"),
         ("flux=4e7", 1e300, "lower it"),
