@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from analytic.batches import in_batches
-from analytic.plate.history import Track, end_of_linear_phase, track
+from analytic.plate.history import History, end_of_linear_phase, track
 from analytic.plate.limits import steady_profile
 from analytic.plate.linear_slab import in_first_band
-from analytic.plate.moving_bands import Scheme
+from analytic.plate.collocation import Scheme
 from analytic.plate.scaling import Scaled, in_kelvin
 from analytic.values import Values
 from problems.arrays import Array
@@ -22,7 +22,7 @@ _RESOLUTIONS = ((22, 4), (30, 5), (44, 6), (64, 7), (96, 7))
 def front_tracking(
     plate: Plate, z: Array, t: Array, *, tolerance: float = 1e-3, gradient: bool = False
 ) -> Values:
-    """The temperature within `tolerance` (K). It is exact before the first event and at t = inf."""
+    """Return the temperature within `tolerance` (K); exact before any event and at t = inf."""
     scaled = Scaled.of(plate)
     z, time = z / plate.thickness, t / scaled.time_unit
     steady = np.isinf(t)
@@ -41,20 +41,21 @@ def front_tracking(
 
 
 def event_times(plate: Plate) -> list[tuple[str, float]]:
-    """The faces' changes of band up to the end time, and when they happen (s)."""
-    solution = _track(plate, _RESOLUTIONS[1], plate.end_time)
-    times = [(event, time * solution.scaled.time_unit) for event, time in solution.events]
+    """Return the faces' changes of band up to the end time, and when they happen (s)."""
+    history = _history(plate, _RESOLUTIONS[1], plate.end_time)
+    times = [(event, time * history.scaled.time_unit) for event, time in history.events]
     return [(event, time) for event, time in times if time <= plate.end_time]
 
 
 def _tracked(plate: Plate, z: Array, time: Array, end: float, tolerance: float) -> Array:
+    """Return θ, its slope and its error, from the first resolution that meets the tolerance."""
     kelvin = plate.flux * plate.thickness / min(plate.conductivity)
-    coarse = in_batches(_track(plate, _RESOLUTIONS[0], end).profile, z, time)
+    coarse = in_batches(_history(plate, _RESOLUTIONS[0], end).profile, z, time)
     for resolution in _RESOLUTIONS[1:]:
-        solution = _track(plate, resolution, end)
-        fine = in_batches(solution.profile, z, time)
-        # Both solutions place an event only so nearly, which their difference cannot show.
-        error = np.abs(fine[0] - coarse[0]) + solution.error_of_events
+        history = _history(plate, resolution, end)
+        fine = in_batches(history.profile, z, time)
+        # Both solutions share the error in the events, so their difference cannot show it.
+        error = np.abs(fine[0] - coarse[0]) + history.error_of_events
         if kelvin * error.max() <= tolerance:
             return np.vstack([fine, error])
         coarse = fine
@@ -70,6 +71,6 @@ def _end_of_linear_phase(plate: Plate) -> float:
 
 
 @lru_cache(maxsize=16)
-def _track(plate: Plate, resolution: tuple[int, int], end: float) -> Track:
+def _history(plate: Plate, resolution: tuple[int, int], end: float) -> History:
     scaled = Scaled.of(plate)
-    return track(scaled, Scheme(*resolution), end / scaled.time_unit)
+    return track(scaled, Scheme(*resolution), _end_of_linear_phase(plate), end / scaled.time_unit)

@@ -1,21 +1,27 @@
-"""Following the bands through time, as they are born at the front face and die at either."""
+"""The bands through time: they appear at the front face, and vanish at either face."""
 
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
 
+from analytic.plate.collocation import Scheme
 from analytic.plate.linear_slab import in_first_band
-from analytic.plate.moving_bands import Scheme, Stack, Step, take_step
+from analytic.plate.moving_bands import Stack, Step, take_step
 from analytic.plate.scaling import Scaled
 from problems.arrays import Array
 from problems.errors import UnsolvedError
 
-# An event counts as reached this near to it. It is also the width of a newborn band.
+# A step may pass an event by this much in θ. It is also the width of a new band.
 _NEAR = 1e-9
-# Steps grow with the time since the last event, and shrink with the time to the next.
+# An event is taken this near before it. Where the cooling jumps, θ is sensitive to its time.
+_REACHED = 3e-11
+# The first step after an event, as a fraction of the time.
+_FIRST_STEP = 1e-7
+# A step is this fraction of the time since the last event, or more just after the event.
 _GROWTH = 0.5
-_APPROACH = 0.4
+# A step is between these fractions of the time to the next event.
+_APPROACH = 0.4, 0.99
 _MOST_STEPS_PER_BAND = 2000
 
 
@@ -26,7 +32,7 @@ class _Event(IntEnum):
 
 
 @dataclass
-class Track:
+class History:
     """The solution up to some time. Before the first step it is that of the linear slab."""
 
     scaled: Scaled
@@ -36,14 +42,15 @@ class Track:
 
     @property
     def error_of_events(self) -> float:
+        """The error in θ from taking each event a little early or late."""
         return _NEAR * len(self.events)
 
     def profile(self, z: Array, t: Array) -> Array:
-        """θ and ∂θ/∂z."""
-        owner = np.searchsorted([step.start for step in self.steps], t) - 1
+        """Return θ and ∂θ/∂z."""
+        step_of_point = np.searchsorted([step.start for step in self.steps], t) - 1
         result = np.empty((2, len(z)))
-        for index in np.unique(owner):
-            now = owner == index
+        for index in np.unique(step_of_point):
+            now = step_of_point == index
             if index < 0:
                 result[:, now] = in_first_band(self.scaled, z[now], t[now])[:2]
             else:
@@ -52,7 +59,7 @@ class Track:
 
 
 def end_of_linear_phase(scaled: Scaled) -> float:
-    """A time shortly before a face first reaches a threshold; inf if none ever does."""
+    """Return a time shortly before a face first reaches a threshold, or inf if none ever does."""
     times = np.geomspace(1e-20, 1e20, 1000)
     faces = [in_first_band(scaled, np.full_like(times, z), times)[0] for z in (0.0, 1.0)]
     # The margin catches a peak that only touches the threshold between two of the times.
@@ -60,49 +67,67 @@ def end_of_linear_phase(scaled: Scaled) -> float:
     return float(times[max(int(np.argmax(near)) - 1, 0)]) if near.any() else np.inf
 
 
-def track(scaled: Scaled, scheme: Scheme, end: float) -> Track:
-    result = Track(scaled, scheme)
-    time = end_of_linear_phase(scaled)
+def track(scaled: Scaled, scheme: Scheme, start: float, end: float) -> History:
+    """Follow the bands from `start`, when the plate is still in its first band, to `end`."""
+    history, time = History(scaled, scheme), start
     if time >= end:
-        return result
+        return history
     theta = in_first_band(scaled, scheme.nodes, np.full_like(scheme.nodes, time))[0]
     stack = Stack(np.array([0]), np.array([0.0, 1.0]), theta[None])
-    last_event, length, speeds = 0.0, 0.01 * time, np.zeros(2)
+    last_event, length, speeds, forecast = 0.0, 0.01 * time, np.zeros(2), np.inf
 
     for _ in range(_MOST_STEPS_PER_BAND * len(scaled.c)):
         if time >= end:
-            return result
+            return history
         step = take_step(scaled, scheme, stack, time, length, speeds)
-        shortest = length < 1e-12 * time
-        if step is None and shortest:
-            break
-        if step is None or (
-            _distances(scaled, scheme, stack, step)[0].min() < -_NEAR and not shortest
-        ):
+        is_shortest = length < 1e-12 * time
+        if step is None:
+            if is_shortest:
+                break
+            length /= 2
+            continue
+        distances, waits = _distances_to_events(scaled, scheme, stack, step)
+        if distances.min() < -_NEAR and not is_shortest:
             length /= 2
             continue
 
-        result.steps.append(step)
+        history.steps.append(step)
         time += length
         stack = replace(stack, edges=step.edges[-1], theta=step.theta[-1])
         speeds = scheme.rates[-1] @ (step.edges[1:] - step.edges[0]) / length
-        distances, waits = _distances(scaled, scheme, stack, step)
-        reached = (distances < _NEAR) & np.isfinite(waits) | (distances < -_NEAR)
+        reached = (distances < _REACHED) & np.isfinite(waits) | (distances < -_NEAR)
         if reached.any():
             event = _Event(int(np.argmax(reached)))
             stack, speeds, description = _after(event, scaled, scheme, stack, step, speeds)
-            result.events.append((description, time))
-            last_event, length = time, 1e-7 * min(time, 1.0)
+            history.events.append((description, time))
+            last_event, length, forecast = time, _FIRST_STEP * min(time, 1.0), np.inf
         else:
-            length = min(_GROWTH * (time - last_event), _APPROACH * waits.min(), 2 * length)
+            wait = float(waits.min())
+            drift = abs(time + wait - forecast) / length if forecast < np.inf else np.inf
+            length, forecast = _next_length(length, time, last_event, wait, drift), time + wait
     raise UnsolvedError(
         f"front tracking cannot follow the bands past t = {time * scaled.time_unit:.6g} s. "
         "Use the method fem"
     )
 
 
-def _distances(scaled: Scaled, scheme: Scheme, stack: Stack, step: Step) -> tuple[Array, Array]:
-    """How far off each event is at the end of a step, and how soon it comes at this pace."""
+def _next_length(length: float, time: float, last_event: float, wait: float, drift: float) -> float:
+    """Return the length of the next step, given the `wait` that is forecast for the next event.
+
+    `drift` is the rate at which that forecast changes. It is small if the approach is smooth.
+    """
+    since_event = time - last_event
+    # The disturbance from an event starts small, so at first it needs few correct digits.
+    growth = _GROWTH * max(1.0, 1e-2 * min(time, 1.0) / since_event) ** 0.2
+    # Only an event that is both near and smoothly approached can be reached in a few steps.
+    approach = float(np.clip(1 - 4 * drift - 10 * wait / since_event, *_APPROACH))
+    return min(growth * since_event, approach * wait, max(2, 1 + growth) * length)
+
+
+def _distances_to_events(
+    scaled: Scaled, scheme: Scheme, stack: Stack, step: Step
+) -> tuple[Array, Array]:
+    """Return how far off each event is at the end of a step, and how soon it comes at this rate."""
     top, bottom = stack.bands[0], stack.bands[-1]
     front, last_band = step.theta[-2:, 0, 0], step.theta[-2:, -1]
     distances = np.ones((len(_Event), 2))  # an event that cannot happen stays this far off
@@ -116,18 +141,18 @@ def _distances(scaled: Scaled, scheme: Scheme, stack: Stack, step: Step) -> tupl
     elif np.isfinite(edge := scaled.ceilings[bottom]):
         # Without cooling the last band closes at infinite speed. Ending it a little early
         # misplaces only the heat in its width and its outflow, so that is what has to be small.
-        at_stake = min(np.diff(step.edges[-1])[-1] + abs(scaled.outflow(bottom, edge)), 1.0)
-        distances[_Event.BACK_RISES] = (edge - last_band[:, -1]) * at_stake
+        misplaced = min(np.diff(step.edges[-1])[-1] + abs(scaled.outflow(bottom, edge)), 1.0)
+        distances[_Event.BACK_RISES] = (edge - last_band[:, -1]) * misplaced
 
     earlier, now = distances.T
-    pace = (earlier - now) / (step.length * (1 - scheme.moments[-2]))
-    return now, np.divide(now, pace, out=np.full_like(now, np.inf), where=pace > 0)
+    rate = (earlier - now) / (step.length * (1 - scheme.step_nodes[-2]))
+    return now, np.divide(now, rate, out=np.full_like(now, np.inf), where=rate > 0)
 
 
 def _after(
     event: _Event, scaled: Scaled, scheme: Scheme, stack: Stack, step: Step, speeds: Array
 ) -> tuple[Stack, Array, str]:
-    """The stack after an event, the speeds of its edges, and what happened."""
+    """Return the stack after an event, the speeds of its edges, and what happened."""
     bands, edges, held = stack.bands, stack.edges, stack.held
     if event is _Event.FRONT_RISES:
         warming = scheme.rates[-1] @ (step.theta[1:, 0, 0] - step.theta[0, 0, 0]) / step.length

@@ -15,23 +15,27 @@ from problems.arrays import Array
 
 
 def in_first_band(scaled: Scaled, z: Array, t: Array) -> Array:
-    """The response to the flux and the coolant, with the back face in the first band."""
-    return _response(partial(_heated, scaled.biot), z, t) + weighted(
-        -scaled.offsets[0], coolant_step(scaled.biot, z, t)
-    )
+    """Return the response to the flux and the coolant, with the back face in the first band."""
+    response = _response(partial(_heated, scaled.biot), z, t)
+    if scaled.offsets[0]:
+        response += weighted(-scaled.offsets[0], coolant_step(scaled.biot, z, t))
+    return response
 
 
 def coolant_step(biot: float, z: Array, t: Array) -> Array:
-    """The response to a unit step of the coolant."""
+    """Return the response to a unit step of the coolant's temperature."""
     return _response(partial(_cooled, biot), z, t)
 
 
 def weighted(factor: float, response: Array) -> Array:
+    """Return a multiple of a response, whose error estimate stays positive."""
     return np.array([[factor], [factor], [abs(factor)]]) * response
 
 
 def _response(transform: Callable[[Array, Array], Array], z: Array, t: Array) -> Array:
     def at(z: Array, t: Array) -> Array:
+        if len(t) and (t == t[0]).all():
+            t = t[:1]  # one contour serves every point
         (theta, slope), (error, _) = invert(lambda s: transform(z, np.sqrt(s)) / s, t)
         return np.array([theta, slope, error])
 
@@ -58,6 +62,6 @@ def _denominator(biot: float, k: Array) -> Array:
 
 
 def _hyperbolic(k: Array, x: Array) -> tuple[Array, Array]:
-    """cosh kx and sinh kx, both times 2·exp(−k) so that they cannot overflow."""
+    """Return cosh kx and sinh kx, both times 2·exp(−k) so that they cannot overflow."""
     envelope, reflection = np.exp(-k * (1 - x)), np.expm1(-2 * k * x)
     return envelope * (2 + reflection), -envelope * reflection

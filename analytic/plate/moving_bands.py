@@ -2,50 +2,23 @@
 
 Inside a band the equation is linear and θ is smooth, so one polynomial per band converges
 spectrally. The flux is continuous at each edge, and that is the equation for its position. The step
-is a Radau IIA collocation, solved by Newton's method.
+is a Radau IIA collocation, solved by Newton's method for the edges.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import legendre
-from scipy.special import roots_jacobi
+from scipy.linalg import lapack
 
+from analytic.plate.collocation import Scheme
 from analytic.plate.scaling import Scaled
 from problems.arrays import Array
 
-# Every event starts a thin layer at the end of a band, so a tanh map draws the nodes there.
-_CLUSTERING = 1.5
-
-
-class Scheme:
-    """Gauss–Lobatto nodes across a band, from 0 to 1, and Radau nodes across a step."""
-
-    def __init__(self, degree: int, stages: int) -> None:
-        xi = np.array([-1, *roots_jacobi(degree - 1, 1, 1)[0], 1])
-        vandermonde = legendre.legvander(xi, degree)
-        self.to_legendre = np.linalg.inv(vandermonde)
-        self.nodes = (1 + np.tanh(_CLUSTERING * xi) / np.tanh(_CLUSTERING)) / 2
-        by_xi = _differentiation(xi)
-        stretch = by_xi @ self.nodes
-        self.derivative = by_xi / stretch[:, None]
-        self.weights = stretch * 2 / (degree * (degree + 1) * vandermonde[:, -1] ** 2)
-        self.stiffness = self.derivative.T * self.weights @ self.derivative
-
-        self.moments = (np.array([-1, *roots_jacobi(stages - 1, 1, 0)[0], 1]) + 1) / 2
-        # The rates at the stages, from the changes since the start of a step of length 1.
-        self.rates = _differentiation(2 * self.moments - 1)[1:, 1:] * 2
-
-    def interpolation(self, x: Array) -> Array:
-        """The weights, of shape (point, node), that give the values at x from the nodal ones."""
-        xi = np.arctanh((2 * np.clip(x, 0, 1) - 1) * np.tanh(_CLUSTERING)) / _CLUSTERING
-        return legendre.legvander(xi, len(self.nodes) - 1) @ self.to_legendre
-
-    def in_time(self, fraction: Array) -> Array:
-        """The same across a step: the weights of its start and of its stages."""
-        degree = len(self.moments) - 1
-        to_legendre = np.linalg.inv(legendre.legvander(2 * self.moments - 1, degree))
-        return legendre.legvander(2 * fraction - 1, degree) @ to_legendre
+_MOST_ITERATIONS = 11
+# Of a band's width. Newton's method converges quadratically, so it leaves the square of this.
+_CONVERGED = 1e-5
+# The nodes at the two ends of a band.
+_ENDS = [0, -1]
 
 
 @dataclass(frozen=True)
@@ -68,13 +41,13 @@ class Step:
     theta: Array
 
     def profile(self, scheme: Scheme, z: Array, t: Array) -> Array:
-        """θ and ∂θ/∂z."""
-        in_time = scheme.in_time((t - self.start) / self.length)
+        """Return θ and ∂θ/∂z at times within the step."""
+        in_time = scheme.interpolation_in_time((t - self.start) / self.length)
         edges = in_time @ self.edges
         band = (z[:, None] > edges[:, 1:-1]).sum(axis=1)
         left, right = (edges[np.arange(len(z)), side] for side in (band, band + 1))
         nodal = np.einsum("ps,spn->pn", in_time, self.theta[:, band])
-        across = scheme.interpolation((z - left) / (right - left))
+        across = scheme.interpolation_in_space((z - left) / (right - left))
         slopes = (nodal - nodal[:, :1]) @ scheme.derivative.T / (right - left)[:, None]
         return np.array([(across * nodal).sum(axis=1), (across * slopes).sum(axis=1)])
 
@@ -82,127 +55,146 @@ class Step:
 def take_step(
     scaled: Scaled, scheme: Scheme, stack: Stack, start: float, length: float, speeds: Array
 ) -> Step | None:
-    """None if the step is too long to converge. `speeds` are a guess of those of the edges."""
-    # Measured from one of its own edges, θ keeps its digits in a very thin band.
-    base = np.where(stack.bands == stack.bands[-1], stack.theta[:, 0], stack.theta[:, -1])[:, None]
-    before = stack.theta - base
-    edges = stack.edges + length * scheme.moments[1:, None] * speeds
-    theta = np.repeat(before[None], len(edges), axis=0)
-    equations = _Equations(scaled, scheme, stack, before, base[-1, 0], scheme.rates / length)
-
-    # For given edges the equations are linear, so a first pass with the edges kept still gives
-    # Newton's method a consistent start.
-    for iteration in range(12):
+    """Return the step, or None if it is too long to converge. `speeds` guess those of the edges."""
+    edges = stack.edges + length * scheme.step_nodes[1:, None] * speeds
+    for _ in range(_MOST_ITERATIONS):
         widths = np.diff(edges)
         if not (widths > 0).all():
             return None
-        theta_change, edge_change = equations.correction(theta, edges, move_edges=iteration > 0)
-        theta, edges = theta + theta_change, edges + edge_change
-        # Convergence is quadratic, so what is left is the square of this.
-        moved = (np.abs(np.diff(edge_change)) / widths).max()
-        if len(stack.bands) == 1 or (iteration > 0 and moved < 1e-5):
+        theta, shifts = _Bands(scaled, scheme, stack, length, edges).newton_iteration()
+        edges = edges + shifts
+        if (np.abs(np.diff(shifts)) / widths).max() < _CONVERGED:
             return Step(
-                start,
-                length,
-                np.vstack([stack.edges, edges]),
-                np.vstack([before[None], theta]) + base,
+                start, length, np.vstack([stack.edges, edges]), np.vstack([[stack.theta], theta])
             )
     return None
 
 
-@dataclass(frozen=True)
-class _Equations:
-    """The weak form at all stages. Indices: s and r stages, b band, j and k nodes."""
+class _Bands:
+    """The weak form of every band at all stages, for one guess of the edges (stage, edge).
 
-    scaled: Scaled
-    scheme: Scheme
-    stack: Stack
-    before: Array
-    last_base: float
-    rates: Array
-
-    def correction(self, theta: Array, edges: Array, *, move_edges: bool) -> tuple[Array, Array]:
-        """One Newton correction. Each band is solved apart, in terms of the shifts of its edges."""
-        stages, count, size = theta.shape
-        residual, by_theta, by_edges = self._linearised(theta, edges)
-        right = np.concatenate(
-            [-residual[..., None], -by_edges.reshape(count, stages, size, -1)], -1
-        )
-        by_theta = by_theta.reshape(count, stages, size, -1)
-        ends = [0, -1]
-        end_rows, end_right = by_theta[:, :, ends], right[:, :, ends]
-
-        # On an edge θ is known, and the equation of that node moves the edge instead.
-        known = np.ones((count, 2), dtype=bool)
-        known[0, 0], known[-1, 1] = False, self.stack.held
-        identity = np.eye(stages * size).reshape(stages, size, -1)
-        for end in ends:
-            by_theta[known[:, end], :, end] = identity[:, end]
-            right[known[:, end], :, end] = 0
-        flat = count, stages * size, -1
-        response = np.linalg.solve(by_theta.reshape(flat), right.reshape(flat))
-
-        shifts = np.zeros((count + 1, stages))
-        if move_edges:
-            shifts[1:-1] = _edge_shifts(end_rows @ response[:, None] - end_right)
-        weights = np.hstack([np.ones((count, 1)), shifts[:-1], shifts[1:]])
-        change = (response @ weights[..., None]).reshape(count, stages, size)
-        return change.swapaxes(0, 1), shifts.T
-
-    def _linearised(self, theta: Array, edges: Array) -> tuple[Array, Array, Array]:
-        """The residual (b, s, j), and its slopes by θ (b, s, j, r, k) and edge (b, s, j, 2, r)."""
-        scheme, rates, stack = self.scheme, self.rates, self.stack
-        stages, count, size = theta.shape
-        mass = self.scaled.c[stack.bands][:, None, None] * scheme.weights
-        width = np.diff(edges).T[..., None]
-        warming = np.einsum("sr,rbj->bsj", rates, theta - self.before)
-        speeds = (rates @ (edges - stack.edges)).T[..., None]
-        shares = np.array([1 - scheme.nodes, scheme.nodes])  # of the two edges in a node's motion
-        motion = speeds[:-1] * shares[0] + speeds[1:] * shares[1]
-        theta = theta.swapaxes(0, 1)
-        slope, conducted = theta @ scheme.derivative.T, theta @ scheme.stiffness / width
-
-        residual = mass * (width * warming - motion * slope) + conducted
-        residual[0, :, 0] -= 1
-        residual[-1, :, -1] += self.scaled.outflow(
-            stack.bands[-1], theta[-1, :, -1] + self.last_base
-        )
-
-        in_space = (
-            scheme.stiffness / width[..., None] - (mass * motion)[..., None] * scheme.derivative
-        )
-        in_space[-1, :, -1, -1] += self.scaled.biot
-        by_theta = np.zeros((count, stages, size, stages, size))
-        stage, node = np.arange(stages), np.arange(size)
-        by_theta[:, :, node, :, node] = np.einsum("bsj,sr->jbsr", mass * width, rates)
-        by_theta[:, stage, :, stage, :] += in_space.swapaxes(0, 1)
-
-        by_width = mass * warming - conducted / width
-        by_edges = np.einsum("bsj,e,sr->bsjer", by_width, [-1, 1], np.eye(stages))
-        by_edges -= np.einsum("bsj,ej,sr->bsjer", mass * slope, shares, rates)
-        return residual, by_theta, by_edges
-
-
-def _edge_shifts(imbalance: Array) -> Array:
-    """The shifts (edge, stage) that make the flux continuous at every inner edge.
-
-    `imbalance` is that of each (band, stage, end): a constant, then its derivatives by the shifts
-    of the band's two edges.
+    On nodes that move with the edges, it is  c·(width·∂θ/∂t − motion·θ′) = θ″/width.  Arrays are
+    indexed by band, stage and node, in that order.
     """
-    count, stages = imbalance.shape[:2]
-    matrix, constant = (
-        np.zeros((count + 1, stages, count + 1, stages)),
-        np.zeros((count + 1, stages)),
-    )
-    for band, end in np.ndindex(count, 2):
-        constant[band + end] += imbalance[band, :, end, 0]
-        matrix[band + end, :, band : band + 2] += imbalance[band, :, end, 1:].reshape(stages, 2, -1)
-    inner = (count - 1) * stages
-    shifts = np.linalg.solve(matrix[1:-1, :, 1:-1].reshape(inner, inner), -constant[1:-1].ravel())
-    return shifts.reshape(-1, stages)
+
+    def __init__(
+        self, scaled: Scaled, scheme: Scheme, stack: Stack, length: float, edges: Array
+    ) -> None:
+        self._scaled, self._scheme, self._stack = scaled, scheme, stack
+        self._rates = scheme.rates / length
+        # Measured from one of its own edges, θ keeps its digits in a very thin band.
+        self._level = np.append(stack.theta[:-1, -1], stack.theta[-1, 0])[:, None, None]
+        self._at_start = stack.theta[:, None] - self._level
+
+        self._mass = scaled.c[stack.bands][:, None, None] * scheme.weights
+        self._width = np.diff(edges).T[..., None]
+        # How closely each node follows the front edge of its band, and the back edge.
+        self._following = np.array([1 - scheme.nodes, scheme.nodes])
+        speeds = (self._rates @ (edges - stack.edges)).T[..., None]
+        self._motion = speeds[:-1] * self._following[0] + speeds[1:] * self._following[1]
+
+    def newton_iteration(self) -> tuple[Array, Array]:
+        """Return θ (stage, band, node), and the shifts (stage, edge) that balance the fluxes."""
+        # For given edges the equations are linear, and each band can be solved on its own.
+        is_known = np.ones((len(self._stack.bands), 2), dtype=bool)
+        is_known[0, 0], is_known[-1, 1] = False, self._stack.held
+        solver = _BandSolver(self._slopes_by_theta(), is_known)
+        change, imbalance = solver.cancel(self._residual_without_change()[..., None])
+        change = change[..., 0]
+
+        shifts = np.zeros((len(is_known) + 1, len(self._rates)))
+        if len(is_known) > 1:
+            change_per_shift, imbalance_per_shift = solver.cancel(self._slopes_by_edges(change))
+            shifts[1:-1] = _balancing_shifts(imbalance[..., 0], imbalance_per_shift)
+            of_both_edges = np.hstack([shifts[:-1], shifts[1:]])
+            change += np.einsum("bsje,be->bsj", change_per_shift, of_both_edges)
+        return (self._at_start + change + self._level).swapaxes(0, 1), shifts.T
+
+    def _residual_without_change(self) -> Array:
+        """Return the residual if θ kept its values at the start of the step."""
+        theta, scheme = self._at_start, self._scheme
+        conducted = theta @ scheme.stiffness / self._width
+        residual = conducted - self._mass * self._motion * (theta @ scheme.derivative.T)
+        residual[0, :, 0] -= 1  # the flux into the front face
+        residual[-1, :, -1] += self._scaled.outflow(self._stack.bands[-1], self._stack.theta[-1, -1])
+        return residual
+
+    def _slopes_by_theta(self) -> Array:
+        """Return the residual's derivatives by θ, as (band, stage, node, stage, node)."""
+        bands, stages, nodes = self._motion.shape
+        conduction = self._scheme.stiffness / self._width[..., None]
+        in_space = conduction - (self._mass * self._motion)[..., None] * self._scheme.derivative
+        in_space[-1, :, -1, -1] += self._scaled.biot
+        storage = (self._mass * self._width)[..., None] * self._rates[:, None]
+
+        slopes = np.zeros((bands, stages, nodes, stages, nodes))
+        # With a repeated index, einsum gives a view of that diagonal.
+        np.einsum("bsjsk->bsjk", slopes)[:] = in_space
+        np.einsum("bsjrj->bsjr", slopes)[:] += storage
+        return slopes
+
+    def _slopes_by_edges(self, change: Array) -> Array:
+        """Return the residual's derivatives by a band's front edge at each stage, then its back."""
+        theta, scheme = self._at_start + change, self._scheme
+        by_width = self._mass * (self._rates @ change) - theta @ scheme.stiffness / self._width**2
+        by_motion = -self._mass * (theta @ scheme.derivative.T)
+
+        widening = by_width[..., None] * np.eye(len(self._rates))[:, None]
+        front, back = ((by_motion * f)[..., None] * self._rates[:, None] for f in self._following)
+        return np.concatenate([front - widening, back + widening], axis=-1)
 
 
-def _differentiation(nodes: Array) -> Array:
-    degree = len(nodes) - 1
-    slopes = legendre.legval(nodes, legendre.legder(np.eye(degree + 1))).T
-    return slopes @ np.linalg.inv(legendre.legvander(nodes, degree))
+class _BandSolver:
+    """The LU factors of each band's equations, with θ fixed at the ends where it is known."""
+
+    def __init__(self, slopes: Array, is_known: Array) -> None:
+        bands, stages, nodes, _, _ = slopes.shape
+        self._is_known = is_known
+        self._end_rows = slopes[:, :, _ENDS].reshape(bands, 2 * stages, -1)
+        stage = np.arange(stages)
+        for end in _ENDS:
+            slopes[is_known[:, end], :, end] = 0
+            slopes[np.flatnonzero(is_known[:, end])[:, None], stage, end, stage, end] = 1
+        # LAPACK wants columns, so it factors the transpose without a copy.
+        self._factors = [
+            lapack.dgetrf(matrix.T, overwrite_a=True)[:2]
+            for matrix in slopes.reshape(bands, stages * nodes, -1)
+        ]
+
+    def cancel(self, residuals: Array) -> tuple[Array, Array]:
+        """Return the changes of θ that cancel residuals (band, stage, node, column).
+
+        Also return what is left at the ends, as (band, stage, end, column). At an inner edge that
+        is the flux into the band.
+        """
+        bands, _, _, columns = residuals.shape
+        right = -residuals
+        for end in _ENDS:
+            right[self._is_known[:, end], :, end] = 0
+        changes = np.array(
+            [
+                lapack.dgetrs(*factors, side, trans=1)[0]
+                for factors, side in zip(
+                    self._factors, right.reshape(bands, -1, columns), strict=True
+                )
+            ]
+        )
+        at_ends = residuals[:, :, _ENDS]
+        left_over = at_ends + (self._end_rows @ changes).reshape(at_ends.shape)
+        return changes.reshape(residuals.shape), left_over
+
+
+def _balancing_shifts(inflow: Array, inflow_per_shift: Array) -> Array:
+    """Return the shifts (inner edge, stage) that make the flux continuous at every inner edge.
+
+    `inflow` is that at each (band, stage, end). Its derivatives have one more axis, for the shifts
+    of the band's front edge and then of its back edge.
+    """
+    bands, stages, _ = inflow.shape
+    matrix = np.zeros((bands + 1, stages, (bands + 1) * stages))
+    for band in range(bands):
+        both_edges = slice(band * stages, (band + 2) * stages)
+        matrix[band : band + 2, :, both_edges] += inflow_per_shift[band].swapaxes(0, 1)
+    inner = matrix[1:-1, :, stages:-stages].reshape((bands - 1) * stages, -1)
+    imbalance = inflow[:-1, :, 1] + inflow[1:, :, 0]
+    return np.linalg.solve(inner, -imbalance.ravel()).reshape(-1, stages)
