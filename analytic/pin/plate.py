@@ -1,6 +1,7 @@
 """The plate's equations δ²(u″ + u′/r) = (N + σ)u − F for u = (T, T*), split into two modes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from problems.cases.pin import Pin
 
 @dataclass(frozen=True)
 class PlateModes:
-    """u(r) = far_field + vectors·(x₁φ₁(r), x₂φ₂(r)), with the x still to be found."""
+    """The general solution u(r) = far_field + vectors·(x₁φ₁(r), x₂φ₂(r)), with unknown x."""
 
     pin: Pin
     vectors: Array  # V, whose columns are the eigenvectors of N
@@ -39,24 +40,38 @@ class PlateModes:
         return cls(pin, vectors, np.sqrt(rates) / pin.half_thickness, far_field)
 
     def shapes(self, r: Array | float) -> tuple[Array, Array]:
-        """φ and φ′ of each mode. φ is 1 at the rod, and level at the rim or fading without one."""
-        rod, rim = self.pin.rod_radius, self.pin.plate_radius
-        level = self.kappa == 0
-        kappa = np.where(level, 1, self.kappa)
+        """Return φ and φ′ of each mode. φ is 1 at the rod, and has no slope at the rim."""
+        kappa = self._nonzero_kappa
+        fade = np.exp(-kappa * (r - self.pin.rod_radius)) / self._at_rod
+        value, slope = fade * self._bessel(0, r), -kappa * fade * self._bessel(1, r)
+        return np.where(self.kappa == 0, 1, value), np.where(self.kappa == 0, 0, slope)
 
-        def scaled(order: int, radius: Array | float) -> Array:
-            """K ± ηI, over exp(−κ·radius), with η = K₁(κb)/I₁(κb)."""
-            outgoing = scaled_k(order, kappa * radius)
-            if np.isinf(rim):
-                return outgoing
-            echo = reflection * np.exp(-2 * kappa * (rim - radius))
-            return outgoing + (-1) ** order * echo * scaled_i(order, kappa * radius)
-
-        reflection = 0 if np.isinf(rim) else scaled_k(1, kappa * rim) / scaled_i(1, kappa * rim)
-        fade = np.exp(-kappa * (r - rod)) / scaled(0, rod)
-        value, slope = fade * scaled(0, r), -kappa * fade * scaled(1, r)
-        return np.where(level, 1, value), np.where(level, 0, slope)
+    def slopes_at_rod(self) -> Array:
+        """Return φ′ of each mode at the rod."""
+        return -self.kappa * self._bessel(1, self.pin.rod_radius) / self._at_rod
 
     def combined(self, modes: Array) -> Array:
-        """T and T* of the two modes together."""
+        """Return T and T* of the two modes together."""
         return np.tensordot(self.vectors, modes, 1)
+
+    @cached_property
+    def _nonzero_kappa(self) -> Array:
+        return np.where(self.kappa == 0, 1, self.kappa)
+
+    @cached_property
+    def _at_rod(self) -> Array:
+        return self._bessel(0, self.pin.rod_radius)
+
+    @cached_property
+    def _reflection(self) -> Array:
+        at_rim = self._nonzero_kappa * self.pin.plate_radius
+        return scaled_k(1, at_rim) / scaled_i(1, at_rim)
+
+    def _bessel(self, order: int, r: Array | float) -> Array:
+        """Return exp(κr)·(K(κr) ± ηI(κr)), where η = K₁(κb)/I₁(κb) is the rim's reflection."""
+        kappa, rim = self._nonzero_kappa, self.pin.plate_radius
+        outgoing = scaled_k(order, kappa * r)
+        if np.isinf(rim):
+            return outgoing
+        reflected = self._reflection * np.exp(-2 * kappa * (rim - r)) * scaled_i(order, kappa * r)
+        return outgoing + (-1) ** order * reflected

@@ -65,7 +65,7 @@ class _Plate:
 def _solve(pin: Pin, lumped: bool, s: Array) -> _Plate:
     modes = PlateModes.of(pin, s)
     admittance, drive = edge_condition(pin, s, lumped=lumped)
-    _, slopes = modes.shapes(pin.rod_radius)
+    slopes = modes.slopes_at_rod()
     matrix = np.einsum("ik...,kj->...ij", admittance, modes.vectors)
     matrix -= np.einsum("i,ij,j...->...ij", contact(pin), modes.vectors, slopes)
     right = np.einsum("i...->...i", drive) - np.einsum(
@@ -101,7 +101,7 @@ def _field(pin: Pin, lumped: bool, s: Array, r: Array, z: Array) -> Array:
 def _flows(pin: Pin, lumped: bool, s: Array) -> Array:
     plate = _solve(pin, lumped, s)
     mean, moment = plate.at_rod
-    mean_slope, _ = plate.modes.combined(plate.amplitudes * plate.modes.shapes(pin.rod_radius)[1])
+    mean_slope, _ = plate.modes.combined(plate.amplitudes * plate.modes.slopes_at_rod())
     to_arms = []
     for model in arms_of(pin, lumped=lumped):
         admittance, drive = model.admittance_and_drive(s)

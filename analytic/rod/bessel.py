@@ -16,7 +16,7 @@ import numpy as np
 from analytic.batches import in_batches
 from analytic.laplace import invert
 from analytic.rod.fin import mean_and_slope, span_of
-from analytic.rod.modes import Modes, radial_modes
+from analytic.rod.modes import radial_modes
 from analytic.values import Values
 from problems.arrays import Array
 from problems.cases.rod import Rod, as_film
@@ -28,12 +28,14 @@ _RADIAL = [0, 1, 0, 2, 2]
 _AXIAL = [0, 0, 1, 0, 1]
 
 _TOLERANCE = 1e-11
+# The transient of a mode is dropped once it has fallen by exp(−_FADED).
+_FADED = 50
 
 
 def bessel(
     rod: Rod, r: Array, z: Array, t: Array, *, gradient: bool = False, tolerance: float = _TOLERANCE
 ) -> Values:
-    """The temperature, to a tolerance that is relative to the differences in the data."""
+    """Return the temperature, to a tolerance that is relative to the differences in the data."""
     if not 1e-15 <= tolerance <= 1e-2:
         raise InputError(f"tolerance must be from 1e-15 to 0.01, not {tolerance:g}")
     temperature, by_rho, by_z, mean, _, error = _solution(rod, r, z, t, tolerance)
@@ -46,13 +48,13 @@ def bessel(
 
 
 def heat_flow(rod: Rod, z: Array, t: Array) -> Array:
-    """The heat (W) that crosses each section along z."""
+    """Return the heat (W) that crosses each section along z."""
     *_, mean_slope, _ = _solution(rod, np.zeros_like(z), z, t, _TOLERANCE)
     return -rod.conductivity * rod.section * mean_slope
 
 
 def _solution(rod: Rod, r: Array, z: Array, t: Array, tolerance: float) -> Array:
-    """The five sums, and the error of the first."""
+    """Return the five sums, and the error of the first."""
     if rod.biot == 0:  # nothing depends on r, so the rod equation is exact
         (mean, slope), (error, _) = mean_and_slope(rod, z, t)
         return np.array([mean, np.zeros_like(r), slope, mean, slope, error])
@@ -60,19 +62,19 @@ def _solution(rod: Rod, r: Array, z: Array, t: Array, tolerance: float) -> Array
     started = t > 0
     rho, z, t = r[started] / rod.radius, z[started], t[started]
     # Points that need about as many modes are summed together.
-    reach = _reach(rod, z, t, tolerance)
-    order = np.argsort(reach)
+    highest = _highest_mode(rod, z, t, tolerance)
+    order = np.argsort(highest)
     batch = partial(_sum_of_modes, rod, tolerance)
     found = np.zeros((6, len(r)))
     found[:, np.flatnonzero(started)[order]] = in_batches(
-        batch, rho[order], z[order], t[order], reach[order], size=256
+        batch, rho[order], z[order], t[order], highest[order], size=512
     )
     found[[0, 3]] += np.where(started, as_film(rod.side).ambient, rod.initial_temperature)
     return found
 
 
-def _reach(rod: Rod, z: Array, t: Array, tolerance: float) -> Array:
-    """The μ beyond which the modes have faded, both with distance from the ends and with time."""
+def _highest_mode(rod: Rod, z: Array, t: Array, tolerance: float) -> Array:
+    """Return the μ beyond which the modes have faded, with distance from the ends and with time."""
     exponent = np.log(100 / tolerance)
     from_end = np.maximum(rod.half_length - np.abs(z), 1e-30 * rod.radius)
     return rod.radius * np.maximum(
@@ -81,60 +83,66 @@ def _reach(rod: Rod, z: Array, t: Array, tolerance: float) -> Array:
 
 
 def _sum_of_modes(
-    rod: Rod, tolerance: float, rho: Array, z: Array, t: Array, reach: Array
+    rod: Rod, tolerance: float, rho: Array, z: Array, t: Array, highest: Array
 ) -> Array:
+    """Return the five sums, counted from the ambient temperature, and the error of the first."""
     ambient = as_film(rod.side).ambient
     x = z + rod.half_length
+    distinct_x, which_x = np.unique(x, return_inverse=True)
+    transient = np.isfinite(t)
     sums, error = np.zeros((5, len(z))), np.zeros_like(z)
     for every_mode in radial_modes(rod.biot / 2, tolerance):
         # The first mode, below π, always counts: under a flux its amplitude has no bound.
-        modes = every_mode.up_to(reach.max(initial=np.pi))
+        modes = every_mode.up_to(highest.max(initial=np.pi))
         if not len(modes.mu):
             continue
-        shapes = modes.shapes(rho)[_RADIAL]
-        steady = span_of(rod).excess((modes.mu / rod.radius) ** 2, x, ambient)[_AXIAL]
-        terms = shapes * steady
-        sums += terms.sum(axis=1).real
-        error += tolerance * np.abs(terms[0]).sum(axis=0)
+        radial = [*modes.shapes(rho), modes.weight * modes.section_mean]
+        axial = span_of(rod).excess((modes.mu / rod.radius) ** 2, distinct_x, ambient)
+        axial = np.take(axial, which_x, axis=-1)
+        for total, across, along in zip(sums, _RADIAL, _AXIAL, strict=True):
+            total += (radial[across] * axial[along]).sum(axis=0).real
+        error += tolerance * np.abs(radial[0] * axial[0]).sum(axis=0)
 
-        moving = np.isfinite(t)
-        if moving.any():
-            fading, doubt = _fading_part(
-                rod, modes, shapes[..., moving], terms[..., moving], x[moving], t[moving]
+        rates = rod.diffusivity * (modes.mu / rod.radius) ** 2
+        if transient.any() and (alive := np.count_nonzero(rates.real * t.min() < _FADED)):
+            radial = np.broadcast_arrays(*(part[:alive] for part in radial))
+            shapes = np.array(radial)[..., transient][_RADIAL]
+            steady = axial[:, :alive, transient][_AXIAL]
+            fading, errors = _fading_part(
+                rod, rates[:alive], shapes, steady, x[transient], t[transient]
             )
-            sums[:, moving] += fading
-            error[moving] += doubt[0]
+            sums[:, transient] += fading
+            error[transient] += errors[0]
     scale = rod.temperature_scale + abs(rod.initial_temperature - ambient)
     return np.vstack([sums, error + tolerance * scale])
 
 
 def _fading_part(
-    rod: Rod, modes: Modes, shapes: Array, steady_terms: Array, x: Array, t: Array
+    rod: Rod, rates: Array, shapes: Array, steady: Array, x: Array, t: Array
 ) -> tuple[Array, Array]:
-    """What the five sums lack of their steady values, and the error of the inversion."""
+    """Return what the five sums lack of their steady values, and the error of the inversion.
+
+    `shapes` and `steady` are the radial and the steady axial factors, as (sum, mode, n).
+    """
     span, ambient = span_of(rod), as_film(rod.side).ambient
-    rates = rod.diffusivity * (modes.mu / rod.radius) ** 2
-    alive = slice(np.count_nonzero(rates.real * t.min() < 50))
-    fade = np.exp(-rates[alive] * t)
-    if not len(fade):
-        return np.zeros((5, len(t))), np.zeros((5, len(t)))
-    shapes, steady_terms = shapes[:, alive] * fade, steady_terms[:, alive] * fade
+    if (t == t[0]).all():
+        t = t[:1]  # one contour serves every point
+    shapes = shapes * np.exp(-rates * t)
+    # By point: the factors of 1/(p − aβ) that E(p/a) multiplies, then those that it does not.
+    numerators = np.concatenate([shapes, shapes * steady]).transpose(2, 0, 1)
+    if np.iscomplexobj(rates):  # p is complex too, so both modes of each pair are needed
+        numerators = np.concatenate([numerators, numerators.conj()], axis=-1) / 2
+        rates = np.concatenate([rates, rates.conj()])
+    numerators = np.ascontiguousarray(numerators, dtype=complex)
+    initial = (rod.initial_temperature - ambient) * shapes.sum(axis=1, keepdims=True).real
 
     def transform(p: Array) -> Array:
         from_bottom, from_top = span.responses(p / rod.diffusivity, x)
         excess = span.start.load(ambient) * from_bottom + span.stop.load(ambient) * from_top
         relaxation = -span.start.a * from_bottom - span.stop.a * from_top
         relaxation[0] += 1
-        poles = 1 / (p - rates[alive, None])
-
-        def over_modes(factors: Array) -> Array:
-            return np.einsum("qmn,mkn->qkn", factors, poles, optimize=True)
-
-        initial = (rod.initial_temperature - ambient) * shapes.sum(axis=1, keepdims=True) / p
-        return (
-            excess[_AXIAL] * over_modes(shapes)
-            - over_modes(steady_terms)
-            + initial * relaxation[_AXIAL]
-        )
+        poles = 1 / (p.T[:, None] - rates)
+        of_excess, of_steady = np.split((numerators @ poles).transpose(1, 2, 0), 2)
+        return excess[_AXIAL] * of_excess - of_steady + initial / p * relaxation[_AXIAL]
 
     return invert(transform, t)
