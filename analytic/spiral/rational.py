@@ -7,32 +7,36 @@ are added to it, which saves most of the poles. By the maximum principle the err
 most the largest misfit on the boundary.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from analytic.batches import in_batches
-from analytic.spiral.harmonics import CornerPowers, Poles, Polynomials, corners_of
+from analytic.spiral.basis import CornerPowers, EvenRationals, corners_of
 from analytic.spiral.particular import particular_solution
-from analytic.spiral.waves import base_temperature
 from analytic.values import Values
 from problems.arrays import Array
-from problems.cases.spiral import SIDES, Spiral, on_side
+from problems.cases.spiral import Spiral
 from problems.errors import InputError, UnsolvedError, warn
 
 TOLERANCE = 1e-10
-# An error above this share of the range of temperatures is no answer at all.
+# An error above this share of the range of temperatures is refused.
 _USELESS = 0.05
 # The misfit is sampled, and may be a little larger between the samples.
 _SAFETY = 1.5
 _HIGHEST_DEGREE = 600
-# u and v of the places at which the range of the temperature is sampled, besides the boundary.
-_INSIDE = np.mgrid[0.1:1:0.2, 0.1:1:0.2].reshape(2, -1)
+_SAMPLES_PER_FUNCTION = 5
+# u and v of the places which, with those opposite, sample the range of the temperature inside.
+_HALF_INSIDE = np.mgrid[0.1:0.6:0.2, 0.1:1:0.2].reshape(2, -1)
+# Turns the even and the odd part into the values at ζ and −ζ, and those into twice the parts.
+_SUM_AND_DIFFERENCE = np.array([[1.0, 1.0], [1.0, -1.0]])
 
 
 class Size(NamedTuple):
+    """How many functions of each kind a fit has."""
+
     highest_power: float  # of the corners' singular solutions
     degree: int  # of the polynomial, on a square
     poles: int  # at each corner
@@ -53,7 +57,7 @@ SIZES = (
 def rational(
     spiral: Spiral, r: Array, phi: Array, *, gradient: bool = False, tolerance: float = TOLERANCE
 ) -> Values:
-    """The smallest fit whose error is below `tolerance` times the range of the temperature."""
+    """Return the reference temperature, within `tolerance` times the range of its values."""
     fit = smallest_fit(spiral, tolerance)
     if not fit.error <= _USELESS * fit.range + fit.round_off:
         raise UnsolvedError(
@@ -67,7 +71,8 @@ def rational(
             f"{fit.error / fit.range:.1g} of the range of the temperature: the data are not "
             "smooth, or the body is very slender or skew"
         )
-    temperature, *slopes = in_batches(fit.at, *spiral.fractions(r, phi), size=2048)
+    at = partial(fit.at, gradient=gradient)
+    temperature, *slopes = in_batches(at, *spiral.fractions(r, phi), size=2048)
     return Values(
         temperature,
         error_estimate=np.full_like(temperature, fit.error),
@@ -80,90 +85,126 @@ class Fit:
     """One least-squares fit, with its `error` and the `range` of its temperature, in kelvin."""
 
     def __init__(self, spiral: Spiral, size: Size) -> None:
-        self._spiral = spiral
-        self._base = base_temperature(spiral)
-        self.particular = particular_solution(spiral)
-        shorter, longer = sorted(map(abs, spiral.edges))
-        self.degree = min(int(size.degree * np.sqrt(longer / spiral.width)), _HIGHEST_DEGREE)
         self.size = size
+        self.particular = particular_solution(spiral)
+        self._edges = spiral.edges
+        shorter, longer = sorted(map(abs, self._edges))
+        self.degree = min(int(size.degree * np.sqrt(longer / spiral.width)), _HIGHEST_DEGREE)
 
-        u, v, held = self._boundary(density=2)
-        w, corners = self._position(u, v), corners_of(spiral)
-        polynomials = Polynomials(w, self.degree)
-        poles = Poles(corners, shorter * _clustered(size.poles, density=1))
-        powers = [CornerPowers(corner, longer, size.highest_power) for corner in corners]
-        self._families: list[Polynomials | Poles | CornerPowers] = [polynomials, poles, *powers]
-        self._solve(w, held - self._base - self.particular(u, v)[0])
+        u, v, held = self._half_boundary(spiral)
+        count, self._base = len(u), held[0, 0]
+        u, v = np.concatenate([[u, v], _HALF_INSIDE], axis=1)
+        zeta, corners = self._from_centre(u, v), corners_of(*self._edges)
+        gaps = shorter * _clustered(size.poles, density=1)
+        self._rationals = EvenRationals(zeta[:count], self.degree // 2, corners, gaps)
+        self._powers = [CornerPowers(corner, longer, size.highest_power) for corner in corners]
 
-        u, v, held = self._boundary(density=5)
-        on_boundary, inside = np.split(self.at(*np.hstack([[u, v], _INSIDE]))[0], [len(u)])
-        misfit = np.abs(on_boundary - held).max()
-        self.range = float(np.ptp(np.concatenate([held, inside])))
+        # Each array has two rows: at these points, and at those opposite.
+        particular, _ = self.particular(np.append(u, 1 - u), np.append(v, 1 - v))
+        particular = particular.reshape(2, -1)
+        rise = held - self._base
+        fitted = particular + self._fit(zeta, rise - particular[:, :count])
+
+        misfit = np.abs(fitted[:, :count] - rise).max()
+        self.range = float(np.ptp(np.concatenate([rise, fitted[:, count:]], axis=1)))
         self.round_off = float(16 * np.finfo(float).eps * np.abs(held).max())
         self.error = float(_SAFETY * misfit + self.particular.error + self.round_off / 4)
 
     def meets(self, tolerance: float) -> bool:
+        """Tell whether the error is within this fraction of the range, or is only round-off."""
         return self.error <= tolerance * self.range + self.round_off
 
-    def at(self, u: Array, v: Array) -> Array:
-        """The temperature, and its derivatives by ln r and by φ."""
-        w = self._position(u, v)
+    def at(self, u: Array, v: Array, gradient: bool = False) -> Array:
+        """Return the temperature and, with `gradient`, its derivatives by ln r and by φ."""
+        zeta = self._from_centre(u, v)
         value, slope = self.particular(u, v)
-        for family, weights in zip(self._families, self._weights, strict=True):
-            part, part_slope = family.combine(weights, w)
-            value, slope = value + part.real, slope + part_slope
-        return np.array([value + self._constant + self._base, slope.real, -slope.imag])
+        members = self._rationals.values(zeta)
+        even, odd_over_zeta = self._weights @ members
+        value = value + (even + zeta * odd_over_zeta).real
+        if gradient:
+            even, odd = self._weights @ self._rationals.slopes(zeta, members)
+            slope = slope + 2 * zeta * (even + zeta * odd) + odd_over_zeta
+        for powers, weights in zip(self._powers, self._corner_weights, strict=True):
+            part, part_slope = powers.combine(weights, zeta, gradient)
+            value += part
+            if gradient:
+                slope += part_slope
+        value += self._base
+        return np.array([value, slope.real, -slope.imag]) if gradient else value[None]
 
-    def _solve(self, w: Array, target: Array) -> None:
-        blocks = [family.values(w) for family in self._families]
-        # Re(c·f) = Re c · Re f − Im c · Im f. The corners' powers, which come last, have a real c.
-        columns = np.hstack(
-            [np.ones((len(w), 1)), np.hstack(blocks).real, -np.hstack(blocks[:2]).imag]
-        )
-        norms = np.linalg.norm(columns, axis=0)
-        solution = linalg.lstsq(columns / norms, target, cond=1e-15, lapack_driver="gelsy")[0]
-        self.unknowns = len(solution)
-        self._constant, *rest = solution / norms
+    def _fit(self, zeta: Array, target: Array) -> Array:
+        """Find the weights, and return the fitted values at ζ and at −ζ.
 
-        ends = np.cumsum([block.shape[1] for block in blocks])
-        weights = np.array(rest[: ends[-1]], dtype=complex)
-        weights[: ends[1]] += 1j * np.array(rest[ends[-1] :])
-        self._weights = np.split(weights, ends[:-1])
+        `target` gives the values at the first of these points. Only every second one is fitted, so
+        that the others show the misfit between them.
+        """
+        even = self._rationals.values(zeta)
+        rationals = np.array([even, zeta * even])
+        powers = [family.values(zeta) for family in self._powers]
+        by_parity = _SUM_AND_DIFFERENCE @ np.concatenate(powers)
+        # Re(c·f) = Re c · Re f − Im c · Im f.
+        columns = np.concatenate([rationals.real, -rationals.imag, by_parity.swapaxes(0, 1)], axis=1)
 
-    def _position(self, u: Array, v: Array) -> Array:
-        across, along = self._spiral.edges
-        return u * across + v * along
+        rows = slice(0, target.shape[1], 2)
+        parts = _SUM_AND_DIFFERENCE @ target[:, ::2] / 2
+        weights = np.array(list(map(_least_squares, columns[..., rows], parts)))
+        self.unknowns = weights.size - 1  # the constant has no imaginary part
 
-    def _boundary(self, density: int) -> tuple[Array, Array, Array]:
-        """u, v and the temperature at points that crowd towards the corners as the functions do."""
-        across, along = map(abs, self._spiral.edges)
-        parts = []
-        for side, length in zip(SIDES, (along, along, across, across), strict=True):
-            count = self.degree * np.sqrt(length / max(across, along)) + self.size.highest_power
-            spread = np.sin(np.linspace(0, np.pi / 2, int(density * count))) ** 2
-            near = _clustered(self.size.poles, density) * min(across, along) / length
-            fractions = np.concatenate([spread, near, 1 - near])
-            held = self._spiral.side_temperature(side, fractions)
-            parts.append([*on_side(side, fractions), held])
-        u, v, held = np.hstack(parts)
-        return u, v, held
+        count = len(even)
+        self._weights = weights[:, :count] + 1j * weights[:, count : 2 * count]
+        of_corners = weights[:, 2 * count :].T @ _SUM_AND_DIFFERENCE
+        self._corner_weights = of_corners[: len(powers[0])], of_corners[len(powers[0]) :]
+        return _SUM_AND_DIFFERENCE @ (weights[:, None] @ columns)[:, 0]
+
+    def _from_centre(self, u: Array, v: Array) -> Array:
+        across, along = self._edges
+        return (u - 0.5) * across + (v - 0.5) * along
+
+    def _half_boundary(self, spiral: Spiral) -> tuple[Array, Array, Array]:
+        """Return u and v on the inner side and the start, and the temperatures there and opposite.
+
+        The points crowd towards the corners, as the functions do.
+        """
+        shorter, longer = sorted(map(abs, self._edges))
+        near_a_corner = _clustered(self.size.poles, _SAMPLES_PER_FUNCTION) * shorter
+
+        def fractions(length: float) -> Array:
+            functions = self.degree * (length / longer) ** 0.5 + self.size.highest_power
+            count = int(_SAMPLES_PER_FUNCTION * functions) // 2 * 2
+            spread = np.sin(np.arange(count + 1) * (np.pi / 2 / count)) ** 2
+            return np.concatenate([spread, near_a_corner / length, 1 - near_a_corner / length])
+
+        u, v = (fractions(abs(edge)) for edge in self._edges)
+        sides = {"inner": v, "start": u, "outer": 1 - v, "end": 1 - u}
+        held = np.concatenate([spiral.side_temperature(*side) for side in sides.items()])
+        return np.append(0 * v, u), np.append(v, 0 * u), held.reshape(2, -1)
+
+
+def _least_squares(columns: Array, target: Array) -> Array:
+    """Return the weights of the columns (column, point), which may be nearly dependent."""
+    norms = np.sqrt((columns**2).sum(axis=1, keepdims=True))
+    norms[norms == 0] = 1
+    solution, *_ = linalg.lstsq(
+        (columns / norms).T, target, cond=1e-15, lapack_driver="gelsy", check_finite=False
+    )
+    return solution / norms[:, 0]
 
 
 @lru_cache(maxsize=16)
 def smallest_fit(spiral: Spiral, tolerance: float = TOLERANCE) -> Fit:
-    """The first fit that meets the tolerance, or else the best."""
+    """Return the first fit that meets the tolerance, or else the best."""
     if not 0 < tolerance < 1:
         raise InputError(f"tolerance must lie between 0 and 1, not {tolerance}")
     fits = []
     for fit in (Fit(spiral, size) for size in SIZES if size.at_best <= tolerance):
         fits.append(fit)
-        # No harmonic function mends a source that is poorly fitted.
+        # A larger fit cannot reduce the error that comes from the source.
         if fit.meets(tolerance) or fit.error < 1.1 * fit.particular.error:
             break
     return min(fits, key=lambda fit: fit.error)
 
 
 def _clustered(count: int, density: int) -> Array:
-    """Distances from a corner, up to 1, that fall root-exponentially."""
+    """Return distances from a corner, up to 1, that fall root-exponentially."""
     steps = np.arange(1, density * count + 1) / density
     return np.exp(-4 * (np.sqrt(count) - np.sqrt(steps)))
