@@ -4,6 +4,7 @@ A parallelogram is unchanged by a half turn about its centre, so each function i
 ζ = w − centre. The even and the odd part of the data are then fitted apart, on half the boundary.
 """
 
+import cmath
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,8 @@ from problems.arrays import Array
 
 # With an exponent this near a whole number, a corner's power would be lost among the polynomials.
 _NEARLY_WHOLE = 0.02
+# Added to a distance from a corner, it avoids a division by 0 and changes no other result.
+_TINY = 1e-100
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ def corners_of(across: complex, along: complex) -> list[Corner]:
     corners = []
     for edge in (along, -along):
         inwards = across / abs(across) + edge / abs(edge)
-        angle = abs(float(np.angle(edge / across)))
+        angle = abs(cmath.phase(edge / across))
         corners.append(Corner(-(across + edge) / 2, inwards / abs(inwards), angle))
     return corners
 
@@ -115,15 +118,15 @@ class CornerPowers:
 
     def _from_corners(self, zeta: Array) -> Array:
         """Return the position from each corner, turned so that its bisector is the real axis."""
-        # The tiny shift keeps the corner itself from dividing by 0.
-        return (np.array([zeta, -zeta]) - self._corner.position) * self._scale + 1e-100
+        return (np.array([zeta, -zeta]) - self._corner.position) * self._scale + _TINY
 
     def _members(self, z: Array, gradient: bool = False) -> tuple[Array, Array]:
         """Return the complex members and, with `gradient`, their slopes times z/μ."""
-        logarithm = np.empty_like(z)
-        logarithm.real = np.log(z.real**2 + z.imag**2) / 2
-        # Round-off can put a point just behind the corner; the cut stays on the outer bisector.
-        logarithm.imag = np.arctan2(z.imag, z.real) + self._corner.angle / 2
+        logarithm, distance = np.empty_like(z), np.abs(z)
+        logarithm.real = np.log(distance)
+        # Like arctan2, at half its cost, this has its cut outside the body, on the bisector.
+        half_angle = np.arctan(z.imag / (distance + z.real + _TINY))
+        logarithm.imag = 2 * half_angle + self._corner.angle / 2
 
         # Products are many times quicker than complex powers.
         powers = np.empty((len(self._exponents), *z.shape), dtype=complex)

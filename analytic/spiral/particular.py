@@ -25,7 +25,9 @@ class Paraboloid:
 
     def __call__(self, u: Array, v: Array) -> tuple[Array, Array]:
         """The value, and the slope ∂/∂(ln r) − i ∂/∂φ."""
-        value = -self.source * self.spiral.place(u, v)["r"] ** 2 / (4 * self.spiral.conductivity)
+        spiral, (across, along) = self.spiral, self.spiral.edges
+        r = spiral.inner_radius * np.exp(across.real * u + along.real * v)
+        value = -self.source / (4 * spiral.conductivity) * r**2
         return value, 2 * value
 
 

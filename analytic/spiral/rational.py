@@ -11,7 +11,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from analytic.batches import in_batches
 from analytic.spiral.basis import CornerPowers, EvenRationals, corners_of
@@ -100,7 +100,7 @@ class Fit:
         self._powers = [CornerPowers(corner, longer, size.highest_power) for corner in corners]
 
         # Each array has two rows: at these points, and at those opposite.
-        particular, _ = self.particular(np.append(u, 1 - u), np.append(v, 1 - v))
+        particular, _ = self.particular(np.concatenate([u, 1 - u]), np.concatenate([v, 1 - v]))
         particular = particular.reshape(2, -1)
         rise = held - self._base
         fitted = particular + self._fit(zeta, rise - particular[:, :count])
@@ -175,19 +175,25 @@ class Fit:
             return np.concatenate([spread, near_a_corner / length, 1 - near_a_corner / length])
 
         u, v = (fractions(abs(edge)) for edge in self._edges)
-        sides = {"inner": v, "start": u, "outer": 1 - v, "end": 1 - u}
-        held = np.concatenate([spiral.side_temperature(*side) for side in sides.items()])
-        return np.append(0 * v, u), np.append(v, 0 * u), held.reshape(2, -1)
+        inner, start = slice(len(v)), slice(len(v), None)
+        u, v = np.concatenate([0 * v, u]), np.concatenate([v, 0 * u])
+        points, held = spiral.place([u, 1 - u], [v, 1 - v]), np.empty((2, len(u)))
+        sides = {"inner": (0, inner), "start": (0, start), "outer": (1, inner), "end": (1, start)}
+        for side, part in sides.items():
+            on_side = {name: values[part] for name, values in points.items()}
+            held[part] = spiral.data_at(f"{side}_temperature", on_side)
+        return u, v, held
 
 
 def _least_squares(columns: Array, target: Array) -> Array:
     """Return the weights of the columns (column, point), which may be nearly dependent."""
     norms = np.sqrt((columns**2).sum(axis=1, keepdims=True))
     norms[norms == 0] = 1
-    solution, *_ = linalg.lstsq(
-        (columns / norms).T, target, cond=1e-15, lapack_driver="gelsy", check_finite=False
-    )
-    return solution / norms[:, 0]
+    # The checks of scipy.linalg.lstsq take nearly as long as a small fit itself.
+    count = len(columns)
+    pivots, workspace = np.zeros(count, dtype=np.int32), 64 * (count + 1)
+    _, solution, *_ = lapack.dgelsy((columns / norms).T, target, pivots, 1e-15, workspace, True)
+    return solution[:count] / norms[:, 0]
 
 
 @lru_cache(maxsize=16)
