@@ -45,7 +45,7 @@ class EvenRationals:
 
     def __init__(self, boundary: Array, degree: int, corners: list[Corner], gaps: Array) -> None:
         """`degree` is that in ζ², and `gaps` are the distances of the poles from each corner."""
-        self._roots, self._scales = np.empty(degree, dtype=complex), np.empty(degree)
+        self._roots, self._scales = np.empty((2, degree), dtype=complex)
         squares, member = boundary**2, np.ones(len(boundary))
         distance = np.abs(squares)
         for index in range(degree):
@@ -64,9 +64,9 @@ class EvenRationals:
         degree = len(self._roots)
         members = np.empty((1 + degree + self._shifts.size, len(zeta)), dtype=complex)
         members[0] = 1
-        factors = (zeta**2 - self._roots[:, None]) * self._scales[:, None]
-        for index, factor in enumerate(factors):
-            np.multiply(members[index], factor, out=members[index + 1])
+        squares = zeta * zeta
+        for index, (root, scale) in enumerate(zip(self._roots, self._scales, strict=True)):
+            np.multiply(members[index], (squares - root) * scale, out=members[index + 1])
         # In this form, ζ² − corner² keeps its digits near the corner.
         from_corners = ((zeta - self._corners) * (zeta + self._corners))[:, None]
         poles = self._shifts / (from_corners - self._shifts)

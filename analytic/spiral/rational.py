@@ -27,6 +27,7 @@ _USELESS = 0.05
 # The misfit is sampled, and may be a little larger between the samples.
 _SAFETY = 1.5
 _HIGHEST_DEGREE = 600
+_EPSILON = float(np.finfo(float).eps)
 _SAMPLES_PER_FUNCTION = 5
 # u and v of the places which, with those opposite, sample the range of the temperature inside.
 _HALF_INSIDE = np.mgrid[0.1:0.6:0.2, 0.1:1:0.2].reshape(2, -1)
@@ -89,7 +90,7 @@ class Fit:
         self.particular = particular_solution(spiral)
         self._edges = spiral.edges
         shorter, longer = sorted(map(abs, self._edges))
-        self.degree = min(int(size.degree * np.sqrt(longer / spiral.width)), _HIGHEST_DEGREE)
+        self.degree = min(int(size.degree * (longer / spiral.width) ** 0.5), _HIGHEST_DEGREE)
 
         u, v, held = self._half_boundary(spiral)
         count, self._base = len(u), held[0, 0]
@@ -103,12 +104,16 @@ class Fit:
         particular, _ = self.particular(np.concatenate([u, 1 - u]), np.concatenate([v, 1 - v]))
         particular = particular.reshape(2, -1)
         rise = held - self._base
-        fitted = particular + self._fit(zeta, rise - particular[:, :count])
+        harmonic, size_of_terms = self._fit(zeta, rise - particular[:, :count])
+        fitted = particular + harmonic
 
         misfit = np.abs(fitted[:, :count] - rise).max()
-        self.range = float(np.ptp(np.concatenate([rise, fitted[:, count:]], axis=1)))
-        self.round_off = float(16 * np.finfo(float).eps * np.abs(held).max())
-        self.error = float(_SAFETY * misfit + self.particular.error + self.round_off / 4)
+        inside = fitted[:, count:]
+        self.range = float(max(rise.max(), inside.max()) - min(rise.min(), inside.min()))
+        self.round_off = float(16 * _EPSILON * np.abs(held).max())
+        # Large terms that cancel leave a noise, whose peaks the samples would miss.
+        noise = 8 * _EPSILON * size_of_terms + self.round_off / 4
+        self.error = float(_SAFETY * misfit + self.particular.error + noise)
 
     def meets(self, tolerance: float) -> bool:
         """Tell whether the error is within this fraction of the range, or is only round-off."""
@@ -132,8 +137,8 @@ class Fit:
         value += self._base
         return np.array([value, slope.real, -slope.imag]) if gradient else value[None]
 
-    def _fit(self, zeta: Array, target: Array) -> Array:
-        """Find the weights, and return the fitted values at ζ and at −ζ.
+    def _fit(self, zeta: Array, target: Array) -> tuple[Array, float]:
+        """Find the weights. Return the fitted values at ζ and at −ζ, and the size of their terms.
 
         `target` gives the values at the first of these points. Only every second one is fitted, so
         that the others show the misfit between them.
@@ -154,7 +159,8 @@ class Fit:
         self._weights = weights[:, :count] + 1j * weights[:, count : 2 * count]
         of_corners = weights[:, 2 * count :].T @ _SUM_AND_DIFFERENCE
         self._corner_weights = of_corners[: len(powers[0])], of_corners[len(powers[0]) :]
-        return _SUM_AND_DIFFERENCE @ (weights[:, None] @ columns)[:, 0]
+        terms = (np.abs(weights[:, None]) @ np.abs(columns)).sum(axis=0).max()
+        return _SUM_AND_DIFFERENCE @ (weights[:, None] @ columns)[:, 0], terms
 
     def _from_centre(self, u: Array, v: Array) -> Array:
         across, along = self._edges

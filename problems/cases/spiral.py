@@ -4,6 +4,8 @@ In w = ln(r/R₁) + iφ the body is a parallelogram. Its points are also named b
 from 0 on the inner side to 1 on the outer, and v from 0 at the start to 1 at the end.
 """
 
+import cmath
+import math
 from functools import partial
 from itertools import product
 from typing import Any, Self
@@ -72,7 +74,7 @@ class Spiral(Problem):
 
     @property
     def log_ratio(self) -> float:
-        return float(np.log(self.outer_radius / self.inner_radius))
+        return math.log(self.outer_radius / self.inner_radius)
 
     @property
     def edges(self) -> tuple[complex, complex]:
@@ -84,7 +86,7 @@ class Spiral(Problem):
     def corner_angle(self) -> float:
         """The angle between the inner side and the start. The next corner has π minus this."""
         across, along = self.edges
-        return float(abs(np.angle(along / across)))
+        return abs(cmath.phase(along / across))
 
     @property
     def corner_exponent(self) -> float:
@@ -94,7 +96,7 @@ class Spiral(Problem):
     @property
     def width(self) -> float:
         """The distance in w between the two sides that are nearest to each other."""
-        return min(map(abs, self.edges)) * float(np.sin(self.corner_angle))
+        return min(map(abs, self.edges)) * math.sin(self.corner_angle)
 
     @property
     def size(self) -> float:
