@@ -13,7 +13,7 @@ def in_batches(function: Callable[..., Array], *coordinates: Array, size: int = 
     starts = range(0, max(len(coordinates[0]), 1), size)
     parts = []
     for start in starts:
-        with watched_by(None):  # this loop speaks for those inside it
+        with watched_by(None):  # only the outermost loop reports its progress
             parts.append(function(*(values[start : start + size] for values in coordinates)))
         report_progress(len(parts), len(starts))
     return np.concatenate(parts, axis=-1)

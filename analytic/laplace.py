@@ -18,7 +18,7 @@ Transform = Callable[[Array], Array]
 
 
 def invert(transform: Transform, t: Array) -> tuple[Array, Array]:
-    """The inverse transform at the times t (finite, above 0), and an estimate of its error.
+    """Return the inverse transform at the times t (finite, above 0), and an estimate of its error.
 
     `transform` takes complex s of shape (nodes, n), a column for each of the n times, and returns
     shape (..., nodes, n). Both results have shape (..., n).

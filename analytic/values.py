@@ -1,4 +1,4 @@
-"""What every method returns."""
+"""The record that every method returns."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -21,7 +21,7 @@ _UNDERFLOW = 700
 def hantush(
     weld: Weld, r: Array, t: Array, *, gradient: bool = False, tolerance: float = 1e-12
 ) -> Values:
-    """The rise, to a tolerance relative to each value. On the burning source it is infinite."""
+    """Return the rise, to a relative tolerance. At the source, while that is on, it is infinite."""
     temperature, slope, error = answer = np.zeros((3, len(r)))
     on_source = (r == 0) & (t > 0) & (t <= weld.on_time)
     warm = (t > 0) & np.isfinite(t) & ~on_source
@@ -36,7 +36,7 @@ def hantush(
 
 
 def _rise(weld: Weld, tolerance: float, r: Array, t: Array) -> Array:
-    """The rise, its slope and its error.
+    """Return the rise, its slope and its error.
 
     Heat released a time t·eʸ ago adds exp(−u e⁻ʸ − v eʸ) dy, where u = r²/(4at) and v = aκ²t.
     Cooling is one integral over the pulse: the paper's difference of two cancels at late times.
@@ -47,6 +47,7 @@ def _rise(weld: Weld, tolerance: float, r: Array, t: Array) -> Array:
         # Without a source at the point or a loss, the logarithms are −inf and clip nothing.
         log_u = np.minimum(2 * np.log(r / np.sqrt(4 * weld.diffusivity * t)), _UNDERFLOW)
         log_v = np.log(weld.cooling_rate * t)
+    # Integrate only around the integrand's peak, where its exponent is least.
     peak = np.clip((log_u - np.maximum(log_v, -1e4)) / 2, youngest, 0)
     least = np.exp(log_u - peak) + np.exp(log_v + peak)
     cut = np.log(np.minimum(least, _UNDERFLOW) + _NEGLIGIBLE)
@@ -69,7 +70,7 @@ def _rise(weld: Weld, tolerance: float, r: Array, t: Array) -> Array:
 
 
 def _integrals(log_u: Array, log_v: Array, start: Array, stop: Array, panels: int) -> Array:
-    """The well function and −u times its derivative by u, by Gauss's rule on equal panels."""
+    """Return the well function W and −u ∂W/∂u, by Gauss's rule on equal panels."""
     fractions = (np.arange(panels)[:, None] + (1 + _NODES) / 2).ravel() / panels
     y = start + np.outer(fractions, stop - start)
     spread = np.exp(log_u - y)

@@ -36,6 +36,7 @@ def rows() -> Iterator[Row]:
         return np.abs(temperature - exact).max() / exact.max()
 
     def quickest(tasks: list[partial[Array]]) -> list[partial[Array]]:
+        """Return the quickest few of the tasks that reach the tolerance."""
         runs = {task: timed(task) for task in tasks}
         accurate = [task for task, run in runs.items() if error(run.answer) <= _TOLERANCE]
         return sorted(accurate, key=lambda task: runs[task].seconds)[:_FINALISTS]
@@ -56,17 +57,17 @@ def rows() -> Iterator[Row]:
         repeats=10,
     )
     theirs, winner = min(zip(runs, mapped + curved, strict=True), key=lambda pair: pair[0].seconds)
-    unaided = min(run.seconds for run in runs[len(mapped) :])
+    in_the_plane = min(run.seconds for run in runs[len(mapped) :])
     yield Row(
         "spiral-8-digits",
         ours.seconds / theirs.seconds,
         0.1,
         f"{1e3 * ours.seconds:.1f} ms against {1e3 * theirs.seconds:.1f} ms, "
-        f"or {1e3 * unaided:.1f} ms in x and y",
+        f"or {1e3 * in_the_plane:.1f} ms in x and y",
         {
             "seconds": ours.seconds,
             "ngsolve_seconds": theirs.seconds,
-            "ngsolve_seconds_in_x_and_y": unaided,
+            "ngsolve_seconds_in_x_and_y": in_the_plane,
             "relative_error": error(ours.answer),
             "ngsolve_relative_error": error(theirs.answer),
         }

@@ -13,8 +13,8 @@ _SAMPLES = 2000
 _MOST_BANDS = 1000
 _FINEST_TOLERANCE = 1e-4
 
-# A property at each of some temperatures.
-Curve = Callable[[Array], Array]
+# Gives a property at an array of temperatures.
+_Property = Callable[[Array], Array]
 
 
 def fit_bands(
@@ -55,16 +55,16 @@ def fit_bands(
     (2, 3)
     """
     _check_request(properties, start, stop, tolerance)
-    curves: dict[str, Curve] = {}
-    corners = [np.linspace(start, stop, _SAMPLES + 1)]
+    curves: dict[str, _Property] = {}
+    samples = [np.linspace(start, stop, _SAMPLES + 1)]
     for name, given in properties.items():
         if callable(given) or isinstance(given, Real):
-            curves[name] = _of_function(name, given)
+            curves[name] = _from_function(name, given)
         else:
-            known, curves[name] = _of_table(name, given, start, stop)
-            corners.append(known[(known > start) & (known < stop)])
+            known, curves[name] = _from_table(name, given, start, stop)
+            samples.append(known[(known > start) & (known < stop)])
 
-    temperatures, values = _sampled(curves, np.unique(np.concatenate(corners)), tolerance)
+    temperatures, values = _sampled(curves, np.unique(np.concatenate(samples)), tolerance)
     floors, levels = _widest_bands(temperatures, values, tolerance)
     thresholds = floors[1:] - (start if as_rise else 0)
     return {"thresholds": thresholds.tolist()} | dict(zip(curves, levels.T.tolist(), strict=True))
@@ -85,7 +85,7 @@ def _check_request(properties: Any, start: Any, stop: Any, tolerance: Any) -> No
         )
 
 
-def _of_function(name: str, given: Any) -> Curve:
+def _from_function(name: str, given: Any) -> _Property:
     def value(temperature: float) -> float:
         found = given(temperature) if callable(given) else given
         try:
@@ -98,8 +98,8 @@ def _of_function(name: str, given: Any) -> Curve:
     return lambda temperatures: np.array(list(map(value, temperatures.tolist())))
 
 
-def _of_table(name: str, given: Any, start: float, stop: float) -> tuple[Array, Curve]:
-    """The temperatures of the rows, and the straight lines between them."""
+def _from_table(name: str, given: Any, start: float, stop: float) -> tuple[Array, _Property]:
+    """Return the temperatures of a table's rows, and its linear interpolant."""
     is_keyed = hasattr(given, "items") and not hasattr(given, "columns")
     try:
         rows = np.array(list(given.items()) if is_keyed else given, dtype=float)
@@ -125,9 +125,9 @@ def _of_table(name: str, given: Any, start: float, stop: float) -> tuple[Array, 
 
 
 def _sampled(
-    curves: Mapping[str, Curve], temperatures: Array, tolerance: float
+    curves: Mapping[str, _Property], temperatures: Array, tolerance: float
 ) -> tuple[Array, Array]:
-    """Temperatures so close that the values (temperature, property) hardly change between them."""
+    """Add temperatures until the values (temperature, property) hardly change between them."""
     values = _values(curves, temperatures)
     # What is still steep over so short a span is a jump.
     shortest = 1e-9 * np.abs(temperatures).max()
@@ -143,7 +143,7 @@ def _sampled(
         values = np.insert(values, gaps + 1, _values(curves, middles), axis=0)
 
 
-def _values(curves: Mapping[str, Curve], temperatures: Array) -> Array:
+def _values(curves: Mapping[str, _Property], temperatures: Array) -> Array:
     values = np.array([curve(temperatures) for curve in curves.values()]).T
     for row, column in np.argwhere(~(np.isfinite(values) & (values > 0)))[:1]:
         raise InputError(
@@ -154,7 +154,7 @@ def _values(curves: Mapping[str, Curve], temperatures: Array) -> Array:
 
 
 def _widest_bands(temperatures: Array, values: Array, tolerance: float) -> tuple[Array, Array]:
-    """The temperature at which each band starts, and its values (band, property)."""
+    """Return the temperature at which each band starts, and its values (band, property)."""
     floors: list[float] = []
     levels: list[Array] = []
     first = 0

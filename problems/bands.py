@@ -25,10 +25,11 @@ class Bands:
     origin: float = 0.0
 
     def band(self, temperature: ArrayLike) -> Array:
-        """Index of the band, from 0. A threshold belongs to the band below it."""
+        """Return the index of the band, from 0. A threshold belongs to the band below it."""
         return np.asarray(np.searchsorted(self.thresholds, np.asarray(temperature)))
 
     def at(self, temperature: ArrayLike) -> Array:
+        """Return the property at each temperature."""
         return np.asarray(self.values)[self.band(temperature)]
 
     @cached_property
@@ -38,15 +39,16 @@ class Bands:
 
     @cached_property
     def knots(self) -> Array:
-        """The integral at the floor of each band."""
+        """The integral at the start of each band."""
         return np.cumsum([0.0, *(np.diff(self.floors) * self.values[:-1])])
 
     def integral(self, temperature: ArrayLike) -> Array:
+        """Return the integral of the property from `origin` to each temperature."""
         band = self.band(temperature)
         return self.knots[band] + np.asarray(self.values)[band] * (temperature - self.floors[band])
 
     def temperature(self, integral: ArrayLike) -> Array:
-        """The inverse of `integral`."""
+        """Return the temperature at which the integral has this value."""
         band = np.searchsorted(self.knots[1:], np.asarray(integral))
         return self.floors[band] + (integral - self.knots[band]) / np.asarray(self.values)[band]
 

@@ -16,6 +16,7 @@ from analytic.values import Values
 from problems.arrays import Array
 from problems.cases.laser import Laser
 from problems.errors import InputError, UnsolvedError, warn
+from problems.progress import watched_by
 
 TOLERANCE = 1e-8
 
@@ -50,7 +51,8 @@ def kernel(
     The tolerance is a fraction of ∫λ dT at the centre of the spot, at each point's time.
     """
     b, time = laser.radius, t / laser.time_scale
-    heating = _heating(laser, tolerance, max(float(t.max(initial=0)), laser.end_time))
+    with watched_by(None):  # progress counts the user's points alone
+        heating = _heating(laser, tolerance, max(float(t.max(initial=0)), laser.end_time))
     # So far along the axis every term is 0, and a larger number could overflow when squared.
     zeta = np.clip(z, -1e100 * laser.size, 1e100 * laser.size) / b
     w = heating.response((b - r) / b, phi, zeta, time, heating.steps.nonzero(), gradient)

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import legendre
 
-from analytic.batches import in_batches
 from analytic.laser.panels import (
     EARLIEST,
     legendre_series,
@@ -24,6 +23,7 @@ from analytic.laser.steps import UNIT_STEP, Steps
 from analytic.laser.surface import Kink, first_instant
 from analytic.laser.tables import Layer, LayerTables, Resolution, early_period, layer_numbers
 from problems.arrays import Array
+from problems.progress import report_progress
 
 _BATCH = 1024
 
@@ -52,16 +52,17 @@ class Response:
         # Points that differ only in ζ or time become neighbours, and share the work of finding D.
         order = np.lexsort((phi, depth))
 
-        result = np.zeros((4 if gradient else 1, len(depth)))
+        result, done = np.zeros((4 if gradient else 1, len(depth))), 0
         for group in np.unique(groups):
             chosen = order[groups[order] == group]
             layer = Layer.numbered(group // 2, self.resolution.depths)
             tables = LayerTables(self.beta, self.resolution, layer, gradient)
             integral = _Integral(tables, steps, time[chosen].max(), condensed=bool(group % 2))
-            depths = np.minimum(depth[chosen], layer.deepest)
-            result[:, chosen] = in_batches(
-                integral.at, depths, phi[chosen], zeta[chosen], time[chosen], size=_BATCH
-            )
+            for batch in np.split(chosen, range(_BATCH, len(chosen), _BATCH)):
+                in_layer = np.minimum(depth[batch], layer.deepest)
+                result[:, batch] = integral.at(in_layer, phi[batch], zeta[batch], time[batch])
+                done += len(batch)
+                report_progress(done, len(depth))
         if gradient:
             result[2] *= np.sign(signed_phi)
         return result
@@ -145,19 +146,23 @@ class _Integral:
             return flash, None
 
         kink = Kink(self._beta, self._highest, depth, phi, *waves[1])
+        self._add_kink(kink, flash)
+        return flash, kink
 
-        def of_kink(u: Array) -> tuple[Array, Array]:
+    def _add_kink(self, kink: Kink, flash: Array) -> None:
+        """Add the harmonics beyond the tables to D, at the times when they are felt."""
+
+        def where_felt(u: Array) -> tuple[Array, Array]:
             felt = np.flatnonzero(kink.lasts_until(u) & self._layer.is_reached_by(u))
             return felt, kink.flash(u[felt], self._gradient)
 
         first = 0
         if self._early:
             first = len(self._early.nodes)
-            felt, values = of_kink(nodes_of(self._early.panels))
+            felt, values = where_felt(nodes_of(self._early.panels))
             flash[:, :first] += self._early.condensation[:, felt] @ values
-        felt, values = of_kink(self._nodes[first:])
+        felt, values = where_felt(self._nodes[first:])
         flash[:, first + felt] += values
-        return flash, kink
 
     def _weights(self, time: Array) -> Array:
         """Return the quadrature weights as (node, n), or as (node, 1) if all times are the same."""

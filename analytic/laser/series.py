@@ -83,13 +83,13 @@ class _Expansion:
         return at
 
     def _nodes(self, farthest: float, latest: float) -> tuple[Array, Array]:
-        """Return Gauss nodes in η, and weights that include the transform of the beam."""
+        """Return Gauss nodes in η, and weights that include the beam's transform."""
         root = np.sqrt(self.beta)
         widest = min(max(2, 0.76 * root), 12 / max(farthest, 1e-9))
         if 12.2 * root / widest > _MOST_PANELS:
             raise UnsolvedError(
-                f"the integrand of series oscillates too fast at {farthest:.3g} radii from the beam: "
-                "use the method kernel"
+                f"the integrand of series oscillates too fast at {farthest:.3g} radii from the "
+                "beam: use the method kernel"
             )
         edges = [0.0, min(widest, 1, (1 / self.beta + 4 * latest) ** -0.5)]
         while edges[-1] < 12.2 * root:

@@ -1,4 +1,4 @@
 """The paper's model of the pin: a thin plate, with the rod as a condition at the edge of a hole.
 
-Whatever takes s here is the response to loads that vary as exp(st). The steady state has s = 0.
+Every function of s here is the response to loads that vary as exp(st). The steady state has s = 0.
 """

@@ -1,4 +1,4 @@
-"""An arm of the rod, as the core sees it: it draws the heat Y·(temperature of its base) − g."""
+"""The arms of the rod. Each draws the heat Y·(temperature of its base) − g from the core."""
 
 from dataclasses import dataclass
 
@@ -19,12 +19,13 @@ class FinArm:
     arm: Arm
 
     def admittance_and_drive(self, s: Array) -> tuple[Array, Array]:
+        """Return Y (W/K) and g (W)."""
         per_degree, rest = self.profile(s, 0.0)
         conductance = self.pin.rod_conductivity * self.pin.section
         return -conductance * per_degree[1], conductance * rest[1]
 
     def profile(self, s: Array, x: Array | float) -> tuple[Array, Array]:
-        """Value and slope at x from the base: per degree of the base, and with the base at 0."""
+        """Return T and its slope at x from the base: per degree of the base, and with it at 0."""
         pin, side = self.pin, self.arm.side
         beta = 2 * side.film / (pin.rod_conductivity * pin.rod_radius)
         gamma_squared = beta + s / pin.rod_diffusivity
@@ -65,7 +66,7 @@ class LumpedArm:
 
 
 def arms_of(pin: Pin, *, lumped: bool) -> list[FinArm | LumpedArm]:
-    """The upper and the lower arm."""
+    """Return the models of the upper and the lower arm."""
     if lumped and not (isinstance(pin.upper_tip, FixedTemperature) and pin.lower_tip == INSULATED):
         raise NotApplicableError(
             "the lumped condition (21) needs a held upper_tip, { temperature = … }, and an "

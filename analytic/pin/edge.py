@@ -1,6 +1,6 @@
-"""The one form of all the paper's edge conditions: Λ·W·∂u/∂r = Y·u − g at r = R, for u = (T, T*).
+"""The paper's conditions at the edge of the hole, all in the form Λ·W·∂u/∂r = Y·u − g.
 
-Its rows are the two moments, over the thickness, of the core's heat balance (18).
+Here u = (T, T*). The rows are the two moments, over the thickness, of the core's heat balance (18).
 """
 
 import numpy as np
@@ -11,18 +11,18 @@ from problems.cases.pin import Pin
 
 
 def contact(pin: Pin) -> Array:
-    """The diagonal of Λ·W (W m/K)."""
+    """Return the diagonal of Λ·W (W m/K)."""
     area = 4 * np.pi * pin.rod_radius * pin.half_thickness
     return area * pin.plate_conductivity * np.array([1, 1 / 3])
 
 
 def core_capacity(pin: Pin) -> float:
-    """2C₀ (J/K): that of the part of the rod that lies within the plate."""
+    """Return 2C₀ (J/K), the heat capacity of the part of the rod that lies within the plate."""
     return 2 * pin.half_thickness * pin.section * pin.rod_heat_capacity
 
 
 def edge_condition(pin: Pin, s: Array, *, lumped: bool = False) -> tuple[Array, Array]:
-    """Y (W/K), of shape (2, 2, ...), and g (W), of shape (2, ...)."""
+    """Return Y (W/K), of shape (2, 2, ...), and g (W), of shape (2, ...)."""
     (y1, g1), (y2, g2) = (arm.admittance_and_drive(s) for arm in arms_of(pin, lumped=lumped))
     storing = core_capacity(pin) * s
     through_core = 2 * pin.rod_conductivity * pin.section / pin.half_thickness  # 2/R₀

@@ -25,7 +25,7 @@ def thin_plate(
     gradient: bool = False,
     tolerance: float = 1e-8,
 ) -> Values:
-    """T + (z/δ)T* in the plate and the core, and the mean of its section in an arm.
+    """Return T + (z/δ)T* in the plate and the core, and the section's mean in an arm.
 
     The error estimate is that of the arithmetic, not of the model. There are no terms to add, so
     an estimate above `tolerance`, relative to the temperatures, is refused.
@@ -46,13 +46,13 @@ def thin_plate(
 
 
 def heat_flows(pin: Pin, t: Array, *, lumped: bool = False) -> Array:
-    """The heat (W) from the core to the plate, the upper arm, the lower arm, and into its store."""
+    """Return the heat flows (W) from the core to the plate and each arm, and the rate it stores."""
     return in_time(partial(_flows, pin, lumped), t, ramp_time=pin.ramp_time)[0]
 
 
 @dataclass(frozen=True)
 class _Plate:
-    """The plate, joined to the rod."""
+    """The plate's modes, with the amplitudes that meet the edge condition."""
 
     modes: PlateModes
     amplitudes: Array
@@ -75,7 +75,7 @@ def _solve(pin: Pin, lumped: bool, s: Array) -> _Plate:
 
 
 def _field(pin: Pin, lumped: bool, s: Array, r: Array, z: Array) -> Array:
-    """The temperature, its slopes by r and by z, T and T*."""
+    """Return the temperature, its slopes by r and by z, T and T*."""
     if s.size and (s == s[:, :1]).all():
         s = s[:, :1]  # all at one time, so one solve serves every point
     plate = _solve(pin, lumped, s)

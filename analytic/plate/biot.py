@@ -22,8 +22,10 @@ from problems.errors import UnsolvedError, warn
 Profile = Callable[[Array, Array], Array]
 
 STAGE_TWO = "heat reaches the back face"
+# A value this near the edge of a band, or the back face, counts as on it.
 _ROUNDING = 1e-9
-_TRUSTED_BIOT = 0.5
+# Values of cooling × thickness: stage 2 is accurate up to the first, and overflows past the second.
+_TRUSTED_BIOT, _LARGEST_BIOT = 0.5, 100
 
 
 @dataclass(frozen=True)
@@ -37,15 +39,16 @@ class Piece:
 
 
 def biot(plate: Plate, z: Array, t: Array) -> Values:
+    """Return the temperature by Biot's scheme, and warn where the scheme is unreliable."""
     scaled = Scaled.of(plate)
     pieces = _pieces(plate)
     z, t = z / plate.thickness, t / scaled.time_unit
     # A time on an event belongs to the piece before it, and t = 0 to none.
-    owner = np.searchsorted([piece.start for piece in pieces], t) - 1
+    piece_of_point = np.searchsorted([piece.start for piece in pieces], t) - 1
 
     result = np.zeros((2, len(z)))
-    for index in np.unique(owner[owner >= 0]):
-        piece, now = pieces[index], owner == index
+    for index in np.unique(piece_of_point[piece_of_point >= 0]):
+        piece, now = pieces[index], piece_of_point == index
         if piece.profile is None:
             raise UnsolvedError(
                 f"Biot's scheme breaks down at t = {piece.start * scaled.time_unit:.6g} s: "
@@ -53,18 +56,20 @@ def biot(plate: Plate, z: Array, t: Array) -> Values:
             )
         with np.errstate(all="ignore"):  # an unstable stage 2 may overflow, and is then refused
             result[:, now] = piece.profile(z[now], t[now])
-    _warn_of_weaknesses(plate, {pieces[index].stage for index in np.unique(owner[owner >= 0])})
+    _warn_of_weaknesses(
+        plate, {pieces[index].stage for index in np.unique(piece_of_point[piece_of_point >= 0])}
+    )
     return in_kelvin(plate, *result)
 
 
 def event_times(plate: Plate) -> list[tuple[str, float]]:
-    """What happens in the scheme, and when (s)."""
+    """Return the events of the scheme, and when they happen (s)."""
     unit = Scaled.of(plate).time_unit
     return [(piece.event, piece.start * unit) for piece in _pieces(plate)[1:]]
 
 
 def stage_two_coefficients(biot: float, c: float, offset: float) -> tuple[float, ...]:
-    """B1…B5 of B3·φ' + (B1 − B5)·φ + B2 + B4 = 0, from their integrals.
+    """Return B1…B5 of B3·φ' + (B1 − B5)·φ + B2 + B4 = 0, from their integrals.
 
     The paper's closed forms of these cancel badly for a small αd.
     """
@@ -87,7 +92,10 @@ def _pieces(plate: Plate) -> list[Piece]:
 
 
 def _stage_one(scaled: Scaled) -> Iterator[Piece]:
-    """The heated depth f grows to 1. The last piece marks the start of stage 2, or a failure."""
+    """Yield the pieces in which the heated depth f grows to 1.
+
+    The last one marks the start of stage 2, or a failure.
+    """
     yield Piece(0.0, "heating starts", partial(_parabola, lambda t: np.sqrt(7 * t)), 1)
     depth = min(2 * scaled.ceilings[0], 1.0)
     time = depth**2 / 7
@@ -108,7 +116,7 @@ def _stage_one(scaled: Scaled) -> Iterator[Piece]:
 
 
 def _speed_of_depth(scaled: Scaled, band: int, f: Array) -> Array:
-    """(17)."""
+    """Return df/dt by (17), while the front face is in this band."""
     c, edges = scaled.c[band], scaled.floors[1 : band + 1]
     drops = -np.diff(scaled.c[: band + 1])
     a, b = drops @ edges, drops @ edges**2 / 2
@@ -117,6 +125,8 @@ def _speed_of_depth(scaled: Scaled, band: int, f: Array) -> Array:
 
 
 def _grow(speed: Callable[[Array], Array], time: float, depth: float, end: float) -> Any:
+    """Integrate the heated depth in time until it reaches `end`."""
+
     def arrived(_: float, f: Array) -> float:
         return f[0] - end
 
@@ -134,14 +144,15 @@ def _grow(speed: Callable[[Array], Array], time: float, depth: float, end: float
 
 
 def _parabola(depth_at: Callable[[Array], Array], z: Array, t: Array) -> Array:
+    """Return θ and its slope in stage 1: a parabola down to the heated depth, and 0 beyond."""
     f = depth_at(t).ravel()
     heated = np.maximum(f - z, 0)
     return np.array([heated**2 / (2 * f), -heated / f])
 
 
 def _stage_two(scaled: Scaled, time: float) -> Iterator[Piece]:
-    """The back face's θ, called φ, relaxes exponentially from one event to the next."""
-    if scaled.biot > 100:
+    """Yield the pieces in which the back face's θ, called φ, relaxes exponentially."""
+    if scaled.biot > _LARGEST_BIOT:
         yield Piece(time, "its profile overflows for so large a cooling × thickness", None, 2)
         return
     phi, back, event = 0.0, 0, STAGE_TWO
@@ -184,7 +195,7 @@ def _edge_ahead(scaled: Scaled, band: int, direction: float) -> float:
 
 @dataclass(frozen=True)
 class _Relaxation:
-    """φ' = speed·exp(−rate·(t − start)). The rate may be 0, or negative."""
+    """The solution of φ' = speed·exp(−rate·(t − start)). The rate may be 0, or negative."""
 
     start: float
     phi: float
@@ -194,23 +205,26 @@ class _Relaxation:
     def profile(self, biot: float, offset: float, z: Array, t: Array) -> Array:
         elapsed = t - self.start
         settled = 1 / self.rate if self.rate > 0 else np.inf
-        run = np.where(np.isinf(t), settled, elapsed * exprel(-self.rate * elapsed))
-        return stage_two_profile(biot, offset, self.phi + self.speed * run, z)
+        progress = np.where(np.isinf(t), settled, elapsed * exprel(-self.rate * elapsed))
+        return stage_two_profile(biot, offset, self.phi + self.speed * progress, z)
 
     def time_at(self, phi: float) -> float:
-        run = (phi - self.phi) / self.speed if self.speed and np.isfinite(phi) else np.nan
-        if not (run >= 0 and self.rate * run < 1):
+        """Return when φ reaches a value, or inf if it never does."""
+        progress = (phi - self.phi) / self.speed if self.speed and np.isfinite(phi) else np.nan
+        if not (progress >= 0 and self.rate * progress < 1):
             return np.inf
-        return self.start + (-np.log1p(-self.rate * run) / self.rate if self.rate else run)
+        return self.start + (
+            -np.log1p(-self.rate * progress) / self.rate if self.rate else progress
+        )
 
 
 def stage_two_profile(biot: float, offset: float, phi: Array | float, z: Array) -> Array:
-    """(23)."""
+    """Return θ and its slope by (23), given the back face's value φ."""
     return np.array([(1 - z) ** 2 / 2 - offset, z - 1]) + (phi + offset) * _shape(biot, z)
 
 
 def _shape(biot: float, z: Array) -> Array:
-    """∂θ/∂φ and its slope."""
+    """Return ∂θ/∂φ and its slope."""
     decay = np.exp(-biot * z)
     return np.exp(biot) * np.array([decay - biot * (1 - z) ** 2 / 2, biot * (1 - z - decay)])
 

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from analytic.batches import in_batches
+from analytic.plate.collocation import Scheme
 from analytic.plate.history import History, end_of_linear_phase, track
 from analytic.plate.limits import steady_profile
 from analytic.plate.linear_slab import in_first_band
-from analytic.plate.collocation import Scheme
 from analytic.plate.scaling import Scaled, in_kelvin
 from analytic.values import Values
 from problems.arrays import Array

@@ -11,6 +11,7 @@ from analytic.plate.moving_bands import Stack, Step, take_step
 from analytic.plate.scaling import Scaled
 from problems.arrays import Array
 from problems.errors import UnsolvedError
+from problems.progress import report_progress
 
 # A step may pass an event by this much in θ. It is also the width of a new band.
 _NEAR = 1e-9
@@ -93,6 +94,7 @@ def track(scaled: Scaled, scheme: Scheme, start: float, end: float) -> History:
 
         history.steps.append(step)
         time += length
+        report_progress(min(int(100 * time / end), 100), 100)
         stack = replace(stack, edges=step.edges[-1], theta=step.theta[-1])
         speeds = scheme.rates[-1] @ (step.edges[1:] - step.edges[0]) / length
         reached = (distances < _REACHED) & np.isfinite(waits) | (distances < -_NEAR)

@@ -1,4 +1,4 @@
-"""Five cases in which the plate has an exact solution. Each names what it assumes."""
+"""Five limiting cases in which the plate has an exact solution."""
 
 import numpy as np
 from scipy import special
@@ -13,13 +13,13 @@ from problems.errors import NotApplicableError
 
 
 def linear_slab(plate: Plate, z: Array, t: Array, *, gradient: bool = False) -> Values:
-    """Limit 1: exact until a face leaves the first band."""
+    """Return the linear slab's temperature, which is exact until a face leaves the first band."""
     scaled = Scaled.of(plate)
     return in_kelvin(plate, *in_first_band(scaled, z / plate.thickness, t / scaled.time_unit))
 
 
 def half_space(plate: Plate, z: Array, t: Array, *, gradient: bool = False) -> Values:
-    """Limit 2: the first band only, and before the back face is felt."""
+    """Return the temperature in the first band, before any heat reaches the back face."""
     depth = 2 * np.sqrt(t / Scaled.of(plate).time_unit)
     u = z / plate.thickness / depth
     ierfc = np.exp(-(u**2)) / np.sqrt(np.pi) - u * special.erfc(u)
@@ -27,15 +27,16 @@ def half_space(plate: Plate, z: Array, t: Array, *, gradient: bool = False) -> V
 
 
 def steady_state(plate: Plate, z: Array, t: Array, *, gradient: bool = False) -> Values:
-    """Limit 3."""
+    """Return the steady temperature."""
     plate.require_steady_state()
     return in_kelvin(plate, *steady_profile(Scaled.of(plate), z / plate.thickness))
 
 
 def steady_profile(scaled: Scaled, z: Array) -> Array:
-    """Where λ falls there can be several steady states: heating reaches the lowest.
+    """Return the steady θ, its slope and an error of 0.
 
-    Where it rises, the cooling may jump past the heating, which holds the back face on that edge.
+    Where λ falls there can be several steady states, and heating reaches the lowest. Where it
+    rises, the cooling may jump past the heating, which holds the back face on that threshold.
     """
     balanced = 1 / scaled.biot - scaled.offsets
     band = np.argmax(balanced <= scaled.ceilings)
@@ -44,7 +45,7 @@ def steady_profile(scaled: Scaled, z: Array) -> Array:
 
 
 def constant_diffusivity(plate: Plate, z: Array, t: Array, *, gradient: bool = False) -> Values:
-    """Limit 4: C/λ is the same in every band, so only the back face's condition ever changes."""
+    """Return the temperature if C/λ is the same in every band, so that only the cooling steps."""
     scaled = Scaled.of(plate)
     if not np.allclose(scaled.c, 1, rtol=1e-12) or (np.diff(scaled.offsets) > 0).any():
         raise NotApplicableError(
@@ -72,7 +73,7 @@ def constant_diffusivity(plate: Plate, z: Array, t: Array, *, gradient: bool = F
 def similarity(
     plate: Plate, z: Array, t: Array, *, surface_temperature: float, gradient: bool = False
 ) -> Values:
-    """Limit 5: a half-space whose face is held, in place of the flux. The bands may all differ."""
+    """Return the temperature of a half-space with any bands, whose face is held and not heated."""
     scaled = Scaled.of(plate)
     edges, level, amplitude = similarity_profile(plate, surface_temperature)
     depth = 2 * np.sqrt(t / scaled.time_unit)
@@ -85,7 +86,7 @@ def similarity(
 
 
 def similarity_profile(plate: Plate, surface_temperature: float) -> tuple[Array, Array, Array]:
-    """Each edge's η = z/(2√t), and each band's P and Q in θ = P + Q·erfc(η√c); all scaled."""
+    """Return each edge's scaled η = z/(2√t), and each band's P and Q in θ = P + Q·erfc(η√c)."""
     scaled = Scaled.of(plate)
     c = scaled.c
     surface = float(plate.kirchhoff.integral(surface_temperature)) / (plate.flux * plate.thickness)

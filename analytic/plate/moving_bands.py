@@ -116,7 +116,9 @@ class _Bands:
         conducted = theta @ scheme.stiffness / self._width
         residual = conducted - self._mass * self._motion * (theta @ scheme.derivative.T)
         residual[0, :, 0] -= 1  # the flux into the front face
-        residual[-1, :, -1] += self._scaled.outflow(self._stack.bands[-1], self._stack.theta[-1, -1])
+        residual[-1, :, -1] += self._scaled.outflow(
+            self._stack.bands[-1], self._stack.theta[-1, -1]
+        )
         return residual
 
     def _slopes_by_theta(self) -> Array:

@@ -11,7 +11,10 @@ from problems.cases.plate import Plate
 
 @dataclass(frozen=True)
 class Scaled:
-    """c ∂θ/∂t = θ_zz, with θ_z = −1 at z = 0 and θ_z + biot·(θ + A) = 0 at z = 1."""
+    """The data of the scaled problem.
+
+    It is c ∂θ/∂t = θ_zz, with θ_z = −1 at z = 0 and θ_z + biot·(θ + A) = 0 at z = 1.
+    """
 
     biot: float  # the paper's αd
     c: Array  # C/λ of each band, over that of the first
@@ -34,15 +37,16 @@ class Scaled:
 
     @property
     def ceilings(self) -> Array:
+        """θ at which each band ends."""
         return np.append(self.floors[1:], np.inf)
 
     def outflow(self, band: int, theta: Array) -> Array:
-        """The flux that leaves the back face while that is in this band."""
+        """Return the flux that leaves the back face while the face is in this band."""
         return self.biot * (theta + self.offsets[band])
 
 
 def in_kelvin(plate: Plate, theta: Array, slope: Array, error: Array | None = None) -> Values:
-    """The temperature and heat flux of a scaled θ and its slope."""
+    """Return the temperature and heat flux of a scaled θ and its slope."""
     unit = plate.flux * plate.thickness
     temperature = plate.kirchhoff.temperature(unit * theta)
     conductivity = plate.kirchhoff.at(temperature)

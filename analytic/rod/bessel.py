@@ -105,8 +105,8 @@ def _sum_of_modes(
 
         rates = rod.diffusivity * (modes.mu / rod.radius) ** 2
         if transient.any() and (alive := np.count_nonzero(rates.real * t.min() < _FADED)):
-            radial = np.broadcast_arrays(*(part[:alive] for part in radial))
-            shapes = np.array(radial)[..., transient][_RADIAL]
+            shapes = np.array(np.broadcast_arrays(*(part[:alive] for part in radial)))
+            shapes = shapes[..., transient][_RADIAL]
             steady = axial[:, :alive, transient][_AXIAL]
             fading, errors = _fading_part(
                 rod, rates[:alive], shapes, steady, x[transient], t[transient]

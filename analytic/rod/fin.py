@@ -8,19 +8,19 @@ from problems.cases.rod import Rod, as_film
 
 
 def fin(rod: Rod, r: Array, z: Array, t: Array, *, refined: bool = False) -> Values:
-    """T″ − β(T − θ) = Ṫ/a. The whole section has the one temperature (13), whatever r is."""
+    """Solve T″ − β(T − θ) = Ṫ/a, and give the whole section that temperature (13)."""
     (mean, _), _ = mean_and_slope(rod, z, t, refined=refined)
     return Values(mean, extras={"mean_temperature": mean})
 
 
 def heat_flow(rod: Rod, z: Array, t: Array, *, refined: bool = False) -> Array:
-    """The heat (W) that crosses each section along z."""
+    """Return the heat (W) that crosses each section along z."""
     (_, slope), _ = mean_and_slope(rod, z, t, refined=refined)
     return -rod.conductivity * rod.section * slope
 
 
 def mean_and_slope(rod: Rod, z: Array, t: Array, *, refined: bool = False) -> tuple[Array, Array]:
-    """T and ∂T/∂z, and the numerical error of each."""
+    """Return T and ∂T/∂z, and the numerical error of each."""
     beta = rod.biot / rod.radius**2 / (1 + rod.biot / 8 if refined else 1)
     start = rod.initial_temperature
     ambient, span = as_film(rod.side).ambient, span_of(rod)
@@ -38,6 +38,6 @@ def mean_and_slope(rod: Rod, z: Array, t: Array, *, refined: bool = False) -> tu
 
 
 def span_of(rod: Rod) -> Span:
-    """The rod from its bottom to its top."""
+    """Return the rod's length and end conditions, from its bottom to its top."""
     bottom, top = (End.of(end, rod.conductivity) for end in (rod.bottom, rod.top))
     return Span(2 * rod.half_length, bottom, top)

@@ -5,12 +5,12 @@ from scipy import special
 
 from problems.arrays import Array
 
-# SciPy's complex routines give up near 1e9. From here on, three asymptotic terms are exact.
+# SciPy's complex routines fail near 1e9. From here on, three asymptotic terms are exact.
 _LARGE = 1e6
 
 
 def scaled_i(order: int, x: Array) -> Array:
-    """I(x)·exp(−x). A large x must keep off the imaginary axis."""
+    """Return I(x)·exp(−x). A large x must not be near the imaginary axis."""
     large = np.abs(x) > _LARGE
     near, far = np.where(large, 1, x), np.where(large, x, 1)
     value = special.ive(order, near)
@@ -20,7 +20,7 @@ def scaled_i(order: int, x: Array) -> Array:
 
 
 def scaled_k(order: int, x: Array) -> Array:
-    """K(x)·exp(x)."""
+    """Return K(x)·exp(x)."""
     large = np.abs(x) > _LARGE
     near, far = np.where(large, 1, x), np.where(large, x, 1)
     limit = _asymptotic(order, far) * np.sqrt(np.pi / (2 * far))

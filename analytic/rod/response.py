@@ -1,4 +1,4 @@
-"""From a body's response to loads exp(st) to its state at any time, from 0 to inf."""
+"""A body's state at any time from 0 to inf, found from its response to loads exp(st)."""
 
 from collections.abc import Callable
 
@@ -17,23 +17,25 @@ _ROUND_OFF = 64 * np.finfo(float).eps
 def in_time(
     response: Response, t: Array, *coordinates: Array, ramp_time: float = 0.0
 ) -> tuple[Array, Array]:
-    """The quantities, and their errors, under loads that rise as 1 − exp(−t/ramp_time).
+    """Return the quantities, and their errors, under loads that rise as 1 − exp(−t/ramp_time).
 
     Both have the shape (quantities, n), and are 0 at t = 0.
     """
 
     def batch(t: Array, *coordinates: Array) -> Array:
-        steady, moving = np.isinf(t), np.isfinite(t) & (t > 0)
+        is_steady, is_transient = np.isinf(t), np.isfinite(t) & (t > 0)
 
         def at(s: Array, chosen: Array) -> Array:
             return response(s, *(values[chosen] for values in coordinates))
 
-        transient = invert(lambda s: at(s, moving) / (s * (1 + ramp_time * s)), t[moving])
+        transient = invert(
+            lambda s: at(s, is_transient) / (s * (1 + ramp_time * s)), t[is_transient]
+        )
         found = np.zeros((2, len(transient[0]), len(t)))
-        found[..., moving] = transient
-        if steady.any():
-            final = at(np.zeros((1, steady.sum())), steady)[:, 0].real
-            found[..., steady] = final, _ROUND_OFF * np.abs(final)
+        found[..., is_transient] = transient
+        if is_steady.any():
+            final = at(np.zeros((1, is_steady.sum())), is_steady)[:, 0].real
+            found[..., is_steady] = final, _ROUND_OFF * np.abs(final)
         return found
 
     values, errors = in_batches(batch, t, *coordinates)

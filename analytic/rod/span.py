@@ -1,4 +1,4 @@
-"""T″ = γ²T between two ends: the problem along the axis that every rod model comes down to."""
+"""The equation T″ = γ²T between two ends, to which every rod model reduces."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,7 +8,7 @@ import numpy as np
 from problems.arrays import Array
 from problems.surfaces import FixedTemperature, Flux, Surface
 
-# Added to γ, it gives the limit γ → 0 without a case of its own, and changes no other result.
+# Added to γ, it gives the limit γ → 0 without a special case, and changes no other result.
 _NEARLY_ZERO = 1e-100
 
 
@@ -30,20 +30,20 @@ class End:
         return cls(h, 1.0, h * surface.ambient)
 
     def load(self, level: Array | float) -> Array | float:
-        """The c that is left for T − level."""
+        """Return the c of the same condition written for T − level."""
         return self.c - self.a * level
 
 
 @dataclass(frozen=True)
 class Span:
-    """The stretch 0 ≤ x ≤ length."""
+    """The interval 0 ≤ x ≤ length, with a condition at each end."""
 
     length: float
     start: End
     stop: End
 
     def responses(self, gamma_squared: Array, x: Array | float) -> tuple[Array, Array]:
-        """The solutions for c = 1 at the start alone, and at the stop alone.
+        """Return the solutions for c = 1 at the start alone, and at the stop alone.
 
         Each holds the value and the slope along its first axis. Only decaying exponentials appear,
         so no length overflows.
@@ -55,7 +55,7 @@ class Span:
         determinant = determinant + (start.a * stop.b + start.b * stop.a) * cosh
 
         def meeting(end: End, sinh: Array, cosh: Array) -> Array:
-            """The solution that meets this end's condition with c = 0, and its slope from there."""
+            """Return the solution that meets this end's condition with c = 0, and its slope."""
             return np.array([end.a * sinh + end.b * cosh, end.a * cosh + end.b * gamma**2 * sinh])
 
         fade_from_start, *at_x = _hyperbolic(gamma, x)
@@ -65,13 +65,13 @@ class Span:
         return from_start, meeting(start, *at_x) * (fade_from_stop / determinant)
 
     def excess(self, gamma_squared: Array, x: Array | float, level: Array | float) -> Array:
-        """T − level and its slope, where T″ = γ²(T − level) and T meets both end conditions."""
+        """Return T − level and its slope, where T″ = γ²(T − level) and T meets both conditions."""
         from_start, from_stop = self.responses(gamma_squared, x)
         return self.start.load(level) * from_start + self.stop.load(level) * from_stop
 
 
 def _hyperbolic(gamma: Array, x: Array | float) -> tuple[Array, Array, Array]:
-    """exp(−γx), and that times sinh(γx)/γ and times cosh(γx)."""
+    """Return exp(−γx), and that times sinh(γx)/γ and times cosh(γx)."""
     fade = np.exp(-gamma * x)
     fall = np.expm1(-2 * gamma * x)
     return fade, -fall / (2 * gamma), 1 + fall / 2

@@ -9,7 +9,7 @@ from problems.cases.shell import Shell
 
 
 def bessel(shell: Shell, r: Array, *, gradient: bool = False) -> Values:
-    """T'' + T'/r + pT + q = 0 between two held walls, to round-off."""
+    """Solve T'' + T'/r + pT + q = 0 between two held walls, to round-off."""
     walls = np.array([shell.inner_radius, shell.outer_radius])
     at_walls = _homogeneous(shell, walls)[0].T
     constants = bessel_constants(shell)
@@ -32,14 +32,14 @@ def bessel(shell: Shell, r: Array, *, gradient: bool = False) -> Values:
 
 
 def bessel_constants(shell: Shell) -> Array:
-    """The weights of the two homogeneous solutions: c₁ and c₂ of (14) if p r₂² > 1."""
+    """Return the weights of the two homogeneous solutions: c₁ and c₂ of (14) if p r₂² > 1."""
     walls = np.array([shell.inner_radius, shell.outer_radius])
     held = np.array([shell.inner_temperature, shell.outer_temperature])
     return np.linalg.solve(_homogeneous(shell, walls)[0].T, held - _particular(shell, walls)[0])
 
 
 def _homogeneous(shell: Shell, r: Array) -> tuple[Array, Array]:
-    """Two solutions of the equation without q, and their slopes; each of shape (2, n)."""
+    """Return two solutions of the equation without q, and their slopes; each of shape (2, n)."""
     k = np.sqrt(abs(shell.p))
     x = k * r
     if shell.p > 0:
@@ -56,7 +56,7 @@ def _homogeneous(shell: Shell, r: Array) -> tuple[Array, Array]:
 
 
 def _particular(shell: Shell, r: Array) -> tuple[Array, Array]:
-    """One solution of the whole equation, and its slope."""
+    """Return one solution of the whole equation, and its slope."""
     if abs(shell.p) * shell.outer_radius**2 > 1:
         return np.full_like(r, -1 / shell.source_slope), np.zeros_like(r)
 
@@ -67,8 +67,8 @@ def _particular(shell: Shell, r: Array) -> tuple[Array, Array]:
 
 
 def _magnitude(shell: Shell, constants: Array, r: Array) -> Array:
-    """The size of the terms that add up to T. J₀ and Y₀ err by their envelope, even at a zero."""
+    """Return the size of the terms that add up to T, which sets its round-off."""
     functions = np.abs(_homogeneous(shell, r)[0])
-    if shell.p > 0:
+    if shell.p > 0:  # the error of J₀ and Y₀ follows their envelope, even at a zero
         functions = np.maximum(functions, np.minimum(np.hypot(*functions), 1.0))
     return np.abs(_particular(shell, r)[0]) + np.abs(constants) @ functions

@@ -12,7 +12,7 @@ from problems.cases.shell import Shell
 
 @dataclass(frozen=True)
 class LogPolynomial:
-    """Σ c·rᵃ·lnᵇr, with the coefficients c in extended precision, keyed by (a, b)."""
+    """A sum Σ c·rᵃ·lnᵇr, with the coefficients c in extended precision, keyed by (a, b)."""
 
     coefficients: dict[tuple[int, int], Any]
 
@@ -31,7 +31,7 @@ class LogPolynomial:
         return self.collect(self.terms + other.terms)
 
     def __call__(self, r: Any) -> Any:
-        """The value at one radius, in the precision of the coefficients."""
+        """Return the value at one radius, in the precision of the coefficients."""
         total = 0
         for a, b, coefficient in self.terms:
             radius = coefficient.context.mpf(r)
@@ -39,7 +39,7 @@ class LogPolynomial:
         return total
 
     def times(self, factor: Any = 1, power: int = 0) -> "LogPolynomial":
-        """The product with factor·r^power."""
+        """Return the product with factor·r^power."""
         return self.collect([(a + power, b, factor * c) for a, b, c in self.terms])
 
     def derivative(self) -> "LogPolynomial":
@@ -60,7 +60,7 @@ class LogPolynomial:
 
 
 def closed_form(shell: Shell, algorithm: Algorithm, order: int) -> LogPolynomial:
-    """The sum of terms 0…order."""
+    """Return the sum of the terms 0…order of a series."""
     context = mpmath.mp.clone()
     # The coefficients outgrow the value by a few digits a term, and faster in a thin wall.
     thinness = float(context.log10(shell.outer_radius / shell.size))

@@ -15,17 +15,17 @@ from problems.cases.shell import Shell, first_eigenvalue
 
 
 def phi(p: float, r1: float, r2: float) -> float:
-    """(22): algorithm II converges if this is below 1."""
+    """Return φ of (22). Algorithm II converges if it is below 1."""
     return abs(p) * ((r2**2 - r1**2) / 2 - r1**2 * np.log(r2 / r1))
 
 
 def psi(p: float, r1: float, r2: float) -> float:
-    """(26): algorithm I converges if this is below 1."""
+    """Return ψ of (26). Algorithm I converges if it is below 1."""
     return (r2 - r1) / 2 * (abs(p) * (r2 - r1) / 4 + 1 / r1)
 
 
 def solution_bounds(shell: Shell) -> tuple[float, float]:
-    """Bounds on the largest |T| (25) and the largest |T'|; infinite unless φ < 1."""
+    """Return bounds on the largest |T| (25) and the largest |T'|; infinite unless φ < 1."""
     r1, r2 = shell.inner_radius, shell.outer_radius
     contraction = phi(shell.p, r1, r2)
     if contraction >= 1:
@@ -40,7 +40,7 @@ def solution_bounds(shell: Shell) -> tuple[float, float]:
 
 
 def error_bounds(shell: Shell, order: int) -> tuple[float, float]:
-    """Bounds on the errors of T and T' in algorithm I; infinite unless ρ < 1.
+    """Return bounds on the errors of T and T' in algorithm I; infinite unless ρ < 1.
 
     The paper quotes these from a preprint. This form is a reconstruction.
     """
@@ -56,7 +56,7 @@ def error_bounds(shell: Shell, order: int) -> tuple[float, float]:
 
 
 def criterion_radii(p: float, r1: float) -> dict[str, float]:
-    """The outer radii at which φ = ψ, φ = 1 and ψ = 1; infinite where there is none."""
+    """Return the outer radii at which φ = ψ, φ = 1 and ψ = 1; infinite where there is none."""
     radii = r1 * (1 + np.geomspace(1e-6, 1e6, 241))
     return {
         "phi = psi": _first_root(lambda r2: phi(p, r1, r2) - psi(p, r1, r2), radii),
@@ -66,7 +66,7 @@ def criterion_radii(p: float, r1: float) -> dict[str, float]:
 
 
 def runaway_radius(shell: Shell) -> float:
-    """The outer radius at which the steady state is lost; infinite unless p > 0."""
+    """Return the outer radius at which the steady state is lost; infinite unless p > 0."""
     if shell.p <= 0:
         return np.inf
     r1 = shell.inner_radius
@@ -75,7 +75,7 @@ def runaway_radius(shell: Shell) -> float:
 
 
 def cooling_radius(shell: Shell) -> float:
-    """The paper's r̃₀: the outer radius at which no heat crosses the inner wall."""
+    """Return the paper's r̃₀: the outer radius at which no heat crosses the inner wall."""
     r1 = shell.inner_radius
     widest = min(runaway_radius(shell) - r1, 1e3 * shell.outer_radius)
 
@@ -86,6 +86,7 @@ def cooling_radius(shell: Shell) -> float:
 
 
 def _first_root(function: Callable[[float], float], samples: np.ndarray) -> float:
+    """Return the root at the first change of sign among the samples, or inf if there is none."""
     signs = np.sign([function(sample) for sample in samples])
     crossings = np.flatnonzero(signs[:-1] * signs[1:] < 0)
     if len(crossings) == 0:

@@ -22,7 +22,7 @@ MOST_TERMS = 10_000
 
 
 def series(shell: Shell, r: Array, *, algorithm: Algorithm, terms: int = 4) -> Values:
-    """The sum of terms 0…`terms`, which the paper calls the approximation of that order."""
+    """Return the sum of terms 0…`terms`, which the paper calls the approximation of that order."""
     if not 0 <= terms <= MOST_TERMS:
         raise InputError(f"terms must be from 0 to {MOST_TERMS}, not {terms}")
     ratio = term_ratio(shell, algorithm)
@@ -47,14 +47,17 @@ def series(shell: Shell, r: Array, *, algorithm: Algorithm, terms: int = 4) -> V
 
 @lru_cache(maxsize=64)
 def term_ratio(shell: Shell, algorithm: Algorithm) -> float:
-    """The long-run ratio of successive terms. The series converges exactly if it is below 1."""
+    """Return the limiting ratio of successive terms. The series converges only if it is below 1."""
     recursion = _recursion(shell, algorithm)
     return float(np.abs(np.linalg.eigvals(recursion.forcing @ recursion.response)).max())
 
 
 @dataclass(frozen=True)
 class _Recursion:
-    """A term is its values followed by its slopes, at the Chebyshev points."""
+    """The matrices that turn one term into the next.
+
+    A term is stored as its values at the Chebyshev points, followed by its slopes.
+    """
 
     first_term: Array
     forcing: Array  # a term → the right-hand side of the next

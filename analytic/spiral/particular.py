@@ -1,4 +1,4 @@
-"""One solution of the equation with its source, whatever it does on the boundary."""
+"""A particular solution: it has the right source, and need not meet the boundary conditions."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -16,7 +16,7 @@ _MOST_CANCELLATION = 400
 
 @dataclass(frozen=True)
 class Paraboloid:
-    """−P r²/(4λ), for a uniform source."""
+    """The particular solution −P r²/(4λ) of a uniform source."""
 
     description: ClassVar[str] = "the particular solution −Pr²/(4λ)"
     spiral: Spiral
@@ -24,7 +24,7 @@ class Paraboloid:
     error: float = 0.0
 
     def __call__(self, u: Array, v: Array) -> tuple[Array, Array]:
-        """The value, and the slope ∂/∂(ln r) − i ∂/∂φ."""
+        """Return the value, and the slope ∂/∂(ln r) − i ∂/∂φ."""
         spiral, (across, along) = self.spiral, self.spiral.edges
         r = spiral.inner_radius * np.exp(across.real * u + along.real * v)
         value = -self.source / (4 * spiral.conductivity) * r**2
@@ -32,7 +32,7 @@ class Paraboloid:
 
 
 class WaveResponse:
-    """Each wave of the source, over the square of its wavenumber in the plane of ln r and φ."""
+    """The particular solution of any source: each wave over its squared wavenumber in ln r, φ."""
 
     description = "a particular solution for the source fitted with waves"
 
@@ -44,7 +44,7 @@ class WaveResponse:
         self._gradients = -1j * along / area, 1j * across / area  # of u and of v, in w
         wave_vectors = np.add.outer(*(self._wavenumbers * slope for slope in self._gradients))
         self._amplitudes = source.amplitudes / np.abs(wave_vectors) ** 2
-        # What the source's misfit can do to the temperature: no more than in an endless strip.
+        # The source's misfit changes the temperature by no more than it would in an infinite strip.
         self.error = source.error * spiral.width**2 / 8
 
     def __call__(self, u: Array, v: Array) -> tuple[Array, Array]:
@@ -58,6 +58,7 @@ class WaveResponse:
 
 
 def particular_solution(spiral: Spiral) -> Paraboloid | WaveResponse:
+    """Return the paraboloid where it applies and is accurate, and else the response to waves."""
     if isinstance(spiral.source, float):
         is_thin = 1 / spiral.width**2 > _MOST_CANCELLATION
         if spiral.source == 0 or not is_thin:

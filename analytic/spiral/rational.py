@@ -148,7 +148,9 @@ class Fit:
         powers = [family.values(zeta) for family in self._powers]
         by_parity = _SUM_AND_DIFFERENCE @ np.concatenate(powers)
         # Re(c·f) = Re c · Re f − Im c · Im f.
-        columns = np.concatenate([rationals.real, -rationals.imag, by_parity.swapaxes(0, 1)], axis=1)
+        columns = np.concatenate(
+            [rationals.real, -rationals.imag, by_parity.swapaxes(0, 1)], axis=1
+        )
 
         rows = slice(0, target.shape[1], 2)
         parts = _SUM_AND_DIFFERENCE @ target[:, ::2] / 2

@@ -2,7 +2,7 @@
 
 A function on 0…1 is fitted with waves that repeat only on a longer interval (a Fourier extension).
 That converges geometrically for smooth data, where an ordinary Fourier series would not. The
-wavenumbers are odd multiples of π/2: none is 0, and none meets one of the paper's.
+wavenumbers are odd multiples of π/2: none is 0, and none equals one of the paper's.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from problems.arrays import Array
 from problems.cases.spiral import SIDES, Spiral
 
 # The number of waves, and the singular value below which a combination of them is left out. The
-# last fit is for rough data, whose amplitudes would otherwise grow until round-off ruled.
+# last fit is for rough data, whose amplitudes would otherwise grow until round-off dominated.
 _FITS = (*((count, 1e-15) for count in (40, 64, 104, 168, 272)), (272, 1e-5))
 _RESOLVED = 2e-13
 _SMOOTH = 1e-9
@@ -24,7 +24,7 @@ _SMOOTH = 1e-9
 
 @dataclass(frozen=True)
 class Waves:
-    """Σ amplitudes·exp(i·wavenumbers·t) for t from 0 to 1, with an axis for each variable."""
+    """The sum Σ amplitudes·exp(i·wavenumbers·t) for t from 0 to 1, with an axis per variable."""
 
     amplitudes: Array
     error: float  # the largest difference from the data
@@ -36,7 +36,7 @@ class Waves:
 
 @lru_cache(maxsize=16)
 def source_waves(spiral: Spiral) -> Waves:
-    """Q = r²P/λ, the source as it acts in the plane of ln r and φ, as a function of u and v."""
+    """Fit Q = r²P/λ, the source in the plane of ln r and φ, as a function of u and v."""
 
     def source(u: Array, v: Array) -> Array:
         points = spiral.place(u[:, None], v)
@@ -47,7 +47,7 @@ def source_waves(spiral: Spiral) -> Waves:
 
 @lru_cache(maxsize=16)
 def side_waves(spiral: Spiral) -> dict[str, Waves]:
-    """The temperature of each side, less `base_temperature`."""
+    """Fit the temperature of each side, less `base_temperature`."""
     base = base_temperature(spiral)
     scale = max(np.abs(spiral.side_temperature(side, _lobatto(65))).max() for side in SIDES)
 
@@ -62,12 +62,12 @@ def has_smooth_data(spiral: Spiral) -> bool:
 
 
 def base_temperature(spiral: Spiral) -> float:
-    """That of the first corner. Counting from it keeps a large constant out of the round-off."""
+    """Return the first corner's temperature. Counting from it reduces round-off."""
     return float(spiral.side_temperature("inner", np.zeros(1))[0])
 
 
 def fit_waves(function: Callable[..., Array], variables: int = 1, scale: float = 0.0) -> Waves:
-    """The first fit that is good to round-off, relative to the data or `scale`, or else the best.
+    """Return the first fit that reaches round-off, relative to the data or `scale`, or the best.
 
     `function` takes an array for each variable, and returns its values on their grid.
     """
@@ -90,7 +90,7 @@ def fit_waves(function: Callable[..., Array], variables: int = 1, scale: float =
 
 
 def waves_at(t: Array, count: int) -> Array:
-    """Every wave at every t, of shape (n, count)."""
+    """Return every wave at every t, of shape (n, count)."""
     rising = np.exp(1j * np.outer(t, _wavenumbers(count)[count // 2 :]))
     return np.hstack([rising[:, ::-1].conj(), rising])
 
@@ -118,7 +118,7 @@ def _least_squares(
 
 @cache
 def _decomposition(count: int) -> tuple[Array, Array, Array, Array]:
-    """The nodes of a fit, and the singular value decomposition of the waves there."""
+    """Return the nodes of a fit, and the singular value decomposition of the waves there."""
     nodes = _lobatto(2 * count)
     waves = waves_at(nodes, count)
     left, sizes, right = linalg.svd(waves, full_matrices=False, lapack_driver="gesvd")

@@ -11,7 +11,7 @@ from problems.cases.spiral import SIDES, Spiral
 
 @dataclass(frozen=True)
 class Rectangle:
-    """0 ≤ ξ ≤ c, 0 ≤ η ≤ d, with the skew α and ν = √(1 − α²)."""
+    """The rectangle 0 ≤ ξ ≤ c, 0 ≤ η ≤ d, with the skew α and ν = √(1 − α²)."""
 
     c: float
     d: float
@@ -31,25 +31,27 @@ class Rectangle:
         )
 
     def gamma(self, k: Array) -> Array:
+        """Return the wavenumbers γ_k along η."""
         return 2 * np.pi * k / self.d
 
     def delta(self, j: Array) -> Array:
+        """Return the wavenumbers δ_j along ξ."""
         return np.pi * j / self.c
 
     def kernel(self, j: Array, k: Array) -> Array:
-        """1/Δ_jk, with a row for each j. The paper's form of Δ would cancel as |α| → 1."""
+        """Return 1/Δ_jk, with a row for each j. The paper's form of Δ would cancel as |α| → 1."""
         delta, gamma = self.delta(j)[:, None], self.gamma(k)
         return 1 / ((gamma**2 - delta**2) ** 2 + (2 * self.nu * gamma * delta) ** 2)
 
     def exponents(self, wavenumber: Array) -> tuple[Array, Array]:
-        """The two λ for which exp(iωξ + λη), or exp(iωη + λξ), needs no source: falling, rising."""
+        """Return the falling and the rising λ for which exp(iωξ + λη) needs no source."""
         turning, growth = 1j * self.alpha * wavenumber, self.nu * np.abs(wavenumber)
         return turning - growth, turning + growth
 
 
 @dataclass(frozen=True)
 class Profile:
-    """Σ amplitudes·exp(i·wavenumbers·x), for x from 0 to `length`."""
+    """The function Σ amplitudes·exp(i·wavenumbers·x), for x from 0 to `length`."""
 
     amplitudes: Array
     wavenumbers: Array
@@ -70,7 +72,7 @@ class Profile:
 
 
 def wave_moments(exponents: Array, wavenumbers: Array, length: float) -> Array:
-    """∫ exp(λx)·exp(iωx) dx, with a row for each λ. A rising exp(λx) is scaled to end at 1."""
+    """Return ∫ exp(λx)·exp(iωx) dx, a row for each λ. A rising exp(λx) is scaled to end at 1."""
     rising = exponents.real > 0
     at_start = np.exp(-np.where(rising, exponents, 0) * length)
     at_end = np.exp(np.where(rising, 0, exponents) * length)
@@ -105,19 +107,19 @@ class Data:
         )
 
     def transposed(self) -> "Data":
-        """With ξ and η exchanged, which leaves the equation as it is."""
+        """Return the data with ξ and η exchanged, which leaves the equation as it is."""
         old = self.rectangle
         rectangle = Rectangle(old.d, old.c, old.alpha, old.nu)
         wavenumbers = self.source_wavenumbers[::-1]
         return Data(rectangle, self.source.T, wavenumbers, self.ends, self.sides, self.error)
 
     def corner_flux_jumps(self) -> tuple[float, float]:
-        """W = U_η(ξ, 0) − U_η(ξ, d) at ξ = 0 and c, where the data give it."""
+        """Return W = U_η(ξ, 0) − U_η(ξ, d) at ξ = 0 and c, where the data give it."""
         at_corners = np.array([0, self.rectangle.d])
         first, second = (-np.diff(side.derivative()(at_corners))[0] for side in self.sides)
         return first, second
 
 
 def decayed(z: Array) -> Array:
-    """1 − exp(−z). Written with it, no ratio of sinh and cosh overflows."""
+    """Return 1 − exp(−z). Ratios of sinh and cosh that are written with it cannot overflow."""
     return -np.expm1(-z)

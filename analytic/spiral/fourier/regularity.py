@@ -12,23 +12,23 @@ from problems.arrays import Array
 PRINTED_THRESHOLD = 2 / np.sqrt(5)
 
 
-def ratio(parity: int, x: Array, alpha: float, nu: float) -> Array:
-    """Z = (cosh νx − parity·cos αx)/sinh νx."""
+def hyperbolic_ratio(parity: int, x: Array, alpha: float, nu: float) -> Array:
+    """Return Z = (cosh νx − parity·cos αx)/sinh νx."""
     half = np.sin(alpha * x / 2) if parity == 1 else np.cos(alpha * x / 2)
     return (decayed(nu * x) ** 2 + 4 * np.exp(-nu * x) * half**2) / decayed(2 * nu * x)
 
 
 def row_sum(parity: int, x: Array, alpha: float, nu: float) -> Array:
-    """σ: a row of (14) at x = δd with parity +1, or of (16) at x = γc with its set's parity."""
+    """Return the row sum σ of (14), at x = δd with parity +1, or of (16), at x = γc."""
     skew = abs(alpha)
     ripple = nu * np.sin(skew * x) * 2 * np.exp(-nu * x) / decayed(2 * nu * x)
     if parity == -1:
         return skew - ripple
-    return skew + ripple - 4 * skew * nu * ratio(1, x, alpha, nu) / x
+    return skew + ripple - 4 * skew * nu * hyperbolic_ratio(1, x, alpha, nu) / x
 
 
 def largest_row_sum(rectangle: Rectangle) -> float:
-    """Over both systems of both sets. They are completely regular if it is below 1."""
+    """Return the largest row sum of all four systems. Below 1, they are completely regular."""
     alpha, nu, c, d = rectangle.alpha, rectangle.nu, rectangle.c, rectangle.d
 
     def largest(parity: int, step: float) -> float:
@@ -41,7 +41,7 @@ def largest_row_sum(rectangle: Rectangle) -> float:
 
 
 def worst_row_sum(parity: int, alpha: float) -> float:
-    """The supremum of σ over all shapes d/c of this skew."""
+    """Return the supremum of σ over all shapes d/c of this skew."""
     nu = np.sqrt(1 - alpha**2)
     x = np.linspace(0.01, 40, 4000)
     crest = x[np.argmax(row_sum(parity, x, alpha, nu))]
@@ -55,7 +55,7 @@ def worst_row_sum(parity: int, alpha: float) -> float:
 
 @cache
 def regularity_threshold() -> float:
-    """The |α| below which the systems are completely regular, whatever the ratio of the sides."""
+    """Return the |α| below which the systems are completely regular for any ratio of the sides."""
     return brentq(
         lambda alpha: max(worst_row_sum(1, alpha), worst_row_sum(-1, alpha)) - 1, 0.5, 0.999
     )

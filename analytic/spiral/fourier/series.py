@@ -25,7 +25,7 @@ _ON_A_SIDE = 1e-13
 
 
 def fourier(spiral: Spiral, r: Array, phi: Array, *, terms: int = TERMS) -> Values:
-    """The series (12) resummed, with `terms` unknowns of each system, and its two-sided bounds.
+    """Return the series (12) resummed, from `terms` unknowns of each system, with its bounds.
 
     `lower` and `upper` allow for the truncation of the systems and for the series' other errors.
     """
@@ -62,13 +62,17 @@ def fourier(spiral: Spiral, r: Array, phi: Array, *, terms: int = TERMS) -> Valu
 
 
 def truncated_series(spiral: Spiral, r: Array, phi: Array, *, terms: int = TERMS) -> Values:
-    """The series (12) cut at k = `terms`, from the same solution of the systems."""
+    """Return the series (12) as the paper sums it: cut off at k = `terms`."""
     series = _series(spiral, terms)
-    return Values(in_batches(series.plain, *spiral.fractions(r, phi), size=1024))
+    return Values(in_batches(series.truncated, *spiral.fractions(r, phi), size=1024))
 
 
 class _Series:
-    """The flux jump W is a straight line, which has the a_j's limits, plus the retained excess."""
+    """The solved systems, and the sums that turn them into temperatures.
+
+    The flux jump W is a straight line, whose a_j are their limits for large j, plus the excess of
+    the retained a_j over those limits.
+    """
 
     def __init__(self, spiral: Spiral, terms: int) -> None:
         self.data = Data.of(spiral)
@@ -81,11 +85,8 @@ class _Series:
 
         j = np.arange(1, max(8 * terms, 512) + 1)
         self._units = UnitResponses(self._rectangle, j)
-        self._excess, response, self._tails = (
-            np.zeros(len(j)),
-            np.ones(len(j)),
-            np.empty((len(j), 2)),
-        )
+        self._excess, response = np.zeros(len(j)), np.ones(len(j))
+        self._tails = np.empty((len(j), 2))  # the least and the most that each a_j can lack
         for parity in (1, -1):
             solution = solve_set(self.data, parity, terms)
             self._excess[solution.j - 1] = solution.excess
@@ -94,7 +95,8 @@ class _Series:
         self._tails *= response[:, None]
         self.has_bounds = bool(np.isfinite(self._tails).all())
 
-    def plain(self, u: Array, v: Array) -> Array:
+    def truncated(self, u: Array, v: Array) -> Array:
+        """Return the temperature from the first modes alone."""
         c, d, retained = self._rectangle.c, self._rectangle.d, slice(2 * self._terms)
         delta = self._rectangle.delta(self._units.j[retained])
         sines = self._excess[retained] / (2j * c * delta)
@@ -103,11 +105,11 @@ class _Series:
             np.concatenate([self._line.wavenumbers, delta, -delta]),
             c,
         )
-        series = Modes(self.data, flux_jump).accelerated_series(c * u, d * v, self._terms)
+        series = Modes(self.data, flux_jump).truncated_series(c * u, d * v, self._terms)
         return self._base + series
 
     def resummed(self, u: Array, v: Array) -> Array:
-        """The temperature, and how far the truth can lie below it and above it."""
+        """Return the temperature, and how far the truth can lie below it and above it."""
         xi, eta = self._rectangle.c * u, self._rectangle.d * v
         forced = self._modes.forced_sum(xi, eta)
         free, free_units, cut_off = self._free_sums(xi, eta)
@@ -116,14 +118,14 @@ class _Series:
 
         up, down = np.maximum(units, 0), np.maximum(-units, 0)
         least, most = self._tails.T
-        beyond = self._beyond_the_last_j(xi, eta, units)
+        beyond = self._remainder_bound(xi, eta, units)
         round_off = 64 * np.finfo(float).eps * (np.abs(forced) + np.abs(temperature))
         others = beyond + cut_off + self.data.error + round_off
         below, above = down @ most - up @ least, up @ most - down @ least
         return np.array([temperature, below + others, above + others])
 
-    def _beyond_the_last_j(self, xi: Array, eta: Array, units: Array) -> Array:
-        """The most that the a_j which have no Φ_j here can add to the temperature.
+    def _remainder_bound(self, xi: Array, eta: Array, units: Array) -> Array:
+        """Return a bound on what the a_j beyond the last computed Φ_j add to the temperature.
 
         Once Φ_j falls as 1/j², all of them add no more than the last octave of j did. Near a corner
         it falls only as 1/j, times a logarithm, until its wave is as short as the distance. The sum
@@ -136,7 +138,7 @@ class _Series:
         return last_octave * (1 + np.log2(1 + 2 * np.pi / phase)) ** 2
 
     def _free_sums(self, xi: Array, eta: Array) -> tuple[Array, Array, Array]:
-        """The free parts of the modes: of the data, of each Φ_j, and the size of those left out."""
+        """Return the modes' free parts for the data and for each Φ_j, and a bound on the rest."""
         rectangle, j = self._rectangle, self._units.j
         rate = rectangle.nu * rectangle.gamma(np.minimum(xi, rectangle.c - xi))
         total, units, cut_off = np.zeros(len(xi)), np.zeros((len(xi), len(j))), np.zeros(len(xi))
