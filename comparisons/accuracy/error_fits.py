@@ -11,6 +11,8 @@ from problems.arrays import Array
 
 _DEGREE_BY_DIMENSION = {0: 1, 1: 4, 2: 3, 3: 2}
 _VALUES_PER_POLYNOMIAL = 1.5
+# A body does not extend along an axis if it is so much thinner there than at its widest.
+_THIN = 1e-4
 # An eigenvalue of a Gram matrix below this share of the largest belongs to no real polynomial:
 # the points lie on a line or a curve, or there are few times.
 _DEGENERATE = 1e-9
@@ -31,7 +33,7 @@ class Polynomials:
     def over(cls, x: Array, times: Sequence[float]) -> "Polynomials":
         """Build them for the positions x, of shape (dimension, n), at all these times."""
         low, high = x.min(axis=1), x.max(axis=1)
-        axes = np.flatnonzero(high - low > 1e-7 * (high - low).max())
+        axes = np.flatnonzero(high - low > _THIN * (high - low).max())
         centre, half_widths = (high + low)[axes] / 2, (high - low)[axes] / 2
         return cls(tuple(axes), centre, half_widths, tuple(sorted(set(times))))
 

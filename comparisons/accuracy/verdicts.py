@@ -17,11 +17,15 @@ Verdict = Literal["pass", "fail", "inconclusive", "measured", "skipped"]
 ORDER_MARGIN = 0.25
 STALLED_ORDER = 0.5
 _STEADY_ORDER = 0.1
-# An order fails if it is so far below the expected one: over three levels, or over the last two.
+# An order is far below the expected one by this much: over three levels, or over the last two.
 _FAR_BELOW, _LAST_PAIR_FAR_BELOW = 0.5, 1.0
+# Corners keep correct elements of a higher order further from it, for many levels.
+_FAR_BELOW_HIGH_ORDERS = 0.75
+# Irregular meshes scatter an error by up to this factor, which is much between close levels.
+_MESH_SCATTER = 1.3
 # The remainder at h = 0, as a share of the finest level's error.
 _NEGLIGIBLE_SHARE, _TELLING_SHARE, _DOMINANT_SHARE = 0.15, 0.3, 0.75
-_STEADY, _STEADY_DESPITE_SCATTER = 1.25, 3.0
+_STEADY, VERY_STEADY = 1.25, 3.0
 _LEVELS_FOR_A_SLOPE = 4
 
 
@@ -142,7 +146,7 @@ def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
     share, is_resolved = remainder.rms / errors.rms[-1], errors.resolves(remainder.rms)
     size, order = f"{_rounded(remainder.rms)} {errors.unit}", errors.order_over(3)
 
-    steady = _STEADY_DESPITE_SCATTER if expected.scatters else _STEADY
+    steady = VERY_STEADY if expected.scatters else _STEADY
     if is_resolved and share >= _TELLING_SHARE and remainder.steadiness >= steady:
         return Judgement("fail", f", and an error of {size} stays at h = 0.", persistent=remainder)
 
@@ -153,7 +157,7 @@ def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
                 "inconclusive", f", but an error of {size} may stay. Add a finer level."
             )
         return passed
-    if is_telling and not order >= expected.lowest - _FAR_BELOW:
+    if is_telling and _is_steadily_slow(errors, expected):
         return _too_slow(errors)
     is_fast = min(order + ORDER_MARGIN, errors.last_order + _FAR_BELOW) >= expected.lowest
     if is_fast and share < (_NEGLIGIBLE_SHARE if expected.scatters else _TELLING_SHARE):
@@ -168,7 +172,7 @@ def _by_norms(errors: LevelErrors, expected: Orders) -> Judgement:
     if expected.scatters:
         is_slow = max(last, order) < STALLED_ORDER
     else:
-        is_slow = order < expected.lowest - _FAR_BELOW or _is_far_too_low(last, expected)
+        is_slow = _is_steadily_slow(errors, expected) or _is_far_too_low(last, expected)
     return _too_slow(errors) if is_slow else _undecided(errors, expected)
 
 
@@ -221,6 +225,14 @@ def _undecided(errors: LevelErrors, expected: Orders) -> Judgement:
     else:
         why = "Coarse or irregular meshes can cause that, and so can a small mistake."
     return Judgement("inconclusive", f", after {before:.2f}. {why} Add a finer level.")
+
+
+def _is_steadily_slow(errors: LevelErrors, expected: Orders) -> bool:
+    """Return whether the order over three levels is far too low, and the last one is low too."""
+    far = np.clip(expected.lowest / 4, _FAR_BELOW, _FAR_BELOW_HIGH_ORDERS)
+    scatter = np.log(_MESH_SCATTER) / np.log(errors.sizes[-3] / errors.sizes[-1])
+    is_far_below = errors.order_over(3) < expected.lowest - max(far, scatter)
+    return is_far_below and errors.last_order < expected.lowest - ORDER_MARGIN
 
 
 def _is_far_too_low(order: float, expected: Orders) -> bool:

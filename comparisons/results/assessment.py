@@ -85,7 +85,7 @@ def _measured(
     levels, sizes = [levels[index] for index in ranking], [sizes[index] for index in ranking]
     require_levels(levels, sizes, truth)
 
-    polynomials, by_time = Polynomials.over(levels[-1].result.x, times), []
+    polynomials, by_time = Polynomials.over(levels[-1].sites, times), []
     for index, last in zip(ranking, levels, strict=True):
         # Earlier steps are read one at a time, and only their errors are kept.
         earlier = [

@@ -5,8 +5,11 @@ A doubt turns a failure or a pass into "inconclusive". None excuses a missed tol
 
 from dataclasses import replace
 
+import numpy as np
+
 from comparisons.accuracy.orders import Orders
-from comparisons.accuracy.verdicts import STALLED_ORDER, Judgement, judge
+from comparisons.accuracy.remainder import Remainder
+from comparisons.accuracy.verdicts import STALLED_ORDER, VERY_STEADY, Judgement, judge
 from comparisons.results.causes import diagnosis
 from comparisons.results.errors import error_in_cut_cells
 from comparisons.results.evidence import Evidence
@@ -14,6 +17,8 @@ from comparisons.results.times import START_UP
 
 # Of the finest level's error: the least share in cut cells, and at the nodes, that raises a doubt.
 _SHARE_IN_CUT_CELLS, _SHARE_AT_NODES = 0.1, 0.02
+# A polynomial holds less than this share of an error that rings.
+_SMOOTH_SHARE = 0.6
 
 
 def decide(evidence: Evidence, expected: Orders, tolerance: float | None) -> Judgement:
@@ -25,7 +30,11 @@ def decide(evidence: Evidence, expected: Orders, tolerance: float | None) -> Jud
     if order is not None and judgement.verdict == "pass":
         doubt = _stalls_at_the_nodes(evidence, expected)
     elif order is not None and judgement.verdict == "fail" and not judgement.misses_tolerance:
-        doubt = _after_a_sudden_start(evidence, expected) or _near_a_singularity(evidence, order)
+        doubt = (
+            _after_a_sudden_start(evidence, expected)
+            or _rings(evidence, expected)
+            or _near_a_singularity(evidence, order)
+        )
     if doubt:
         reason = f"Order {order:.2f}, expected {expected}, but {doubt}"
         judgement = Judgement("inconclusive", reason, order, needs_level=True)
@@ -61,6 +70,21 @@ def _after_a_sudden_start(evidence: Evidence, expected: Orders) -> str:
     return (
         f"the steps from t = {start:.3g} on would pass. The meshes or the time steps may be too "
         "coarse for the start: refine them, or give a later step with --time."
+    )
+
+
+def _rings(evidence: Evidence, expected: Orders) -> str:
+    """Undamped Crank–Nicolson is correct, but its error after a sudden start falls slowly."""
+    errors = evidence.errors
+    if evidence.time == np.inf or len(errors.fields) < 3 or errors.order_over(3) < -STALLED_ORDER:
+        return ""
+    remainder = Remainder.of(errors.sizes, errors.fields, expected)
+    smooth = np.linalg.norm(remainder.basis.fit(errors.fields[-1]))
+    if smooth > _SMOOTH_SHARE * errors.rms[-1] or remainder.steadiness >= VERY_STEADY:
+        return ""
+    return (
+        "most of the error is local or changes from cell to cell, as when Crank–Nicolson rings "
+        "after a sudden start. Begin with steps of backward Euler, or take smaller time steps."
     )
 
 

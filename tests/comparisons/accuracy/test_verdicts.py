@@ -29,6 +29,7 @@ def judged(orders, expected=SECOND, tolerance=None, **options):
         ([3, 3.09], "pass", "superconvergent"),
         ([2.1, 2.6], "inconclusive", "drifting"),
         ([1.3, 1.6], "fail", "does not fall"),
+        ([0.2, 2.4], "inconclusive", "drifting"),
         ([1.6, 1.74], "inconclusive", "Add a finer level"),
         ([2, 0], "fail", "does not fall"),
         ([2, -1], "fail", "does not fall"),
@@ -45,7 +46,7 @@ def test_the_rule(orders, verdict, words):
 
 @pytest.mark.parametrize(
     ("order", "verdict"),
-    [(2, "fail"), (2.2, "inconclusive"), (2.3, "pass"), (2.8, "pass"), (3.2, "pass")],
+    [(1.8, "fail"), (2.2, "inconclusive"), (2.3, "pass"), (2.8, "pass"), (3.2, "pass")],
 )
 def test_a_singularity_lowers_only_the_bottom_of_the_range(order, verdict):
     assert judged([order, order], Orders.of_degree(2, limit=2.52)).verdict == verdict
