@@ -26,7 +26,7 @@ _MESH_SCATTER = 1.3
 # The remainder at h = 0, as a share of the finest level's error.
 _NEGLIGIBLE_SHARE, _TELLING_SHARE, _DOMINANT_SHARE = 0.15, 0.3, 0.75
 _STEADY, VERY_STEADY = 1.25, 3.0
-_LEVELS_FOR_A_SLOPE = 4
+_LEVELS_FOR_A_SLOPE, _TIMES_TO_POOL = 4, 4
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def _by_convergence(errors: LevelErrors, expected: Orders) -> Judgement | None:
     finest = errors.rms[-1]
     if len(errors.rms) == 1 or finest <= errors.floor:
         return None
-    if expected.roughness == "front" and _is_at_one_time(errors):
+    if expected.roughness == "front" and _has_few_times(errors):
         judgement = _by_slope(errors, expected)
     elif len(errors.rms) == 2:
         judgement = _by_one_pair(errors, expected)
@@ -153,9 +153,8 @@ def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
     is_telling = is_resolved and not expected.scatters
     if passed := _by_last_pair(errors, expected):
         if is_telling and share >= _DOMINANT_SHARE:
-            return Judgement(
-                "inconclusive", f", but an error of {size} may stay. Add a finer level."
-            )
+            doubt = f", but an error of {size} may stay at h = 0. Add a finer level."
+            return Judgement("inconclusive", doubt)
         return passed
     if is_telling and _is_steadily_slow(errors, expected):
         return _too_slow(errors)
@@ -183,8 +182,8 @@ def _by_one_pair(errors: LevelErrors, expected: Orders) -> Judgement:
 
 
 def _by_slope(errors: LevelErrors, expected: Orders) -> Judgement:
-    """Judge a front at one time, where a correct solver can show any order on a pair of levels."""
-    advice = "At one time the error depends on where in its cell the front stands: save more times"
+    """Judge a front at few times, where a correct solver can show any order on a pair of levels."""
+    advice = "The error depends on where in its cell the front stands: save more times"
     if len(errors.rms) < _LEVELS_FOR_A_SLOPE or min(errors.rms) == 0:
         return Judgement("inconclusive", f". {advice}, or give four levels.")
     slope = np.polyfit(np.log(errors.sizes), np.log(errors.rms), 1)[0]
@@ -245,5 +244,5 @@ def _rounded(error: float) -> str:
     return f"{float(f'{error:.2g}'):g}"
 
 
-def _is_at_one_time(errors: LevelErrors) -> bool:
-    return bool(errors.fields) and len(errors.fields[-1].polynomials.times) == 1
+def _has_few_times(errors: LevelErrors) -> bool:
+    return bool(errors.fields) and len(errors.fields[-1].polynomials.times) < _TIMES_TO_POOL

@@ -15,8 +15,9 @@ from comparisons.results.errors import error_in_cut_cells
 from comparisons.results.evidence import Evidence
 from comparisons.results.times import START_UP
 
-# Of the finest level's error: the least share in cut cells, and at the nodes, that raises a doubt.
-_SHARE_IN_CUT_CELLS, _SHARE_AT_NODES = 0.1, 0.02
+_SHARE_IN_CUT_CELLS = 0.1
+# Of the rms error. A smaller error at the nodes is harmless, and a greater one shows in the rms.
+_LEAST_AT_NODES, _MOST_AT_NODES = 0.02, 0.5
 # A polynomial holds less than this share of an error that rings.
 _SMOOTH_SHARE = 0.6
 
@@ -32,12 +33,12 @@ def decide(evidence: Evidence, expected: Orders, tolerance: float | None) -> Jud
     elif order is not None and judgement.verdict == "fail" and not judgement.misses_tolerance:
         doubt = (
             _after_a_sudden_start(evidence, expected)
-            or _rings(evidence, expected)
             or _near_a_singularity(evidence, order)
+            or _rings(evidence, expected)
         )
     if doubt:
         reason = f"Order {order:.2f}, expected {expected}, but {doubt}"
-        judgement = Judgement("inconclusive", reason, order, needs_level=True)
+        judgement = Judgement("inconclusive", reason, order)
     if judgement.verdict == "pass" and evidence.is_initial_state:
         return replace(judgement, verdict="inconclusive", reason="")
     return judgement
@@ -48,8 +49,8 @@ def _stalls_at_the_nodes(evidence: Evidence, expected: Orders) -> str:
     nodal = replace(evidence.errors, rms=[level.judged.nodal_rms for level in evidence.measured])
     if expected.roughness or not nodal.resolves(nodal.rms[-1]):
         return ""
-    is_small = nodal.rms[-1] < _SHARE_AT_NODES * evidence.errors.rms[-1]
-    if is_small or nodal.last_order >= STALLED_ORDER:
+    share = nodal.rms[-1] / evidence.errors.rms[-1]
+    if not _LEAST_AT_NODES < share < _MOST_AT_NODES or nodal.last_order >= STALLED_ORDER:
         return ""
     before, last = nodal.rms[-2:]
     return (

@@ -1,5 +1,6 @@
 """The figures of a check: the error over the body, what stays of it, and its course in time."""
 
+import textwrap
 from collections.abc import Mapping
 
 import matplotlib.figure
@@ -59,8 +60,10 @@ def history_figure(history: pd.DataFrame) -> Figure | None:
         axes = canvas.figure.subplots()
         for number, (name, level) in enumerate(drawable.groupby("file", sort=False)):
             style = style_of(number) | {"markevery": len(level) // 30 + 1}
-            axes.semilogy(level["t"], level["rms"], label=f"'{as_text(name)}'", **style)
+            axes.plot(level["t"], level["rms"], label=f"'{as_text(name)}'", **style)
+        is_wide = drawable["rms"].max() > 10 * drawable["rms"].min()
         axes.set(xlabel=axis_label("t"), ylabel="rms error (K)")
+        axes.set_yscale("log" if is_wide else "linear")
         canvas.figure.legend(loc="outside upper center", ncols=3)
     return Figure("history", "The error of each level against time.", canvas.png)
 
@@ -85,7 +88,7 @@ def _draw(
     maps = figure.subplots(1, len(fields), sharey=True, squeeze=False)[0]
     for axes, (name, values) in zip(maps, fields.items(), strict=True):
         dots = axes.scatter(x, y, size, values, cmap="coolwarm", vmin=-limit, vmax=limit)
-        axes.set_title(name, fontsize="small")
+        axes.set_title(textwrap.fill(name, 28), fontsize="small")
         axes.set_xlabel(axis_label(across))
         axes.set_aspect("equal" if np.ptp(x) / 4 < np.ptp(y) < 4 * np.ptp(x) else "auto")
     maps[0].set_ylabel(axis_label(up))
@@ -97,5 +100,7 @@ def _widest(level: Placed, shown: Array) -> Points:
     sites = dict(zip(level.result.axes, level.sites, strict=True))
     spreads = {name: np.ptp(values) for name, values in sites.items()}
     first, *others = sorted(spreads, key=spreads.__getitem__, reverse=True)
-    chosen = [first, *(name for name in others[:1] if spreads[name] > 0)]
+    # A model that is one cell thick has up to three rows of nodes, and is drawn as a line.
+    rows = {name: np.unique(np.round(1e4 * sites[name] / (spreads[first] or 1))) for name in others}
+    chosen = [first, *[name for name in others if len(rows[name]) > 3][:1]]
     return {name: values[shown] for name, values in sites.items() if name in chosen}

@@ -1,5 +1,6 @@
 """The data of any problem, and copies of the problem with one of them scaled."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -37,15 +38,15 @@ class Datum:
 
 
 def data_of(group: Parameters, keys: Keys = ()) -> Iterator[Datum]:
-    """Yield each datum that is not zero, in the group and in the groups inside it."""
+    """Yield each datum that is neither 0 nor inf, in the group and in the groups inside it."""
     values = group.model_dump()
     for name, field in type(group).model_fields.items():
         unit, value = unit_of(field), values.get(name)
         if unit is None:
             yield from _data_inside(getattr(group, name), (*keys, name))
-        elif isinstance(value, float | str) and value:
+        elif isinstance(value, float | str) and value not in (0, math.inf):
             yield Datum((*keys, name), unit)
-        elif is_list(value) and value:
+        elif isinstance(value, list | tuple) and value:
             numbers = [n for n, item in enumerate(value) if isinstance(item, float) and item]
             yield from (Datum((*keys, name, n), unit) for n in numbers)
             if len(numbers) != 1:

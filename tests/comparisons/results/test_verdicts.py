@@ -379,3 +379,31 @@ def test_a_failure_reads_well_in_pytest():
     assert repr(found).startswith("<fail: Order 0.0")
     with pytest.raises(AssertionError, match=r"(?s)^fail: Order.*rms.*result 3.*sin\(2\.1\*x\)"):
         found.assert_passed()
+
+
+def test_a_mistake_at_the_nodes_is_not_hidden_by_the_lines_between_them():
+    levels = [on_box(lambda x: wave(x) + 5e-5 * np.cos(9 * x), n) for n in COUNTS]
+    found = check(results=levels, exact=WAVE)
+    assert found.verdict == "inconclusive"
+    assert "at the nodes does not fall" in found.reason
+
+
+def test_a_table_of_a_higher_order_is_told_which_order_to_give():
+    tables = [np.linspace(0, 1, n + 1) for n in COUNTS]
+    errors = 2.0 ** -np.array([0, 3.5, 7.3])
+    levels = [{"x": x, "T": wave(x) + error} for x, error in zip(tables, errors, strict=True)]
+    found = check(results=levels, exact=WAVE)
+    assert (found.verdict, found.reason.endswith("give --order 4.")) == ("inconclusive", True)
+    check(results=levels, exact=WAVE, order=4).assert_passed()
+
+
+def test_an_error_that_rings_is_no_failure_unless_it_grows():
+    def level(count, power):
+        x = np.linspace(0, 1, count + 1)
+        ringing = (-1) ** np.arange(count + 1) * count**power
+        return {"x": x, "t": 1, "T": wave(x) + 0.1 * ringing + 1 / count**2}
+
+    study = {"exact": "t * sin(2*x)"}
+    found = check(results=[level(n, -0.5) for n in (40, 80, 160)], **study)
+    assert (found.verdict, "Crank–Nicolson" in found.reason) == ("inconclusive", True)
+    assert check(results=[level(n, 2) for n in (40, 80, 160)], **study).verdict == "fail"
