@@ -14,6 +14,7 @@ from comparisons.results.placement import Placed
 from problems.arrays import Array, Points
 
 _MOST_DOTS = 20_000
+_MOST_MARKERS = 30
 _DRAWABLE = 1e100
 
 
@@ -59,8 +60,8 @@ def history_figure(history: pd.DataFrame) -> Figure | None:
     with drawing() as canvas:
         axes = canvas.figure.subplots()
         for number, (name, level) in enumerate(drawable.groupby("file", sort=False)):
-            style = style_of(number) | {"markevery": len(level) // 30 + 1}
-            axes.plot(level["t"], level["rms"], label=f"'{as_text(name)}'", **style)
+            label, every = f"'{as_text(name)}'", len(level) // _MOST_MARKERS + 1
+            axes.plot(level["t"], level["rms"], label=label, markevery=every, **style_of(number))
         is_wide = drawable["rms"].max() > 10 * drawable["rms"].min()
         axes.set(xlabel=axis_label("t"), ylabel="rms error (K)")
         axes.set_yscale("log" if is_wide else "linear")
