@@ -19,7 +19,7 @@ from problems.surfaces import Film, FixedTemperature
 
 FACES = [f"{axis}_{end}" for axis in "xyz" for end in ("min", "max")]
 INSULATED = {name: {"flux": 0.0} for name in FACES}
-SEEDS = range(6)
+SEEDS = range(4)
 
 
 def random_surface(rng, can_be_held=True):

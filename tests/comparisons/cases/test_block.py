@@ -9,6 +9,7 @@ from comparisons.cases.block.examples import EVERY_FEATURE
 from comparisons.cases.block.orders import expected_orders
 from comparisons.cases.lookup import load, make_problem
 from comparisons.cases.presets import PRESETS
+from comparisons.commands.run.illustrations import illustrate_solution
 from comparisons.studies.case import grid
 from problems.cases.block import Block
 
@@ -51,7 +52,7 @@ def test_finite_elements_confirm_each_preset(name):
 
 @pytest.mark.parametrize("name", ["nafems-t4", "exactpack-rectangle"])
 def test_a_singular_corner_does_not_fail_correct_elements(name):
-    outcome = studies.transient(load(name).problem, 0, degree=2, simplices=True)
+    outcome = studies.simplices(load(name).problem, 0, degree=2)
     assert outcome.verdict == "pass"
     assert outcome.observed_order < 2
 
@@ -86,6 +87,7 @@ def test_nodes_where_the_temperature_jumps_do_not_hide_a_mistake():
     assert (verdict(1e-4), verdict(1e-2)) == ("pass", "fail")
 
 
-def test_the_report_of_a_beam_shows_its_thermal_cycles(tmp_path):
-    heatproof.run("steel-track", out=tmp_path, jobs=1)
-    assert {"field.png", "history.png"} <= {path.name for path in tmp_path.glob("steel-track/*")}
+def test_the_report_of_a_beam_shows_its_thermal_cycles():
+    made = illustrate_solution("steel-track", load("steel-track"))
+    assert [name for name, _ in made.figures] == ["field", "history", "methods"]
+    assert "with the path of the beam" in made.figures[0][1].caption
