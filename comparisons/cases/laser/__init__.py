@@ -51,16 +51,32 @@ CASE = Case(
         ),
     ),
     studies=(
-        Study("mesh-p2", "Curved quadratic tetrahedra, at the end time", elements.convergence),
-        Study("switching-times", "When the centre reaches each threshold", histories.switching),
-        Study("centre", "The temperature at the centre of the spot", histories.centre),
-        Study("energy", "The heat stored beside the heat absorbed", limits.energy),
+        Study(
+            "mesh-p2",
+            "Curved quadratic tetrahedra, at the end time",
+            elements.convergence,
+            shares="fields",
+            seconds=12,
+        ),
+        Study(
+            "switching-times",
+            "When the centre reaches each threshold",
+            histories.switching,
+            shares="fields",
+        ),
+        Study(
+            "centre", "The temperature at the centre of the spot", histories.centre, shares="fields"
+        ),
+        Study("energy", "The heat stored beside the heat absorbed", limits.energy, shares="fields"),
         Study(
             "without-kirchhoff",
             "A coarse mesh that solves for the temperature itself",
             elements.without_kirchhoff,
+            seconds=3,
         ),
-        Study("half-space", "Ever thicker cylinders under the same beam", limits.half_space),
+        Study(
+            "half-space", "Ever thicker cylinders under the same beam", limits.half_space, seconds=2
+        ),
         Study("linear-material", "What constant properties would lose", limits.linear_material),
     ),
     frames=lambda laser: (elements.frame(laser),),

@@ -80,19 +80,36 @@ CASE = Case(
             "full-p1",
             "The full model: bilinear elements against the finest mesh",
             partial(elements.full_steady, degree=1),
+            shares="steady",
+            seconds=3,
         ),
         Study(
             "full-p2",
             "The full model: biquadratic elements against the finest mesh",
             partial(elements.full_steady, degree=2),
+            shares="steady",
+            seconds=1.5,
         ),
         Study(
-            "full-transient", "The full model: bilinear elements in time", elements.full_transient
+            "full-transient",
+            "The full model: bilinear elements in time",
+            elements.full_transient,
+            shares="transient",
+            seconds=4.5,
         ),
         Study(
-            "heat-balance", "Where heat goes from the core, in both models", elements.heat_balance
+            "heat-balance",
+            "Where heat goes from the core, in both models",
+            elements.heat_balance,
+            shares="transient",
         ),
-        Study("over-time", "The error of the paper's model for these data", paper.over_time),
+        Study(
+            "over-time",
+            "The error of the paper's model for these data",
+            paper.over_time,
+            shares="transient",
+            seconds=1,
+        ),
         Study("conductivity-ratio", "That error against λ₀/λ", paper.against_conductivity),
         Study("biot", "That error against the Biot numbers", paper.against_biot),
         Study(
