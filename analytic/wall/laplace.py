@@ -14,6 +14,8 @@ from problems.cases.wall import Wall
 from problems.errors import NotApplicableError, warn
 
 _EPSILON = np.finfo(float).eps
+# Of the gains, as the contour magnifies their round-off.
+_CANCELLATION = 16 * _EPSILON
 _MANY_POINTS = 200
 
 
@@ -65,7 +67,21 @@ def _solve(wall: Wall, x: Array, t: Array | float) -> Array:
         answer[:, steady] = _steady(wall, x[steady])
     if transient.any():
         answer[:, transient] = in_batches(partial(_transient, wall), x[transient], t[transient])
+    answer[2] += _drift(wall, t)
     return answer
+
+
+def _drift(wall: Wall, t: Array) -> Array:
+    """Return how far the level can move because gains that cancel do so only to round-off."""
+    if any(surface.temperature is not None for surface in wall.surfaces):
+        return np.zeros_like(t)
+    films = np.array([surface.final("film") for surface in wall.surfaces])
+    exchange = films @ wall.edges[[0, -1]] ** wall.exponent
+    with np.errstate(divide="ignore"):
+        per_kelvin = wall.volumes @ wall.heat_capacities / t + exchange
+    imbalance = _CANCELLATION * np.abs(wall.final_gains).sum()
+    # The steady level of a floating wall comes from its heat, and not from the gains.
+    return np.divide(imbalance, per_kelvin, out=np.zeros_like(t), where=per_kelvin > 0)
 
 
 def _transient(wall: Wall, x: Array, t: Array) -> Array:

@@ -215,6 +215,20 @@ class Wall(Problem):
         return sum(layer.thickness / diffusivity**0.5 for layer, diffusivity in pairs) ** 2
 
     @property
+    def volumes(self) -> Array:
+        """∫ xᵐ dx over each layer."""
+        a, b = self.edges[:-1], self.edges[1:]
+        mean_areas = (1, (a + b) / 2, (a * a + a * b + b * b) / 3)[self.exponent]
+        return np.array([layer.thickness for layer in self.layers]) * mean_areas
+
+    @property
+    def final_gains(self) -> Array:
+        """The heat from each flux and each source at t = inf, with xᵐ as the area."""
+        fluxes = np.array([surface.final("flux") for surface in self.surfaces])
+        sources = np.array([layer.source for layer in self.layers])
+        return np.append(fluxes * self.edges[[0, -1]] ** self.exponent, sources * self.volumes)
+
+    @property
     def size(self) -> float:
         return sum(layer.thickness for layer in self.layers)
 
@@ -299,12 +313,7 @@ class Wall(Problem):
                 )
         if not self.ends_floating:
             return
-        inner, outer = (surface.final("flux") for surface in self.surfaces)
-        m, edges = self.exponent, self.edges
-        gains = [inner * edges[0] ** m, outer * edges[-1] ** m]
-        for layer, a, b in zip(self.layers, edges, edges[1:], strict=False):
-            mean_area = (1, (a + b) / 2, (a * a + a * b + b * b) / 3)[m]
-            gains.append(layer.source * layer.thickness * mean_area)
+        gains, m = self.final_gains, self.exponent
         if abs(sum(gains)) > _BALANCED * np.abs(gains).sum():
             net = f"{sum(gains) * (1, 2 * np.pi, 4 * np.pi)[m]:.6g} {('W/m²', 'W/m', 'W')[m]}"
             raise InputError(

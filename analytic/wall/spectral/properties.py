@@ -37,7 +37,7 @@ class Property:
         knots = np.subtract(getattr(datum, "breaks", ()), start)
         breaks = np.concatenate([-distances, [0.0], distances, knots])
         breaks = np.unique(np.clip(breaks, low, high))
-        breaks = np.array([breaks[0] - 1e-9, *breaks, breaks[-1] + 1e-9])
+        breaks = np.array([breaks[0] - 1, *breaks, breaks[-1] + 1])
 
         def function(rise: Array) -> Array:
             return evaluate(datum, start + np.clip(rise, breaks[1], breaks[-2]))
