@@ -7,7 +7,8 @@ from analytic.values import Values
 from comparisons.cases.lookup import CaseLike, Overrides, load
 from comparisons.cases.points import PointsLike, given_points, in_own_coordinates
 from comparisons.studies.case import Method, Setup
-from comparisons.studies.methods import apply, check_refine, with_mesh_error
+from comparisons.studies.estimates import warn_of_unresolved, with_error_estimate
+from comparisons.studies.methods import apply, check_refine
 from problems.arrays import Array, Points
 from problems.errors import HeatproofError, InputError
 from problems.progress import Progress, watched_by
@@ -67,7 +68,9 @@ def evaluate(
 
     with watched_by(progress):
         if chosen.levels:
-            values = with_mesh_error(chosen, setup.problem, points, chosen.levels[-1] + refine)
+            level = chosen.levels[-1] + refine
+            values, unresolved = with_error_estimate(chosen, setup.problem, points, level)
+            warn_of_unresolved(unresolved, given)
         else:
             values = apply(chosen, setup.problem, points, terms=terms)
         estimate = values.error_estimate

@@ -11,7 +11,7 @@ from comparisons.accuracy.frames import Frame, aligned
 from comparisons.accuracy.norms import Exact, exact_in, gradient_request
 from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.studies.case import Method, Setup
-from comparisons.studies.methods import with_mesh_error
+from comparisons.studies.estimates import with_mesh_error
 from meshes.results.grid import AXES
 from problems.arrays import Array
 from problems.bands import Bands

@@ -1,6 +1,7 @@
 """Our finite element fields, in the forms that the comparisons take."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import skfem
@@ -8,15 +9,17 @@ import skfem
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame
 from comparisons.accuracy.norms import Sample
+from fem.solver.algebra.newton import Newton
 from fem.solver.space.field import Field
 from fem.solver.space.mapping import cell_basis
 from fem.solver.space.quadrature import over_cells
 from problems.arrays import Points
 from problems.bands import Bands
+from problems.errors import UnsolvedError
 
 
 def samples_of(fields: Sequence[Field]) -> list[Sample]:
-    """Fields of one body, on a quadrature rule that is fine enough for their errors."""
+    """Sample fields of one body, on a quadrature rule that is fine enough for their errors."""
     body = fields[0].body
     order = 2 * body.degree + (1 if body.mesh.dim() == 3 else 4)
     basis = cell_basis(body.mesh, body.basis.elem, intorder=order)
@@ -36,15 +39,31 @@ def samples_of(fields: Sequence[Field]) -> list[Sample]:
 
 
 def cell_size(mesh: skfem.Mesh) -> float:
-    """The h of a mesh: the edge of a cube with the volume of its average cell."""
+    """Return the h of a mesh: the edge of a cube with the volume of its average cell."""
     volume = cell_basis(mesh, mesh.elem(), intorder=2, disable_doflocs=True).dx.sum()
     return float((volume / mesh.nelements) ** (1 / mesh.dim()))
+
+
+def round_off_of(field: Field) -> float:
+    """Return a bound on the round-off in a field's values, which grows with the condition number.
+
+    Each term of the heat balance is wrong in its last digit. The bound is the response to all
+    those errors with the same sign, acting for as long as the field has evolved.
+    """
+    system = replace(field.system, conduction=field.system.conduction_at(field.time))
+    values = field.values
+    stray_heat = np.finfo(float).eps * (abs(system.conduction.jacobian(values)) @ np.abs(values))
+    try:
+        response = Newton(system, 0.0).correction(values, 1 / field.time, stray_heat, 1e-2)
+    except UnsolvedError:  # a body that floats has no response to steady heat
+        return 0.0
+    return float(np.abs(response).max())
 
 
 def values_at(
     fields: Sequence[Field], frame: Frame, points: Points, kirchhoff: Bands | None = None
 ) -> Values:
-    """The temperature and its gradient at points of the case, each from the field of its time.
+    """Return the temperature and its gradient at points, each from the field of its time.
 
     `kirchhoff` is the conductivity, if the unknown of the fields is the Kirchhoff variable.
     """
@@ -63,7 +82,7 @@ def values_at(
 
 
 def distinct_times(t: np.ndarray) -> tuple[float, ...]:
-    """The times that a transient solve has to stop at, in order."""
+    """Return the times that a transient solve has to stop at, in order."""
     return tuple(np.unique(t).tolist())
 
 

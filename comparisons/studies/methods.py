@@ -1,7 +1,5 @@
 """Running one method of a case, and checking what it returns."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from analytic.values import Values
@@ -42,12 +40,3 @@ def apply(
 def check_refine(refine: int) -> None:
     if not 0 <= refine <= MOST_EXTRA_LEVELS:
         raise InputError(f"refine must be from 0 to {MOST_EXTRA_LEVELS}, not {refine}")
-
-
-def with_mesh_error(method: Method, problem: Problem, points: Points, level: int) -> Values:
-    """Finite elements, with the change from the level before as their error estimate."""
-    fine = apply(method, problem, points, level=level)
-    coarse = apply(method, problem, points, level=level - 1)
-    change = np.abs(fine.temperature - coarse.temperature)
-    own = 0 if fine.error_estimate is None else fine.error_estimate
-    return replace(fine, error_estimate=change + own)

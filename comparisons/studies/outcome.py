@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from comparisons.accuracy.verdicts import Orders, Verdict, against_tolerance
+from comparisons.accuracy.orders import Orders
+from comparisons.accuracy.verdicts import Verdict, against_tolerance
+
+NOT_CONVERGED = "Not converged: run again with a higher --refine."
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ def measured(
     error: float | None = None,
     units: Mapping[str, str] | None = None,
 ) -> Outcome:
-    """A finding that is no test, such as the error of a paper's approximation."""
+    """Return a finding that is no test, such as the error of a paper's approximation."""
     return Outcome(table, "measured", finding, error, units=units or {})
 
 
@@ -65,7 +68,7 @@ def within(
     *,
     units: Mapping[str, str] | None = None,
 ) -> Outcome:
-    """A pass if every one of the errors is a number within the tolerance."""
+    """Pass if every one of the errors is a number within the tolerance, and fail otherwise."""
     sizes = np.abs(np.asarray(errors, dtype=float))
     largest = float(sizes.max()) if sizes.size else np.nan
     judgement = against_tolerance(largest, tolerance, what)

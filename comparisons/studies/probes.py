@@ -6,7 +6,8 @@ import numpy as np
 
 from analytic.values import Values
 from comparisons.studies.case import Case
-from comparisons.studies.methods import apply, with_mesh_error
+from comparisons.studies.estimates import with_mesh_error
+from comparisons.studies.methods import apply
 from problems.arrays import Array, Points
 from problems.errors import InputError
 from problems.problem import Problem
@@ -22,7 +23,7 @@ class Probes:
 
     @classmethod
     def of(cls, case: Case, problem: Problem, refine: int = 0) -> "Probes":
-        """`refine` adds levels if the truth comes from finite elements."""
+        """Solve at the probes. `refine` adds levels if the truth comes from finite elements."""
         points, method = probes_of(case, problem), case.for_data(problem).truth
         if method.levels:
             truth = with_mesh_error(method, problem, points, method.levels[-1] + refine)
@@ -35,7 +36,7 @@ class Probes:
 
     @property
     def scale(self) -> float:
-        """What errors are relative to: the range of the temperatures, if they are not all one."""
+        """The scale of errors: the range of the temperatures, or their level if they are equal."""
         size = float(np.abs(self.temperature).max())
         spread = float(np.ptp(self.temperature))
         return spread if spread > 1e-9 * size else size or 1.0

@@ -1,117 +1,171 @@
 """Refinement studies: solve on finer and finer levels, and judge the order of the error."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from comparisons.accuracy.convergence import observed_orders, richardson
 from comparisons.accuracy.error_fits import Polynomials
-from comparisons.accuracy.norms import Exact, Sample, norms_in_kelvin_and_judged
-from comparisons.accuracy.verdicts import LevelErrors, Orders, judge
-from comparisons.studies.fields import cell_size, samples_of
-from comparisons.studies.outcome import Outcome
-from fem.solver.space.field import Field
+from comparisons.accuracy.norms import Exact, Norms, norms_in_kelvin_and_judged
+from comparisons.accuracy.orders import Orders
+from comparisons.accuracy.verdicts import Judgement, LevelErrors, judge
+from comparisons.studies.levels import Level, Levels, next_is_affordable
+from comparisons.studies.outcome import NOT_CONVERGED, Outcome
 from problems.bands import Bands
 
-# Where the elements hold the solution exactly, only round-off is left, and this much is allowed.
-_ROUND_OFF = 1e-9
-
-
-@dataclass(frozen=True)
-class Level:
-    """One solution of a study: the fields at all its times, and its cell size or time step."""
-
-    number: int
-    size: float
-    unknowns: int
-    samples: Sequence[Sample]
-
-
-def mesh_levels(solve: Callable[[int], Sequence[Field]], numbers: Iterable[int]) -> Iterable[Level]:
-    """The solution on each mesh level in turn."""
-    for number in numbers:
-        fields = solve(number)
-        size = cell_size(fields[0].body.mesh)
-        yield Level(number, size, len(fields[0].values), samples_of(fields))
-
-
-def step_levels(
-    solve: Callable[[float], Sequence[Field]], steps: Iterable[float]
-) -> Iterable[Level]:
-    """The solution with each time step in turn, on a mesh whose own error is negligible."""
-    for number, step in enumerate(steps):
-        fields = solve(step)
-        yield Level(number, step, len(fields[0].values), samples_of(fields))
+# An error with no order passes only below this share of the field. That is a thousandth of the
+# smallest mistake that the suites claim to catch.
+_NEGLIGIBLE = 1e-5
 
 
 def refinement_study(
-    levels: Iterable[Level],
+    levels: Levels,
     exact: Exact,
     expected: Orders,
     *,
     tolerance: float | None = None,
     kirchhoff: Bands | None = None,
-    size_unit: str = "m",
 ) -> Outcome:
-    """A row of norms for each level, and the verdict on their order.
+    """Return a row of norms for each level, and the verdict on their order.
 
-    Over several times the norms are root mean squares. With `kirchhoff` the fields hold the
-    Kirchhoff variable, and the order is judged in that; the norms and the tolerance are in kelvin
-    all the same.
+    While the verdict is no pass and a finer level could change it, the study adds a spare level,
+    as far as its budget allows. Over several times the norms are root mean squares.
+
+    With `kirchhoff` the fields hold the Kirchhoff variable, and the order is judged in that. The
+    norms and the tolerance are in kelvin all the same.
     """
-    rows, fields, polynomials = [], [], None
-    for level in levels:
-        polynomials = polynomials or _polynomials_over(level.samples)
-        norms, judged = norms_in_kelvin_and_judged(level.samples, exact, kirchhoff, polynomials)
-        fields += [judged.field] if judged.field else []
-        times = np.sqrt(len({sample.time for sample in level.samples}))
-        rows.append(
-            {"level": level.number, "h": level.size, "unknowns": level.unknowns}
-            | {"l2": norms.l2 / times, "rms": norms.rms, "max": norms.max, "h1": norms.h1 / times}
-            | {"kirchhoff_rms": judged.rms, "mean": norms.mean}
-        )
-    table = pd.DataFrame(rows)
-    sizes, errors = table["h"].tolist(), table["kirchhoff_rms"].tolist()
-    if expected.roughness == "jump":
-        table[["max", "h1"]] = np.nan
     if kirchhoff is not None and kirchhoff.thresholds and expected.roughness is None:
         expected = replace(expected, roughness="kink")
+    errors = _Errors(exact, kirchhoff)
+    for number in levels.planned:
+        errors.add(levels.solve(number))
 
-    round_off = _ROUND_OFF * max(abs(norms.mean), 1.0)
-    if tolerance is None and errors[-1] <= judged.floor and norms.largest <= round_off:
-        tolerance = round_off
-    unit = "K" if kirchhoff is None else "W/m"
-    found = LevelErrors(sizes, errors, norms.largest, judged.floor, fields=fields, unit=unit)
-    judgement = judge(found, expected, tolerance)
+    judgement = _judge(errors, expected, tolerance, levels)
+    for number in levels.spare:
+        if not (judgement.needs_level and next_is_affordable(errors.unknowns, errors.finest)):
+            break
+        errors.add(levels.solve(number))
+        judgement = _judge(errors, expected, tolerance, levels)
 
-    means = table.pop("mean")
-    table = table.assign(
-        order=observed_orders(sizes, errors),
-        h1_order=observed_orders(sizes, table["h1"]),
-        mean=means,
-        **richardson(sizes, means.to_numpy()),
-    )
     return Outcome(
-        table.drop(columns="kirchhoff_rms") if kirchhoff is None else table,
+        errors.table(expected),
         judgement.verdict,
         judgement.reason,
-        error=norms.rms,
+        error=errors.in_kelvin[-1].rms,
         observed_order=judgement.observed_order,
         expected_order=expected,
-        units={"h": size_unit, "kirchhoff_rms": "W/m"},
+        units={"h": levels.size_unit, "kirchhoff_rms": "W/m"},
     )
 
 
-def _polynomials_over(samples: Sequence[Sample]) -> Polynomials:
-    points = np.hstack([sample.points for sample in samples])
-    return Polynomials.over(points, [sample.time for sample in samples])
+class _Errors:
+    """The norms of each level so far. Only the finest level's solution is kept."""
+
+    finest: Level
+
+    def __init__(self, exact: Exact, kirchhoff: Bands | None) -> None:
+        self._exact, self._kirchhoff = exact, kirchhoff
+        self._polynomials: Polynomials | None = None
+        self.numbers: list[int] = []
+        self.sizes: list[float] = []
+        self.unknowns: list[int] = []
+        self.in_kelvin: list[Norms] = []
+        self.judged: list[Norms] = []  # in the variable whose order is judged
+
+    def add(self, level: Level) -> None:
+        if self._polynomials is None:
+            points = np.hstack([sample.points for sample in level.samples])
+            self._polynomials = Polynomials.over(points, [sample.time for sample in level.samples])
+        in_kelvin, judged = norms_in_kelvin_and_judged(
+            level.samples, self._exact, self._kirchhoff, self._polynomials
+        )
+        self.finest = level
+        self.numbers.append(level.number)
+        self.sizes.append(level.size)
+        self.unknowns.append(level.unknowns)
+        self.in_kelvin.append(in_kelvin)
+        self.judged.append(judged)
+
+    @property
+    def negligible(self) -> float:
+        """The error that is too small to matter, in the judged variable."""
+        peak = max(np.abs(sample.nodal_values).max(initial=0) for sample in self.finest.samples)
+        return _NEGLIGIBLE * float(peak)
+
+    def for_the_rule(self) -> LevelErrors:
+        return LevelErrors(
+            self.sizes,
+            [norms.rms for norms in self.judged],
+            self.in_kelvin[-1].largest,
+            self.judged[-1].floor,
+            fields=[norms.field for norms in self.judged if norms.field],
+            unit="K" if self._kirchhoff is None else "W/m",
+        )
+
+    def table(self, expected: Orders) -> pd.DataFrame:
+        names = ["l2", "rms", "max", "h1"]
+        table = pd.DataFrame({"level": self.numbers, "h": self.sizes, "unknowns": self.unknowns})
+        table[names] = [[getattr(norms, name) for name in names] for norms in self.in_kelvin]
+        table[["l2", "h1"]] /= np.sqrt(len({sample.time for sample in self.finest.samples}))
+        if expected.roughness == "jump":
+            table[["max", "h1"]] = np.nan
+        judged = [norms.rms for norms in self.judged]
+        if self._kirchhoff is not None:
+            table["kirchhoff_rms"] = judged
+        means = np.array([norms.mean for norms in self.in_kelvin])
+        return table.assign(
+            order=observed_orders(self.sizes, judged),
+            h1_order=observed_orders(self.sizes, table["h1"]),
+            mean=means,
+            **richardson(self.sizes, means),
+        )
 
 
-def restricted(
-    levels: Iterable[Level], keep: Callable[[np.ndarray], np.ndarray]
-) -> Iterable[Level]:
-    """The levels without the positions x at which `keep` is false, such as round a point source."""
-    for level in levels:
-        yield replace(level, samples=[sample.where(keep) for sample in level.samples])
+def _judge(errors: _Errors, expected: Orders, tolerance: float | None, levels: Levels) -> Judgement:
+    """Judge the order of the temperature, then that of the gradient, then the tolerance."""
+    found = errors.for_the_rule()
+    if judge(found, expected).verdict != "pass":
+        found = replace(found, extra_round_off=min(errors.finest.round_off(), errors.negligible))
+    by_order = judge(found, expected)
+
+    if tolerance is None and by_order.verdict == "inconclusive" and not by_order.needs_level:
+        return _at_round_off(found, errors.negligible) or by_order
+    has_gradient = levels.refines_the_mesh and expected.roughness not in ("front", "jump")
+    if by_order.verdict == "pass" and has_gradient and (stall := _stalled(errors, expected)):
+        return stall
+    judgement = judge(found, expected, tolerance)
+    if judgement.misses_tolerance and by_order.verdict != "fail" and _largest_falls(errors):
+        reason = f"{judgement.reason} {NOT_CONVERGED}"
+        return replace(judgement, verdict="inconclusive", reason=reason, needs_level=True)
+    return judgement
+
+
+def _at_round_off(found: LevelErrors, negligible: float) -> Judgement | None:
+    """Pass an error that has no order because it is as small as the arithmetic allows."""
+    error, limit = found.rms[-1], found.floor + found.extra_round_off
+    if not max(error, found.floor) <= negligible:
+        return None
+    return Judgement(
+        "pass",
+        f"The error, {error:.2g} {found.unit}, is within round-off and the reference's own error "
+        f"({limit:.2g} {found.unit}), and so has no order.",
+    )
+
+
+def _stalled(errors: _Errors, expected: Orders) -> Judgement | None:
+    """Fail a gradient whose error has under half its order, which is one less than that of T."""
+    order = observed_orders(errors.sizes, [norms.h1 for norms in errors.judged])[-1]
+    if not order < (expected.lowest - 1) / 2:  # NaN where the reference gives no gradient
+        return None
+    reason = (
+        f"The temperature converges, but the error of its gradient has order {order:z.2f}, "
+        f"expected {expected.lowest - 1:.3g} or more."
+    )
+    return Judgement("fail", reason, errors.for_the_rule().last_order, needs_level=True)
+
+
+def _largest_falls(errors: _Errors) -> bool:
+    """Tell whether the largest error is still falling, so that a finer mesh would lower it."""
+    largest = [norms.largest for norms in errors.in_kelvin[-3:]]
+    return largest[-1] < 0.75 * max(largest[:-1], default=0.0)

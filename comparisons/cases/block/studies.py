@@ -1,7 +1,6 @@
 """Finite elements against Green's formula."""
 
 from collections.abc import Sequence
-from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,9 @@ from comparisons.cases.block import elements
 from comparisons.cases.block.examples import EVERY_FEATURE, WIDE_BEAM
 from comparisons.cases.block.orders import expected_orders, off_the_edges, off_the_jumps
 from comparisons.studies.case import grid
+from comparisons.studies.levels import mesh_levels, restricted
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import mesh_levels, refinement_study, restricted
+from comparisons.studies.refinement import refinement_study
 from meshes.cases.block import COARSE, Cell, graded_lines
 from problems.cases.block import Block
 from problems.errors import NotApplicableError
@@ -85,16 +85,13 @@ def _convergence(
     quick = max(int(np.sum(unknowns <= _QUICK_UNKNOWNS)), 3)
     affordable = int(np.sum(unknowns <= _MOST_UNKNOWNS))
 
-    solved = mesh_levels(
-        lambda parts: elements.stepped(block, parts, degree, [time], cell), _PARTS[quick - 3 :]
+    levels = mesh_levels(
+        lambda parts: elements.stepped(block, parts, degree, [time], cell),
+        planned=_PARTS[quick - 3 : quick + refine],
+        spare=_PARTS[quick + refine : min(affordable, quick + 2)],
     )
-    coming = iter(restricted(solved, lambda x: off_the_jumps(block, frame.coordinates(x))))
-    levels = list(islice(coming, 3 + refine))
-    while True:
-        outcome = refinement_study(levels, exact, expected)
-        if outcome.verdict == "pass" or quick - 3 + len(levels) >= min(affordable, quick + 2):
-            return outcome
-        levels.append(next(coming))
+    levels = restricted(levels, lambda x: off_the_jumps(block, frame.coordinates(x)))
+    return refinement_study(levels, exact, expected)
 
 
 def _agreement(block: Block, times: Sequence[float], refine: int) -> Outcome:

@@ -11,10 +11,11 @@ from analytic.laser.kernel import TOLERANCE, kernel, switching_times
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, cylindrical
 from comparisons.accuracy.norms import Exact, error_norms, exact_in
-from comparisons.accuracy.verdicts import ORDER_MARGIN, Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.studies.fields import cell_size, distinct_times, samples_of, values_at
+from comparisons.studies.levels import Level, Levels
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import Level, refinement_study
+from comparisons.studies.refinement import refinement_study
 from fem.cases import laser as model
 from meshes.cases.laser.quarter import length
 from problems.arrays import Array
@@ -82,22 +83,20 @@ def evaluate(
 
 
 def convergence(laser: Laser, refine: int) -> Outcome:
-    expected = Orders.of_degree(2)
+    levels = Levels(lambda level: run(laser, level).at_the_end, range(len(LEVELS) + refine))
 
     def against_kernel(tolerance: float) -> Outcome:
         return refinement_study(
-            (each.at_the_end for each in runs(laser, refine)),
+            levels,
             _exact(laser, tolerance),
-            expected,
+            Orders.of_degree(2),
             tolerance=1e-3 * kelvin_per_peak(laser),
             kirchhoff=laser.kirchhoff,
         )
 
     outcome = against_kernel(_ROUGH if refine == 0 else TOLERANCE)
-    if outcome.observed_order is None:  # the elements were as good as the rough kernel
-        outcome = against_kernel(TOLERANCE)
-    in_order = expected.distance_to(outcome.observed_order or 0) <= ORDER_MARGIN
-    return _too_coarse(outcome) if in_order and _falls(outcome.table["max"]) else outcome
+    # With no order, the elements were as good as the rough kernel.
+    return against_kernel(TOLERANCE) if outcome.observed_order is None else outcome
 
 
 def without_kirchhoff(laser: Laser, refine: int) -> Outcome:
@@ -131,10 +130,6 @@ def without_kirchhoff(laser: Laser, refine: int) -> Outcome:
     )
     # A slip in the map is in the kernel too, so the second row holds the mesh's error alone.
     return _too_coarse(outcome) if table["max"][0] <= 3 * table["max"][1] else outcome
-
-
-def _falls(errors: pd.Series) -> bool:
-    return bool(errors.iloc[-1] < 0.75 * errors.iloc[-2])
 
 
 def _too_coarse(outcome: Outcome) -> Outcome:

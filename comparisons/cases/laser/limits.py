@@ -5,7 +5,8 @@ import pandas as pd
 
 from analytic.laser.kernel import kernel, switching_times
 from comparisons.accuracy.convergence import observed_orders
-from comparisons.accuracy.verdicts import LevelErrors, Orders, judge
+from comparisons.accuracy.orders import Orders
+from comparisons.accuracy.verdicts import LevelErrors, judge
 from comparisons.cases.laser.elements import FRACTIONS, LEVELS, at_centre, run
 from comparisons.studies.case import grid
 from comparisons.studies.outcome import Outcome, measured, within

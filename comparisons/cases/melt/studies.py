@@ -12,8 +12,9 @@ from comparisons.accuracy.orders import Discretisation
 from comparisons.cases.melt import elements
 from comparisons.cases.melt.finite_model import FiniteMelt
 from comparisons.studies.agreement import Row, Trial, agreement_study
+from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import mesh_levels, refinement_study
+from comparisons.studies.refinement import refinement_study
 from fem.cases import melt as model
 from fem.solver.space.field import Field
 from meshes.spacing import gauss_rule, graded_to_both_ends

@@ -1,7 +1,6 @@
 """The proofs: 1-D elements against the paper's model, and the full model against itself."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,16 +9,19 @@ from analytic.pin.thin_plate import heat_flows, thin_plate
 from analytic.values import Values
 from comparisons.accuracy.frames import HALF_SECTION
 from comparisons.accuracy.norms import Exact, Sample, exact_in
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.cases.pin import methods
+from comparisons.studies.levels import Level, Levels, mesh_levels, restricted, spare_after
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import Level, mesh_levels, refinement_study, restricted
+from comparisons.studies.refinement import refinement_study
 from fem.cases.pin import full, reduced
 from fem.solver.space.field import Field
 from meshes.spacing import gauss_rule
 from problems.arrays import Array
 from problems.cases.pin import Pin
 from problems.errors import NotApplicableError
+
+_REDUCED_ROUND_OFF = 5e-11
 
 
 def order_limit(pin: Pin) -> float:
@@ -29,14 +31,15 @@ def order_limit(pin: Pin) -> float:
 
 def reduced_order(pin: Pin, refine: int) -> Outcome:
     _require_steady_state(pin)
-    fields = [reduced.solve(pin, level, 2, [np.inf])[0] for level in range(4 + refine)]
-    levels = [
-        Level(number, 2.0**-number, field.unknowns, [_sample_of(field)])
-        for number, field in enumerate(fields)
-    ]
-    exact = exact_in(HALF_SECTION, pin, thin_plate)
-    outcome = refinement_study(levels, exact, Orders.of_degree(2), size_unit="of level 0")
-    return _unless_round_off(outcome, 1e-11 * pin.temperature_scale)
+
+    def level(number: int) -> Level:
+        [field] = reduced.solve(pin, number, 2, [np.inf])
+        samples, round_off = [_sample_of(field)], _REDUCED_ROUND_OFF * pin.temperature_scale
+        return Level(number, 2.0**-number, field.unknowns, samples, lambda: round_off)
+
+    planned = range(4 + refine)
+    levels = Levels(level, planned, spare_after(planned), size_unit="of level 0")
+    return refinement_study(levels, exact_in(HALF_SECTION, pin, thin_plate), Orders.of_degree(2))
 
 
 def reduced_agreement(pin: Pin, refine: int, *, steady: bool) -> Outcome:
@@ -59,16 +62,17 @@ def full_steady(pin: Pin, refine: int, *, degree: int) -> Outcome:
     _require_steady_state(pin)
     [finest] = methods.full_fields(pin, 3 + refine, 2, (np.inf,))
     numbers = range(4 + refine) if degree == 1 else range(3 + refine)
-    levels = mesh_levels(lambda level: methods.full_fields(pin, level, degree, (np.inf,)), numbers)
-    outcome = _against_finest(pin, list(levels), [finest], degree)
-    return _unless_round_off(outcome, full.round_off(finest))
+    levels = mesh_levels(
+        lambda level: methods.full_fields(pin, level, degree, (np.inf,)), numbers, ()
+    )
+    return _against_finest(pin, levels, [finest], degree)
 
 
 def full_transient(pin: Pin, refine: int) -> Outcome:
     times = methods.times_of(pin)
     finest = methods.full_fields(pin, 2 + refine, 2, times)
-    levels = mesh_levels(lambda level: full.solve(pin, level, 1, times[1:3]), range(3 + refine))
-    return _against_finest(pin, list(levels), finest, degree=1)
+    levels = mesh_levels(lambda level: full.solve(pin, level, 1, times[1:3]), range(3 + refine), ())
+    return _against_finest(pin, levels, finest, degree=1)
 
 
 def heat_balance(pin: Pin, refine: int) -> Outcome:
@@ -106,17 +110,7 @@ def _require_steady_state(pin: Pin) -> None:
         raise NotApplicableError("these data have no steady state")
 
 
-def _unless_round_off(outcome: Outcome, round_off: float) -> Outcome:
-    """An error that is down at round-off, as in a uniform field, has no order to judge."""
-    if outcome.table["rms"].iloc[-1] <= 5 * round_off:
-        reason = (
-            f"Does not apply: the error is down at round-off ({round_off:.1g} K), and has no order."
-        )
-        return replace(outcome, verdict="skipped", reason=reason, observed_order=None)
-    return outcome
-
-
-def _against_finest(pin: Pin, levels: list[Level], finest: Sequence[Field], degree: int) -> Outcome:
+def _against_finest(pin: Pin, levels: Levels, finest: Sequence[Field], degree: int) -> Outcome:
     """The norms are taken near the rod, or a wide plate would drown them."""
     near = restricted(levels, lambda x: x[0] <= methods.near_radius(pin))
     return refinement_study(near, _as_exact(finest), Orders.of_degree(degree, order_limit(pin)))

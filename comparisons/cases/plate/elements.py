@@ -11,11 +11,12 @@ from analytic.plate.limits import linear_slab
 from analytic.values import Values
 from comparisons.accuracy.frames import aligned
 from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.cases.plate.printed import diffusion_time, study_points, study_times
 from comparisons.studies.fields import distinct_times, values_at
+from comparisons.studies.levels import mesh_levels, step_levels
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import mesh_levels, refinement_study, step_levels
+from comparisons.studies.refinement import refinement_study
 from fem.cases import plate as model
 from fem.solver.conduction import History
 from fem.solver.time import steps as stepping
@@ -64,7 +65,7 @@ def in_time(plate: Plate, refine: int) -> Outcome:
         [time / (4 * 2**halvings) for halvings in range(4 + min(refine, 1))],
     )
     exact, expected = exact_in(FRAME, slab, linear_slab), Orders.exactly(stepping.ORDER)
-    return refinement_study(levels, exact, expected, kirchhoff=slab.kirchhoff, size_unit="s")
+    return refinement_study(levels, exact, expected, kirchhoff=slab.kirchhoff)
 
 
 def without_map(plate: Plate, refine: int) -> Outcome:

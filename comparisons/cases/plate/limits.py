@@ -13,11 +13,12 @@ from analytic.plate import limits
 from analytic.plate.front_tracking import event_times, front_tracking
 from analytic.values import Values
 from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.cases.plate.elements import FRAME, first_band_only
 from comparisons.cases.plate.printed import diffusion_time, study_points
+from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import mesh_levels, refinement_study
+from comparisons.studies.refinement import refinement_study
 from fem.cases import plate as model
 from fem.solver.space.field import Field
 from problems.cases.plate import Plate

@@ -9,10 +9,11 @@ from analytic.rod.bessel import bessel, heat_flow
 from analytic.values import Values
 from comparisons.accuracy.frames import HALF_SECTION
 from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.studies.fields import distinct_times, values_at
+from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import mesh_levels, refinement_study
+from comparisons.studies.refinement import refinement_study
 from fem.cases import rod as model
 from fem.solver.space.sections import section_mean
 from fem.solver.time.steps import Steps

@@ -53,6 +53,8 @@ CASE = Case(
             "Straight-sided quadratic triangles, which the polygon holds to order 2",
             partial(elements.annular, degree=2, curved=False),
         ),
+        Study("columns", "The heat flux and the gradient", elements.columns),
+        Study("series-limit", "Both series, summed until they converge", paper.series_limit),
         Study("series-errors", "The errors of both series, on 11 radii", paper.series_errors),
         Study("bounds", "The a-priori bounds beside the true values", paper.bounds),
         Study("criteria", "Convergence criteria and critical radii", paper.criteria_table),

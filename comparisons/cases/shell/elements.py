@@ -2,14 +2,18 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from analytic.shell.bessel import bessel
 from analytic.values import Values
 from comparisons.accuracy.frames import RADIAL, Frame, cylindrical
 from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
+from comparisons.studies.columns import Scales, columns_study
 from comparisons.studies.fields import values_at
+from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome
-from comparisons.studies.refinement import mesh_levels, refinement_study
+from comparisons.studies.refinement import refinement_study
 from fem.cases import shell as model
 from problems.arrays import Array
 from problems.cases.shell import Shell
@@ -36,6 +40,16 @@ def annular(shell: Shell, refine: int, *, degree: int, curved: bool = True) -> O
     )
     expected = Orders.of_degree(degree, limit=degree + 1 if curved else 2)
     return refinement_study(levels, exact_in(_annulus(shell), shell, bessel), expected)
+
+
+def columns(shell: Shell, refine: int) -> Outcome:
+    r = np.linspace(shell.inner_radius, shell.outer_radius, 12)
+    return columns_study(
+        bessel(shell, r, gradient=True),
+        lambda level: evaluate(shell, r, level=level, degree=4),
+        3 + refine,
+        Scales(shell.size, shell.conductivity),
+    )
 
 
 def _annulus(shell: Shell) -> Frame:

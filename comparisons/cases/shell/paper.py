@@ -7,19 +7,22 @@ from analytic.shell import criteria
 from analytic.shell.bessel import bessel
 from analytic.shell.closed_form import closed_form
 from analytic.shell.series import Algorithm, series, term_ratio
-from comparisons.studies.outcome import Outcome, measured
+from analytic.values import Values
+from comparisons.studies.outcome import Outcome, measured, within
 from problems.cases.shell import Shell, first_eigenvalue
 from problems.errors import NotApplicableError
 
 ALGORITHMS: tuple[Algorithm, ...] = (1, 2)
 ORDERS = (1, 2, 3, 4)
 PAPER_EXAMPLES = (Shell(), Shell(outer_radius=1.6))
+# By this order the terms of both series are down at round-off, which the tolerance leaves room for.
+_CONVERGED_ORDER, _SERIES_TOLERANCE = 30, 1e-9
 
 
 def errors_of_series(
     shell: Shell, algorithm: Algorithm, order: int, radii: int = 11
 ) -> dict[str, float]:
-    """The largest errors of T and T'. The paper's figures are maxima over 11 even radii."""
+    """Return the largest errors of T and T'. The paper takes them over 11 even radii."""
     r = np.linspace(shell.inner_radius, shell.outer_radius, radii)
     exact = bessel(shell, r, gradient=True)
     approximate = series(shell, r, algorithm=algorithm, terms=order)
@@ -48,8 +51,25 @@ def series_errors(shell: Shell, refine: int) -> Outcome:
     return measured(table, finding, error=max(first, second), units=units)
 
 
+def series_limit(shell: Shell, refine: int) -> Outcome:
+    """Both series must converge on the exact solution in the paper's thicker example."""
+    example = PAPER_EXAMPLES[-1]
+    r = np.linspace(example.inner_radius, example.outer_radius, 11)
+    exact = _printed_columns(bessel(example, r))
+    rows = [
+        (f"series-{algorithm}", name, np.abs(found - exact[name]).max() / np.abs(exact[name]).max())
+        for algorithm in ALGORITHMS
+        for name, found in _printed_columns(
+            series(example, r, algorithm=algorithm, terms=_CONVERGED_ORDER)
+        ).items()
+    ]
+    table = pd.DataFrame(rows, columns=["method", "column", "difference"])
+    what = f"At order {_CONVERGED_ORDER}, the largest relative difference from the exact solution"
+    return within(table, table["difference"], _SERIES_TOLERANCE, what)
+
+
 def bounds(shell: Shell, refine: int) -> Outcome:
-    """The bounds are theorems, so one that the truth exceeds is a failure."""
+    """Fail if a true value exceeds its bound, since the bounds are theorems."""
     table = pd.DataFrame(
         [row for example in _examples(shell) for row in _bounds_of(example)],
         columns=["outer_radius", "quantity", "order", "bound", "true_value", "round_off"],
@@ -106,8 +126,12 @@ def closed_forms(shell: Shell, refine: int) -> Outcome:
     return measured(table, f"The coefficients reach {largest:.3g} by order 2.")
 
 
+def _printed_columns(values: Values) -> dict[str, np.ndarray]:
+    return {"temperature": values.temperature, **values.extras}
+
+
 def _examples(shell: Shell) -> tuple[Shell, ...]:
-    """Both of the paper's radii for its own data; any other data stand alone."""
+    """Return both of the paper's examples if the data are one of them, or else the data alone."""
     return PAPER_EXAMPLES if shell in PAPER_EXAMPLES else (shell,)
 
 
@@ -135,6 +159,6 @@ def _bounds_of(shell: Shell) -> list[tuple[float, str, int | None, float, float,
 
 
 def _largest_percentage(error: np.ndarray, exact: np.ndarray) -> float:
-    """Where the exact value is 0, as at a wall held at 0, there is no relative error."""
+    """Return the largest relative error (%), leaving out points where the exact value is 0."""
     counts = np.abs(exact) > 1e-9 * np.abs(exact).max()
     return 100 * (error[counts] / np.abs(exact[counts])).max() if counts.any() else np.nan

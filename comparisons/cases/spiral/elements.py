@@ -7,10 +7,11 @@ from analytic.spiral.waves import has_smooth_data
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, cylindrical
 from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.studies.fields import values_at
+from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, measured
-from comparisons.studies.refinement import mesh_levels, refinement_study
+from comparisons.studies.refinement import refinement_study
 from fem.cases import spiral as model
 from problems.arrays import Array
 from problems.cases.spiral import Spiral

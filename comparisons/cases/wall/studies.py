@@ -16,8 +16,9 @@ from comparisons.accuracy.orders import Discretisation
 from comparisons.cases.wall import elements, variants
 from comparisons.cases.wall.references import reference, time_scale
 from comparisons.studies.agreement import Row, Trial, agreement_study
+from comparisons.studies.levels import mesh_levels, restricted
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import mesh_levels, refinement_study, restricted
+from comparisons.studies.refinement import refinement_study
 from fem.cases import wall as model
 from meshes.cases.wall import line
 from problems.arrays import Array

@@ -9,12 +9,13 @@ from scipy.special import exprel
 from analytic.weld import hantush
 from comparisons.accuracy.frames import RADIAL
 from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.cases.weld import elements
 from comparisons.studies.case import grid
 from comparisons.studies.fields import distinct_times
+from comparisons.studies.levels import mesh_levels, restricted
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import mesh_levels, refinement_study, restricted
+from comparisons.studies.refinement import refinement_study
 from problems.arrays import Array, Points
 from problems.cases.weld import Weld
 

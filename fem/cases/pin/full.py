@@ -8,7 +8,6 @@ from fem.cases.pin.loads import last_finite, pin_steps, rise, rising_surface
 from fem.model import Material, Model
 from fem.solver import models
 from fem.solver.algebra.linear import prepare
-from fem.solver.algebra.newton import Newton
 from fem.solver.space.field import Field
 from fem.solver.space.quadrature import over_cells
 from fem.solver.space.sections import integral_across, section_mean
@@ -79,12 +78,6 @@ def heat_flows(pin: Pin, field: Field) -> Array:
             taken[core].sum(),
         ]
     )
-
-
-def round_off(field: Field) -> float:
-    """The round-off (K) of a steady field: thin cells conduct a little even where it is uniform."""
-    leak = field.body.conduction(np.full_like(field.values, np.abs(field.values).max()))
-    return np.abs(Newton(field.system, 0.0).correction(field.values, 0.0, leak, 0.0)).max()
 
 
 def _parts(pin: Pin, x: Array) -> list[Array]:

@@ -53,7 +53,7 @@ def test_uniform_surroundings_give_a_uniform_field_and_no_false_failure():
     pin = Pin(lower_side={"film": 20.0, "ambient": 100.0})
     found = methods.full_model(pin, **methods.probes(pin, (np.inf,)), level=0)
     assert_allclose(found.temperature, 100, rtol=1e-9)
-    assert verdict("thin-plate-p2", pin) == "skipped"
+    assert verdict("thin-plate-p2", pin) == "pass"
 
 
 @pytest.mark.parametrize(

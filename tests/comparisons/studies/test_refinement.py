@@ -7,7 +7,8 @@ from analytic.shell.bessel import bessel
 from comparisons.accuracy.frames import usual_frames
 from comparisons.accuracy.norms import exact_in
 from comparisons.accuracy.verdicts import Orders
-from comparisons.studies.refinement import mesh_levels, refinement_study
+from comparisons.studies.levels import mesh_levels
+from comparisons.studies.refinement import refinement_study
 from fem.cases.shell import along_radius
 from problems.cases.shell import Shell
 

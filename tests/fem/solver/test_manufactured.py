@@ -7,7 +7,8 @@ import skfem
 import heatproof
 from analytic.values import Values
 from comparisons.accuracy.verdicts import Orders
-from comparisons.studies.refinement import mesh_levels, refinement_study, step_levels
+from comparisons.studies.levels import mesh_levels, step_levels
+from comparisons.studies.refinement import refinement_study
 from fem.solver.conduction import solve_steady, solve_transient
 from fem.solver.space.body import Body
 from fem.solver.space.coefficients import Coefficients, Law

@@ -1,0 +1,1 @@
+"""Tests of the suites themselves: they fail on every planted mistake, and on no sound data."""

@@ -1,0 +1,47 @@
+"""How often the error estimate of `eval --method fem` covers the true error."""
+
+import warnings
+from collections import Counter
+
+import numpy as np
+
+from comparisons.studies.case import Setup
+from comparisons.studies.estimates import with_error_estimate
+from comparisons.studies.methods import apply
+from comparisons.studies.probes import probes_of
+from problems.arrays import Points
+from problems.errors import HeatproofWarning
+
+_PLACES, _TIMES = 20, 3
+
+
+def coverage(setup: Setup, seed: int) -> Counter[str]:
+    """Count the random points that are "covered", and of the rest those "warned" of or "missed"."""
+    case, problem = setup.case, setup.problem
+    points = _random_points(setup, np.random.default_rng(seed))
+    # The full pin has no reference, so it is the paper's model whose elements are judged.
+    method = case.method("fem-thin-plate" if case.full_model else "fem")
+    with warnings.catch_warnings(action="ignore", category=HeatproofWarning):
+        exact = apply(case.reference, problem, points)
+        found, unresolved = with_error_estimate(method, problem, points, method.levels[-1])
+    assert found.error_estimate is not None
+    assert exact.error_estimate is not None
+    error = np.abs(found.temperature - exact.temperature) - exact.error_estimate
+    fates = np.select([error <= found.error_estimate, unresolved], ["covered", "warned"], "missed")
+    return Counter(fates.tolist()) + Counter(unresolved=int(unresolved.sum()))
+
+
+def _random_points(setup: Setup, random: np.random.Generator) -> Points:
+    """Return places near the probes and up to the surface, at times over four decades."""
+    probes = probes_of(setup.case, setup.problem)
+    times = probes.get("t")
+    names = [name for name in probes if name != "t"]
+    space = np.array([probes[name] for name in names])
+    one, other = (random.choice(space, _PLACES, axis=1) for _ in range(2))
+    places = one + (other - one) * random.choice([-1, 1], _PLACES) * random.random(_PLACES) ** 4
+    points = setup.problem.nearest_inside(dict(zip(names, places, strict=True)))
+    if times is None:
+        return points
+    latest = times[np.isfinite(times)].max()
+    chosen = latest * 10 ** random.uniform(-4, 0, _TIMES)
+    return {name: np.tile(x, _TIMES) for name, x in points.items()} | {"t": chosen.repeat(_PLACES)}

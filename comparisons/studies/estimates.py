@@ -1,0 +1,70 @@
+"""The error of a finite element method, estimated from its coarser levels."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analytic.values import Values
+from comparisons.studies.case import Method
+from comparisons.studies.methods import apply
+from problems.arrays import Array, Points
+from problems.errors import warn
+from problems.problem import Problem
+
+# The last change, times this, bounds the error wherever a level removes a third of it or more.
+_SAFETY = 2.0
+# At a point the last change can vanish by chance. The one before it counts too, divided by this.
+_USUAL_FALL = 4.0
+# Levels converge where the last change is at most this share of the one before.
+_SLOWEST_FALL = 2 / 3
+# Shares of the range of the temperatures: a change too small to warn of, and one too large.
+_SLIGHT, _LARGE = 1e-4, 1e-2
+# Of the largest temperature. Much of the round-off is the same on every level, and so goes unseen.
+_ROUND_OFF = 1e-10
+
+
+def with_mesh_error(method: Method, problem: Problem, points: Points, level: int) -> Values:
+    """Solve, and estimate the error by the change from the level before. That suits a norm."""
+    fine = apply(method, problem, points, level=level)
+    coarse = apply(method, problem, points, level=level - 1)
+    return _with_further_error(fine, np.abs(fine.temperature - coarse.temperature))
+
+
+def with_error_estimate(
+    method: Method, problem: Problem, points: Points, level: int
+) -> tuple[Values, Array]:
+    """Solve, with an estimate that holds point by point. Also tell which points are unresolved."""
+    fine = apply(method, problem, points, level=level)
+    coarser = [level - 1, level - 2] if level - 2 >= method.levels[0] else [level - 1]
+    temperatures = [apply(method, problem, points, level=n).temperature for n in coarser]
+    last, *earlier = np.abs(np.diff([fine.temperature, *temperatures], axis=0))
+    before = earlier[0] if earlier else _USUAL_FALL * last
+
+    round_off = _ROUND_OFF * np.abs(fine.temperature).max(initial=0)
+    estimate = _SAFETY * np.maximum(last, before / _USUAL_FALL) + round_off
+    scale = _range_of(problem, fine.temperature)
+    stalls = (last > _SLOWEST_FALL * before) & (last > _SLIGHT * scale + round_off)
+    return _with_further_error(fine, estimate), stalls | (last > _LARGE * scale + round_off)
+
+
+def warn_of_unresolved(unresolved: Array, points: Points) -> None:
+    """Warn if the mesh does not resolve some of the points, and name the first."""
+    if unresolved.any():
+        first = int(unresolved.argmax())
+        place = ", ".join(f"{name} = {values[first]:.6g}" for name, values in points.items())
+        warn(
+            f"the finite elements have not converged at {unresolved.sum():,} of "
+            f"{len(unresolved):,} points, first at point {first + 1} ({place}). The error there "
+            "may exceed its estimate: raise --refine, or use the reference"
+        )
+
+
+def _range_of(problem: Problem, temperature: Array) -> float:
+    """Return how far the temperatures lie from each other and from the start."""
+    start = getattr(problem, "initial_temperature", 0.0)
+    return float(np.ptp(np.append(temperature, start)))
+
+
+def _with_further_error(values: Values, error: Array) -> Values:
+    own = 0 if values.error_estimate is None else values.error_estimate
+    return replace(values, error_estimate=own + error)
