@@ -63,21 +63,25 @@ class Zone:
         """The flux times √t at the surface of a half-space, for each kelvin of a step there."""
         return self.conductivity / (np.sqrt(np.pi) * self.root_diffusivity)
 
-    def decay(self, start: float, eta: Array | float) -> Array:
-        """Return the flux at η over that at `start`. The product keeps a narrow mush's digits."""
+    def decay(self, start: float, width: Array | float) -> Array:
+        """Return the flux at η = start + width over that at the start.
+
+        Places are given by their width, which in a narrow mush has more digits than η itself.
+        """
         with np.errstate(over="ignore"):
-            return np.exp((start - eta) * (start + eta) / self.root_diffusivity**2)
+            return np.exp(-width * (2 * start + width) / self.root_diffusivity**2)
 
-    def tail(self, start: float, eta: Array | float) -> Array:
-        """Return the change from η to infinity, if the flux times √t is 1 at `start`."""
-        return self.decay(start, eta) * erfcx(eta / self.root_diffusivity) / self.conductance
+    def tail(self, start: float, width: Array | float) -> Array:
+        """Return the change beyond start + width, if the flux times √t is 1 at the start."""
+        scaled = (start + width) / self.root_diffusivity
+        return self.decay(start, width) * erfcx(scaled) / self.conductance
 
-    def between(self, start: float, eta: float) -> float:
-        """Return the change from `start` to η. Tails that nearly cancel give way to quadrature."""
-        if self.decay(start, eta) < 0.5:
-            return float(self.tail(start, start) - self.tail(start, eta))
-        mean = _GAUSS_WEIGHTS @ self.decay(start, start + (eta - start) * (1 + _GAUSS_NODES) / 2)
-        return float(mean * (eta - start) / self.conductivity)
+    def across(self, start: float, width: float) -> float:
+        """Return the change across the width. Tails that nearly cancel give way to quadrature."""
+        if self.decay(start, width) < 0.5:
+            return float(self.tail(start, 0.0) - self.tail(start, width))
+        twice_the_mean = _GAUSS_WEIGHTS @ self.decay(start, width * (1 + _GAUSS_NODES) / 2)
+        return float(twice_the_mean * width / self.conductivity)
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,12 @@ class Similarity:
     far: Zone
     near_edge: float  # where the near phase ends
     front: float  # where half of the latent heat has been exchanged
-    far_edge: float  # where the far phase begins; inf if the body starts on the edge of a mush
+    mush_width: float  # inf if the body starts on the edge of the melting range
+
+    @property
+    def far_edge(self) -> float:
+        """Where the far phase begins."""
+        return self.near_edge + self.mush_width
 
     def at(self, x: Array, root_time: Array) -> Array:
         """Return the change from the start, the flux and the conductivity."""
@@ -107,14 +116,15 @@ class Similarity:
         conductivity[is_near] = near.conductivity
 
         if is_far.any():
-            here, entering = eta[is_far], _flux_into(far, self.far_edge)
+            here, entering = eta[is_far] - self.far_edge, _flux_into(far, self.far_edge)
             change[is_far] = entering * far.tail(self.far_edge, here)
             flux[is_far] = entering * far.decay(self.far_edge, here)
             conductivity[is_far] = far.conductivity
         if mush:
             is_mush = ~(is_near | is_far)
-            here, entering = eta[is_mush], np.exp(_log_flux_out_of(near, self.near_edge))
-            left = mush.tail(self.near_edge, here) - mush.tail(self.near_edge, self.far_edge)
+            here = np.clip(eta[is_mush] - self.near_edge, 0, self.mush_width)
+            entering = np.exp(_log_flux_out_of(near, self.near_edge))
+            left = mush.tail(self.near_edge, here) - mush.tail(self.near_edge, self.mush_width)
             change[is_mush] = far.drop + entering * left
             flux[is_mush] = entering * mush.decay(self.near_edge, here)
             conductivity[is_mush] = mush.conductivity
@@ -151,12 +161,12 @@ def similarity_solution(melt: Melt) -> Similarity:
         return _log_flux_out_of(near, eta) - np.log(_flux_into(far, eta) + melt.latent_heat * eta)
 
     front = _falling_root(surplus, near.root_diffusivity)
-    return Similarity(near, None, far, front, front, front)
+    return Similarity(near, None, far, front, front, 0.0)
 
 
 def _with_mush(near: Zone, mush: Zone, far: Zone) -> Similarity:
-    def far_edge(near_edge: float) -> float:
-        """Return where the flux that enters the mush has decayed to what the far phase takes."""
+    def mush_width(near_edge: float) -> float:
+        """Return the width over which the flux decays to what the far phase takes."""
         if far.drop == 0:
             return np.inf
         entering = _log_flux_out_of(near, near_edge)
@@ -165,14 +175,16 @@ def _with_mush(near: Zone, mush: Zone, far: Zone) -> Similarity:
             decay = width * (2 * near_edge + width) / mush.root_diffusivity**2
             return entering - decay - np.log(_flux_into(far, near_edge + width))
 
-        return near_edge + (_falling_root(surplus, mush.root_diffusivity) if surplus(0) > 0 else 0)
+        return _falling_root(surplus, mush.root_diffusivity) if surplus(0) > 0 else 0.0
 
-    def change(near_edge: float, eta: float) -> float:
-        return np.exp(_log_flux_out_of(near, near_edge)) * mush.between(near_edge, eta)
+    def change(near_edge: float, width: float) -> float:
+        return np.exp(_log_flux_out_of(near, near_edge)) * mush.across(near_edge, width)
 
-    edge = _falling_root(lambda eta: change(eta, far_edge(eta)) - mush.drop, near.root_diffusivity)
-    half = _falling_root(lambda width: mush.drop / 2 - change(edge, edge + width), edge)
-    return Similarity(near, mush, far, edge, edge + half, far_edge(edge))
+    edge = _falling_root(
+        lambda eta: change(eta, mush_width(eta)) - mush.drop, near.root_diffusivity
+    )
+    half = _falling_root(lambda width: mush.drop / 2 - change(edge, width), edge)
+    return Similarity(near, mush, far, edge, edge + half, mush_width(edge))
 
 
 def _log_flux_out_of(near: Zone, edge: float) -> float:

@@ -197,3 +197,13 @@ def test_the_start_is_the_initial_temperature():
 def test_a_tolerance_that_cannot_be_met_is_reported():
     with pytest.warns(HeatproofWarning, match="1e-15 of the largest rise"):
         at(Wall(), 0.05, 1000, tolerance=1e-15)
+
+
+@pytest.mark.filterwarnings("ignore::problems.errors.HeatproofWarning")
+@pytest.mark.parametrize("t", [1e3, 1e6])
+def test_the_estimate_covers_the_drift_of_a_slab_whose_gains_cancel(t):
+    wall = unit_body("slab", {"flux": -768.0}, source=1024.0).replace(inner={"flux": -256.0})
+    x = np.linspace(0, 1, 9)
+    values = at(wall, x, t)
+    exact = 256 * (x - 1 / 2) - 512 * (x**2 - 1 / 3)
+    assert (np.abs(values.temperature - exact) <= values.error_estimate).all()

@@ -103,3 +103,48 @@ def test_only_a_hollow_wall_has_a_default_inner_surface():
 def test_bad_data_get_one_clear_message(refuses, points_file, assignments, words):
     options = [part for assignment in assignments for part in ("--set", assignment)]
     refuses(["eval", "wall", "--at", points_file(x=[0.05], t=[np.inf]), *options], words)
+
+
+def test_the_reference_follows_the_data(refuses, points_file):
+    assert load("wall", {"outer.flux": 50}).case.reference.name == "laplace"
+    assert load("wall", {"outer.flux": "50*t"}).case.reference.name == "spectral"
+    points = points_file(x=[0.0], t=[1.0])
+    refuses(["eval", "nafems-t2", "--at", points, "--method", "laplace"], "use the method spectral")
+
+
+def test_the_published_targets_are_met():
+    t2 = heatproof.evaluate("nafems-t2", {"x": 0.1, "t": np.inf})["temperature"][0]
+    t3 = heatproof.evaluate("nafems-t3", {"x": 0.08, "t": 32})["temperature"][0]
+    assert (f"{t2:.2f}", f"{t3:.2f}") == ("927.00", "36.60")
+    assert "927 K" in heatproof.describe("nafems-t2").target
+
+
+def test_a_stored_case_file_keeps_its_meaning_and_is_shown_with_its_numbers():
+    path = Path(__file__).parents[2] / "stored" / "case-files" / "wall-varying.toml"
+    shown = heatproof.describe(path).toml
+    assert "ambient = [[0.0, 20.0], [600.0, 678.4], [1800.0, 841.8]]" in shown
+    assert "curve.csv" not in shown
+    (field,) = CASE.solve(load(path).problem, 0, 4, (900.0,))
+    exact = heatproof.evaluate(path, {"x": 0.02, "t": 900})["temperature"][0]
+    assert field.values.max() == pytest.approx(exact, abs=0.01)
+
+
+def test_a_shown_case_file_still_warns_of_radiation_in_celsius(cli):
+    Path("mine.toml").write_text(cli("show", "wall", "--toml").out, encoding="utf-8")
+    assert "absolute_zero" in cli("show", "mine.toml", "--set", "outer.emissivity=0.9").err
+
+
+@pytest.mark.parametrize(
+    ("mistake", "verdict"),
+    [({}, "pass"), ({"outer.emissivity": 0.855}, "fail"), ({"absolute_zero": 0}, "fail")],
+)
+def test_check_fails_a_mistake_in_the_radiation(mistake, verdict):
+    wall = load("lagged-pipe", mistake).problem
+    fields = (CASE.solve(wall, level, 1, (np.inf,))[0] for level in (1, 2, 3))
+    tables = [{"x": field.body.mesh.p[0], "T": field.values} for field in fields]
+    assert heatproof.check("lagged-pipe", tables, time=np.inf).verdict == verdict
+
+
+def test_the_suite_refuses_very_many_layers_at_once(refuses):
+    layers = ", ".join([f"{LAYER} }}"] * 1000)
+    refuses(["run", "wall", "--set", f"layers=[{layers}]"], "up to 100 layers")
