@@ -19,8 +19,8 @@ from problems.curves import Curve
 def melt_model(melt: Melt, mesh: skfem.Mesh, times: Sequence[float]) -> Model:
     """State the finite model: held at its surface, and insulated at its far end."""
     material = Material(
-        conductivity=stepped(melt, "conductivity"),
-        heat_capacity=stepped(melt, "heat_capacity"),
+        conductivity=_stepped(melt, "conductivity"),
+        heat_capacity=_stepped(melt, "heat_capacity"),
         latent_heat=melt.latent_heat,
         melting_temperature=_solidus(melt),
         melting_range=melt.melting_range,
@@ -34,7 +34,7 @@ def melt_model(melt: Melt, mesh: skfem.Mesh, times: Sequence[float]) -> Model:
     )
 
 
-def stepped(melt: Melt, name: str) -> Datum:
+def _stepped(melt: Melt, name: str) -> Datum:
     """Return a property that steps from the solid to the mush, if there is one, and the liquid."""
     solid, mush, liquid = (getattr(each, name) for each in (melt.solid, melt.mush, melt.liquid))
     if solid == liquid:
@@ -54,11 +54,14 @@ def solve(
     return models.solve(melt_model(melt, mesh, times), degree, grid)
 
 
+def conductivity(melt: Melt) -> Property:
+    return Property(_stepped(melt, "conductivity"), melt.initial_temperature)
+
+
 def heat_flux(melt: Melt, field: Field, x: Array) -> Array:
     """Return the flux towards greater x. In a cell, linear elements give that at its middle."""
     nodes = field.body.mesh.p[0]
-    conductivity = Property(stepped(melt, "conductivity"), melt.initial_temperature)
-    in_cells = -np.diff(conductivity.integral(field.values)) / np.diff(nodes)
+    in_cells = -np.diff(conductivity(melt).integral(field.values)) / np.diff(nodes)
     return np.interp(x, (nodes[:-1] + nodes[1:]) / 2, in_cells)
 
 
@@ -82,7 +85,7 @@ def front(melt: Melt, field: Field) -> float:
 
 
 def _solidus(melt: Melt) -> float:
-    """A Model that starts at its melting temperature is solid, so a liquid starts just above it."""
+    """Return the solidus, just below a liquid that starts on it: a Model would take it as solid."""
     if melt.initial_temperature == melt.melting_temperature and not melt.melts:
         return melt.melting_temperature - max(1e-12 * melt.span, np.spacing(abs(melt.liquidus)))
     return melt.melting_temperature

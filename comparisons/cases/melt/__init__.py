@@ -62,11 +62,11 @@ CASE = Case(
                 f"mush-{name}",
                 f"Linear elements, {name} over a wide range",
                 partial(studies.mush, melts=name == "melting"),
-                shares="fields",
             )
             for name in ("melting", "freezing")
         ),
-        Study("columns", "The front and the heat flux", studies.columns, shares="fields"),
+        Study("front", "The front and the heat flux behind it", studies.front, shares="fields"),
+        Study("columns", "Every column, in each zone of a wide range", studies.columns),
         Study("energy", "The heat stored, against the heat that entered", studies.energy),
     ),
     frames=elements.frames,

@@ -51,15 +51,16 @@ def evaluate(melt: FiniteMelt, x: Array, t: Array, *, level: int, degree: int) -
     """Solve with linear elements. Earlier times get shorter models, as their front is nearer."""
     melt.require_in_model({"x": x, "t": t})
     temperature = np.full_like(x, melt.initial_temperature)
-    slope, flux, front = np.zeros((3, len(x)))
+    flux, front = np.zeros((2, len(x)))
     unknowns = 0
     for times in close_times(distinct_times(t[t > 0])):
         shorter = melt.replace(end_time=times[-1], length=_length_for(melt, times[-1]))
         for field in solve(shorter, level, degree, times):
             now = t == field.time
-            temperature[now], (slope[now],) = field.at(np.minimum(x[now], shorter.length)[None])
+            temperature[now], _ = field.at(np.minimum(x[now], shorter.length)[None])
             flux[now], front[now] = model.heat_flux(melt, field, x[now]), model.front(melt, field)
             unknowns = max(unknowns, len(field.values))
+    slope = -flux / model.conductivity(melt).value(temperature)
     extras = {"heat_flux": flux, "front": front}
     return Values(temperature, gradient=slope[None], extras=extras, unknowns=unknowns)
 

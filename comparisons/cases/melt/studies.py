@@ -12,6 +12,7 @@ from comparisons.accuracy.orders import Discretisation
 from comparisons.cases.melt import elements
 from comparisons.cases.melt.finite_model import FiniteMelt
 from comparisons.studies.agreement import Row, Trial, agreement_study
+from comparisons.studies.columns import Scales, columns_study
 from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, within
 from comparisons.studies.refinement import refinement_study
@@ -23,7 +24,7 @@ from problems.arrays import Array
 _FINEST = 4
 _POOLED_TIMES = np.linspace(0.25, 1, 24)  # as shares of end_time
 # Half of the smallest mistake that is to be caught, 1 %. A sharp front allows little better.
-_COLUMN_TOLERANCE = 5e-3
+_FRONT_TOLERANCE = 5e-3
 # What `neumann` promises.
 _BALANCE_TOLERANCE = 1e-9
 
@@ -34,23 +35,33 @@ def convergence(melt: FiniteMelt, refine: int, *, degree: int) -> Outcome:
     size = np.diff(elements.mesh(melt, finest).p[0]).min()
     expected = elements.orders(melt, Discretisation(degree, size, _times(melt)))
     exact = exact_in(elements.frames(melt)[0], melt, neumann)
-    return refinement_study(mesh_levels(solve, range(1 - degree + 1, finest + 1)), exact, expected)
+    levels = mesh_levels(solve, range(2 - degree, finest + 1), spare=(finest + 1, finest + 2))
+    return refinement_study(levels, exact, expected)
 
 
 def mush(melt: FiniteMelt, refine: int, *, melts: bool) -> Outcome:
     return convergence(with_wide_mush(melt, melts), refine, degree=1)
 
 
-def columns(melt: FiniteMelt, refine: int) -> Outcome:
-    """Compare the front and the heat flux, in the mean over the times."""
-    bodies = {"as given": melt, "wide mush": with_wide_mush(melt, not melt.melts)}
-    trials = [
-        Trial(partial(_column_row, name, body, column))
-        for name, body in bodies.items()
-        for column in ("front", "heat_flux")
-    ]
+def front(melt: FiniteMelt, refine: int) -> Outcome:
+    """Compare the front and the flux behind it. The mean over time evens out a front's jerks."""
+    trials = [Trial(partial(_mean_difference, melt, column)) for column in ("front", "heat_flux")]
     what = "The largest relative difference of linear elements from neumann"
-    return agreement_study(trials, _FINEST + refine, _COLUMN_TOLERANCE, what)
+    return agreement_study(trials, _FINEST + refine, _FRONT_TOLERANCE, what)
+
+
+def columns(melt: FiniteMelt, refine: int) -> Outcome:
+    """Compare every column in the middle of each zone of a wide mush, away from its kinks."""
+    body = with_wide_mush(melt, melt.melts)
+    solution, t = similarity_solution(body), np.full(3, body.end_time)
+    places = [solution.near_edge / 2, solution.front, 1.3 * solution.far_edge]
+    x = 2 * np.sqrt(t) * np.minimum(places, solution.reach)
+    return columns_study(
+        neumann(body, x, t, gradient=True),
+        lambda level: elements.evaluate(body, x, t, level=level, degree=1),
+        _FINEST + refine,
+        Scales(body.length, body.mush.conductivity),
+    )
 
 
 def energy(melt: FiniteMelt, refine: int) -> Outcome:
@@ -63,7 +74,6 @@ def energy(melt: FiniteMelt, refine: int) -> Outcome:
         for start, stop in pairwise(edges)
     ]
     x, weights = gauss_rule(np.unique(np.concatenate(panels)), 12)
-    # Counted from the start, the far field's small changes keep their digits.
     values = neumann(melt, np.append(x, 0.0), np.full(len(x) + 1, time))
     stored = weights @ _enthalpy_change(
         melt, values.temperature[:-1], x <= values.extras["front"][0]
@@ -105,16 +115,14 @@ def _fields(melt: FiniteMelt, degree: int, level: int) -> list[Field]:
     return elements.solve(melt, level, degree, _times(melt))
 
 
-def _column_row(name: str, melt: FiniteMelt, column: str, level: int) -> Row:
-    """The flux is taken halfway through the phase at the surface, and beyond the front."""
-    solution, ratios = similarity_solution(melt), []
-    beyond = solution.front + (solution.reach - solution.front) / 4
+def _mean_difference(melt: FiniteMelt, column: str, level: int) -> Row:
+    near_edge, ratios = similarity_solution(melt).near_edge, []
     for field in _fields(melt, 1, level):
-        x = 2 * field.time**0.5 * np.array([solution.near_edge / 2, 1.2 * beyond])
-        exact = neumann(melt, x, np.full(2, field.time)).extras[column]
+        t = np.array([field.time])
+        x = near_edge * np.sqrt(t)  # halfway through the phase at the surface
         found = model.front(melt, field) if column == "front" else model.heat_flux(melt, field, x)
-        ratios.append((found - exact) / np.abs(exact).max())
-    return {"data": name, "column": column, "difference": np.abs(np.mean(ratios, axis=0)).max()}
+        ratios.append(found / neumann(melt, x, t).extras[column])
+    return {"column": column, "level": level, "difference": np.mean(ratios) - 1}
 
 
 def _enthalpy_change(melt: FiniteMelt, temperature: Array, has_changed: Array) -> Array:

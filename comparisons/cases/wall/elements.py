@@ -1,6 +1,6 @@
 """The wall's finite elements, as a method and as another solver would lay them out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import skfem
@@ -72,16 +72,13 @@ def solve(wall: Wall, level: int, degree: int, times: Sequence[float]) -> list[F
 
 
 def evaluate(wall: Wall, x: Array, t: Array, *, level: int, degree: int) -> Values:
-    """Solve on a mesh of its own for each group of close times."""
-    # Where it can be, the rise is solved for, which keeps more digits.
-    body = wall.as_rise() if wall.is_linear_and_constant else wall
+    """Return the temperature and the heat flux at the points."""
+    body = in_own_unknown(wall)
     values, slope, unknowns = np.full_like(x, body.initial_temperature), np.zeros_like(x), 0
-    for times in close_times(distinct_times(t[t > 0])):
-        cells = line(wall, level, _shortest_wait(wall, times))
-        for field in model.solve(body, cells, degree, times, _steps(level, degree)):
-            now = t == field.time
-            values[now], slope[now] = _in_own_layer(wall, field, x[now])
-            unknowns = max(unknowns, len(field.values))
+    for field in fields_at(body, distinct_times(t[t > 0]), level, degree):
+        now = t == field.time
+        values[now], slope[now] = _in_own_layer(wall, field, x[now])
+        unknowns = max(unknowns, len(field.values))
     temperature = values + (wall.initial_temperature - body.initial_temperature)
     return Values(
         temperature,
@@ -89,6 +86,18 @@ def evaluate(wall: Wall, x: Array, t: Array, *, level: int, degree: int) -> Valu
         extras={"heat_flux": -wall.conductivity_at(x, temperature) * slope},
         unknowns=unknowns,
     )
+
+
+def in_own_unknown(wall: Wall) -> Wall:
+    """Count the temperatures from the initial one where the data allow it, to keep more digits."""
+    return wall.as_rise() if wall.is_linear_and_constant else wall
+
+
+def fields_at(wall: Wall, times: Sequence[float], level: int, degree: int) -> Iterator[Field]:
+    """Yield the fields at rising times, on a mesh of its own for each group of close times."""
+    for group in close_times(times):
+        cells = line(wall, level, _shortest_wait(wall, group))
+        yield from model.solve(wall, cells, degree, group, _steps(level, degree))
 
 
 def _shortest_wait(wall: Wall, times: Sequence[float]) -> float:

@@ -1,14 +1,11 @@
 """Finite elements against the reference, with the wall's layers in every shape."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
-import skfem
 
-from analytic.values import Values
 from analytic.wall.laplace import laplace
 from analytic.wall.spectral.reference import spectral
 from comparisons.accuracy.norms import exact_in
@@ -16,10 +13,11 @@ from comparisons.accuracy.orders import Discretisation
 from comparisons.cases.wall import elements, variants
 from comparisons.cases.wall.references import reference, time_scale
 from comparisons.studies.agreement import Row, Trial, agreement_study
+from comparisons.studies.columns import Scales, columns_study
+from comparisons.studies.fields import round_off_of
 from comparisons.studies.levels import mesh_levels, restricted
 from comparisons.studies.outcome import Outcome, within
 from comparisons.studies.refinement import refinement_study
-from fem.cases import wall as model
 from meshes.cases.wall import line
 from problems.arrays import Array
 from problems.cases.wall import Shape, Wall
@@ -27,12 +25,13 @@ from problems.errors import InputError, NotApplicableError
 
 MOST_LAYERS = 100
 
-# Of the largest value at each time: what quartic elements reach on level 2, with a margin. They
-# lose an order in the flux, and more at the kinks of a table in T.
-_TOLERANCES = {"temperature": 1e-6, "heat_flux": 1e-4}
-_WITH_KINKS = {"temperature": 1e-4, "heat_flux": 3e-3}
+# Of the largest rise at each time: what quartic elements reach on level 2, with a margin. The
+# kinks of a table in T cost them two orders.
+_TOLERANCE, _TOLERANCE_WITH_KINKS = 1e-6, 1e-4
 # What `spectral` promises for smooth data.
 _SPECTRAL_TOLERANCE = 1e-8
+# A rise below this share of the temperature is lost in the digits of elements that solve for T.
+_NEARLY_AT_REST = 1e-3
 _FOURIER_NUMBERS = (1e-10, 1e-6, 1e-3, 0.1, 1.0, 1e3, 1e6)
 
 
@@ -52,19 +51,7 @@ def convergence(wall: Wall, refine: int, *, shape: Shape, degree: int) -> Outcom
     )
     levels = restricted(levels, lambda x: elements.off_the_contacts(body, {"x": x[0]}))
     exact = exact_in(elements.frames(body)[0], body, reference)
-    outcome = refinement_study(
-        levels, exact, elements.orders(body, Discretisation(degree, 0, times))
-    )
-    if outcome.verdict == "fail":
-        finest = elements.mesh(body, 4 + refine, degree)
-        temperature = np.abs(exact(finest.p, times[0]).temperature).max()
-        if (
-            outcome.table["rms"].iloc[-1]
-            <= _round_off(body, finest, degree, times[0]) * temperature
-        ):
-            cause = "That is within the round-off of the finite elements, and tells nothing."
-            return replace(outcome, verdict="inconclusive", reason=f"{outcome.reason} {cause}")
-    return outcome
+    return refinement_study(levels, exact, elements.orders(body, Discretisation(degree, 0, times)))
 
 
 def steady(wall: Wall, refine: int) -> Outcome:
@@ -84,12 +71,25 @@ def fourier_numbers(wall: Wall, refine: int) -> Outcome:
 
 
 def every_datum(wall: Wall, refine: int) -> Outcome:
-    return _agreement(_with_every_datum(wall), refine)
+    """Compare the layers under loads that make every datum tell, whatever the user's are."""
+    bodies = variants.with_every_constant_load(wall), variants.with_every_varying_datum(wall)
+    return _agreement([(body, 0.1 * wall.diffusion_time) for body in bodies], refine, _TOLERANCE)
 
 
-def heat_flux(wall: Wall, refine: int) -> Outcome:
-    trials = [(wall, 0.1 * time_scale(wall)), *_with_every_datum(wall)]
-    return _agreement(trials, refine, "heat_flux")
+def columns(wall: Wall, refine: int) -> Outcome:
+    time = 0.1 * min(time_scale(wall), wall.diffusion_time)
+    x = _points(wall, time)
+    t = np.full_like(x, time)
+    return columns_study(
+        reference(wall, x, t, gradient=True),
+        lambda level: elements.evaluate(wall, x, t, level=level, degree=4),
+        1 + refine,
+        Scales(wall.size, wall.conductivities.max()),
+    )
+
+
+def varying_columns(wall: Wall, refine: int) -> Outcome:
+    return columns(variants.with_every_varying_datum(wall), refine)
 
 
 def references(wall: Wall, refine: int) -> Outcome:
@@ -113,47 +113,37 @@ def references(wall: Wall, refine: int) -> Outcome:
     )
 
 
-def _with_every_datum(wall: Wall) -> list[tuple[Wall, float]]:
-    bodies = variants.with_every_constant_load(wall), variants.with_every_varying_datum(wall)
-    return [(body, 0.1 * wall.diffusion_time) for body in bodies]
-
-
 def _agreement(
-    trials: Iterable[tuple[Wall, float]], refine: int, column: str = "temperature"
+    comparisons: Sequence[tuple[Wall, float]], refine: int, tolerance: float | None = None
 ) -> Outcome:
-    trials = list(trials)
-    tolerances = _WITH_KINKS if any(body.has_kinks for body, _ in trials) else _TOLERANCES
-    quantity = "rise" if column == "temperature" else "flux"
-    what = f"The largest difference of quartic elements from the reference, over the {quantity},"
-    comparisons = [
-        Trial(partial(_compared, body, time, column), partial(_floor, body, time, column))
-        for body, time in trials
-    ]
-    units = {"largest_rise": "K", "largest_flux": "W/m²"}
-    return agreement_study(comparisons, 2 + refine, tolerances[column], what, units)
+    """Compare quartic elements with the reference, for each wall at its time."""
+    trials = [Trial(partial(_compared, *each), partial(_round_off, *each)) for each in comparisons]
+    tolerance = tolerance or (_TOLERANCE_WITH_KINKS if comparisons[0][0].has_kinks else _TOLERANCE)
+    what = "The largest difference of quartic elements from the reference, over the rise,"
+    return agreement_study(trials, 2 + refine, tolerance, what, {"largest_rise": "K"})
 
 
-def _compared(wall: Wall, time: float, column: str, level: int) -> Row:
-    body, x = wall.as_rise() if wall.is_linear_and_constant else wall, _points(wall, time)
+def _compared(wall: Wall, time: float, level: int) -> Row:
+    body, x = elements.in_own_unknown(wall), _points(wall, time)
     t = np.full_like(x, time)
-
-    def quantity(values: Values) -> Array:
-        return values.extras.get(column, values.temperature - body.initial_temperature)
-
-    exact = quantity(reference(body, x, t))
-    found = quantity(elements.evaluate(body, x, t, level=level, degree=4))
-    largest = np.abs(exact).max()
+    exact = reference(body, x, t).temperature
+    found = elements.evaluate(body, x, t, level=level, degree=4).temperature
+    largest = np.abs(exact - body.initial_temperature).max()
+    scale = max(largest, _NEARLY_AT_REST * abs(body.initial_temperature)) or 1.0
     return {
         "shape": _name(wall),
         "fourier_number": time / wall.diffusion_time,
         "t": time,
-        "largest_rise" if column == "temperature" else "largest_flux": largest,
-        "difference": np.abs(found - exact).max() / (largest or 1.0),
+        "largest_rise": largest,
+        "difference": np.abs(found - exact).max() / scale,
     }
 
 
-def _floor(wall: Wall, time: float, column: str, level: int) -> float:
-    return _round_off(wall, line(wall, level, time), 4, time)
+def _round_off(wall: Wall, time: float, level: int) -> float:
+    """Return a bound on the round-off of the elements, as a share of the rise."""
+    body = elements.in_own_unknown(wall)
+    (field,) = elements.fields_at(body, [time], level, 4)
+    return round_off_of(field) / (np.abs(field.values - body.initial_temperature).max() or 1.0)
 
 
 def _points(wall: Wall, time: float) -> Array:
@@ -162,12 +152,6 @@ def _points(wall: Wall, time: float) -> Array:
 
 def _name(wall: Wall) -> str:
     return wall.shape if wall.inner else f"solid {wall.shape}"
-
-
-def _round_off(wall: Wall, mesh: skfem.Mesh, degree: int, time: float) -> float:
-    """Return a bound on the elements' relative round-off: ten times their drift from rest."""
-    (field,) = model.solve(variants.at_rest(wall), mesh, degree, [time], steps=20)
-    return 10 * np.abs(field.values - 1).max()
 
 
 def _settles(wall: Wall) -> bool:

@@ -3,8 +3,6 @@
 import numpy as np
 
 from problems.cases.wall import SHAPES, Shape, Wall
-from problems.surfaces import MixedSurface
-from problems.varying import evaluate
 
 _RISE = 100.0  # K, by which each of the made-up loads would warm the wall
 
@@ -68,19 +66,6 @@ def with_every_varying_datum(wall: Wall) -> Wall:
             "surroundings": ramp(20.0, 3 * _RISE),
         },
     )
-
-
-def at_rest(wall: Wall) -> Wall:
-    """Return a linear wall with the same kinds of surface, which stays at the temperature 1."""
-
-    def resting(surface: MixedSurface) -> dict[str, float]:
-        if surface.temperature is not None:
-            return {"temperature": 1.0}
-        return {"film": float(evaluate(surface.film or 0.0, 0.0)), "ambient": 1.0}
-
-    inner, outer = wall.inner and resting(wall.inner), resting(wall.outer)
-    layers = _constant_layers(wall, source=0.0)
-    return wall.replace(initial_temperature=1.0, layers=layers, inner=inner, outer=outer)
 
 
 def _constant_layers(wall: Wall, source: float) -> list[dict[str, float]]:

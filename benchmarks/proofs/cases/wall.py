@@ -1,0 +1,96 @@
+"""The wall's planted mistakes and random data."""
+
+from typing import Any
+
+from benchmarks.proofs.planting import FACTOR, Function, Mistake, wrong_columns
+from benchmarks.proofs.random_data import Draw
+from comparisons.results.causes.variations import data_of
+from problems.cases.wall import SHAPES, Wall
+
+_LAPLACE = "analytic.wall.laplace:laplace"
+_SPECTRAL = "analytic.wall.spectral.reference:spectral"
+_MODEL = "fem.cases.wall:wall_model"
+
+_LINEAR_DATA = (
+    *("initial_temperature", "inner.temperature", "outer.flux", "outer.film", "outer.ambient"),
+    *(f"layers.{n}.{name}" for n in (0, 1) for name in ("conductivity", "heat_capacity", "source")),
+    "layers.0.contact_resistance",
+)
+_RADIATION = ("outer.emissivity", "outer.surroundings", "absolute_zero")
+
+
+def _wrong_datum(target: str, name: str, factor: float = FACTOR) -> Mistake:
+    """Scale one datum, whether it is a number, a table or a formula."""
+
+    def scaled(wall: Wall) -> Any:
+        datum = next((each for each in data_of(wall) if each.name == name), None)
+        return datum.scaled(wall, factor) if datum else wall
+
+    def corrupt(right: Function) -> Function:
+        return lambda wall, *rest, **named: right(scaled(wall), *rest, **named)
+
+    return Mistake(f"{name} × {factor:g}", target, corrupt, "every-datum")
+
+
+MISTAKES = [
+    *(_wrong_datum(_LAPLACE, name) for name in _LINEAR_DATA),
+    *(_wrong_datum(_SPECTRAL, name) for name in (*_LINEAR_DATA, *_RADIATION)),
+    *(_wrong_datum(target, "layers.0.source", -1) for target in (_LAPLACE, _SPECTRAL, _MODEL)),
+    *(
+        _wrong_datum(target, name)
+        for target in (_LAPLACE, _SPECTRAL)
+        for name in ("inner_position", "layers.0.thickness", "layers.1.thickness")
+    ),
+    *wrong_columns(_LAPLACE, "columns", "temperature", "gradient", "heat_flux"),
+    *wrong_columns(_SPECTRAL, "varying-columns", "temperature", "gradient", "heat_flux"),
+]
+DRAWS = 24
+
+
+def draw(random: Draw) -> dict[str, Any]:
+    """Return up to three layers. Half of the walls radiate, or have data that vary."""
+    varies = random.one_of(False, True)
+    layers = [_layer(random) for _ in range(3)][: random.one_of(1, 2, 3)]
+    layers[-1]["contact_resistance"] = 0.0
+    shape, start = random.one_of(*SHAPES), random.temperature()
+    plain = Wall().replace(layers=layers)
+    conductance = 1 / sum(layer["thickness"] / layer["conductivity"] for layer in layers)
+    position = random.one_of(0.0, plain.size * random.spread(0.03, 10))
+    inner, outer = random.surface(conductance), random.surface(conductance)
+    layers[0]["source"] = random.one_of(0.0, conductance / plain.size * random.spread(0.1, 100))
+
+    if varies:
+        time, name = plain.diffusion_time * random.spread(0.01, 1), list(inner)[-1]
+        inner[name] = _in_time(random, inner[name], time)
+        if "temperature" not in outer:
+            outer |= {"emissivity": random.between(0.05, 1), "surroundings": random.temperature()}
+        for name in ("conductivity", "heat_capacity"):
+            layers[0][name] = _in_temperature(random, layers[0][name], start)
+    return {
+        "shape": shape,
+        "inner_position": position,
+        "initial_temperature": start,
+        "absolute_zero": -273.15,
+        "layers": layers,
+        "outer": outer,
+    } | ({"inner": inner} if position or shape == "slab" else {})
+
+
+def _layer(random: Draw) -> dict[str, Any]:
+    return {
+        "thickness": random.length(),
+        "conductivity": random.conductivity(),
+        "heat_capacity": random.heat_capacity(),
+        "contact_resistance": random.one_of(0.0, random.spread(1e-5, 1e-2)),
+    }
+
+
+def _in_time(random: Draw, value: float, time: float) -> Any:
+    table = [[0, value], [time, value / 2], [2 * time, value]]
+    return random.one_of(value, table, f"{value} * (1 + sin(t/{time:.3g})/4)")
+
+
+def _in_temperature(random: Draw, value: float, start: float) -> Any:
+    factor = random.spread(0.5, 2)
+    table = [[start - 100, value], [start + 50, factor * value], [start + 300, value]]
+    return random.one_of(value, table, f"{value} * {factor}^tanh((T - {start})/500)")
