@@ -1,9 +1,10 @@
 """Finite elements against Green's formula."""
 
+import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from analytic.block.green import green
 from comparisons.accuracy.frames import usual_frames
@@ -11,19 +12,23 @@ from comparisons.accuracy.norms import exact_in
 from comparisons.cases.block import elements
 from comparisons.cases.block.examples import EVERY_FEATURE, WIDE_BEAM
 from comparisons.cases.block.orders import expected_orders, off_the_edges, off_the_jumps
+from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.case import grid
 from comparisons.studies.levels import mesh_levels, restricted
-from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.outcome import Outcome
 from comparisons.studies.refinement import refinement_study
-from meshes.cases.block import COARSE, Cell, graded_lines
+from meshes.cases.block import COARSE, FINE, Cell, graded_lines
+from problems.arrays import Points
 from problems.cases.block import Block
 from problems.errors import NotApplicableError
 
 # The levels of a study cut each cell of the coarsest mesh into so many parts along each axis.
 _PARTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)
-_QUICK_UNKNOWNS, _MOST_UNKNOWNS = 4000, 50_000
+_QUICK_UNKNOWNS = 4000
 # Of the largest rise at each time. Elements of this degree are usually within 1e-5.
 _TOLERANCE, _DEGREE = 2e-4, 4
+# A fast beam on a long path needs so many cells that they are not halved.
+_MOST_CELLS_TO_HALVE = 10_000
 # Of the largest rise at any time. A rise that has faded further is measured against this.
 _FADED = 1e-4
 
@@ -83,12 +88,11 @@ def _convergence(
     cells = np.array([len(line) - 1 for line in graded_lines(block, 1, [time], COARSE)])
     unknowns = np.prod(np.outer(_PARTS, degree * cells) + 1.0, axis=1)
     quick = max(int(np.sum(unknowns <= _QUICK_UNKNOWNS)), 3)
-    affordable = int(np.sum(unknowns <= _MOST_UNKNOWNS))
 
     levels = mesh_levels(
         lambda parts: elements.stepped(block, parts, degree, [time], cell),
         planned=_PARTS[quick - 3 : quick + refine],
-        spare=_PARTS[quick + refine : min(affordable, quick + 2)],
+        spare=_PARTS[quick + refine : quick + 2],
     )
     levels = restricted(levels, lambda x: off_the_jumps(block, frame.coordinates(x)))
     return refinement_study(levels, exact, expected)
@@ -96,25 +100,31 @@ def _convergence(
 
 def _agreement(block: Block, times: Sequence[float], refine: int) -> Outcome:
     """Compare the two methods. Refining raises the degree, since a level costs eight times more."""
-    degree = _DEGREE + refine
-    table = pd.DataFrame(_compared(block, time, degree) for time in times)
-    rises = table["largest_rise"]
-    table["difference"] /= rises.clip(lower=_FADED * rises.max() or 1.0)
-    what = f"The largest difference of elements of degree {degree} from green, over the rise,"
-    return within(table, table["difference"], _TOLERANCE, what, units={"largest_rise": "K"})
+    places = [_smooth_nodes(block, time) for time in times]
+    exact = [green(block, **points, gradient=False).temperature for points in places]
+    rises = [np.abs(each - block.initial_temperature).max() for each in exact]
+
+    def row_at(number: int, degree: int) -> Row:
+        cells = math.prod(len(line) - 1 for line in graded_lines(block, 1, [times[number]], FINE))
+        level = int(cells <= _MOST_CELLS_TO_HALVE)
+        found = elements.evaluate(block, **places[number], level=level, degree=degree)
+        scale = max(rises[number], _FADED * max(rises)) or 1.0
+        return {
+            "t": times[number],
+            "degree": degree,
+            "unknowns": found.unknowns,
+            "largest_rise": rises[number],
+            "difference": np.abs(found.temperature - exact[number]).max() / scale,
+        }
+
+    trials = [Trial(partial(row_at, number)) for number in range(len(times))]
+    what = "The largest difference of fem from green, over the rise at that time,"
+    return agreement_study(trials, _DEGREE + refine, _TOLERANCE, what, {"largest_rise": "K"})
 
 
-def _compared(block: Block, time: float, degree: int) -> dict[str, float | None]:
-    """Compare at the nodes of a coarse graded mesh, but for those on a singular edge."""
+def _smooth_nodes(block: Block, time: float) -> Points:
+    """Return the nodes of a coarse graded mesh, but for those on a singular edge."""
     lines = graded_lines(block, 2, [time], COARSE)
     nodes = grid(**dict(zip(block.axes, lines, strict=True)), t=time)
     smooth = off_the_edges(block, block.singular_edges, nodes)
-    points = {name: values[smooth] for name, values in nodes.items()}
-    exact = green(block, **points, gradient=False).temperature
-    found = elements.evaluate(block, **points, level=1, degree=degree)
-    return {
-        "t": time,
-        "unknowns": found.unknowns,
-        "largest_rise": np.abs(exact - block.initial_temperature).max(),
-        "difference": np.abs(found.temperature - exact).max(),
-    }
+    return {name: values[smooth] for name, values in nodes.items()}

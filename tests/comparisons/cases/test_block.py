@@ -24,12 +24,12 @@ DATA = [
 
 @pytest.fixture
 def solved_once(monkeypatch):
-    """Keeps the finite elements' answer for each time, since only the reference changes."""
+    """Keeps the finite elements' answers, since only the reference changes."""
 
     def remembered(block, **arguments):
-        if (time := arguments["t"][0]) not in SOLVED:
-            SOLVED[time] = evaluate(block, **arguments)
-        return SOLVED[time]
+        if (key := (arguments["t"][0], arguments["degree"])) not in SOLVED:
+            SOLVED[key] = evaluate(block, **arguments)
+        return SOLVED[key]
 
     monkeypatch.setattr(studies.elements, "evaluate", remembered)
 
