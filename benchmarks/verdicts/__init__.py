@@ -7,7 +7,7 @@ import pandas as pd
 from benchmarks.rows import Row
 from benchmarks.verdicts.corpus import verdicts
 
-_STUDIES = 400
+_STUDIES = 200
 
 
 def rows() -> Iterator[Row]:

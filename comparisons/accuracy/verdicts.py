@@ -26,7 +26,9 @@ _MESH_SCATTER = 1.3
 # The remainder at h = 0, as a share of the finest level's error.
 _NEGLIGIBLE_SHARE, _TELLING_SHARE, _DOMINANT_SHARE = 0.15, 0.3, 0.75
 _STEADY, VERY_STEADY = 1.25, 3.0
-_LEVELS_FOR_A_SLOPE, _TIMES_TO_POOL = 4, 4
+_LEVELS_FOR_A_SLOPE = 4
+# Pooling over times averages out where in its cell a front stands: somewhat, and for the most part.
+_FEW_TIMES, _MANY_TIMES = 4, 8
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,11 @@ class LevelErrors:
     @property
     def last_order(self) -> float:
         return float(observed_orders(self.sizes, self.rms)[-1])
+
+    @property
+    def times(self) -> int:
+        """How many times the errors are pooled over, or 0 if that is not known."""
+        return len(self.fields[-1].polynomials.times) if self.fields else 0
 
     def order_over(self, levels: int) -> float:
         """Return the order between the first and the last of so many of the finest levels."""
@@ -118,7 +125,7 @@ def _by_convergence(errors: LevelErrors, expected: Orders) -> Judgement | None:
     finest = errors.rms[-1]
     if len(errors.rms) == 1 or finest <= errors.floor:
         return None
-    if expected.roughness == "front" and _has_few_times(errors):
+    if expected.roughness == "front" and 0 < errors.times < _FEW_TIMES:
         judgement = _by_slope(errors, expected)
     elif len(errors.rms) == 2:
         judgement = _by_one_pair(errors, expected)
@@ -146,7 +153,7 @@ def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
     share, is_resolved = remainder.rms / errors.rms[-1], errors.resolves(remainder.rms)
     size, order = f"{_rounded(remainder.rms)} {errors.unit}", errors.order_over(3)
 
-    steady = VERY_STEADY if expected.scatters else _STEADY
+    steady = _least_steadiness(errors, expected)
     if is_resolved and share >= _TELLING_SHARE and remainder.steadiness >= steady:
         return Judgement("fail", f", and an error of {size} stays at h = 0.", persistent=remainder)
 
@@ -226,6 +233,14 @@ def _undecided(errors: LevelErrors, expected: Orders) -> Judgement:
     return Judgement("inconclusive", f", after {before:.2f}. {why} Add a finer level.")
 
 
+def _least_steadiness(errors: LevelErrors, expected: Orders) -> float:
+    """Return how steady a remainder has to be to fail. Scatter can make one look steady."""
+    is_averaged = expected.roughness == "front" and errors.times >= _MANY_TIMES
+    if not expected.scatters or (is_averaged and errors.last_order < STALLED_ORDER):
+        return _STEADY
+    return VERY_STEADY
+
+
 def _is_steadily_slow(errors: LevelErrors, expected: Orders) -> bool:
     """Return whether the order over three levels is far too low, and the last one is low too."""
     far = np.clip(expected.lowest / 4, _FAR_BELOW, _FAR_BELOW_HIGH_ORDERS)
@@ -242,7 +257,3 @@ def _is_far_too_low(order: float, expected: Orders) -> bool:
 def _rounded(error: float) -> str:
     """Write two digits, and 130 in place of 1.3e+02."""
     return f"{float(f'{error:.2g}'):g}"
-
-
-def _has_few_times(errors: LevelErrors) -> bool:
-    return bool(errors.fields) and len(errors.fields[-1].polynomials.times) < _TIMES_TO_POOL
