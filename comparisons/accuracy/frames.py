@@ -28,7 +28,7 @@ class Frame:
 def aligned(
     names: tuple[str, ...], geometry: Geometry, dimensions: tuple[int, ...], description: str
 ) -> Frame:
-    """The case's coordinates are x, or x and y. Nothing changes along any further axis."""
+    """Return the frame whose first axes are the case's coordinates. T is constant along others."""
     return Frame(
         description,
         dimensions,
@@ -52,7 +52,7 @@ def thickened(section: Frame) -> Frame:
 
 
 def cylindrical(problem: Problem, dimensions: tuple[int, ...], description: str) -> Frame:
-    """The case's first coordinate is the distance from the z axis. It may also have phi and z."""
+    """Return the frame in which the case's first coordinate is the distance from the z axis."""
     radius = problem.coordinates[0]
     names = [name for name in problem.coordinates if name != "t"]
 
@@ -77,7 +77,7 @@ def cylindrical(problem: Problem, dimensions: tuple[int, ...], description: str)
 
 
 def spherical(name: str, geometry: Geometry, dimension: int, description: str) -> Frame:
-    """The case's one coordinate is the distance from the origin."""
+    """Return the frame in which the case's one coordinate is the distance from the origin."""
 
     def directions(x: Array) -> Array:
         distance = np.linalg.norm(x, axis=0)
@@ -98,7 +98,7 @@ HALF_SECTION = aligned(("r", "z"), "axisymmetric", (2,), "axisymmetric about y: 
 
 
 def usual_frames(problem: Problem) -> tuple[Frame, ...]:
-    """What the names of the coordinates suggest. Other names suggest nothing."""
+    """Return the frames that the names of the coordinates suggest, if they are the usual ones."""
     names = tuple(name for name in problem.coordinates if name != "t")
     if set(names) <= {"x", "y", "z"}:
         axes = ", ".join(f"{axis} is {name}" for axis, name in zip("xyz", names, strict=False))

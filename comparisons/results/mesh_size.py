@@ -28,7 +28,7 @@ class Spacing:
 
 
 def sizes_of(results: Sequence[Placed]) -> tuple[list[float], str]:
-    """The h of each, and a remark if that is not the edge of the average cell.
+    """Return the h of each result, and a remark if that is not the edge of the average cell.
 
     If a strip is refined only along its length, the average cell shrinks by √2 for each halving,
     and a first-order solver would seem to be of the second. So the faster direction counts.
@@ -73,7 +73,7 @@ def require_levels(results: Sequence[Placed], sizes: Sequence[float], truth: Tru
 
 
 def _require_same_part(coarse: Placed, fine: Placed, truth: Truth) -> None:
-    """Among other things, this catches a table that was cut short between two rows."""
+    """Raise unless both cover the same part of the body, which a table cut short does not."""
     first, second = (each.frame.coordinates(each.result.x) for each in (coarse, fine))
     # An angle has no least or greatest value on a full circle.
     lengths = [name for name in truth.coordinates if name != "phi"]
@@ -92,7 +92,7 @@ def _require_same_part(coarse: Placed, fine: Placed, truth: Truth) -> None:
 
 
 def _widest_gap(table: Placed, name: str) -> float:
-    """By so much can points, such as the centres of cells, stop short of the surface."""
+    """Return how far points, such as the centres of cells, may stop short of the surface."""
     x = np.unique(table.result.x, axis=1)
     along = np.diff(np.sort(table.frame.coordinates(x)[name])).max(initial=0)
     return float(max(along, _to_neighbours(x).max()))
@@ -125,7 +125,7 @@ def _of_cells(placed: Placed) -> Spacing:
 
 
 def _of_points(placed: Placed) -> Spacing:
-    """The spacing that a regular grid of as many points would have in the same box."""
+    """Return the spacing that a regular grid of as many points would have in the same box."""
     points = np.unique(placed.result.x, axis=1)
     count = points.shape[1]
     if count == 1:
@@ -149,12 +149,12 @@ def _of_points(placed: Placed) -> Spacing:
 
 
 def _grid_steps(points: Points) -> dict[str, float]:
-    """The mean step along each coordinate, if the points are a full grid in these."""
+    """Return the mean step along each coordinate, if the points are a full grid in these."""
     rows = {name: np.sort(row) for name, row in points.items()}
     reach, count = max(np.abs(row).max() for row in rows.values()), len(next(iter(rows.values())))
-    # A line of the grid is blurred by a mesher's round-off, or by coordinates with few digits.
-    for blur in (0, 1e-9, 2e-6, 2e-4):
-        lines = {name: 1 + int((np.diff(row) > blur * reach).sum()) for name, row in rows.items()}
+    # A line of the grid is smeared by a mesher's round-off, or by coordinates with few digits.
+    for slack in (0, 1e-9, 2e-6, 2e-4):
+        lines = {name: 1 + int((np.diff(row) > slack * reach).sum()) for name, row in rows.items()}
         if math.prod(lines.values()) == count:
             return {
                 f"the spacing along {name}": float(np.ptp(rows[name]) / (number - 1))
@@ -165,7 +165,7 @@ def _grid_steps(points: Points) -> dict[str, float]:
 
 
 def _polar(points: Points) -> Points:
-    """With x and y replaced by the radius and an arc, which is cut where no grid has a line."""
+    """Replace x and y by the radius and an arc, which is cut where no grid has a line."""
     others = {name: row for name, row in points.items() if name not in ("x", "y")}
     radius = np.hypot(points["x"], points["y"])
     angle = (np.arctan2(points["y"], points["x"]) + 1) % (2 * np.pi)
@@ -173,6 +173,6 @@ def _polar(points: Points) -> Points:
 
 
 def _to_neighbours(points: Array) -> Array:
-    """For a sample of the points, the distance to the nearest other one."""
+    """Return, for a sample of the points, the distance to the nearest other one."""
     some = points.T[:: 1 + points.shape[1] // 20_000]
     return np.asarray(cKDTree(points.T).query(some, k=2)[0][:, 1])

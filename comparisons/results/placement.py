@@ -70,7 +70,7 @@ def place(source: Result, truth: Truth, reading: Reading) -> Placed:
 
 
 def farthest_outside(placed: Placed, truth: Truth) -> tuple[float, Array] | None:
-    """The distance and the position of a point that no polygon round the body could account for."""
+    """Return the distance and position of a point too far outside for a polygon round the body."""
     x = placed.result.x
     distances = in_parts(lambda part: np.linalg.norm(truth.beyond(placed.frame, part), axis=0), x)
     farthest = int(distances.argmax())
@@ -85,7 +85,7 @@ def farthest_outside(placed: Placed, truth: Truth) -> tuple[float, Array] | None
 
 
 def in_parts(function: Callable[[Array], Array], x: Array) -> Array:
-    """A function of positions, taken at few enough of them at a time to need little memory."""
+    """Evaluate a function of positions a part at a time, so that it needs little memory."""
     return in_batches(lambda *part: function(np.array(part)), *x, size=_POINTS_AT_ONCE)
 
 
@@ -99,14 +99,14 @@ def _is_cartesian(truth: Truth) -> bool:
 
 
 def _has_own_coordinates(source: Result, truth: Truth) -> bool:
-    """Whether this is a table in the case's coordinates, such as r and z, that needs no frame."""
+    """Return whether this is a table in the case's coordinates, such as r and z."""
     if source.blocks or not truth.size or not set(truth.coordinates) <= set(source.axes):
         return False
     return not _is_cartesian(truth) or len(source.axes) == len(truth.coordinates)
 
 
 def _frame(source: Result, x: Array, truth: Truth, reading: Reading) -> tuple[Frame, int]:
-    """The frame and its dimension. Files pad their points with zeros, or lift a plane along z."""
+    """Choose the frame and its dimension. Files pad points with zeros, or lift a plane along z."""
     tiny = 1e-7 * np.ptp(x, axis=1).max()
     nonzero = _axes_up_to_last(np.abs(x).max(axis=1) > tiny)
     if source.blocks:

@@ -148,4 +148,4 @@ class FormulaTruth:
         return np.full(x.shape[1], True)
 
     def require_time(self, time: float) -> None:
-        """Any time will do at which the formula has a value."""
+        """Accept any time. `exact` refuses one at which the formula has no value."""

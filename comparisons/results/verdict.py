@@ -1,4 +1,4 @@
-"""The common rule for verdicts, and the doubts that results which we did not make add to it.
+"""The verdict on another solver's results: the common rule, and the doubts that overrule it.
 
 A doubt turns a failure or a pass into "inconclusive". None excuses a missed tolerance.
 """
@@ -20,6 +20,8 @@ _SHARE_IN_CUT_CELLS = 0.1
 _LEAST_AT_NODES, _MOST_AT_NODES = 0.02, 0.5
 # A polynomial holds less than this share of an error that rings.
 _SMOOTH_SHARE = 0.6
+# A layer inside the first cell gives the order 0.5. An error that falls more slowly is a mistake.
+_LEAST_ORDER_OF_A_START = 0.25
 
 
 def decide(evidence: Evidence, expected: Orders, tolerance: float | None) -> Judgement:
@@ -32,20 +34,23 @@ def decide(evidence: Evidence, expected: Orders, tolerance: float | None) -> Jud
         doubt = _stalls_at_the_nodes(evidence, expected)
     elif order is not None and judgement.verdict == "fail" and not judgement.misses_tolerance:
         doubt = (
-            _after_a_sudden_start(evidence, expected)
+            _after_a_sudden_start(evidence, expected, order)
             or _near_a_singularity(evidence, order)
             or _rings(evidence, expected)
         )
     if doubt:
-        reason = f"Order {order:.2f}, expected {expected}, but {doubt}"
+        reason = f"Order {order:z.2f}, expected {expected}, but {doubt}"
         judgement = Judgement("inconclusive", reason, order)
     if judgement.verdict == "pass" and evidence.is_initial_state:
-        return replace(judgement, verdict="inconclusive", reason="")
+        return replace(judgement, verdict="inconclusive")
     return judgement
 
 
 def _stalls_at_the_nodes(evidence: Evidence, expected: Orders) -> str:
-    """A file with only the corners of quadratic cells hides a mistake behind its straight lines."""
+    """Return a doubt if the error falls only between the nodes.
+
+    A file with only the corners of quadratic cells hides a mistake behind its straight lines.
+    """
     nodal = replace(evidence.errors, rms=[level.judged.nodal_rms for level in evidence.measured])
     if expected.roughness or not nodal.resolves(nodal.rms[-1]):
         return ""
@@ -60,9 +65,11 @@ def _stalls_at_the_nodes(evidence: Evidence, expected: Orders) -> str:
     )
 
 
-def _after_a_sudden_start(evidence: Evidence, expected: Orders) -> str:
-    """A layer that is thinner than the cells lowers the order of the first steps."""
+def _after_a_sudden_start(evidence: Evidence, expected: Orders, order: float) -> str:
+    """Return a doubt if only the first steps fail, as a layer thinner than the cells makes them."""
     start = START_UP * evidence.time
+    if order < _LEAST_ORDER_OF_A_START:
+        return ""
     if (
         evidence.times[0] >= start
         or judge(evidence.since(start).errors, expected).verdict != "pass"
@@ -75,7 +82,7 @@ def _after_a_sudden_start(evidence: Evidence, expected: Orders) -> str:
 
 
 def _rings(evidence: Evidence, expected: Orders) -> str:
-    """Undamped Crank–Nicolson is correct, but its error after a sudden start falls slowly."""
+    """Return a doubt if the error is as rough as that of Crank–Nicolson after a sudden start."""
     errors = evidence.errors
     if evidence.time == np.inf or len(errors.fields) < 3 or errors.order_over(3) < -STALLED_ORDER:
         return ""
@@ -90,7 +97,7 @@ def _rings(evidence: Evidence, expected: Orders) -> str:
 
 
 def _near_a_singularity(evidence: Evidence, order: float) -> str:
-    """Cells that are large beside the part which the norms leave out have no order yet."""
+    """Return a doubt if much of the error is in cells that reach into what the norms leave out."""
     if order < STALLED_ORDER:
         return ""
     share = max(

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -19,7 +20,9 @@ from problems.errors import InputError
 if TYPE_CHECKING:
     from comparisons.commands.check import CheckResult
 
-_RESULT_SUFFIXES = (".vtu", ".pvtu", ".pvd", ".vtk", ".xdmf", ".e", ".exo", ".msh", ".csv", ".tsv")
+_RESULT_SUFFIX = re.compile(
+    r"\.(p?vtu|pvd|vtk|vtkhdf|xdmf|bp|e|exo|msh|frd|csv|tsv)", re.IGNORECASE
+)
 
 
 def command(
@@ -101,7 +104,7 @@ def command(
 
 def _is_result(case: str | None) -> bool:
     """Whether the case was left out, so that a result file stands in its place."""
-    return Path(case or "").suffix.lower() in _RESULT_SUFFIXES
+    return bool(_RESULT_SUFFIX.fullmatch(Path(case or "").suffix))
 
 
 def _time(text: str | None) -> float | Literal["all"] | None:

@@ -63,6 +63,12 @@ def test_figures_and_verdicts(cli, files, rms, largest, verdict, order):
         assert levels["rms"].tolist() == pytest.approx(rms, rel=2e-3)
 
 
+def test_a_mistake_in_quadratic_elements_of_which_the_file_keeps_the_corners(cli):
+    exact = "300 + 50*sin(2*x)*cos(y)*exp(z/2) + 20*x*y*z"
+    finished = cli("check", "--exact", exact, *(SOLVERS / "fenicsx-corners-of-p2").glob("*.xdmf"))
+    assert (finished.status, finished.out.partition(":")[0]) == (3, "inconclusive")
+
+
 def test_an_axisymmetric_file_that_is_read_as_plane(refuses):
     refuses([*SHELL, *LINEAR], "outside the body", "give --axisymmetric")
 

@@ -44,6 +44,8 @@ def test_a_start_that_the_meshes_do_not_resolve_is_no_failure():
     levels = halved_steps(error=lambda t, h: h**2 + (t < 0.21) * h)
     found = check(results=levels, exact=DECAY, time="all")
     assert (found.verdict, "too coarse for the start" in found.reason) == ("inconclusive", True)
+    wrong_start = halved_steps(error=lambda t, h: h**2 + (t < 0.21) * 0.1)
+    assert check(results=wrong_start, exact=DECAY, time="all").verdict == "fail"
 
 
 def test_an_early_step_that_is_not_finite_fails():
