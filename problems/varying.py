@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -74,6 +75,7 @@ def sample_times(end: float) -> Array:
     return np.union1d(np.linspace(0, end, count + 1), np.geomspace(1e-9 * end, end, count))
 
 
+@lru_cache(maxsize=64)
 def valid_range(datum: Varying, start: float) -> tuple[float, float]:
     """Return the temperatures round `start` between which a property is positive and finite."""
     if not isinstance(datum, Formula):

@@ -146,3 +146,8 @@ RADIATING = {"emissivity": 1, "surroundings": 300}
 def test_data_that_fail_on_the_way_are_refused(wall, t, words):
     with pytest.raises(InputError, match=words):
         at(wall, 0.0, t)
+
+
+def test_a_body_that_radiates_into_absolute_zero_ends_there():
+    wall = slab(outer={"emissivity": 1, "surroundings": 0}, start=300)
+    assert at(wall, 0.0, np.inf).temperature[0] == 0

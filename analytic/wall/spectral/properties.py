@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
@@ -86,6 +87,10 @@ def _integral_from_zero(function: PPoly) -> PPoly:
     return integral
 
 
+# Each run of a refinement, and each layer of one material, needs the same fit.
+_property_of = lru_cache(maxsize=64)(Property.of)
+
+
 class LayerProperties:
     """One property of every layer, on rises of the shape (..., panel, node)."""
 
@@ -97,7 +102,7 @@ class LayerProperties:
         self._varying = [
             (
                 slice(*np.searchsorted(layers, [index, index + 1])),
-                Property.of(datum, start, reachable),
+                _property_of(datum, start, reachable),
             )
             for index, datum in enumerate(data)
             if callable(datum)

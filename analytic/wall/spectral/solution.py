@@ -61,7 +61,12 @@ class Solution:
 def _steady_rise(balance: Balance) -> Array:
     """Solve gain = 0 by Newton's method, and halve a change until the next one is smaller."""
     surfaces = balance.surfaces(np.array([np.inf]))
-    rise = np.zeros((1, balance.grid.size))
+    # Radiation into absolute zero has no slope there, so Newton's method would never arrive.
+    rise = np.full((1, balance.grid.size), -surfaces[0].absolute_start)
+    balance.hold(rise, surfaces)
+    if balance.grid.wall.radiates and not balance.gain(rise, surfaces).any():
+        return rise
+    rise = np.zeros_like(rise)
     balance.hold(rise, surfaces)
     for _ in range(_MOST_ITERATIONS):
         solve = balance.linearised(rise, surfaces, np.zeros(1))

@@ -29,7 +29,9 @@ def _wrong_datum(target: str, name: str, factor: float = FACTOR) -> Mistake:
     def corrupt(right: Function) -> Function:
         return lambda wall, *rest, **named: right(scaled(wall), *rest, **named)
 
-    return Mistake(f"{name} × {factor:g}", target, corrupt, "every-datum")
+    is_linear = target == _SPECTRAL and name not in ("initial_temperature", *_RADIATION)
+    likeliest = "references" if is_linear else "every-datum"
+    return Mistake(f"{name} × {factor:g}", target, corrupt, likeliest)
 
 
 MISTAKES = [

@@ -28,7 +28,7 @@ _PRESETS = (
     Preset(
         "nafems-t2",
         "wall",
-        "NAFEMS T2: bar that radiates from one end",
+        "NAFEMS T2, a radiating bar",
         source=f"{_NAFEMS}, test T2; the start and the heat capacity are ours",
         target="927 K at x = 0.1 m in the steady state",
         methods=_SPECTRAL,
@@ -36,7 +36,7 @@ _PRESETS = (
     Preset(
         "nafems-t3",
         "wall",
-        "NAFEMS T3: bar whose end follows a sine",
+        "NAFEMS T3, a bar whose end follows a sine",
         source=f"{_NAFEMS}, test T3",
         target="36.6 °C at x = 0.08 m and t = 32 s",
         methods=_SPECTRAL,

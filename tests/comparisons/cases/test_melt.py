@@ -15,7 +15,7 @@ STORED = Path(__file__).parents[2] / "stored" / "case-files"
 
 @pytest.mark.parametrize("name", ["ice", "aluminium", "alloy", "one-phase"])
 def test_the_default_length_is_that_of_the_reference_set(name):
-    given = load(name).problem
+    given = load(STORED.parents[1] / "reference" / "melt" / f"{name}.toml").problem
     data = given.model_dump(exclude={"length"})
     assert CASE.problem(**data).length == given.length
 
