@@ -1,6 +1,7 @@
 """Processor time, with nothing carried from one repeat to the next."""
 
 import gc
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,9 +17,14 @@ class Timed:
 
 
 def timed(task: Callable[[], Any]) -> Timed:
-    start = time.process_time()
+    start = _processor_time()
     answer = task()
-    return Timed(time.process_time() - start, answer)
+    return Timed(_processor_time() - start, answer)
+
+
+def _processor_time() -> float:
+    """Return the seconds used so far, with those of ended child processes, in which VTK reads."""
+    return time.process_time() + os.times().children_user + os.times().children_system
 
 
 def race(*tasks: Callable[[], Any], repeats: int) -> list[Timed]:

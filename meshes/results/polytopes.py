@@ -41,9 +41,7 @@ def simplices_of(cells: Cells, x: Array) -> Simplices:
     face_of = np.repeat(np.arange(len(faces.sizes)), faces.sizes)
     owners = faces.cells[face_of]
     corners = cells.nodes[owners, faces.corners]
-    following = np.roll(corners, -1)
-    ends = np.cumsum(faces.sizes)
-    following[ends - 1] = corners[ends - faces.sizes]
+    following = next_corners(corners, faces.sizes)
 
     nodes, sizes, members = [corners, following, x.shape[1] + face_of], faces.sizes, corners
     if cells.faces is not None:
@@ -55,6 +53,18 @@ def simplices_of(cells: Cells, x: Array) -> Simplices:
     volumes = _signed_volumes(fans, np.hstack([x, fans.at_added_nodes(x)]))
     kept = np.abs(volumes) >= _NEGLIGIBLE * np.bincount(owners, np.abs(volumes))[owners]
     return Simplices(fans.nodes[kept], owners[kept], np.sign(volumes[kept]), sizes, members)
+
+
+def next_corners(corners: Array, sizes: Array) -> Array:
+    """Return the corner that follows each one round its face, for faces that lie end to end."""
+    following, ends = np.roll(corners, -1), np.cumsum(sizes)
+    following[ends - 1] = corners[ends - sizes]
+    return following
+
+
+def ranges(starts: Array, sizes: Array) -> Array:
+    """Return ranges of these sizes, end to end."""
+    return np.asarray(np.arange(sizes.sum()) + (starts - np.cumsum(sizes) + sizes).repeat(sizes))
 
 
 def _signed_volumes(fans: Simplices, x: Array) -> Array:

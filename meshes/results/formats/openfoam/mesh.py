@@ -8,9 +8,10 @@ import numpy as np
 from meshes.results.formats.openfoam.files import read_faces, read_labels
 from meshes.results.formats.records import damaged
 from meshes.results.grid import Cells, Faces, require_size
+from meshes.results.polytopes import next_corners, ranges
 from problems.arrays import Array
 
-_CELLS_AT_ONCE = 50_000
+_CELLS_AT_ONCE = 4000
 # Cells that rise from a base face, by their numbers of triangles and of quadrilaterals: the
 # name, the corners of the base, and the corners above it.
 _SHAPES = {
@@ -66,10 +67,9 @@ def _edges(corners: Array, starts: Array, sizes: Array, reverse: Array) -> tuple
 
     The last three arguments are (cell, face), and the results (cell, edge).
     """
-    each = sizes.ravel()
-    steps = np.arange(each.sum()) - (np.cumsum(each) - each).repeat(each)
-    start, size, sense = (row.ravel().repeat(each) for row in (starts, sizes, 1 - 2 * reverse))
-    tails, heads = (corners[start + sense * (steps + ahead) % size] for ahead in (0, 1))
+    own = corners[ranges(starts.ravel(), sizes.ravel())]
+    following, backwards = next_corners(own, sizes.ravel()), reverse.ravel().repeat(sizes.ravel())
+    tails, heads = np.where(backwards, following, own), np.where(backwards, own, following)
     return tails.reshape(len(sizes), -1), heads.reshape(len(sizes), -1)
 
 

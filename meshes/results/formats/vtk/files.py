@@ -16,6 +16,8 @@ from problems.errors import InputError, missing_extra
 
 # Elmer writes its times as 1.235E+03.
 _FOUR_DIGITS = re.compile(r"\s*\d\.\d{3}E[-+]\d+\s*")
+# meshio is not trusted with a structured grid that does not lie along x, or in x and y.
+_FLAT_BEFORE_Z = re.compile(rb"DIMENSIONS +(1 |\d+ +1 +(?!1\b))")
 _LEGACY_COUNT = re.compile(
     rb"\n(?:POINTS|CELLS|CELL_TYPES|POLYGONS|LINES|POINT_DATA|CELL_DATA|[XYZ]_COORDINATES)"
     rb" +(\d+)(?: +(\d+))?"
@@ -64,6 +66,8 @@ def read_legacy(path: Path) -> Steps:
     if max(counts, default=0) > len(text):
         raise damaged("it announces more numbers than it holds")
     if not has_vtk():
+        if _FLAT_BEFORE_Z.search(text, 0, 1000):
+            raise missing_extra("a structured grid that is flat along x or y", "vtk", "vtk")
         return _read_without_vtk(path)
     from vtkmodules.vtkIOLegacy import vtkDataSetReader
 

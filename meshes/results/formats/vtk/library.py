@@ -10,6 +10,7 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from meshes.results.formats.meshio_files import vtk_cell_name
 from meshes.results.grid import Cells, Faces, Grid, along_axes, joined, require_size
+from meshes.results.polytopes import ranges
 from problems.arrays import Array
 
 
@@ -86,5 +87,4 @@ def _lists(cell_array: Any) -> tuple[Array, Array]:
 def _picked(offsets: Array, entries: Array, chosen: Array) -> tuple[Array, Array]:
     """Return the lengths of the chosen lists, and their entries end to end."""
     sizes = offsets[chosen + 1] - offsets[chosen]
-    shifts = offsets[chosen] - (np.cumsum(sizes) - sizes)
-    return sizes, entries[np.arange(sizes.sum()) + shifts.repeat(sizes)]
+    return sizes, entries[ranges(offsets[chosen], sizes)]

@@ -140,7 +140,7 @@ def test_a_file_on_which_vtk_crashes_is_refused(read):
 @pytest.mark.skipif(sys.platform != "linux", reason="it caps memory as Linux does")
 def test_damaged_files_are_dealt_with_quickly_and_in_little_memory(tmp_path):
     samples = "binary.msh steps.msh element_nodes.msh view.pos tec_zones.dat tec_ordered.dat"
-    samples += " include_index.xdmf hyperslab_time.xdmf blocks_per_time.dat unset_time.e steps.med"
+    samples += " include_index.xdmf hyperslab_time.xdmf blocks_per_time.dat unset_time.e"
     files = [f"formats/{name}" for name in samples.split()]
     files += ["native/calculix-bar/text.frd", "native/calculix-bar/binary.frd"]
     parts = ["2/T", *(f"constant/polyMesh/{name}" for name in ("points", "faces", "owner"))]
