@@ -4,7 +4,7 @@ D(ρ, φ, u) is the temperature of a cross-section a time u after a flash of the
 covers one layer of depths and one panel of times.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -136,10 +136,22 @@ class LayerTables:
     gradient: bool
 
     def of_panel(self, panel: Panel) -> Table:
+        """Return the table of one panel."""
+        # D is smooth over the depth that heat has crossed, so all layers within it share a table.
+        skin = Layer(0.0, min(panel.start**0.5, 1) / 4, self.resolution.depths)
+        if self.layer.deepest > skin.deepest or self.layer.order == 1:
+            return self._computed(panel)
+        shared = replace(self, layer=skin)._computed(panel)
+        by_depth = skin.interpolation(self.layer.nodes).T
+        flat = shared.factors.reshape(len(shared.factors), skin.order, -1)
+        return replace(shared, factors=(by_depth @ flat).reshape(shared.factors.shape))
+
+    def _computed(self, panel: Panel) -> Table:
         is_small = self.resolution.harmonics <= _MOST_HARMONICS_CACHED
         return (_cached_table if is_small else _table)(self, panel)
 
     def of_early_period(self) -> Table:
+        """Return the one table that stands for all the early panels."""
         return _condensed_table(self)
 
     def stride(self, panel: Panel) -> int:
