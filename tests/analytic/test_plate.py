@@ -45,6 +45,18 @@ def test_the_linear_slab_is_the_classical_series(time):
     assert found == pytest.approx(100 + heating + cooling, abs=1e-8)
 
 
+def test_the_back_face_is_within_a_tenth_of_the_tolerance_just_after_the_cooling_jumps():
+    """The face then changes as the root of time, which magnifies an error in the event's time."""
+    plate = STEEL.replace(heat_capacity=1.2e5 * np.array(STEEL.conductivity))
+    jumps = [time for event, time in front_tracking.event_times(plate) if "back" in event]
+    t = np.add.outer(jumps, [1e-5, 1e-4, 1e-3, 1e-2]).ravel()
+    z = np.full_like(t, plate.thickness)
+    found = front_tracking.front_tracking(plate, z, t)
+    exact = limits.constant_diffusivity(plate, z, t)
+    assert len(jumps) == 2
+    assert found.temperature == pytest.approx(exact.temperature, abs=1e-4, rel=0)
+
+
 def test_the_slab_starts_as_a_half_space():
     z = np.linspace(0, 0.001, 6)
     slab, half_space = (
