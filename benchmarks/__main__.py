@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.rows import Row, write_rows
 
 _AGAINST_NGSOLVE = ("spiral", "laser", "digits")
-_NAMES = (*_AGAINST_NGSOLVE, "scaling", "formats", "points", "block", "wall", "startup", "verdicts")
+_NAMES = (*_AGAINST_NGSOLVE, "scaling", "formats", "points", "block", "wall", "startup", "verdicts", "estimate")
 
 
 def main() -> int:

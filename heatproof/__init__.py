@@ -14,6 +14,7 @@ _HOMES = {
     "comparisons.commands.run": ("RunResult", "run"),
     "comparisons.commands.eval": ("evaluate",),
     "comparisons.commands.check": ("CheckResult", "check"),
+    "comparisons.commands.estimate": ("estimate",),
     "comparisons.commands.mesh": ("write_mesh",),
     "comparisons.commands.manufacture": ("Manufactured", "manufacture"),
     "comparisons.commands.audit": ("audit",),
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from comparisons.commands.bench import bench as bench
     from comparisons.commands.check import CheckResult as CheckResult
     from comparisons.commands.check import check as check
+    from comparisons.commands.estimate import estimate as estimate
     from comparisons.commands.eval import evaluate as evaluate
     from comparisons.commands.list import list_cases as list_cases
     from comparisons.commands.manufacture import Manufactured as Manufactured

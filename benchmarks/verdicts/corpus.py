@@ -70,20 +70,27 @@ class Study:
 
     def checked(self, run: Run) -> tuple[heatproof.CheckResult, np.ndarray]:
         """Return the verdict on a run, and the temperatures of its finest level."""
+        results, temperature = self.solved(run)
+        return self.check(results), temperature
+
+    def solved(self, run: Run) -> tuple[list[Data], np.ndarray]:
+        """Return the results of a run as they are saved, and the finest one's temperatures."""
         results: list[Data] = []
         for basis, stepping in zip(self._bases, run.steppings, strict=True):
             temperature = solve(run.conduction, basis, stepping)
             cells = {} if self._is_table else {"cells": {self._cell: basis.element_dofs.T}}
             written = np.char.mod(f"%.{self._digits}g", temperature).astype(float)
             results.append({"points": basis.doflocs.T, "T": written, **cells})
-        found = heatproof.check(
+        return results, temperature
+
+    def check(self, results: list[Data]) -> heatproof.CheckResult:
+        return heatproof.check(
             self._family.case,
             results,
             parameters=self._data,
             time=self._time,
             axisymmetric=self._family is ROD,
         )
-        return found, temperature
 
 
 def verdicts(

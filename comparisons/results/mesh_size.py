@@ -15,7 +15,7 @@ from problems.arrays import Array, Points
 from problems.errors import InputError
 
 # Between levels any closer than this, the order is mostly the scatter of the meshes.
-_LEAST_RATIO = 1.1
+LEAST_RATIO = 1.1
 # Refinement is one-sided if a direction shrinks by this power of what h does.
 _ONE_SIDED = 1.2
 
@@ -63,7 +63,7 @@ def require_levels(results: Sequence[Placed], sizes: Sequence[float], truth: Tru
                 f"{pair} are not levels of one model: the first has {_kind(coarse)}, the second "
                 f"{_kind(fine)}. Check them apart"
             )
-        if not size >= _LEAST_RATIO * next_size > 0:
+        if not size >= LEAST_RATIO * next_size > 0:
             raise InputError(
                 f"{pair} have the same mesh size, or nearly (h = {size:.4g} and {next_size:.4g}), "
                 "and so no order. Refine by a factor near 2. If the time step was refined, or "

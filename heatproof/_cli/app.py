@@ -21,6 +21,7 @@ _COMMANDS = (
     "run",
     "eval",
     "check",
+    "estimate",
     "mesh",
     "manufacture",
     "audit",

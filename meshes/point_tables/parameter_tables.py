@@ -1,6 +1,7 @@
 """Files that hold the table of a parameter, such as a furnace curve or a data sheet."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,26 +24,31 @@ class Column:
     values: Array
 
 
-def read_parameter_table(path: Path) -> list[Column]:
-    """Return the columns in the file's order. A header is optional, and may have any names."""
+def read_parameter_table(path: Path, *, named_rows: bool = False) -> list[Column]:
+    """Return the columns in the file's order. A header is optional, and may have any names.
+
+    With `named_rows`, columns that hold only words, such as "coarse" and "fine", are left out.
+    """
+    find_layout = partial(_find_layout, named_rows=named_rows)
     sheets = sheets_in(read_bytes(path, "table", MOST_MEGABYTES), path)
     try:
-        text = only_table(sheets, _find_layout)
-        if (layout := _find_layout(text)) is None:
+        text = only_table(sheets, find_layout)
+        if (layout := find_layout(text)) is None:
             raise InputError("it has no rows of numbers: give two columns or more, such as t,value")
-        return _read_columns(text, layout)
+        return _read_columns(text, layout, named_rows)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
 
-def _find_layout(text: str) -> Layout | None:
+def _find_layout(text: str, named_rows: bool) -> Layout | None:
     """Find the first row of numbers, and the header above it if there is one."""
     lines = first_lines(text)
     for index, line in enumerate(lines):
         delimiter = delimiter_of(line)
         cells = cells_of(line, delimiter) if is_row(line) else []
         filled = [place for place, cell in enumerate(cells) if cell]
-        if len(filled) > 1 and all(read_number(cells[place]) is not None for place in filled):
+        numbers = sum(read_number(cells[place]) is not None for place in filled)
+        if numbers > 1 and (named_rows or numbers == len(filled)):
             labels = _labels(lines[:index], delimiter, filled[-1] + 1)
             return Layout(labels, delimiter, index + 1, len(cells))
     return None
@@ -78,7 +84,7 @@ def _is_time_or_temperature(unit: str) -> bool:
     return bool(unit) and (is_temperature or read_label(f"T [{unit}]").name == "t")
 
 
-def _read_columns(text: str, layout: Layout) -> list[Column]:
+def _read_columns(text: str, layout: Layout, named_rows: bool) -> list[Column]:
     cells = read_cells(text, layout, as_text=True)
     refuse_thousands(cells, "." if has_decimal_commas(cells, layout.delimiter) else ",")
     columns = []
@@ -86,6 +92,8 @@ def _read_columns(text: str, layout: Layout) -> list[Column]:
         if cells[index].isna().all():
             continue
         values = numbers_in(cells[index])
+        if named_rows and np.isnan(values).all() and "nan" not in set(cells[index].str.lower()):
+            continue
         if not np.isfinite(values).all():
             line = cells.index[np.isfinite(values).argmin()]
             raise InputError(f"line {line}: every cell of the table must be a finite number")

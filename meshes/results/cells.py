@@ -190,7 +190,10 @@ def cell_type(name: str, size: int) -> CellType:
 
 def _monomials(places: Array, powers: Array) -> Array:
     # Taken about the middle of the cell, they stay well conditioned at a high degree.
-    return np.asarray(((places[:, None, :] - 0.5) ** powers).prod(axis=2))
+    monomials = np.ones((len(places), len(powers)))
+    for along, exponents in zip(places.T - 0.5, powers.T, strict=True):
+        monomials *= np.vander(along, exponents.max() + 1, increasing=True)[:, exponents]
+    return monomials
 
 
 def _warped(places: Array, degree: int) -> Array:

@@ -8,7 +8,7 @@ from fem.solver.algebra.system import State, System
 from fem.solver.space.body import Body
 from fem.solver.space.coefficients import at
 from fem.solver.space.conditions import Conditions, Convection, Exchange, Held, Inflow
-from fem.solver.space.locator import Locator, shape_functions
+from fem.solver.space.locator import locator_of, shape_functions
 from problems.arrays import Array
 
 
@@ -31,7 +31,7 @@ class Field:
     def at(self, x: Array) -> tuple[Array, Array]:
         """Return the unknown and its gradient at the points x, of shape (dimension, n)."""
         mesh, basis = self.body.mesh, self.body.basis
-        cells, local = Locator(mesh).find(x)
+        cells, local, _ = locator_of(mesh).find(x)
         shapes, slopes = shape_functions(basis.elem, local)
         nodal = self.values[basis.element_dofs[:, cells]]
 

@@ -6,7 +6,20 @@ from typer import Argument, Option
 
 import heatproof
 from comparisons.reports.tables import Format, Table, to_json
-from heatproof._cli.options import ForceOption, FormatOption, SetOption, overrides
+from heatproof._cli.options import (
+    AxisymmetricOption,
+    ColumnsOption,
+    FieldOption,
+    ForceOption,
+    FormatOption,
+    LengthUnitOption,
+    OrderOption,
+    SetOption,
+    SizesOption,
+    ValuesOption,
+    overrides,
+    parse_sizes,
+)
 from heatproof._cli.output import (
     exit_with,
     print_table,
@@ -36,32 +49,22 @@ def command(
     exact: Annotated[
         str | None, Option(metavar="FORMULA", help="The solution in x, y, z, t, and no case.")
     ] = None,
-    field: Annotated[
-        str | None, Option(help="The temperature, if there are several fields.")
-    ] = None,
+    field: FieldOption = None,
     time: Annotated[
         str | None,
         Option(
             metavar="T|inf|all", help="The step, if not the last. inf is steady; all pools them."
         ),
     ] = None,
-    columns: Annotated[
-        str | None, Option(metavar="x,y,T", help="Names for a table's columns; _ skips one.")
-    ] = None,
-    values: Annotated[
-        str | None, Option(metavar="nodes|cells", help="Which to take, if a file has both.")
-    ] = None,
-    axisymmetric: Annotated[
-        bool, Option("--axisymmetric", help="x is the radius and y is the axis.")
-    ] = False,
-    length_unit: Annotated[str, Option(help="The unit of the coordinates, such as mm.")] = "m",
-    order: Annotated[float | None, Option(help="The expected order, if not the cells'.")] = None,
+    columns: ColumnsOption = None,
+    values: ValuesOption = None,
+    axisymmetric: AxisymmetricOption = False,
+    length_unit: LengthUnitOption = "m",
+    order: OrderOption = None,
     tolerance: Annotated[
         float | None, Option(help="The largest error allowed on the finest level, in kelvin.")
     ] = None,
-    sizes: Annotated[
-        list[str] | None, Option(metavar="A,B,C", help="Each file's time step or cell size.")
-    ] = None,
+    sizes: SizesOption = None,
     suspects: Annotated[
         bool | None,
         Option(help="Search the data for a mistake. On, unless the reference is slow."),
@@ -91,7 +94,7 @@ def command(
             length_unit=length_unit,
             order=order,
             tolerance=tolerance,
-            sizes=_numbers(sizes) if sizes else None,
+            sizes=parse_sizes(sizes),
             suspects=suspects,
             out=out,
             force=force,
@@ -114,14 +117,6 @@ def _time(text: str | None) -> float | Literal["all"] | None:
         return "all" if text.strip().lower() == "all" else float(text)
     except ValueError:
         raise InputError(f"cannot read the time '{text}'. Give seconds, inf or all") from None
-
-
-def _numbers(lists: list[str]) -> list[float]:
-    text = " ".join(lists)
-    try:
-        return [float(word) for word in text.replace(",", " ").split()]
-    except ValueError:
-        raise InputError(f"cannot read the sizes '{text}'. Write them like 0.4,0.2,0.1") from None
 
 
 def _print(found: "CheckResult", style: Format) -> None:

@@ -1,0 +1,123 @@
+"""The uncertainty of a quantity on the finest of several meshes, with no reference.
+
+Three levels follow Celik and others, "Procedure for Estimation and Reporting of Uncertainty Due to
+Discretization in CFD Applications" (2008). More are fitted as in Eça and Hoekstra, "A procedure for
+the estimation of the numerical uncertainty of CFD calculations based on grid refinement studies"
+(2014).
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from comparisons.accuracy.convergence import ORDER_RANGE, SAFETY, extrapolate
+from problems.arrays import Array
+
+Convergence = Literal["monotonic", "oscillating", "diverging", "converged"]
+
+# Roache's factor of safety for an order that the levels do not confirm.
+_CAUTIOUS_SAFETY = 3.0
+# An observed order confirms the expected one if it is within this share of it.
+_NEAR = 0.3
+# With no expected order, these are believed, and the band for others rests on the usual one.
+_PLAUSIBLE_ORDERS = (0.5, 4.5)
+_USUAL_ORDER = 2.0
+_ROUND_OFF = 1e-12
+
+
+@dataclass(frozen=True)
+class Band:
+    """What a sequence of levels says about the error of its last value."""
+
+    convergence: Convergence
+    uncertainty: float
+    order: float = np.nan
+    extrapolated: float = np.nan
+    # The order at which the uncertainty can be expected to fall.
+    trusted_order: float = np.nan
+    note: str = ""
+
+
+def error_band(sizes: Array, values: Array, expected: float | None, noise: float = 0.0) -> Band:
+    """Return the band of the last value. The levels run from coarse to fine.
+
+    Two levels need an expected order. Changes below `noise` are rounding.
+    """
+    noise = max(noise, _ROUND_OFF * np.abs(values).max())
+    if np.ptp(values[-3:]) <= noise:
+        note = "The levels agree to the precision of the data."
+        return Band("converged", noise, extrapolated=values[-1], note=note)
+    if len(values) == 2:
+        assert expected is not None
+        error = _errors(sizes, values, expected)[-1]
+        note = f"Two levels show no order: {expected:g} is assumed, with the factor 3."
+        uncertainty = _CAUTIOUS_SAFETY * abs(error)
+        return Band("monotonic", uncertainty, expected, values[-1] - error, expected, note)
+
+    changes = np.diff(values)
+    if changes.min() < -noise and changes.max() > noise:
+        note = "The values go up and down, so the band rests on their spread. Add a finer level."
+        return Band("oscillating", _spread_band(sizes, values), note=note)
+    if abs(changes[-1]) <= noise:
+        note = "Only the last two levels agree, which may be chance. Add a finer level."
+        return Band("monotonic", _spread_band(sizes, values), note=note)
+    slopes = np.abs(changes / np.diff(sizes ** ORDER_RANGE[0]))
+    if slopes[-1] >= slopes[-2]:
+        note = (
+            "The changes do not shrink, so the error may exceed even this band. Refine further, "
+            "and look for a singularity."
+        )
+        return Band("diverging", _spread_band(sizes, values), note=note)
+    return _monotonic_band(sizes, values, expected, noise)
+
+
+def _monotonic_band(sizes: Array, values: Array, expected: float | None, noise: float) -> Band:
+    if len(values) == 3:
+        (order, limit, _), scatter = extrapolate(sizes, values), 0.0
+    else:
+        order, limit, scatter = _fit_power_law(sizes, values)
+    low, high = _PLAUSIBLE_ORDERS if expected is None else expected * (1 + _NEAR * np.r_[-1, 1])
+    if low <= order <= high:
+        trusted = min(order, expected or order)
+        error = max(abs(values[-1] - limit), abs(_errors(sizes, values, trusted)[-1]))
+        return Band("monotonic", SAFETY * error + scatter + noise, order, limit, trusted)
+
+    # Too high an order often means that the last change is small by chance, so both changes count.
+    trusted = float(np.fmin(order, expected or _USUAL_ORDER))
+    error = np.abs(_errors(sizes, values, trusted)[-2:]).max()
+    doubt = "implausible" if expected is None else f"far from the expected {expected:g}"
+    note = f"The order is {doubt}, so the band takes the order {trusted:.3g} and the factor 3."
+    uncertainty = _CAUTIOUS_SAFETY * error + scatter + noise
+    return Band("monotonic", uncertainty, order, limit, trusted, note)
+
+
+def _errors(sizes: Array, values: Array, order: float) -> Array:
+    """Return the error of the last value as each earlier level gives it, for a known order."""
+    return (values[:-1] - values[-1]) / ((sizes[:-1] / sizes[-1]) ** order - 1)
+
+
+def _spread_band(sizes: Array, values: Array) -> float:
+    """Return three spreads of the last three values, or more if those levels are close together."""
+    return float(_CAUTIOUS_SAFETY * np.ptp(values[-3:]) / min(sizes[-3] / sizes[-1] - 1, 1))
+
+
+def _fit_power_law(sizes: Array, values: Array) -> tuple[float, float, float]:
+    """Fit limit + constant·size^order, with weights 1/size. Return order, limit and scatter."""
+    weights, rises = (1 / sizes) / (1 / sizes).sum(), values - values[-1]
+
+    def fitted(order: float) -> tuple[float, Array]:
+        powers = (sizes / sizes[0]) ** order
+        constant, limit = np.polyfit(powers, rises, 1, w=np.sqrt(weights))
+        return limit, rises - limit - constant * powers
+
+    def misfit(order: float) -> float:
+        return float(weights @ fitted(order)[1] ** 2)
+
+    trials = np.geomspace(*ORDER_RANGE, 60)
+    best = int(np.argmin([misfit(order) for order in trials[1:-1]]))
+    order = minimize_scalar(misfit, bounds=trials[[best, best + 2]], options={"xatol": 1e-10}).x
+    limit, residuals = fitted(order)
+    deviation = np.sqrt(misfit(order) * len(sizes) / (len(sizes) - 3))
+    return float(order), float(values[-1] + limit), float(deviation + abs(residuals[-1]))

@@ -1,0 +1,120 @@
+"""From results on several meshes to the uncertainty of the finest."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+
+import pandas as pd
+
+from comparisons.cases.points import PointsLike
+from comparisons.commands.estimate.fields import study_of_fields
+from comparisons.commands.estimate.level_table import require_enough, study_of_table
+from comparisons.commands.estimate.levels import Level, read_levels
+from comparisons.commands.estimate.probes import probe_values, read_probes
+from comparisons.results.assessment import named_results
+from comparisons.results.options import Criteria, Reading, metres_in
+from comparisons.runtime.files import Destination
+from meshes.results.reading import ResultLike
+from problems.errors import InputError
+
+
+def estimate(
+    results: ResultLike | Iterable[ResultLike],
+    *,
+    at: PointsLike | None = None,
+    order: float | None = None,
+    tolerance: float | None = None,
+    dimension: int | None = None,
+    sizes: Sequence[float] | None = None,
+    field: str | None = None,
+    time: float | None = None,
+    columns: str | Sequence[str] | None = None,
+    values: str | None = None,
+    axisymmetric: bool = False,
+    length_unit: str = "m",
+    out: str | PathLike[str] | None = None,
+    force: bool = False,
+) -> pd.DataFrame:
+    """Estimate the mesh error of a model that has no reference, from three or more meshes.
+
+    This measures the mesh's error alone: a wrong model converges too.
+
+    Parameters
+    ----------
+    results : list of results, or one table
+        A result for each mesh, in any order and in any form that `check` takes. Or a file, dict or
+        DataFrame with a column `h` or `cells`, and a column for each quantity.
+    at : path, dict or DataFrame, optional
+        A table of points, in metres, at which to estimate the error too.
+    order : float, optional
+        The expected order, in place of that of the cells. With it, two levels will do.
+    tolerance : float, optional
+        The uncertainty that is wanted, for the columns `h_needed` and `cells_needed`.
+    dimension : int, optional
+        The number of directions that were refined, for a table that counts cells.
+    sizes : list of float, optional
+        The time step or cell size of each result in turn.
+    field, time, columns, values, axisymmetric, length_unit
+        How to read the results, as for `check`.
+    out : path, optional
+        A folder for the report and the field of the estimated error.
+    force : bool
+        Whether files in `out` that heatproof did not write may be replaced.
+
+    Returns
+    -------
+    DataFrame
+        A row for each quantity: quantity, value, order, extrapolated, uncertainty, gci and
+        convergence. The uncertainty of "field" bounds the rms error of the finest level.
+        `attrs["notes"]` says, by quantity, why a band is cautious.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> row = heatproof.estimate({"h": [1, 1.5, 2], "length": [6.063, 5.972, 5.863]}).iloc[0]
+    >>> print(f"{row.order:.2f} {row.extrapolated:.4f} {row.gci:.1%} {row.convergence}")
+    1.53 6.1685 2.2% monotonic
+    """
+    if isinstance(time, str):
+        raise InputError(f"an estimate is for one time: give seconds or inf, not '{time}'")
+    if dimension not in (None, 1, 2, 3):
+        raise InputError(f"dimension must be 1, 2 or 3, not {dimension}")
+    reading = Reading(
+        field=field,
+        time=time,
+        columns=columns,
+        values=values,
+        axisymmetric=axisymmetric,
+        metres_per_unit=metres_in(length_unit),
+    )
+    criteria = Criteria(order=order, tolerance=tolerance, sizes=sizes)
+    named = named_results(results)
+    destination = None if out is None else _reserve(out, [at, *dict(named).values()], force)
+
+    levels: list[Level] = []
+    if len(named) == 1:
+        if at is not None or sizes is not None:
+            raise InputError("--at and --sizes need a result file for each level, not one table")
+        study = study_of_table(named[0][1], order, dimension)
+    else:
+        require_enough(len(named), order)
+        criteria.require_sizes_for(len(named))
+        points = None if at is None else read_probes(at)
+        levels, remark = read_levels(named, reading, sizes)
+        probes = {} if points is None else probe_values(levels, points)
+        study = study_of_fields(levels, probes, order, remark)
+
+    table = study.table(tolerance)
+    if destination is not None:
+        # Most estimates write nothing, and need not wait for Matplotlib.
+        from comparisons.commands.estimate.report import write_estimate
+
+        write_estimate(study, table, levels, destination)
+    return table
+
+
+def _reserve(out: str | PathLike[str], sources: list[object], force: bool) -> Destination:
+    from comparisons.reports.page_files import report_folder
+
+    inputs = [source for source in sources if isinstance(source, str | PathLike)]
+    files = ("estimate.csv", "levels.csv", "convergence.png", "error.vtu")
+    return report_folder(out, *files, force=force, inputs=inputs)

@@ -1,0 +1,142 @@
+"""The results of one model on several meshes, read and found to belong together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from comparisons.accuracy.frames import aligned
+from comparisons.results.mesh_size import require_levels, sizes_of
+from comparisons.results.options import Reading
+from comparisons.results.placement import Placed
+from comparisons.results.times import common_time
+from comparisons.results.truth import FormulaTruth
+from meshes.results.integration import batches, spanned_axes, volumes_and_centroids
+from meshes.results.interpolation.in_cells import interpolate_in_cells
+from meshes.results.interpolation.scattered import interpolate_scattered
+from meshes.results.precision import Precision
+from meshes.results.reading import ResultLike, read_result
+from meshes.results.result import Result
+from problems.arrays import Array
+from problems.errors import InputError
+
+# Meshes of one body differ in extent by at most this share, besides what chords cut off.
+_SAME_BODY = 0.01
+
+
+@dataclass(frozen=True)
+class Level:
+    """One result, in metres, and with only the axes that it extends along."""
+
+    source: Result  # as it was read
+    result: Result
+    size: float
+    axisymmetric: bool
+
+    @cached_property
+    def volumes_and_sites(self) -> tuple[Array, Array]:
+        """The volumes and centroids of the cells or, in a table, ones and the points."""
+        if not self.result.blocks:
+            return np.ones(len(self.result.values)), self.result.x
+        return volumes_and_centroids(self.result)
+
+    @property
+    def sites(self) -> Array:
+        """Where the values are."""
+        return self.volumes_and_sites[1] if self.result.centred else self.result.x
+
+    @property
+    def count(self) -> int:
+        """The number of cells or, in a table, of points."""
+        return self.result.cells or len(self.result.values)
+
+    @cached_property
+    def rounding(self) -> float:
+        """The last digit of the largest value in the file."""
+        values = self.source.as_written[1]
+        return float(Precision.of(values).steps(np.abs(values).max(keepdims=True))[0])
+
+    def radial_weight(self, x: Array) -> Array:
+        """Return the radius of each position in an axisymmetric model, and otherwise ones."""
+        axes = self.result.axes
+        radius = "r" if "r" in axes else "x" if self.axisymmetric and len(axes) < 3 else None
+        return np.abs(x[axes.index(radius)]) if radius in axes else np.ones(x.shape[1])
+
+    def values_at(self, x: Array) -> Array:
+        """Return the field at these positions, continued a little way beyond the mesh."""
+        if self.result.interpolated:
+            return interpolate_in_cells(self.result, x)[0]
+        return interpolate_scattered(self.sites, self.result.values, x)[0]
+
+
+def read_levels(
+    named: Sequence[tuple[str, ResultLike]], reading: Reading, given_sizes: Sequence[float] | None
+) -> tuple[list[Level], str]:
+    """Return the levels from coarse to fine, and a remark if their h is not the usual one."""
+    sources = [read_result(source, name, reading.selection) for name, source in named]
+    # This stands for any body at any time, in the tests that `check` makes of its levels.
+    anywhere = FormulaTruth.of("x + y + z + t")
+    if timed := [source for source in sources if source.time not in (None, np.inf)]:
+        common_time(timed, anywhere, reading.selection.time)
+
+    placed = [_placed(source, reading) for source in sources]
+    sizes, remark = sizes_of(placed) if given_sizes is None else (list(given_sizes), "")
+    ranking = np.argsort(sizes)[::-1]
+    placed, sizes = [placed[index] for index in ranking], [sizes[index] for index in ranking]
+    require_levels(placed, sizes, anywhere)
+    levels = [
+        Level(each.source, each.result, size, reading.axisymmetric)
+        for each, size in zip(placed, sizes, strict=True)
+    ]
+    for level in levels[:-1]:
+        _require_same_body(level, levels[-1])
+    return levels, remark
+
+
+def _placed(source: Result, reading: Reading) -> Placed:
+    if not np.isfinite(source.values).all():
+        raise InputError(
+            f"{source.name}: {(~np.isfinite(source.values)).sum()} values of '{source.field}' are "
+            "missing or not finite. See whether the solver diverged"
+        )
+    extents = np.ptp(source.x, axis=1)
+    if not extents.any():
+        raise InputError(f"{source.name} has one point only. Put such values in one table with h")
+    kept = spanned_axes(source) if source.blocks else np.flatnonzero(extents > 1e-7 * extents.max())
+    axes = tuple(source.axes[index] for index in kept)
+    factors = [
+        1 if axis in ("phi", *source.converted) else reading.metres_per_unit for axis in axes
+    ]
+    result = replace(source, axes=axes, x=source.x[kept] * np.array(factors)[:, None])
+    return Placed(source, result, aligned(axes, "plane", (len(axes),), ""))
+
+
+def _require_same_body(coarse: Level, fine: Level) -> None:
+    first, second = coarse.result, fine.result
+    problem = f"{first.name} and {second.name} are not meshes of the same body"
+    if first.axes != second.axes:
+        axes = " and along ".join(", ".join(each.axes) for each in (first, second))
+        raise InputError(f"{problem}: they extend along {axes}")
+    ends = np.array([np.percentile(each.x, [0, 100], axis=1) for each in (first, second)])
+    spans = np.ptp(ends, axis=(0, 1))
+    if first.blocks:
+        # A chord cuts off a depth that goes as the square of its length.
+        diagonal = np.linalg.norm(np.ptp(next(batches(first)).x, axis=2), axis=0).mean()
+        cut = (len(spans) > 1) * (diagonal / spans.max()) ** 2
+        slack = _SAME_BODY * spans + cut * spans.max() / 2
+        volumes = [level.volumes_and_sites[0].sum() for level in (coarse, fine)]
+        if abs(volumes[0] / volumes[1] - 1) > 3 * (_SAME_BODY + cut):
+            raise InputError(
+                f"{problem}: their volumes are {volumes[0]:.4g} and {volumes[1]:.4g}. Refine one "
+                "model, with cells small enough to follow its shape"
+            )
+    else:  # the centres of cells stop short of the surface
+        slack = np.array([np.diff(np.sort(row)).max() for row in first.x])
+        slack = np.maximum(slack, spans / coarse.count ** (1 / len(spans)))
+    for axis, (own, other), most in zip(first.axes, ends.transpose(2, 0, 1), slack, strict=True):
+        if np.abs(own - other).max() > most:
+            raise InputError(
+                f"{problem}: {axis} runs from {own[0]:.4g} to {own[1]:.4g} in one, and from "
+                f"{other[0]:.4g} to {other[1]:.4g} in the other. Refine one model"
+            )

@@ -1,0 +1,62 @@
+"""The field of each level at the user's own points."""
+
+from collections.abc import Sequence
+from os import PathLike
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from comparisons.cases.points import PointsLike
+from comparisons.commands.estimate.levels import Level
+from meshes.point_tables.in_memory import as_coordinate, table_in_memory
+from meshes.point_tables.labels import COORDINATES
+from meshes.point_tables.reading import read_point_table
+from meshes.results.interpolation.in_cells import interpolate_in_cells
+from problems.arrays import Array, Points
+from problems.errors import InputError
+
+# A point on a curved surface lies outside the mesh's chords, by less than this share of a cell.
+_SLACK_IN_CELLS = 0.25
+
+
+def read_probes(at: PointsLike) -> Points:
+    """Return the coordinates of a table of points. One value stands for a whole column."""
+    table = read_point_table(at) if isinstance(at, str | PathLike) else table_in_memory(at)
+    names = [name for name in table.columns if name in COORDINATES and name != "t"]
+    rows = [as_coordinate(name, table.columns[name]).ravel() for name in names]
+    lengths = {len(row) for row in rows}
+    if 0 in lengths or len(lengths - {1}) > 1 or not all(np.isfinite(row).all() for row in rows):
+        raise InputError("each probe needs a finite number for every coordinate")
+    return dict(zip(names, np.broadcast_arrays(*rows), strict=True))
+
+
+def probe_values(levels: Sequence[Level], points: Points) -> dict[str, Array]:
+    """Return the values on the levels, by the name of each probe. The points are in metres."""
+    finest = levels[-1]
+    axes = finest.result.axes
+    if finest.axisymmetric and "r" in points and "x" in axes:
+        points = {"x": points["r"], **({"y": points["z"]} if "z" in points else {})}
+    if missing := [axis for axis in axes if axis not in points]:
+        raise InputError(f"the probes need the columns {', '.join(axes)}, and lack {missing[0]}")
+    x = np.array([points[axis] for axis in axes], dtype=float)
+    places = [", ".join(f"{a}={c:.6g}" for a, c in zip(axes, row, strict=True)) for row in x.T]
+    if (outside := _are_outside(finest, x)).any():
+        raise InputError(
+            f"the probe at {places[outside.argmax()]} is outside the body of "
+            f"{finest.result.name}. Give its coordinates in metres"
+        )
+    values = np.array([level.values_at(x) for level in levels]).T
+    return {f"probe {n + 1} ({place})": values[n] for n, place in enumerate(places)}
+
+
+def _are_outside(level: Level, x: Array) -> Array:
+    result = level.result
+    if result.interpolated:
+        return ~(interpolate_in_cells(result, x)[1] <= _SLACK_IN_CELLS)
+    # With no cells to search, a probe may be about as far from a point as its neighbours are.
+    spans = np.ptp(result.x, axis=1, keepdims=True)
+    tree = cKDTree((result.x / spans).T)
+    distances, nearest = tree.query((x / spans).T)
+    neighbours = min(3 ** len(x), tree.n)
+    gaps = tree.query(tree.data[nearest], [neighbours])[0][:, 0]
+    return np.asarray(distances > gaps)
