@@ -174,7 +174,7 @@ def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -
     def exact(x: Array, time: float) -> Values:
         points = frame.coordinates(x)
         inside = problem.nearest_inside(points)
-        when = {"t": np.full(x.shape[1], time)} if "t" in problem.coordinates else {}
+        when = {"t": np.full(x.shape[1], float(time))} if "t" in problem.coordinates else {}
         values = reference(problem, **inside, **when, **options)
         if values.gradient is None:
             return values

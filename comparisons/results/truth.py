@@ -78,7 +78,7 @@ class CaseTruth:
     def counts(self, frame: Frame, x: Array, time: float) -> Array:
         if self._case.in_norms is None:
             return np.full(x.shape[1], True)
-        when = {"t": np.full(x.shape[1], time)} if self.transient else {}
+        when = {"t": np.full(x.shape[1], float(time))} if self.transient else {}
         return self._case.in_norms(self._problem, {**frame.coordinates(x), **when})
 
     def require_time(self, time: float) -> None:

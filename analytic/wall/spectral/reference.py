@@ -82,7 +82,7 @@ def spectral(
             if np.isinf(times[0]):
                 wall.require_steady_state()
                 times = np.full_like(times, _settling_time(wall, plan))
-            converged = _converge(wall, np.unique(times).tobytes(), plan)
+            converged = _converge(wall, np.unique(times).astype(float).tobytes(), plan)
             answer[:, part] = converged.at(x[part], times)
             largest = max(largest, converged.solution.largest_rise)
     if error.max(initial=0) > plan.tolerance * largest:
