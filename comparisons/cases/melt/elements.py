@@ -31,6 +31,9 @@ def orders(melt: FiniteMelt, discretisation: Discretisation) -> Orders:
     solution = similarity_solution(melt)
     width = 2 * (min(solution.far_edge, solution.reach) - solution.near_edge)
     is_resolved = width * min(discretisation.times) ** 0.5 >= _CELLS_IN_A_MUSH * discretisation.size
+    if is_resolved and melt.solid.conductivity == melt.liquid.conductivity:
+        # Only the curvature of T jumps, as at a kink in a table, so one time is enough to judge.
+        return Orders(1.5, discretisation.degree + 1, "kink")
     return Orders(1.5 if is_resolved else 1.0, 2.0, "front")
 
 
