@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import skfem
@@ -9,6 +11,7 @@ import skfem
 from fem.model.data import AXES, Datum, variables_of
 from fem.model.materials import Material
 from fem.model.surfaces import Contact, Surface
+from meshes.writing import NamedMesh
 from problems.geometry import Geometry
 
 NEEDS = (
@@ -20,7 +23,30 @@ NEEDS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """A body with its materials, its surfaces, its start and the times that are wanted."""
+    """A conduction problem as plain data: a body, its surfaces, its start and the times wanted.
+
+    `verify` hands one to a solver that is a Python function. `as_dict` gives all of it as numbers
+    and lists, and is the part to rely on, together with `needs`, `degree` and `times`.
+
+    Attributes
+    ----------
+    needs : str
+        What a solver must be able to do, as words with blanks between them.
+    degree : int
+        The degree of the cells.
+    times : sequence of float
+        When the result is wanted. inf is the steady state.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> def solver(model):
+    ...     print(model.needs, model.as_dict()["mesh"]["cell_type"])
+    ...     raise heatproof.NotApplicableError("it solves nothing yet")
+    >>> heatproof.verify(solver, "film")
+    held film triangle
+    <skipped: 1 skipped>
+    """
 
     mesh: skfem.Mesh
     geometry: Geometry = "plane"
@@ -34,6 +60,22 @@ class Model:
     initial_temperature: float = 0.0
     absolute_zero: float = 0.0  # on the scale of the temperatures: −273.15 for Celsius
     times: Sequence[float] = (np.inf,)  # rising, and inf is the steady state
+
+    # What `verify` and `model` ask of another solver. Ours is told these apart from the Model.
+    degree: int = 1
+    time_steps: Sequence[float] = ()  # the time at which each step ends
+    temperature_range: tuple[float, float] | None = None  # over which to sample a formula in T
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the content of model.json, in which every table and formula is sampled too."""
+        from fem.model.plain_data import plain_data
+
+        return plain_data(self)
+
+    @cached_property
+    def named_mesh(self) -> NamedMesh:
+        """The mesh as arrays, with all the nodes that cells of the Model's degree have."""
+        return NamedMesh.of(self.mesh, self.degree)
 
     @property
     def needs(self) -> str:

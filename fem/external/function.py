@@ -1,0 +1,95 @@
+"""Solvers that run inside Python: ours, and any function of a Model."""
+
+import signal
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from fem.external.adapter import Adapter
+from fem.external.processes import LOG, SolverFailure, timed_out
+from fem.model import Model
+from fem.solver import models
+from fem.solver.time.steps import ORDER, Steps
+from problems.arrays import Array
+from problems.errors import NotApplicableError
+
+
+class Function(Adapter):
+    """A function from a Model to a result. It declines one by raising NotApplicableError."""
+
+    def __init__(self, function: Callable[[Model], Any]) -> None:
+        self.name = getattr(function, "__name__", type(function).__name__)
+        self._function = function
+
+    def solve(self, model: Model, folder: Path, timeout: float) -> Any:
+        try:
+            with _time_limit(timeout):
+                result = self._function(model)
+        except _TimeIsUp:
+            raise SolverFailure(f"{timed_out(timeout)}.") from None
+        except (NotApplicableError, NotImplementedError) as refusal:
+            raise NotApplicableError(str(refusal) or "the solver cannot state this") from None
+        except (Exception, SystemExit) as error:
+            (folder / LOG).write_text(traceback.format_exc(), encoding="utf-8")
+            raise SolverFailure(f"raised {type(error).__name__}: {str(error)[:400]}") from error
+        if result is None:
+            raise SolverFailure("returned nothing.")
+        return result
+
+
+class ScikitFem(Function):
+    """Our own solver."""
+
+    time_order = ORDER
+    simplices = False
+
+    def __init__(self) -> None:
+        super().__init__(_solve_with_ours)
+        self.name = "scikit-fem"
+
+    def require_statable(self, model: Model) -> None:
+        """It can be told any Model."""
+
+
+def _solve_with_ours(model: Model) -> dict[str, Any]:
+    steps = Steps(np.diff([0, *model.time_steps]).max()) if model.time_steps else None
+    field = models.solve(model, model.degree, steps)[-1]
+    return nodal_result(model, field.values)
+
+
+def nodal_result(model: Model, temperatures: Array) -> dict[str, Any]:
+    """Return temperatures at the nodes of the Model's mesh as a result that `check` takes."""
+    mesh = model.named_mesh
+    return {
+        "points": mesh.x.T,
+        "cells": {mesh.cells.kind.name: mesh.cells.nodes},
+        "T": temperatures,
+    }
+
+
+class _TimeIsUp(BaseException):
+    """It is no Exception, so that a solver's own handlers let it through."""
+
+
+@contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    """Interrupt the block after a time. That takes a signal, so only Unix's main thread can."""
+    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
+        yield
+        return
+
+    def interrupt(*_: object) -> NoReturn:
+        raise _TimeIsUp
+
+    handler = signal.signal(signal.SIGALRM, interrupt)
+    timer = signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, *timer)
+        signal.signal(signal.SIGALRM, handler)

@@ -1,0 +1,32 @@
+"""What NGSolve can be told, and how it is called."""
+
+from importlib.util import find_spec
+from typing import Any
+
+from fem.external.function import Function, nodal_result
+from fem.model import NEEDS, Model
+from problems.errors import missing_extra
+
+
+class Ngsolve(Function):
+    states = set(NEEDS) - {"contact"}
+    time_order = 2
+
+    def __init__(self) -> None:
+        super().__init__(_solve)
+        self.name = "ngsolve"
+
+    def require_installed(self) -> None:
+        if find_spec("ngsolve") is None:
+            raise missing_extra("verify ngsolve", "ngsolve", "ngsolve")
+
+    def require_statable(self, model: Model) -> None:
+        super().require_statable(model)
+        if any(each.latent_heat and not each.melting_range for each in model.materials.values()):
+            raise self.cannot_state("latent heat with no melting range")
+
+
+def _solve(model: Model) -> dict[str, Any]:
+    from fem.external.ngsolve.balance import temperatures
+
+    return nodal_result(model, temperatures(model))

@@ -1,0 +1,118 @@
+"""Running another solver's program so that it cannot hang us, fill the disk or outlive us."""
+
+import os
+import re
+import signal
+import subprocess
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+import psutil
+
+LOG = "solver.log"
+
+# Every process that a solver starts inherits this variable, however it detaches itself.
+_MARK = "HEATPROOF_FOLDER"
+_MOST_LOG_MEGABYTES = 100
+_BYTES_KEPT_OF_A_FLOOD = 100_000
+_CHARACTERS_QUOTED = 400
+_SECONDS_BETWEEN_LOOKS = 0.02
+
+
+class SolverFailure(Exception):
+    """A solver gave no result. The message says what it did, as in "wrote nothing"."""
+
+    status: int | None = None  # its exit status, if it ended by itself
+
+    @classmethod
+    def with_log(cls, what: str, folder: Path) -> Self:
+        """Build the failure, and quote the end of the log in the solver's folder."""
+        text = _end_of(folder / LOG, 20 * _CHARACTERS_QUOTED).decode(errors="replace")
+        lines = (" ".join(re.sub(r"[^\w -~]", " ", line).split()) for line in text.splitlines())
+        end = " | ".join(filter(None, lines))[-_CHARACTERS_QUOTED:]
+        return cls(f"{what}. Its log ends: {end}" if end else f"{what}, and printed nothing.")
+
+
+def run_program(
+    arguments: Sequence[str], folder: Path, timeout: float, environment: Mapping[str, str]
+) -> None:
+    """Run a program in a folder, with its output in the log. Raise SolverFailure if it fails."""
+    folder = folder.absolute()
+    own = {_MARK: str(folder), "PWD": str(folder)}
+    with (folder / LOG).open("wb") as log:
+        try:
+            process = subprocess.Popen(
+                arguments,
+                cwd=folder,
+                env={**os.environ, **own, **environment},
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise SolverFailure(f"could not be started: {error.strerror}.") from error
+    try:
+        complaint = _watch(process, folder / LOG, timeout)
+    finally:
+        with suppress(AttributeError, OSError):  # Windows has no process groups
+            os.killpg(process.pid, signal.SIGKILL)
+        end_programs_in(folder)
+        process.wait()
+    if _is_flooded(folder / LOG):
+        (folder / LOG).write_bytes(_end_of(folder / LOG, _BYTES_KEPT_OF_A_FLOOD))
+    if complaint:
+        failure = SolverFailure.with_log(complaint, folder)
+        failure.status = process.returncode
+        raise failure
+
+
+def end_programs_in(folder: Path) -> None:
+    """Kill every process that was started for this folder or one inside it, and wait for it."""
+    while marked := [each for each in psutil.process_iter() if _belongs_to(each, folder)]:
+        for process in marked:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+
+
+def _belongs_to(process: psutil.Process, folder: Path) -> bool:
+    try:
+        return Path(process.environ().get(_MARK, "")).is_relative_to(folder.absolute())
+    except (psutil.Error, OSError):
+        return False
+
+
+def _watch(process: "subprocess.Popen[bytes]", log: Path, timeout: float) -> str:
+    """Wait for the process, and return what went wrong, or nothing."""
+    deadline = time.monotonic() + timeout
+    while process.poll() is None:
+        if _is_flooded(log):
+            return f"printed over {_MOST_LOG_MEGABYTES} MB, and was stopped"
+        if time.monotonic() > deadline:
+            return timed_out(timeout)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_SECONDS_BETWEEN_LOOKS)
+    status = process.returncode
+    if status < 0:
+        return f"crashed ({signal.strsignal(-status)})"
+    return f"ended with exit status {status}" if status else ""
+
+
+def timed_out(timeout: float) -> str:
+    return f"timed out after {timeout:g} s (--timeout allows more)"
+
+
+def _is_flooded(log: Path) -> bool:
+    return log.exists() and log.stat().st_size > _MOST_LOG_MEGABYTES * 1e6
+
+
+def _end_of(path: Path, size: int) -> bytes:
+    if not path.exists():
+        return b""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - size, 0))
+        return file.read()

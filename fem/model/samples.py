@@ -1,0 +1,40 @@
+"""Tables and formulas as plain numbers, for solvers that cannot evaluate them."""
+
+import numpy as np
+
+from fem.model.data import AXES, Datum, Varying, value_at, variables_of
+from fem.model.model import Model
+from problems.arrays import Array
+from problems.curves import Curve
+
+# Straight lines between this many points stay within about 1e-6 of a smooth property.
+_TEMPERATURES = 401
+
+
+def sample_times(model: Model) -> Array:
+    """Return the start and the end of each time step, or just inf for the steady state."""
+    return np.array([0.0, *model.time_steps] if model.time_steps else [np.inf])
+
+
+def load_samples(model: Model, datum: Datum, x: Array) -> Array:
+    """Return a load with a row for each sample time and a column for each of the positions x.
+
+    A load that is constant in time has one row, and one that is uniform in space has one column.
+    """
+    variables, times = variables_of(datum), sample_times(model)
+    x = x if variables & set(AXES) else x[:, :1]
+    return np.array(
+        [value_at(datum, x, time) for time in (times if "t" in variables else times[:1])]
+    )
+
+
+def property_table(model: Model, function: Varying) -> Array:
+    """Return a function of T as rows of a temperature and a value, to be joined by lines."""
+    if isinstance(function, Curve):
+        return np.array(function.points, dtype=float)
+    if model.temperature_range is None:
+        raise ValueError("a Model with a formula in T needs its temperature_range")
+    temperatures = np.linspace(*model.temperature_range, _TEMPERATURES)
+    values = function(T=temperatures)
+    # The range has a margin, in which a formula need not be a physical property.
+    return np.column_stack([temperatures, values])[np.isfinite(values) & (values > 0)]
