@@ -10,7 +10,17 @@ from pathlib import Path
 from benchmarks.rows import Row, write_rows
 
 _AGAINST_NGSOLVE = ("spiral", "laser", "digits")
-_NAMES = (*_AGAINST_NGSOLVE, "scaling", "formats", "points", "block", "wall", "startup", "verdicts", "estimate")
+_NAMES = (
+    *_AGAINST_NGSOLVE,
+    "scaling",
+    "formats",
+    "points",
+    "block",
+    "wall",
+    "startup",
+    "verdicts",
+    "estimate",
+)
 
 
 def main() -> int:

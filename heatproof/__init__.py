@@ -15,11 +15,15 @@ _HOMES = {
     "comparisons.commands.eval": ("evaluate",),
     "comparisons.commands.check": ("CheckResult", "check"),
     "comparisons.commands.estimate": ("estimate",),
+    "comparisons.commands.verify": ("VerifyResult", "list_tests", "verify"),
+    "comparisons.commands.model": ("ModelFiles", "write_model"),
     "comparisons.commands.mesh": ("write_mesh",),
     "comparisons.commands.manufacture": ("Manufactured", "manufacture"),
     "comparisons.commands.audit": ("audit",),
     "comparisons.commands.bench": ("BenchResult", "bench"),
     "comparisons.commands.sweep": ("sweep",),
+    # What `verify` gives to a solver that is a Python function.
+    "fem.model": ("Model",),
     # Tools of single cases.
     "comparisons.cases.pin.edge": ("EdgeCondition", "pin_edge_condition", "pin_heat_flows"),
     "problems.band_fit": ("fit_bands",),
@@ -54,15 +58,21 @@ if TYPE_CHECKING:
     from comparisons.commands.manufacture import Manufactured as Manufactured
     from comparisons.commands.manufacture import manufacture as manufacture
     from comparisons.commands.mesh import write_mesh as write_mesh
+    from comparisons.commands.model import ModelFiles as ModelFiles
+    from comparisons.commands.model import write_model as write_model
     from comparisons.commands.run import RunResult as RunResult
     from comparisons.commands.run import run as run
     from comparisons.commands.show import Description as Description
     from comparisons.commands.show import describe as describe
     from comparisons.commands.sweep import sweep as sweep
+    from comparisons.commands.verify import VerifyResult as VerifyResult
+    from comparisons.commands.verify import list_tests as list_tests
+    from comparisons.commands.verify import verify as verify
     from comparisons.studies.case import Case as Case
     from comparisons.studies.case import Method as Method
     from comparisons.studies.case import Study as Study
     from comparisons.studies.outcome import Outcome as Outcome
+    from fem.model import Model as Model
     from problems.band_fit import fit_bands as fit_bands
     from problems.errors import HeatproofError as HeatproofError
     from problems.errors import HeatproofWarning as HeatproofWarning

@@ -25,6 +25,10 @@ ForceOption = Annotated[
     bool, Option("--force", help="Replace files that heatproof did not write. Never an input.")
 ]
 TermsOption = Annotated[int | None, Option(help="Number of terms of a paper's series.")]
+DegreeOption = Annotated[int, Option(help="1, or 2 for cells that follow curved boundaries.")]
+TimeOption = Annotated[
+    float | None, Option(help="When to compare a case file or a transient test; inf if steady.")
+]
 RefineOption = Annotated[int, Option(help="Mesh levels to add.")]
 
 # For reading a solver's results.

@@ -18,6 +18,9 @@ RELEASED = {
         "case results * exact parameters field time axisymmetric length_unit order tolerance "
         "sizes out"
     ),
+    "verify": "solver tests * command degree time jobs timeout out junit force progress",
+    "list_tests": "tests * degree time",
+    "write_model": "case out * solver level degree time parameters force",
     "write_mesh": "case path * level degree parameters",
     "manufacture": "formula * conductivity heat_capacity axisymmetric",
     "fit_bands": "properties start stop * tolerance as_rise",

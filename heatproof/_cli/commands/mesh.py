@@ -5,7 +5,14 @@ from typer import Option
 
 import heatproof
 from comparisons.reports.tables import Format, Table
-from heatproof._cli.options import CaseArgument, ForceOption, FormatOption, SetOption, overrides
+from heatproof._cli.options import (
+    CaseArgument,
+    DegreeOption,
+    ForceOption,
+    FormatOption,
+    SetOption,
+    overrides,
+)
 from heatproof._cli.output import print_table, progress_bar, tell
 
 
@@ -15,7 +22,7 @@ def command(
         Path, Option("--out", "-o", metavar="FILE", help="Ends in .msh, .xdmf, .vtu or .inp.")
     ],
     level: Annotated[int, Option(help="0 is the coarsest, and each level halves the cells.")] = 0,
-    degree: Annotated[int, Option(help="1, or 2 for cells that follow curved boundaries.")] = 1,
+    degree: DegreeOption = 1,
     force: ForceOption = False,
     assignments: SetOption = None,
     style: FormatOption = Format.TABLE,

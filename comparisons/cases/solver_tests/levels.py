@@ -1,0 +1,114 @@
+"""A test's Model at each level: the mesh that a solver is given, and time steps to match."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import skfem
+
+from comparisons.studies.case import Setup
+from comparisons.studies.methods import apply
+from fem.external.adapter import Adapter
+from fem.model import Model
+from meshes.structured import mapped
+from meshes.widening import in_simplices, strip
+from problems.arrays import Array
+from problems.errors import InputError, NotApplicableError
+from problems.formulas import Formula
+
+# A verdict needs this many levels.
+LEVELS = 3
+
+_SECTOR_ANGLE = np.pi / 6
+_CELLS_ROUND_A_SECTOR = 3  # on level 0
+# Of the temperatures that the reference reaches. A solver's own may overshoot them.
+_MARGIN_OF_THE_RANGE = 0.2
+
+
+@dataclass(frozen=True)
+class SolverTest:
+    """A case with its data, and the time and the meshes on which to compare a solver with it."""
+
+    name: str
+    setup: Setup
+    summary: str
+    time: float = np.inf
+    coarsest: int = 0  # the case's mesh level that is the test's level 0
+    steps: int = 32  # on level 0, for a scheme of the first order
+    degree: int | None = None  # if the test is about that
+    # Whether a pipe is meshed as a sector of its section, and not as a body of revolution.
+    sector: bool = False
+
+    def model(self, level: int, degree: int, adapter: Adapter) -> Model:
+        """Return the Model as the adapter's solver is to be told it."""
+        case, degree = self.setup.case, self.degree or degree
+        if case.model is None:
+            raise NotApplicableError(
+                f"the case {case.name} is more than another solver can be told"
+            )
+        stated = case.model(self.setup.problem, self.coarsest + level, degree, (self.time,))
+        return replace(
+            stated,
+            mesh=self._mesh(stated, level, degree, adapter),
+            geometry="plane" if self.sector else stated.geometry,
+            degree=degree,
+            time_steps=self._time_steps(stated, level, (degree + 1) / adapter.time_order),
+            temperature_range=self._temperature_range if _has_formula_in_T(stated) else None,
+        )
+
+    def _mesh(self, stated: Model, level: int, degree: int, adapter: Adapter) -> skfem.Mesh:
+        """Few solvers have 1-D cells, so a line is widened, unless it stands for a sphere."""
+        mesh = stated.mesh
+        if self.sector:
+            mesh = strip(mesh, _SECTOR_ANGLE, _CELLS_ROUND_A_SECTOR * 2**level)
+        elif mesh.dim() == 1 and stated.geometry != "spherical":
+            mesh = strip(mesh, self.setup.problem.length_scale / 8, 2**level)
+        mesh = in_simplices(mesh) if adapter.simplices else mesh
+        return mapped(mesh, _from_polar, curved=degree > 1) if self.sector else mesh
+
+    def _time_steps(self, stated: Model, level: int, halvings: float) -> tuple[float, ...]:
+        """Return steps that end at each break, and are halved `halvings` times or more a level.
+
+        Then their error falls as fast as the mesh's does.
+        """
+        if self.time == np.inf:
+            return ()
+        stops = [0.0, *(time for time in stated.breaks if time < self.time), self.time]
+        finer = max(math.ceil(2**halvings), 2) ** level
+        ends: list[float] = []
+        for start, stop in pairwise(stops):
+            count = max(round(self.steps * (stop - start) / self.time), 1) * finer
+            ends += np.linspace(start, stop, count + 1)[1:].tolist()
+        return tuple(ends)
+
+    @cached_property
+    def _temperature_range(self) -> tuple[float, float]:
+        case, problem = self.setup.case, self.setup.problem
+        assert case.profile is not None
+        times = [0.0, np.inf] if self.time == np.inf else np.linspace(0, self.time, 21)
+        along = case.profile(problem)
+        points = {name: np.tile(values, len(times)) for name, values in along.items()}
+        points["t"] = np.repeat(times, len(along["t"]))
+        reached = apply(case.truth, problem, points).temperature
+        margin = _MARGIN_OF_THE_RANGE * (np.ptp(reached) or 1.0)
+        return float(reached.min() - margin), float(reached.max() + margin)
+
+
+def require_degree(degree: int) -> None:
+    if degree not in (1, 2):
+        raise InputError(f"degree must be 1 or 2, not {degree}")
+
+
+def _has_formula_in_T(model: Model) -> bool:
+    return any(
+        isinstance(datum, Formula)
+        for material in model.materials.values()
+        for datum in (material.conductivity, material.heat_capacity)
+    )
+
+
+def _from_polar(polar: Array) -> Array:
+    r, phi = polar
+    return np.array([r * np.cos(phi), r * np.sin(phi)])

@@ -1,0 +1,184 @@
+"""Putting a solver through the tests."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comparisons.cases.lookup import CaseLike
+from comparisons.cases.solver_tests.catalogue import find_tests
+from comparisons.cases.solver_tests.levels import SolverTest, require_degree
+from comparisons.commands.verify.junit import junit_xml
+from comparisons.commands.verify.result import VerifyResult
+from comparisons.commands.verify.trial import Score, Trial, score
+from comparisons.reports.page_files import fill_with_page, report_folder
+from comparisons.runtime.files import Destination, write_text
+from comparisons.runtime.workers import WorkerDied, job_count, on_processes
+from fem.external.adapter import Adapter
+from fem.external.catalogue import SOLVERS
+from fem.external.command import Command
+from fem.external.function import Function
+from fem.external.processes import end_programs_in
+from fem.model import Model
+from problems.errors import InputError, NotApplicableError, unknown_name
+from problems.progress import Progress
+
+
+def verify(
+    solver: str | Callable[[Model], Any] | None = None,
+    *tests: CaseLike,
+    command: str | None = None,
+    degree: int = 1,
+    time: float | None = None,
+    jobs: int | None = None,
+    timeout: float = 300.0,
+    out: str | PathLike[str] | None = None,
+    junit: str | PathLike[str] | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> VerifyResult:
+    """Put a solver through small problems that have references, and return its scorecard.
+
+    Parameters
+    ----------
+    solver : str or function
+        "scikit-fem", "ngsolve", "calculix" or "openfoam", or a function from a `Model` to a result
+        that `check` takes. A function skips a test by raising `NotApplicableError`.
+    *tests : str or path
+        Names from `list_tests`, or case files. With none, all the tests run.
+    command : str, optional
+        Your own program, in place of `solver`. It reads model.json and writes a file result.*.
+    degree : int
+        The degree of the cells, 1 or 2.
+    time : float, optional
+        When to compare a case file or a transient test. inf is the steady state.
+    jobs : int, optional
+        The number of processes, one per core by default. With 1, a function runs in this one.
+    timeout : float
+        The seconds that the solver may take on one mesh.
+    out : path, optional
+        A folder for the report, and for the input, log and result of every level.
+    junit : path, optional
+        A file for the scorecard as JUnit XML.
+    force : bool
+        Whether to replace files in `out` that heatproof did not write.
+    progress : function, optional
+        Called with the number of tests done and their total.
+
+    Returns
+    -------
+    VerifyResult
+        The verdict, a table with a row for each test, and what the failures have in common.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.verify("scikit-fem", "held", "film", jobs=1)
+    <pass: 2 pass>
+    """
+    if command is not None and solver is not None:
+        if callable(solver) or solver in SOLVERS:
+            raise InputError("give either a solver or a command, and not both")
+        tests = (solver, *tests)
+    adapter = _adapter(solver, command)
+    require_degree(degree)
+    if not 0 < timeout < np.inf:
+        raise InputError(f"timeout must be a positive number of seconds, not {timeout:g}")
+    chosen = find_tests(tests, time)
+    jobs = min(job_count(jobs), len(chosen))
+    adapter.require_installed()
+    inputs = [path for test in chosen for path in test.setup.inputs]
+    if junit is not None:
+        Destination(Path(junit).parent, inputs=inputs, named=Path(junit).name).reserve()
+
+    if out is None:
+        workplace: Any = tempfile.TemporaryDirectory(prefix="heatproof-")
+    else:
+        names = [test.name for test in chosen]
+        files = ["scorecard.csv", *(f"{name}/**/*" for name in names)]
+        workplace = report_folder(out, *files, force=force, inputs=inputs).staged(renew=names)
+    with workplace as folder:
+        trial = Trial(adapter, degree, timeout, Path(folder).absolute())
+        scores = _scores(trial, chosen, jobs, progress or (lambda done, total: None))
+        result = VerifyResult.of(chosen, scores)
+        if out is not None:
+            # Most runs write no report, and need not wait for Matplotlib.
+            from comparisons.commands.verify.report import verify_page
+
+            fill_with_page(verify_page(adapter.name, result, chosen, scores), trial.folder)
+    if junit is not None:
+        write_text(Path(junit), junit_xml(adapter.name, result.table), inputs)
+    return result
+
+
+def list_tests(*tests: CaseLike, degree: int = 1, time: float | None = None) -> pd.DataFrame:
+    """List the tests of `verify`.
+
+    Parameters
+    ----------
+    *tests, degree, time
+        As for `verify`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each test: `test`, `case`, `needs`, and a `description` of what it adds.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.list_tests("film")["needs"].tolist()
+    ['held film']
+    """
+    require_degree(degree)
+    rows = [
+        (test.name, test.setup.case.name, _needs(test, degree), test.summary)
+        for test in find_tests(tests, time)
+    ]
+    return pd.DataFrame(rows, columns=["test", "case", "needs", "description"])
+
+
+def _needs(test: SolverTest, degree: int) -> str:
+    try:
+        return test.model(0, degree, SOLVERS["scikit-fem"]).needs
+    except NotApplicableError:
+        return ""
+
+
+def _adapter(solver: str | Callable[[Model], Any] | None, command: str | None) -> Adapter:
+    if command is not None:
+        return Command(command)
+    if callable(solver):
+        return Function(solver)
+    if solver is None:
+        raise InputError(f'name a solver ({", ".join(SOLVERS)}), or give --command "…"')
+    if solver not in SOLVERS:
+        raise unknown_name("solver", solver, SOLVERS)
+    return SOLVERS[solver]
+
+
+def _scores(
+    trial: Trial, tests: Sequence[SolverTest], jobs: int, progress: Progress
+) -> dict[str, Score]:
+    """Run the tests, and return their scores in the same order."""
+    scores = {}
+    progress(0, len(tests))
+    try:
+        # The last tests take the longest, so they start first.
+        with closing(on_processes(partial(score, trial), reversed(tests), jobs)) as answers:
+            for test, answer in answers:
+                if isinstance(answer, WorkerDied):
+                    reason = f"The solver crashed: {answer}."
+                    answer = Score("fail", reason, _needs(test, trial.degree))
+                scores[test.name] = answer
+                progress(len(scores), len(tests))
+    finally:
+        # A worker that was killed could not end its program.
+        end_programs_in(trial.folder)
+    return {test.name: scores[test.name] for test in tests}

@@ -1,0 +1,87 @@
+"""The scorecard of a solver."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from comparisons.accuracy.verdicts import Verdict, overall
+from comparisons.cases.solver_tests.levels import SolverTest
+from comparisons.commands.verify.findings import findings
+from comparisons.commands.verify.trial import Score
+
+_NUMBERS = ["observed_order", "expected_order", "error", "seconds"]
+
+
+@dataclass(frozen=True, repr=False)
+class VerifyResult:
+    """What `verify` found. It is true only if its verdict is a pass.
+
+    Attributes
+    ----------
+    verdict : str
+        The worst of the tests' verdicts, or "skipped" if no test ran.
+    table : DataFrame
+        A row for each test: `test`, `case`, `needs`, `verdict`, `observed_order`,
+        `expected_order`, `error` (rms on the finest level, in kelvin), `seconds` and `reason`.
+    findings : list of str
+        The needs that the failures have in common, and the data that explain them.
+
+    Examples
+    --------
+    >>> import heatproof
+    >>> heatproof.verify("scikit-fem", "source").assert_passed()
+    """
+
+    verdict: Verdict
+    table: pd.DataFrame
+    findings: list[str]
+
+    @classmethod
+    def of(cls, tests: Sequence[SolverTest], scores: Mapping[str, Score]) -> "VerifyResult":
+        rows = []
+        for test in tests:
+            score = scores[test.name]
+            expected = score.expected.lowest if score.expected else None
+            numbers = (score.observed_order, expected, score.error, score.seconds)
+            rows.append(
+                (
+                    test.name,
+                    test.setup.case.name,
+                    score.needs,
+                    score.verdict,
+                    *numbers,
+                    score.reason,
+                )
+            )
+        table = pd.DataFrame(
+            rows, columns=["test", "case", "needs", "verdict", *_NUMBERS, "reason"]
+        )
+        return cls(
+            overall(table["verdict"]),
+            table.astype(dict.fromkeys(_NUMBERS, float)),
+            findings(scores),
+        )
+
+    @property
+    def totals(self) -> str:
+        """How many tests have each verdict, as in "25 pass, 4 skipped"."""
+        counts = self.table["verdict"].value_counts()
+        return ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
+
+    def assert_passed(self) -> None:
+        """Raise AssertionError, with the reasons, unless some test ran and all that ran passed."""
+        __tracebackhide__ = True  # so that pytest points at the caller's line
+        if not self:
+            raise AssertionError(str(self))
+
+    def __bool__(self) -> bool:
+        return self.verdict == "pass"
+
+    def __repr__(self) -> str:
+        return f"<{self.verdict}: {self.totals}>"
+
+    def __str__(self) -> str:
+        doubtful = self.table[self.table["verdict"] != "pass"]
+        reasons = [f"{row.test}: {row.verdict}. {row.reason}" for row in doubtful.itertuples()]
+        return "\n".join([f"{self.totals}.", *reasons, *self.findings])

@@ -1,0 +1,126 @@
+"""One solver on one test: solve on each level, and judge the results."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comparisons.accuracy.orders import Orders
+from comparisons.accuracy.verdicts import Verdict
+from comparisons.cases.solver_tests.levels import LEVELS, SolverTest
+from comparisons.results.assessment import assess
+from comparisons.results.causes.suspects import Suspect
+from comparisons.results.options import Criteria, Reading
+from comparisons.results.truth import CaseTruth
+from fem.external.adapter import Adapter
+from fem.external.function import nodal_result
+from fem.external.processes import SolverFailure
+from fem.model import Model
+from fem.model.data import AXES
+from meshes.results.reading import read_result
+from meshes.results.selection import Selection
+from problems.errors import HeatproofError, InputError, NotApplicableError
+
+# A level costs about this many times the one before, in 3-D or in time.
+_COST_OF_A_LEVEL = 16
+# An inconclusive test gets one more level if that should take less than this (s).
+_BUDGET = 30.0
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What holds for all the tests of one run."""
+
+    adapter: Adapter
+    degree: int
+    timeout: float  # s, for each level
+    folder: Path  # in which each test gets a folder, and in that each level
+
+
+@dataclass(frozen=True)
+class Score:
+    """How a solver did on one test."""
+
+    verdict: Verdict
+    reason: str
+    needs: str = ""
+    seconds: float = 0.0  # of the solver, over all levels
+    observed_order: float | None = None
+    expected: Orders | None = None
+    error: float | None = None  # rms, on the finest level
+    levels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    suspects: Sequence[Suspect] = ()
+
+
+def score(trial: Trial, test: SolverTest) -> Score:
+    """Run a test. Whatever the solver does wrong ends up in the score, and stops no other test."""
+    needs, results, seconds = "", [], []
+    try:
+        for level in range(LEVELS + 1):
+            model = test.model(level, trial.degree, trial.adapter)
+            needs = model.needs
+            trial.adapter.require_statable(model)
+            folder = trial.folder / test.name / f"level-{level}"
+            folder.mkdir(parents=True)
+
+            start = time.perf_counter()
+            try:
+                result = trial.adapter.solve(model, folder, trial.timeout)
+            finally:
+                seconds.append(time.perf_counter() - start)
+            results.append(_on_the_models_cells(result, model))
+            if level >= LEVELS - 1:
+                found = _judged(test, model, results)
+                is_costly = _COST_OF_A_LEVEL * seconds[-1] > min(_BUDGET, trial.timeout)
+                if found.verdict != "inconclusive" or is_costly:
+                    break
+        if found.verdict != "pass" and (known := trial.adapter.known_error(model)):
+            found = replace(found, reason=f"{found.reason} {known}")
+    except NotApplicableError as refusal:
+        found = Score("skipped", _sentence(str(refusal)))
+    except SolverFailure as failure:
+        found = Score("fail", f"On level {level} the solver {failure}")
+    except HeatproofError as error:
+        found = Score("inconclusive", f"There is no reference to judge by: {error}.")
+    reason = found.reason.replace(f"{trial.folder / test.name}/", "")
+    return replace(found, reason=reason, needs=needs, seconds=sum(seconds))
+
+
+def _judged(test: SolverTest, model: Model, results: list[Any]) -> Score:
+    truth = CaseTruth(test.setup)
+    reading = Reading(time=test.time, axisymmetric=model.geometry == "axisymmetric")
+    try:
+        assessment = assess(results, truth, reading, Criteria())
+    except InputError as error:
+        return Score("fail", f"The results cannot be judged: {error}.")
+    judgement, table = assessment.judgement, assessment.table
+    return Score(
+        judgement.verdict,
+        judgement.reason,
+        observed_order=judgement.observed_order,
+        expected=assessment.expected,
+        error=table["rms"].iloc[-1],
+        levels=table.drop(columns="file"),
+        suspects=assessment.suspects,
+    )
+
+
+def _on_the_models_cells(result: Any, model: Model) -> Any:
+    """Give a table of all the Model's nodes its cells, so that it is judged between them too."""
+    x = model.named_mesh.x
+    with suppress(InputError):  # judging it will say what is wrong
+        table = read_result(result, "", Selection(time=model.times[-1]))
+        if not table.blocks and table.axes[: len(x)] == AXES[: len(x)]:
+            is_alike = table.x.shape[1] == x.shape[1]
+            if is_alike and np.abs(table.x[: len(x)] - x).max() <= 1e-5 * np.abs(x).max():
+                return nodal_result(model, table.values)
+    return result
+
+
+def _sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:].rstrip('.')}."

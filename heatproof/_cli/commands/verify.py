@@ -1,0 +1,88 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import heatproof
+from comparisons.reports.tables import Format, Table
+from heatproof._cli.options import DegreeOption, ForceOption, FormatOption, JobsOption, TimeOption
+from heatproof._cli.output import (
+    exit_with,
+    print_table,
+    print_text,
+    progress_bar,
+    tell,
+    tell_totals,
+)
+
+if TYPE_CHECKING:
+    from comparisons.commands.verify import VerifyResult
+
+
+def command(
+    arguments: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[SOLVER] [TEST]...",
+            help="scikit-fem, ngsolve, calculix or openfoam, unless --command is given; then "
+            "tests' names or case files. All tests run if none is named.",
+        ),
+    ] = None,
+    program: Annotated[
+        str | None,
+        Option("--command", help="Your own program, which reads model.json and writes result.*."),
+    ] = None,
+    only_list: Annotated[bool, Option("--list", help="List the tests, and run none.")] = False,
+    degree: DegreeOption = 1,
+    time: TimeOption = None,
+    jobs: JobsOption = None,
+    timeout: Annotated[float, Option(help="Seconds that the solver may take on a mesh.")] = 300,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Folder for the report and the solver's files.")
+    ] = None,
+    junit: Annotated[Path | None, Option(metavar="FILE", help="Write JUnit XML too.")] = None,
+    force: ForceOption = False,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Put a solver through every test, and print its scorecard."""
+    from fem.external.catalogue import SOLVERS
+
+    arguments = arguments or []
+    if only_list:
+        tests = [argument for argument in arguments if argument not in SOLVERS]
+        print_table(Table.of(heatproof.list_tests(*tests, degree=degree, time=time)), style)
+        return
+
+    with progress_bar("Verifying") as progress:
+        result = heatproof.verify(
+            *arguments,
+            command=program,
+            degree=degree,
+            time=time,
+            jobs=jobs,
+            timeout=timeout,
+            out=out,
+            junit=junit,
+            force=force,
+            progress=progress,
+        )
+    _print(result, style)
+    if out is not None:
+        tell(f"Report: {out / 'report.html'}")
+    exit_with("inconclusive" if result.verdict == "skipped" else result.verdict)
+
+
+def _print(result: "VerifyResult", style: Format) -> None:
+    table = result.table
+    if style is Format.TABLE:
+        short = table.drop(columns=["case", "needs", "reason"]).rename(
+            columns={"observed_order": "order", "expected_order": "expected"}
+        )
+        reasons = table["reason"].where(table["verdict"] != "pass", "")
+        print_table(Table.for_reading(short), style, reasons.tolist())
+        print()
+    else:
+        print_table(Table.for_reading(table), style)
+    tell_totals(table["verdict"])
+    for finding in result.findings:
+        (print_text if style is Format.TABLE else tell)(finding)

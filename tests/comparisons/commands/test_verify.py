@@ -1,0 +1,218 @@
+import json
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+from xml.etree import ElementTree
+
+import psutil
+import pytest
+
+import heatproof
+from benchmarks.verify_mistakes import Mistaken, verdict_on
+from fem.external import processes
+from fem.external.catalogue import SOLVERS
+
+NUMPY_SOLVER = Path(__file__).parents[3] / "examples" / "numpy_solver.py"
+COLUMNS = [
+    "test",
+    "case",
+    "needs",
+    "verdict",
+    "observed_order",
+    "expected_order",
+    "error",
+    "seconds",
+    "reason",
+]
+
+
+def python(code):
+    return shlex.join([sys.executable, "-c", code])
+
+
+@pytest.mark.parametrize(
+    ("test", "datum"),
+    [
+        ("flux", "flux"),
+        ("source", "source"),
+        ("3-d", "conductivity"),
+        ("radiation", "emissivity"),
+        ("transient", "heat_capacity"),
+        ("latent-heat", "latent_heat"),
+    ],
+)
+def test_a_datum_that_is_two_percent_off_fails(test, datum):
+    assert verdict_on("scikit-fem", test, datum)[0] == "fail"
+
+
+def test_the_scorecard_names_the_need_and_the_datum_that_failures_share():
+    solver = partial(Mistaken(SOLVERS["scikit-fem"], "film").solve, folder=Path(), timeout=60)
+    result = heatproof.verify(solver, "held", "transient", "film", "quench", jobs=1)
+    assert result.table["verdict"].tolist() == ["pass", "pass", "fail", "fail"]
+    assert result.findings == [
+        "Every test with a film fails (2 of 2), and no other test does.",
+        "Suspect in film, quench: as if film were 2.0 % higher.",
+    ]
+    with pytest.raises(AssertionError, match="quench: fail"):
+        result.assert_passed()
+
+
+def test_the_tests_cover_every_need(cli):
+    tests = cli("verify", "--list", "--format", "csv").table
+    assert len(tests) >= 20
+    assert set(" ".join(tests["needs"]).split()) == set(SOLVERS["scikit-fem"].states)
+
+
+def test_a_case_file_is_a_test_whatever_its_name(cli):
+    Path("my *wall,\n.toml").write_text('case = "wall"')
+    finished = cli(
+        "verify",
+        "scikit-fem",
+        "my *wall,\n.toml",
+        "plate",
+        "--time",
+        3e3,
+        "--jobs",
+        1,
+        "--format",
+        "json",
+    )
+    rows = json.loads(finished.out)
+    assert [(row["test"], row["verdict"]) for row in rows] == [
+        ("my-wall", "pass"),
+        ("plate", "skipped"),
+    ]
+    assert (list(rows[0]), finished.status) == (COLUMNS, 0)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("true", "wrote no file result.*"),
+        ("false", "exit status 1"),
+        (python("print('out of\x1b[2J luck'); exit(3)"), "Its log ends: out of [2J luck"),
+        (python("import os; os.abort()"), "crashed"),
+        (python("while True: print('x' * 9999)"), "printed over"),
+        (python("open('result.csv', 'w')"), "cannot be judged"),
+        (python("open('result.csv', 'w'); open('result.vtu', 'w')"), "several results"),
+    ],
+)
+def test_a_faulty_program_fails_with_the_cause(cli, monkeypatch, command, words):
+    monkeypatch.setattr(processes, "_MOST_LOG_MEGABYTES", 1)
+    finished = cli("verify", "--command", command, "held", "--format", "csv", "--junit", "j.xml")
+    assert finished.status == 1
+    assert words in finished.table["reason"][0]
+    assert words in ElementTree.parse("j.xml").find(".//failure").get("message")
+
+
+def test_a_faulty_function_fails_that_test_alone():
+    def solver(model):
+        if "film" in model.needs:
+            os._exit(1)
+        if "flux" in model.needs:
+            raise ZeroDivisionError("no flux")
+        if "layers" in model.needs:
+            raise heatproof.NotApplicableError("one material is enough")
+        return SOLVERS["scikit-fem"].solve(model, Path(), 60)
+
+    table = heatproof.verify(solver, "held", "film", "flux", "layers", jobs=2).table
+    assert table["verdict"].tolist() == ["pass", "fail", "fail", "skipped"]
+    assert "ZeroDivisionError: no flux" in table["reason"][2]
+
+
+def test_a_function_that_hangs_times_out():
+    result = heatproof.verify(lambda model: time.sleep(60), "held", timeout=0.1)
+    assert "timed out" in result.table["reason"][0]
+
+
+def test_a_solver_that_declines_everything_does_not_pass(cli):
+    assert cli("verify", "--command", python("exit(77)"), "held").status == 3
+
+
+def hanging(folder):
+    """A program whose child leaves its session, and writes its pid into the folder."""
+    child = f"import os, time; open(f'{folder}/{{os.getpid()}}.pid', 'w'); time.sleep(60)"
+    start = f"subprocess.run([sys.executable, '-c', {child!r}], start_new_session=True)"
+    return python(f"import subprocess, sys; {start}")
+
+
+def survivors(folder):
+    pids = [int(path.stem) for path in folder.glob("*.pid")]
+    assert pids
+    alive = [psutil.Process(pid) for pid in pids if psutil.pid_exists(pid)]
+    return [process for process in alive if process.status() != psutil.STATUS_ZOMBIE]
+
+
+def test_a_time_out_leaves_no_process(tmp_path):
+    result = heatproof.verify("held", command=hanging(tmp_path), timeout=2)
+    assert "timed out" in result.table["reason"][0]
+    assert not survivors(tmp_path)
+
+
+def test_an_interruption_leaves_no_process_and_no_file(tmp_path):
+    arguments = ["verify", "--command", hanging(tmp_path), "--jobs", "2", "--out", tmp_path / "out"]
+    with subprocess.Popen([sys.executable, "-m", "heatproof", *arguments]) as process:
+        while not list(tmp_path.glob("*.pid")) and process.poll() is None:
+            time.sleep(0.05)
+        process.send_signal(signal.SIGTERM)
+    assert process.returncode == 130
+    assert not survivors(tmp_path)
+    assert not (tmp_path / "out").exists()
+
+
+def test_paths_keep_working_and_no_shell_is_used(cli):
+    Path("my code").mkdir()
+    Path("my code/__main__.py").write_text(NUMPY_SOLVER.read_text())
+    Path("model.json").write_text("not this one")
+    for words in (["my code/__main__.py", "model.json"], ["my code", ";", "touch", "$PWD/made"]):
+        assert cli("verify", "--command", shlex.join([sys.executable, *words]), "held").status == 0
+    assert sorted(path.name for path in Path().iterdir()) == ["model.json", "my code"]
+
+
+def test_out_keeps_every_level_and_never_replaces_a_users_file(cli, refuses):
+    arguments = [
+        "verify",
+        "--command",
+        shlex.join([sys.executable, str(NUMPY_SOLVER)]),
+        "film",
+        "--out",
+        "o",
+    ]
+    assert [cli(*arguments).status for _ in range(2)] == [0, 0]
+    kept = {path.name for path in Path("o/film/level-2").iterdir()}
+    assert kept == {"model.json", "mesh.msh", "solver.log", "result.csv"}
+    assert "Scorecard" in Path("o/report.html").read_text()
+
+    Path("o/film/level-0/model.json").write_text("edited")
+    refuses(arguments, "model.json", "--force")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["verify"], ["name a solver"]),
+        (["verify", "calculx"], ["calculix"]),
+        (["verify", "calculix"], ["apt install calculix-ccx"]),
+        (["verify", "openfoam"], ["apt install openfoam"]),
+        (["verify", "--command", "no-such-program x"], ["no-such-program"]),
+        (["verify", "--command", "a 'b"], ["quotation"]),
+        (["verify", "calculix", "--command", "x"], ["not both"]),
+        (["verify", "scikit-fem", "flim"], ["film"]),
+        (["verify", "scikit-fem", "--degree", 3], ["degree"]),
+        (["verify", "scikit-fem", "--timeout", "nan"], ["timeout"]),
+        (["verify", "scikit-fem", "--time", -1], ["time"]),
+        (["model", "film", "--for", "ansys", "-o", "o"], ["calculix"]),
+        (["model", "radiation", "--for", "openfoam", "-o", "o"], ["radiation"]),
+        (["model", "plate", "--for", "json", "-o", "o"], ["plate"]),
+        (["model", "film", "--for", "json", "--level", 99, "-o", "o"], ["level"]),
+    ],
+)
+def test_bad_input_is_refused(refuses, monkeypatch, arguments, words):
+    monkeypatch.setenv("PATH", "")
+    refuses(arguments, *words)
+    assert not list(Path().iterdir())

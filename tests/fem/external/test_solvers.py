@@ -1,0 +1,98 @@
+"""The real programs, on the input that the adapters write."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import heatproof
+
+ROOT = Path(__file__).parents[3]
+
+
+def assert_passes(result, *, skipped=()):
+    table = result.table
+    assert set(table["test"][table["verdict"] != "pass"]) == set(skipped), str(result)
+    result.assert_passed()
+
+
+def test_our_solver_passes_every_test():
+    assert_passes(heatproof.verify("scikit-fem", jobs=1))
+
+
+def test_ngsolve_passes():
+    pytest.importorskip("ngsolve")
+    tests = "layers contact orthotropic source-in-T source-in-space radiation-in-celsius axis "
+    tests += "conductivity-in-T spherical curved held-in-time capacity-in-T moving-beam"
+    assert_passes(heatproof.verify("ngsolve", *tests.split(), jobs=1), skipped=["contact"])
+
+
+def test_calculix_passes(program):
+    program("ccx")
+    tests = (
+        "contact orthotropic held-in-space source-in-space radiation-in-celsius conductivity-in-T "
+    )
+    tests += "axisymmetric axis curved 3-d-film ambient-in-time moving-beam latent-heat"
+    assert_passes(heatproof.verify("calculix", *tests.split(), jobs=1), skipped=["latent-heat"])
+
+
+def test_openfoam_passes(program):
+    program("laplacianFoam")
+    tests = "layers source-in-T axis 3-d-film held-in-time flux-in-time ambient-in-time curved"
+    assert_passes(heatproof.verify("openfoam", *tests.split(), jobs=1), skipped=["curved"])
+
+
+def test_the_numpy_example_passes_and_declines_the_rest():
+    command = shlex.join([sys.executable, str(ROOT / "examples" / "numpy_solver.py")])
+    result = heatproof.verify(
+        "layers", "film-corner", "flux-in-time", "3-d", command=command, jobs=1
+    )
+    assert_passes(result, skipped=["3-d"])
+
+
+def test_the_fenicsx_example_passes():
+    python = os.environ.get("FENICSX_PYTHON")
+    if python is None:
+        pytest.skip("FENICSX_PYTHON does not name a Python that has FEniCSx")
+    command = shlex.join([python, str(ROOT / "examples" / "fenicsx_solver.py")])
+    tests = "radiation-in-celsius", "conductivity-in-T", "capacity-in-T", "contact"
+    assert_passes(heatproof.verify(*tests, command=command, jobs=1), skipped=["contact"])
+
+
+def test_calculix_with_films_two_percent_high_is_told_so(program, tmp_path, monkeypatch):
+    wrapper = tmp_path / "ccx"
+    wrapper.write_text(
+        "#!/bin/sh\n"
+        "awk -F, -v OFS=, '/^\\*/ {film = /^\\*FILM/} film && !/^\\*/ {$4 *= 1.02} 1' "
+        f'job.inp >new && mv new job.inp && exec {program("ccx")} "$@"\n'
+    )
+    wrapper.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    result = heatproof.verify("calculix", "held", "source", "film", "film-corner", jobs=1)
+    assert result.table["verdict"].tolist() == ["pass", "pass", "fail", "fail"]
+    assert result.findings[0] == "Every test with a film fails (2 of 2), and no other test does."
+
+
+def test_calculix_errs_by_the_cosine_of_its_wedge(program, tmp_path):
+    shutil.copy(ROOT / "docs" / "calculix-wedge.inp", tmp_path)
+    subprocess.run(
+        [program("ccx"), "calculix-wedge"], cwd=tmp_path, check=True, capture_output=True
+    )
+    inner = re.search(r"(?m)^ +1 +(\S+)$", (tmp_path / "calculix-wedge.dat").read_text())[1]
+    assert float(inner) == pytest.approx(100 * np.cos(np.radians(1)), abs=2e-5)
+
+
+@pytest.mark.parametrize(("solver", "name"), [("calculix", "ccx"), ("openfoam", "laplacianFoam")])
+def test_the_commands_that_model_prints_solve_and_check(cli, program, solver, name):
+    program(name)
+    finished = cli("model", "axis", "--for", solver, "-o", "my decks")
+    *solves, check = finished.out.splitlines()[-4:]
+    for solve in solves:
+        subprocess.run(solve, shell=True, check=True, capture_output=True)
+    assert cli(*shlex.split(check)[1:]).out.startswith("pass")
