@@ -1,14 +1,16 @@
-"""Lines and rectangles with named sides, and their images under a map."""
+"""Lines and rectangles with named sides, and the images of meshes under a map."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from itertools import combinations
-from typing import Any, Literal
+from collections.abc import Callable, Mapping
+from typing import Literal
 
 import numpy as np
 import skfem
 
 from problems.arrays import Array
+
+# Takes the corners of all outer facets, of shape (axis, corner, facet), and returns a mask of the
+# facets for each name.
+Sides = Callable[[Array], Mapping[str, Array]]
 
 _QUADRATIC = {
     skfem.MeshTri1: skfem.MeshTri2,
@@ -19,6 +21,7 @@ _QUADRATIC = {
 
 
 def line(nodes: Array, ends: tuple[str, str]) -> skfem.Mesh:
+    """Return the line through these nodes, with names for its low and its high end."""
     return name_sides(skfem.MeshLine(nodes), ends)
 
 
@@ -28,47 +31,49 @@ def rectangle(
     sides: tuple[str, str, str, str],
     cell: Literal["triangle", "quadrilateral"] = "triangle",
 ) -> skfem.Mesh:
-    """The grid of x and y. Its sides are named in the order low x, high x, low y, high y."""
+    """Return the grid of x and y, with names for its sides at low x, high x, low y and high y."""
     kind = skfem.MeshTri1 if cell == "triangle" else skfem.MeshQuad1
     return name_sides(kind.init_tensor(x, y), sides)
 
 
 def name_sides(mesh: skfem.Mesh, names: tuple[str, ...]) -> skfem.Mesh:
-    """Name the sides of the bounding box: low x, high x, low y, and so on."""
-    facets = quick(mesh).boundary_facets()
-    boundaries = {}
-    for index, name in enumerate(names):
-        coordinate = mesh.p[index // 2]
-        side = coordinate.max() if index % 2 else coordinate.min()
-        boundaries[name] = facets[(coordinate[mesh.facets[:, facets]] == side).all(axis=0)]
-    return quick(mesh.with_boundaries(boundaries))
+    """Return the mesh with names for the sides of its bounding box, as `box_sides` orders them."""
+    return _with_sides(mesh, box_sides(*names))
 
 
-def mapped(mesh: skfem.Mesh, image: Callable[[Array], Array], *, curved: bool) -> skfem.Mesh:
-    """The mesh with every node moved to its image. Curved cells are quadratic."""
-    if curved:
-        quadratic = _QUADRATIC[type(mesh)].from_mesh(quick(mesh))
-        mesh = replace(quadratic, _boundaries=mesh.boundaries, _subdomains=mesh.subdomains)
-    return quick(replace(mesh, doflocs=np.ascontiguousarray(image(mesh.doflocs))))
+def box_sides(*names: str) -> Sides:
+    """Return the rule that names the sides of a bounding box: low x, high x, low y, and so on."""
+
+    def sides(corners: Array) -> dict[str, Array]:
+        masks = [(x == bound).all(axis=0) for x in corners for bound in (x.min(), x.max())]
+        return dict(zip(names, masks, strict=False))
+
+    return sides
 
 
-def quick(mesh: skfem.Mesh) -> skfem.Mesh:
-    """The same mesh, which now numbers its facets and edges as before in a fraction of the time."""
-    mesh.build_entities = _entities
+def mapped(
+    grid: skfem.Mesh, image: Callable[[Array], Array], *, curved: bool, sides: Sides | None = None
+) -> skfem.Mesh:
+    """Move every node of a straight mesh to its image. Curved cells are quadratic.
+
+    The names of the grid are kept. On a large one it is quicker to name the `sides` here.
+    """
+    kind = _QUADRATIC[type(grid)] if curved else type(grid)
+    mesh = kind(grid.p, grid.t)
+    if grid.subdomains:
+        mesh = mesh.with_subdomains(grid.subdomains)
+    mesh = _with_sides(mesh, sides) if sides else mesh.with_boundaries(grid.boundaries or {})
+    nodes = np.empty((mesh.dim(), mesh.dofs.N))
+    in_each_cell = grid.mapping().F(mesh.elem.doflocs.T)
+    nodes[:, mesh.dofs.element_dofs] = in_each_cell.swapaxes(1, 2)
+    mesh.doflocs = np.ascontiguousarray(image(nodes))
     return mesh
 
 
-def _entities(cells: Array, corners: list[list[int]] | None, sort: bool = True) -> tuple[Any, Any]:
-    """The distinct facets or edges, and those of each cell. np.unique is slow along an axis."""
-    if corners is None:
-        return None, None
-    listed = np.hstack([cells[each] for each in corners])
-    ordered = listed.copy()
-    for low, high in combinations(ordered, 2):  # sorts each column, sooner than np.sort does
-        low[:], high[:] = np.minimum(low, high), np.maximum(low, high)
-    ranking = np.lexsort(ordered[::-1])
-    is_new = np.diff(np.take(ordered, ranking, axis=1), prepend=np.int32(-1)).any(axis=0)
-    numbers = np.empty_like(ranking)
-    numbers[ranking] = np.cumsum(is_new) - 1
-    distinct = np.take(ordered if sort else listed, ranking[is_new], axis=1)
-    return distinct, numbers.reshape(len(corners), -1)
+def _with_sides(mesh: skfem.Mesh, sides: Sides) -> skfem.Mesh:
+    # Every copy of a mesh numbers its facets anew, which is slow. So the copy is made first.
+    named = mesh.with_boundaries({})
+    outer = np.flatnonzero(np.bincount(named.t2f.ravel()) == 1).astype(np.int32)
+    masks = sides(named.p[:, named.facets[:, outer]])
+    named.boundaries.update({name: outer[mask] for name, mask in masks.items()})
+    return named

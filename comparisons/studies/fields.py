@@ -11,8 +11,8 @@ from comparisons.accuracy.frames import Frame
 from comparisons.accuracy.norms import Sample
 from fem.solver.algebra.newton import Newton
 from fem.solver.space.field import Field
-from fem.solver.space.mapping import cell_basis
-from fem.solver.space.quadrature import over_cells
+from fem.solver.space.mapping import nodal_basis
+from fem.solver.space.quadrature import CellQuadrature
 from problems.arrays import Points
 from problems.bands import Bands
 from problems.errors import UnsolvedError
@@ -22,16 +22,15 @@ def samples_of(fields: Sequence[Field]) -> list[Sample]:
     """Sample fields of one body, on a quadrature rule that is fine enough for their errors."""
     body = fields[0].body
     order = 2 * body.degree + (1 if body.mesh.dim() == 3 else 4)
-    basis = cell_basis(body.mesh, body.basis.elem, intorder=order)
-    cells = over_cells(basis, body.geometry)
+    cells = CellQuadrature(body.basis, body.geometry, order)
     return [
         Sample(
             field.time,
             cells.points,
             cells.weights,
-            cells.values @ field.values,
-            np.array([along @ field.values for along in cells.gradients]),
-            basis.doflocs,
+            cells.interpolate(field.values),
+            cells.gradient(field.values),
+            body.basis.doflocs,
             field.values,
         )
         for field in fields
@@ -40,7 +39,7 @@ def samples_of(fields: Sequence[Field]) -> list[Sample]:
 
 def cell_size(mesh: skfem.Mesh) -> float:
     """Return the h of a mesh: the edge of a cube with the volume of its average cell."""
-    volume = cell_basis(mesh, mesh.elem(), intorder=2, disable_doflocs=True).dx.sum()
+    volume = CellQuadrature(nodal_basis(mesh, mesh.elem()), "plane", 2).weights.sum()
     return float((volume / mesh.nelements) ** (1 / mesh.dim()))
 
 

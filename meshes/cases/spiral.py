@@ -4,7 +4,7 @@ import numpy as np
 import skfem
 
 from meshes.spacing import uniform
-from meshes.structured import mapped, rectangle
+from meshes.structured import box_sides, mapped
 from problems.arrays import Array
 from problems.cases.spiral import Spiral
 from problems.errors import UnsolvedError
@@ -34,7 +34,8 @@ def quadrilateral(spiral: Spiral, level: int, degree: int, *, graded: bool = Fal
         point = spiral.place(fractions[0], 1 - fractions[1] if mirrored else fractions[1])
         return point["r"] * np.array([np.cos(point["phi"]), np.sin(point["phi"])])
 
-    return mapped(rectangle(u, v, ("inner", "outer", *ends)), to_cartesian, curved=degree > 1)
+    grid = skfem.MeshTri1.init_tensor(u, v)
+    return mapped(grid, to_cartesian, curved=degree > 1, sides=box_sides("inner", "outer", *ends))
 
 
 def triangles(spiral: Spiral, level: int) -> int:

@@ -7,9 +7,9 @@ import skfem
 from scipy import linalg, sparse
 
 from fem.model import Surface
-from fem.solver.space.elements import lagrange_element
-from fem.solver.space.locator import shape_functions
-from fem.solver.space.quadrature import over_cells
+from fem.solver.space.elements import lagrange_element, shape_functions
+from fem.solver.space.mapping import nodal_basis
+from fem.solver.space.quadrature import CellQuadrature
 from problems.arrays import Array
 
 _GAUSS_RULE = np.polynomial.legendre.leggauss(8)
@@ -25,13 +25,14 @@ class LineModes:
         self, line: Array, degree: int, conductivity: float, ends: Sequence[Surface]
     ) -> None:
         mesh = skfem.MeshLine(line)
-        self._line, self._basis = line, skfem.Basis(mesh, lagrange_element(mesh, degree))
+        self._line, self._basis = line, nodal_basis(mesh, lagrange_element(mesh, degree))
         self.end_nodes = [0, len(line) - 1]
-        cells = over_cells(self._basis, "plane")
-        mass = cells.mass(np.ones(1)).toarray()
+        cells = CellQuadrature(self._basis, "plane", 2 * degree)
+        mass = cells.mass(1.0).toarray()
         # K is rootᵀ root. The singular values of the root keep twice the digits of K's eigenvalues.
         films = np.sqrt(np.array([[end.film] for end in ends])) * np.eye(len(mass))[self.end_nodes]
-        slopes = np.sqrt(conductivity * cells.weights)[:, None] * cells.gradients[0].toarray()
+        gradients = np.vstack([cells.gradient(unit) for unit in np.eye(len(mass))])
+        slopes = (np.sqrt(conductivity * cells.weights) * gradients).T
         root = np.vstack([slopes, films])
 
         is_free = np.full(len(mass), True)

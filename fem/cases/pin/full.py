@@ -9,7 +9,6 @@ from fem.model import Material, Model
 from fem.solver import models
 from fem.solver.algebra.linear import prepare
 from fem.solver.space.field import Field
-from fem.solver.space.quadrature import over_cells
 from fem.solver.space.sections import integral_across, section_mean
 from meshes.cases.pin import half_section
 from problems.arrays import Array
@@ -57,12 +56,12 @@ def heat_flows(pin: Pin, field: Field) -> Array:
     on_core = np.zeros_like(u)
     on_core[basis.element_dofs[:, core_cells]] = 1
 
-    cells = over_cells(basis, field.body.geometry)
+    cells = field.body.cells()
     plate, upper, lower, core = _parts(pin, cells.points)
     capacity = np.where(plate, pin.plate_heat_capacity, pin.rod_heat_capacity)
     conductivity = np.where(plate, pin.plate_conductivity, pin.rod_conductivity)
-    storing = capacity * (cells.values @ _warming(field)) * (cells.values @ on_core)
-    conducting = conductivity * sum((along @ u) * (along @ on_core) for along in cells.gradients)
+    storing = capacity * cells.interpolate(_warming(field)) * cells.interpolate(on_core)
+    conducting = conductivity * (cells.gradient(u) * cells.gradient(on_core)).sum(axis=0)
     taken = cells.weights * (storing + conducting)
 
     def lost_by(name: str) -> float:

@@ -1,39 +1,41 @@
-"""The matrices of the symmetric weak forms."""
+"""Adding up the vectors and matrices of single cells into those of the whole mesh."""
 
-from collections.abc import Callable
-from itertools import combinations_with_replacement
+from functools import cached_property
 
 import numpy as np
-import skfem
 from scipy import sparse
-from skfem.helpers import dot, grad
 
 from problems.arrays import Array
 
-Form = Callable[[skfem.DiscreteField, skfem.DiscreteField], Array]
+
+class Assembler:
+    """Assembles over cells whose nodes, of shape (cell, shape function), are among `size` nodes."""
+
+    def __init__(self, nodes: Array, size: int) -> None:
+        self._nodes, self._size = nodes, size
+
+    def vector(self, local: Array) -> Array:
+        """Add up vectors of shape (cell, test function)."""
+        return np.bincount(self._nodes.ravel(), local.ravel(), self._size)
+
+    def matrix(self, local: Array) -> sparse.csr_array:
+        """Add up matrices of shape (cell, test function × trial function)."""
+        # Adding the rows by a sparse product is quicker than sorting all their entries.
+        matrix = self._adding_rows @ rows_on_nodes(local, self._nodes, self._size)
+        matrix.sort_indices()
+        return matrix
+
+    @cached_property
+    def _adding_rows(self) -> sparse.csr_array:
+        each_row = self._nodes.reshape(-1, 1)
+        return rows_on_nodes(np.ones(len(each_row)), each_row, self._size).T.tocsr()
 
 
-def diffusion(u: skfem.DiscreteField, v: skfem.DiscreteField) -> Array:
-    return dot(grad(u), grad(v))
+def rows_on_nodes(entries: Array, nodes: Array, size: int) -> sparse.csr_array:
+    """Return the sparse matrix that has a few rows for each cell, with entries at the cell's nodes.
 
-
-def orthotropic_diffusion(conductivities: tuple[float, ...]) -> Form:
-    return lambda u, v: np.einsum("d,d...,d...->...", conductivities, grad(u), grad(v))
-
-
-def mass(u: skfem.DiscreteField, v: skfem.DiscreteField) -> Array:
-    return u * v
-
-
-def assemble(form: Form, basis: skfem.CellBasis, density: Array) -> sparse.csr_array:
-    """∫ density·form(u, v). By symmetry it takes a third of the time of `skfem.BilinearForm`."""
-    size, weights = basis.Nbfun, density * basis.dx
-    local = np.empty((size, size, basis.nelems))
-    for i, j in combinations_with_replacement(range(size), 2):
-        integrand = form(*basis.basis[i], *basis.basis[j])
-        local[i, j] = local[j, i] = np.einsum("cq,cq->c", integrand, weights)
-
-    # Cell after cell, the entries land close together in memory.
-    nodes = basis.element_dofs.T
-    rows, columns = np.repeat(nodes, size), np.tile(nodes, size).ravel()
-    return sparse.csr_array((local.T.ravel(), (rows, columns)), (basis.N, basis.N))
+    `entries` has the shape (cell, row, node), and `nodes` the shape (cell, node).
+    """
+    columns = np.repeat(nodes, entries.size // nodes.size, axis=0)
+    starts = np.arange(0, entries.size + 1, nodes.shape[1], dtype=columns.dtype)
+    return sparse.csr_array((entries.ravel(), columns.ravel(), starts), (len(columns), size))

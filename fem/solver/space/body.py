@@ -12,15 +12,14 @@ from skfem.refdom import RefTri
 
 from fem.model import Contact
 from fem.solver.algebra.system import MeltingRange, NonlinearTerm, Operator, System
-from fem.solver.space.assembly import Form, assemble, diffusion, mass, orthotropic_diffusion
 from fem.solver.space.coefficients import Coefficients, Data, Law, at, varies_in_time
 from fem.solver.space.conditions import Conditions, Convection, Exchange, Held, Inflow
 from fem.solver.space.elements import lagrange_element
-from fem.solver.space.mapping import cell_basis
-from fem.solver.space.quadrature import Quadrature, over_cells, over_facets
+from fem.solver.space.mapping import nodal_basis
+from fem.solver.space.quadrature import CellQuadrature, Quadrature, SurfaceQuadrature
 from fem.solver.space.terms import Conduction, Density, Nodal
 from problems.arrays import Array
-from problems.geometry import Geometry, volume_weight
+from problems.geometry import Geometry
 
 
 class Body:
@@ -48,13 +47,13 @@ class Body:
         self._on_axis = on_axis
         weight_degree = {"plane": 0, "axisymmetric": 1, "spherical": 2}[geometry]
         self._order = quadrature_order or 2 * degree + weight_degree
-        self.basis = cell_basis(mesh, lagrange_element(mesh, degree), intorder=self._order)
-        self._surfaces: dict[str, Quadrature] = {}
+        self.basis = nodal_basis(mesh, lagrange_element(mesh, degree))
+        self._surfaces: dict[str, SurfaceQuadrature] = {}
         if isinstance(materials, Coefficients):
-            self._regions = [_Region(materials, self.basis, geometry)]
+            self._regions = [_Region(materials, self.basis, self.cells())]
         else:
             self._regions = [
-                _Region(material, self.basis.with_elements(name), geometry)
+                _Region(material, self.basis, self.cells(name))
                 for name, material in materials.items()
             ]
 
@@ -67,11 +66,17 @@ class Body:
         inside = [region.conduction() for region in self._regions]
         return _total([*inside, *map(self._across, self._contacts)])
 
-    def surface(self, name: str) -> Quadrature:
+    def cells(self, subdomain: str | None = None) -> CellQuadrature:
+        """Return the quadrature over the whole body, or over one subdomain."""
+        cells = None if subdomain is None else self.mesh.subdomains[subdomain]
+        return CellQuadrature(self.basis, self.geometry, self._order, cells)
+
+    def surface(self, name: str) -> SurfaceQuadrature:
+        """Return the quadrature over a boundary."""
         if name not in self._surfaces:
             facets = np.asarray(self.mesh.boundaries[name])
             geometry: Geometry = "plane" if name in self._on_axis else self.geometry
-            self._surfaces[name] = over_facets(self.basis, facets, geometry, self._order + 2)
+            self._surfaces[name] = SurfaceQuadrature(self.basis, geometry, self._order + 2, facets)
         return self._surfaces[name]
 
     def nodes_on(self, name: str) -> Array:
@@ -85,7 +90,7 @@ class Body:
                 loads.append(_Load(self.surface(name), condition.flux))
             if isinstance(condition, Convection):
                 surface = self.surface(name)
-                matrix = matrix + condition.coefficient * surface.mass(np.ones(1))
+                matrix = matrix + surface.mass(condition.coefficient)
                 loads.append(_Load(surface, condition.ambient, condition.coefficient))
 
         held = {
@@ -138,58 +143,41 @@ class Body:
 
 @dataclass(frozen=True)
 class _Region:
+    """The cells of one material."""
+
     material: Coefficients
     basis: skfem.CellBasis
-    geometry: Geometry
-
-    @cached_property
-    def cells(self) -> Quadrature:
-        return over_cells(self.basis, self.geometry)
+    cells: CellQuadrature
 
     @cached_property
     def nodes(self) -> Array:
-        return np.unique(self.basis.element_dofs)
+        return np.unique(self.cells.nodes)
 
     def storage(self) -> Operator:
         law = self.material.enthalpy
         if law and self.material.melting_range:
-            return Operator(self._assemble(mass, 0.0), (self._nodal(law, self._lumped_mass()),))
+            volumes = sparse.diags_array(self.cells.lumped_mass(), format="csr")
+            return Operator(self._mass(0.0), (self._nodal(law, volumes),))
         nonlinear = (Density(law, self.cells),) if law else ()
-        return Operator(self._assemble(mass, self.material.heat_capacity), nonlinear)
+        return Operator(self._mass(self.material.heat_capacity), nonlinear)
 
     def conduction(self) -> Operator:
         conductivity = self.material.conductivity
-        sink = self._assemble(mass, -self.material.source_slope)
+        sink = self._mass(-self.material.source_slope)
         if kirchhoff := self.material.kirchhoff:
-            return Operator(sink, (self._nodal(kirchhoff, self._assemble(diffusion, 1.0)),))
+            return Operator(sink, (self._nodal(kirchhoff, self.cells.diffusion(1.0)),))
         if isinstance(conductivity, Law):
             return Operator(sink, (Conduction(conductivity, self.cells),))
-        if isinstance(conductivity, tuple):
-            matrix = self._assemble(orthotropic_diffusion(conductivity), 1.0)
-        else:
-            matrix = self._assemble(diffusion, conductivity)
+        matrix = self.cells.diffusion(conductivity)
         return Operator(matrix + sink if sink.nnz else matrix)
 
     def _nodal(self, law: Law, matrix: sparse.csr_array) -> Nodal:
         return Nodal(law, matrix, self.nodes, self.basis.doflocs[:, self.nodes])
 
-    def _lumped_mass(self) -> sparse.csr_array:
-        """Share each cell's volume by the diagonal of its mass matrix. Row sums can be negative."""
-        weights = self.cells.weights.reshape(self.basis.dx.shape)
-        diagonal = np.array(
-            [(np.asarray(v) ** 2 * weights).sum(axis=1) for (v,) in self.basis.basis]
-        )
-        shares = diagonal * (weights.sum(axis=1) / diagonal.sum(axis=0))
-        volumes = np.bincount(self.basis.element_dofs.ravel(), shares.ravel(), self.basis.N)
-        return sparse.diags_array(volumes, format="csr")
-
-    def _assemble(self, form: Form, coefficient: float) -> sparse.csr_array:
+    def _mass(self, coefficient: float) -> sparse.csr_array:
         if coefficient == 0:
             return sparse.csr_array((self.basis.N, self.basis.N))
-        density = coefficient * volume_weight(
-            self.geometry, np.asarray(self.basis.global_coordinates())
-        )
-        return assemble(form, self.basis, density)
+        return self.cells.mass(coefficient)
 
 
 def _total(operators: list[Operator]) -> Operator:

@@ -18,6 +18,7 @@ _BY_DEGREE = {
 
 
 def lagrange_element(mesh: skfem.Mesh, degree: int) -> skfem.Element:
+    """Return the element of this degree for the cells of a mesh."""
     if mesh.refdom is refdom.RefLine and degree >= 1:
         return _LagrangeLine(degree)
     elements = _BY_DEGREE.get(mesh.refdom, ())
@@ -26,8 +27,14 @@ def lagrange_element(mesh: skfem.Mesh, degree: int) -> skfem.Element:
     return elements[degree - 1]()
 
 
+def shape_functions(element: skfem.Element, local: Array) -> tuple[Array, Array]:
+    """Return values (function, point) and slopes (function, direction, point) at local points."""
+    pairs = [element.lbasis(local, index) for index in range(len(element.doflocs))]
+    return np.array([value for value, _ in pairs]), np.array([slope for _, slope in pairs])
+
+
 class _LagrangeLine(ElementH1):
-    """Any degree in 1-D. scikit-fem's own is hierarchical, so its unknowns are not temperatures."""
+    """A 1-D element of any degree. The unknowns of scikit-fem's own are not nodal values."""
 
     nodal_dofs = 1
     refdom = refdom.RefLine

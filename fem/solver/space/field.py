@@ -8,7 +8,8 @@ from fem.solver.algebra.system import State, System
 from fem.solver.space.body import Body
 from fem.solver.space.coefficients import at
 from fem.solver.space.conditions import Conditions, Convection, Exchange, Held, Inflow
-from fem.solver.space.locator import locator_of, shape_functions
+from fem.solver.space.elements import shape_functions
+from fem.solver.space.locator import locator_of
 from problems.arrays import Array
 
 

@@ -1,49 +1,70 @@
-"""scikit-fem's bases, on a quicker map from the reference cell to curved or four-sided cells."""
-
-from functools import cached_property
-from typing import Any
+"""The map from the reference cell to each cell of a mesh, computed by matrix products."""
 
 import numpy as np
 import skfem
-from skfem.mapping import MappingIsoparametric
+from skfem.assembly import Dofs
+from skfem.mapping import Mapping
 
-from fem.solver.space.locator import shape_functions
+from fem.solver.space.elements import shape_functions
 from problems.arrays import Array
 
 
-def cell_basis(mesh: skfem.Mesh, element: skfem.Element, **options: Any) -> skfem.CellBasis:
-    """As `skfem.CellBasis`, whose options it takes."""
-    mapping = None if mesh.affine else _Mapping(mesh, mesh.elem(), mesh.bndelem)
-    return skfem.CellBasis(mesh, element, mapping, **options)
+def nodal_basis(mesh: skfem.Mesh, element: skfem.Element) -> skfem.CellBasis:
+    """Return a basis that numbers and places the nodes, and has no quadrature points.
+
+    With points it would store the gradient of every shape function in every cell, which
+    `CellQuadrature` does not need.
+    """
+    no_points = np.zeros((mesh.dim(), 0)), np.zeros(0)
+    dofs = mesh.dofs if type(element) is mesh.elem else Dofs(mesh, element)
+    return skfem.CellBasis(mesh, element, CellMapping(mesh), quadrature=no_points, dofs=dofs)
 
 
-class _Mapping(MappingIsoparametric):
-    """Where all cells share their reference points X, the sums over nodes are matrix products.
+class CellMapping(Mapping):
+    """An isoparametric mapping for reference points X that are the same in every cell.
 
-    A basis asks for the same inverse once for each shape function, so the last one is kept.
+    The names are those of scikit-fem's interface: `tind` selects cells, and every result ends in
+    the axes (cell, point).
     """
 
-    _inverted: tuple[Array | None, Array | None] = (None, None)
+    def __init__(self, mesh: skfem.Mesh) -> None:
+        self._element = mesh.elem()
+        self._nodes = np.take(mesh.doflocs, mesh.dofs.element_dofs.T, axis=1)  # (axis, cell, node)
 
     def F(self, X: Array, tind: Array | None = None) -> Array:
-        if X.ndim > 2:
-            return super().F(X, tind)
-        return self._nodes(tind) @ shape_functions(self.elem, X)[0]
+        return self._nodes_of(tind) @ shape_functions(self._element, X)[0]
 
-    def J(self, i: int, j: int, X: Array, tind: Array | None = None) -> Array:
-        if X.ndim > 2:
-            return super().J(i, j, X, tind)
-        return self._nodes(tind)[i] @ shape_functions(self.elem, X)[1][:, j]
+    def DF(self, X: Array, tind: Array | None = None) -> Array:
+        slopes = shape_functions(self._element, X)[1]
+        return self._nodes_of(tind)[:, None] @ np.ascontiguousarray(slopes.swapaxes(0, 1))
 
     def invDF(self, X: Array, tind: Array | None = None) -> Array:
-        if X is not self._inverted[0] or tind is not self._inverted[1]:
-            self._inverted, self._inverse = (X, tind), super().invDF(X, tind)
-        return self._inverse
+        return self.inverse_and_determinant(X, tind)[0]
 
-    def _nodes(self, cells: Array | None) -> Array:
-        """Their coordinates, of shape (dimension, cell, node)."""
-        return self._all_nodes if cells is None else self._all_nodes[:, cells]
+    def detDF(self, X: Array, tind: Array | None = None) -> Array:
+        return self.inverse_and_determinant(X, tind)[1]
 
-    @cached_property
-    def _all_nodes(self) -> Array:
-        return np.take(self.mesh.doflocs, self.mesh.dofs.element_dofs.T, axis=1)
+    def inverse_and_determinant(self, X: Array, tind: Array | None = None) -> tuple[Array, Array]:
+        """Return `invDF` and `detDF`, for the cost of one."""
+        jacobian = self.DF(X, tind)
+        inverse = _adjugate(jacobian)
+        determinant = np.einsum("k...,k...->...", inverse[0], jacobian[:, 0])
+        inverse /= determinant
+        return inverse, determinant
+
+    def _nodes_of(self, cells: Array | None) -> Array:
+        return self._nodes if cells is None else self._nodes[:, cells]
+
+
+def _adjugate(matrices: Array) -> Array:
+    """Return the adjugates of matrices of size 1, 2 or 3, whose rows and columns come first."""
+    if len(matrices) == 1:
+        return np.ones_like(matrices)
+    if len(matrices) == 2:
+        (a, b), (c, d) = matrices
+        return np.array([[d, -b], [-c, a]])
+    adjugate = np.empty_like(matrices)
+    for i, j in np.ndindex(3, 3):
+        one, other = matrices[j - 2], matrices[j - 1]
+        adjugate[i, j] = one[i - 2] * other[i - 1] - one[i - 1] * other[i - 2]
+    return adjugate

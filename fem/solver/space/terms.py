@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from fem.solver.space.coefficients import Law
-from fem.solver.space.quadrature import Quadrature, scaled_rows
+from fem.solver.space.quadrature import CellQuadrature, Quadrature
 from problems.arrays import Array
 
 
@@ -19,10 +19,10 @@ class Density:
     region: Quadrature
 
     def __call__(self, u: Array) -> Array:
-        return self.region.load(self.law.value(self.region.values @ u, self.region.points))
+        return self.region.load(self.law.value(self.region.interpolate(u), self.region.points))
 
     def jacobian(self, u: Array) -> sparse.csr_array:
-        return self.region.mass(self.law.slope(self.region.values @ u, self.region.points))
+        return self.region.mass(self.law.slope(self.region.interpolate(u), self.region.points))
 
 
 @dataclass(frozen=True)
@@ -30,23 +30,18 @@ class Conduction:
     """∫ λ(u) grad u · grad v."""
 
     law: Law
-    cells: Quadrature
+    cells: CellQuadrature
 
     def __call__(self, u: Array) -> Array:
         cells = self.cells
-        conductance = cells.weights * self.law.value(cells.values @ u, cells.points)
-        return np.sum([(conductance * (along @ u)) @ along for along in cells.gradients], axis=0)
+        conductivity = self.law.value(cells.interpolate(u), cells.points)
+        return cells.flux_load(conductivity * cells.gradient(u))
 
     def jacobian(self, u: Array) -> sparse.csr_array:
-        cells = self.cells
-        local = cells.values @ u
-        conductance = cells.weights * self.law.value(local, cells.points)
-        change = cells.weights * self.law.slope(local, cells.points)
-        return sum(
-            along.T
-            @ (scaled_rows(along, conductance) + scaled_rows(cells.values, change * (along @ u)))
-            for along in cells.gradients
-        )
+        cells, law = self.cells, self.law
+        local = cells.interpolate(u)
+        drift = law.slope(local, cells.points) * cells.gradient(u)
+        return cells.diffusion(law.value(local, cells.points), drift)
 
 
 @dataclass(frozen=True)

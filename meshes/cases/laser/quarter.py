@@ -47,16 +47,16 @@ def quarter(laser: Laser, level: int, degree: int) -> skfem.Mesh:
     """Its boundaries are `lit`, `dark`, `symmetry` (y = 0 and z = 0) and `end`."""
     points, cells = subdivided(*_blocks(laser), divisions(level))
     prism = skfem.MeshTet1(np.ascontiguousarray(points.T), np.ascontiguousarray(cells.T))
+    return mapped(prism, partial(_bend, laser), curved=degree > 1, sides=_sides)
 
-    facets = prism.boundary_facets()
-    x, y, z = prism.p[:, prism.facets[:, facets]]
+
+def _sides(corners: Array) -> dict[str, Array]:
+    x, y, z = corners
     symmetry = (y < 1e-14).all(axis=0) | (z == 0).all(axis=0)
     end = np.isclose(z, z.max(), rtol=1e-12).all(axis=0)
     round_side, facing = ~(symmetry | end), x.mean(axis=0) > 0
-    sides = {"lit": round_side & facing, "dark": round_side & ~facing}
-    sides |= {"symmetry": symmetry, "end": end}
-    named = prism.with_boundaries({name: facets[side] for name, side in sides.items()})
-    return mapped(named, partial(_bend, laser), curved=degree > 1)
+    lit, dark = round_side & facing, round_side & ~facing
+    return {"lit": lit, "dark": dark, "symmetry": symmetry, "end": end}
 
 
 @lru_cache(maxsize=8)

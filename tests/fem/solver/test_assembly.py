@@ -1,4 +1,4 @@
-"""The quick paths give what scikit-fem's own give."""
+"""Our meshes and assembly give what scikit-fem's own functions give."""
 
 from dataclasses import replace
 
@@ -7,45 +7,74 @@ import pytest
 import skfem
 from skfem.helpers import dot, grad
 
-from fem.solver.space.assembly import assemble, diffusion, mass
 from fem.solver.space.body import Body
 from fem.solver.space.coefficients import Coefficients, Unchanging
 from fem.solver.space.conditions import Inflow
 from fem.solver.space.elements import lagrange_element
-from fem.solver.space.mapping import cell_basis
-from meshes.structured import mapped, name_sides
+from fem.solver.space.mapping import CellMapping, nodal_basis
+from fem.solver.space.quadrature import CellQuadrature
+from meshes.structured import box_sides, mapped, name_sides
 
 NODES = np.array([0.0, 0.2, 0.7, 1.0])
 SHAPES = [skfem.MeshTri, skfem.MeshQuad, skfem.MeshTet, skfem.MeshHex]
 
 
+def box(shape):
+    return shape.init_tensor(*[NODES] * shape.elem.refdom.dim())
+
+
+def bend(x):
+    return x + 0.1 * np.sin(2 * x[::-1] + x)
+
+
 def bent(shape, curved):
-    box = shape.init_tensor(*[NODES] * shape.elem.refdom.dim())
-    return mapped(box, lambda x: x + 0.1 * np.sin(2 * x[::-1] + x), curved=curved)
+    return mapped(box(shape), bend, curved=curved, sides=box_sides("left", "right"))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_facets_and_edges_keep_the_numbers_of_scikit_fem(shape):
+def test_a_mapped_mesh_has_the_nodes_and_sides_that_scikit_fem_gives(shape):
+    mesh, straight = bent(shape, curved=True), box(shape).with_defaults()
+    assert mesh.doflocs == pytest.approx(bend(type(mesh).from_mesh(straight).doflocs), abs=1e-14)
+    for copy in (mesh, replace(mesh)):
+        for name in ("left", "right"):
+            expected = straight.facets[:, straight.boundaries[name]]
+            assert np.array_equal(copy.facets[:, copy.boundaries[name]], expected)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_mapping_serves_a_basis_of_scikit_fem(shape):
     mesh = bent(shape, curved=True)
-    plain = replace(mesh)
-    for table in ["facets", "t2f", "f2t"] + ["edges", "t2e", "f2e"] * (mesh.dim() == 3):
-        assert np.array_equal(getattr(mesh, table), getattr(plain, table))
+    ours, plain = (
+        skfem.CellBasis(mesh, mesh.elem(), mapping, intorder=2)
+        for mapping in (CellMapping(mesh), None)
+    )
+    assert ours.dx == pytest.approx(plain.dx)
+    assert ours.basis[1][0].grad == pytest.approx(plain.basis[1][0].grad)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("curved", [False, True])
-@pytest.mark.parametrize("cells", [None, np.array([1, 4, 5])])
-def test_matrices_are_those_of_scikit_fem(shape, curved, cells):
+@pytest.mark.parametrize("chosen", [None, np.array([1, 4, 5])])
+def test_matrices_and_loads_are_those_of_scikit_fem(shape, curved, chosen):
     mesh = bent(shape, curved)
-    options = {"intorder": 3, "elements": cells}
     element = lagrange_element(mesh, 2)
-    basis, plain = cell_basis(mesh, element, **options), skfem.CellBasis(mesh, element, **options)
-
-    density = 1 + np.asarray(basis.global_coordinates())[0]
-    matrix = assemble(diffusion, basis, density) + assemble(mass, basis, 3 * density)
-    form = skfem.BilinearForm(lambda u, v, w: (1 + w.x[0]) * (dot(grad(u), grad(v)) + 3 * u * v))
-    assert abs(matrix - form.assemble(plain)).max() < 1e-12
+    basis = nodal_basis(mesh, element)
+    cells = CellQuadrature(basis, "plane", 3, chosen)
+    plain = skfem.CellBasis(mesh, element, intorder=3, elements=chosen)
     assert basis.doflocs == pytest.approx(plain.doflocs, abs=1e-14)
+
+    @skfem.BilinearForm
+    def form(u, v, w):
+        return dot((1 + w.x[0]) * grad(u) + w.x * u, grad(v)) + w.x[1] * u * v
+
+    x = cells.points
+    matrix = cells.diffusion(1 + x[0], drift=x) + cells.mass(x[1])
+    assert abs(matrix - form.assemble(plain)).max() < 1e-12
+
+    u = np.sin(basis.doflocs).prod(axis=0)
+    values = cells.interpolate(u)
+    load = cells.flux_load((1 + x[0]) * cells.gradient(u) + x * values) + cells.load(x[1] * values)
+    assert load == pytest.approx(matrix @ u, abs=1e-12)
 
 
 def test_unchanging_data_give_the_same_load_and_are_asked_once():
