@@ -59,6 +59,7 @@ Surface = Annotated[
     ),
 ]
 
+TEMPERATURES = ("temperature", "ambient", "surroundings")
 # The lowest and the highest value of a datum, and the rule in words.
 LIMITS = {"film": (0.0, np.inf, "0 or more"), "emissivity": (0.0, 1.0, "from 0 to 1")}
 

@@ -75,7 +75,7 @@ def sample_times(end: float) -> Array:
     return np.union1d(np.linspace(0, end, count + 1), np.geomspace(1e-9 * end, end, count))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=4096)
 def valid_range(datum: Varying, start: float) -> tuple[float, float]:
     """Return the temperatures round `start` between which a property is positive and finite."""
     if not isinstance(datum, Formula):
@@ -90,14 +90,6 @@ def valid_range(datum: Varying, start: float) -> tuple[float, float]:
         return float(start + direction * distances[last])
 
     return limit(-1), limit(1)
-
-
-def beyond_valid_range(name: str, datum: Varying, limit: float) -> InputError:
-    """Return the error for a solution that leaves the `valid_range` of a property."""
-    return InputError(
-        f"{name} = '{datum}' has no positive, finite value beyond about T = {limit:.4g}, and the "
-        "temperature gets there: give a formula that holds further, a table, or less heat"
-    )
 
 
 def _read_text(text: str, variable: Variable, unit: str) -> Formula | float:

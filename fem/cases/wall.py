@@ -12,9 +12,10 @@ from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
 from meshes.cases.wall import contact_sides, layer_name
 from problems.cases.wall import Wall
+from problems.cases.wall.validity import require_valid_loads, require_valid_temperatures
 from problems.formulas import Formula
 from problems.geometry import GEOMETRIES
-from problems.varying import beyond_valid_range, sample_times, valid_range
+from problems.varying import sample_times
 
 # A step ends each time that a formula has swung through this share of its range.
 _SWING = 0.4
@@ -64,7 +65,7 @@ def solve(
     if wall.is_linear_and_constant:
         return models.solve(model, degree, Steps(times[0] / steps))
     end = max([0.0, *model.breaks]) if np.inf in times else times[-1]
-    wall.require_valid_loads(until=end)
+    require_valid_loads(wall, until=end)
     is_stepped = np.inf not in times or (end > 0 and wall.ends_floating)
     fields = models.solve(model, degree, _adapting(wall, model, end, steps) if is_stepped else None)
     for field in fields:
@@ -98,13 +99,8 @@ def _adapting(wall: Wall, model: Model, end: float, steps: int) -> Steps:
 
 def _require_valid(wall: Wall, field: Field) -> None:
     """Raise InputError if the field has left the range in which the data hold."""
-    start = wall.initial_temperature
-    slack = _OVERSHOOT * np.abs(field.values - start).max()
-    wall.require_above_absolute_zero(field.values.min() + slack, field.time)
-    for index, (name, datum) in enumerate(wall.properties()):
-        if isinstance(datum, Formula):
-            cells = field.body.mesh.subdomains[layer_name(index // 2)]
-            values = field.values[field.body.basis.element_dofs[:, cells]]
-            lowest, highest = valid_range(datum, start)
-            if values.min() + slack < lowest or values.max() - slack > highest:
-                raise beyond_valid_range(name, datum, lowest if values.min() < lowest else highest)
+    slack = _OVERSHOOT * np.abs(field.values - wall.initial_temperature).max()
+    nodes, layers = field.body.basis.element_dofs, field.body.mesh.subdomains.values()
+    in_layers = (field.values[nodes[:, cells]] for cells in layers)
+    extremes = [(values.min() + slack, values.max() - slack) for values in in_layers]
+    require_valid_temperatures(wall, extremes, field.time)

@@ -76,3 +76,9 @@ def test_radiation_from_a_likely_celsius_start_warns():
 def test_absolute_zero_is_no_concern_if_it_is_given_or_nothing_radiates():
     assert Wall(outer=RADIATING, absolute_zero=0).radiates
     assert Wall(initial_temperature=-40, outer=RADIATING | {"emissivity": 0}).is_linear_and_constant
+
+
+@pytest.mark.parametrize(("start", "zero"), [("800 °C", {}), ("800 K", {"absolute_zero": -273.15})])
+def test_a_written_scale_that_belies_absolute_zero_warns(start, zero):
+    with pytest.warns(HeatproofWarning, match="absolute_zero"):
+        Wall(outer=RADIATING, initial_temperature=start, **zero)

@@ -13,8 +13,9 @@ from scipy.linalg import lapack
 from analytic.wall.spectral.grid import Grid
 from analytic.wall.spectral.properties import LayerProperties
 from problems.arrays import Array
+from problems.cases.wall.validity import require_valid_temperatures
 from problems.surfaces import STEFAN_BOLTZMANN, MixedSurface
-from problems.varying import beyond_valid_range, evaluate, valid_range
+from problems.varying import evaluate
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,7 @@ class Balance:
             )
         )
         self._reachable = reachable
-        self._valid = [
-            (name, datum, grid.numbers[grid.layers == index // 2], valid_range(datum, start))
-            for index, (name, datum) in enumerate(wall.properties())
-            if callable(datum)
-        ]
+        self._first_panels = np.searchsorted(grid.layers, range(len(wall.layers)))
         sources = np.array([layer.source for layer in wall.layers])[grid.layers, None]
         self._sources = grid.summed(grid.volumes * sources)
         self._areas = wall.edges[[0, -1]] ** wall.exponent
@@ -160,13 +157,9 @@ class Balance:
     def require_valid(self, rise: Array, time: float) -> None:
         """Raise InputError if an accepted state has left the range in which the data hold."""
         wall = self.grid.wall
-        if not (self._valid or wall.radiates):
-            return
-        slack = 10 * self.grid.wiggle(rise) + 1e-9 * np.abs(rise).max()
         temperature = np.clip(wall.initial_temperature + rise, *self._reachable)
-        wall.require_above_absolute_zero(temperature.min() + slack, time)
-        for name, datum, nodes, (lowest, highest) in self._valid:
-            if temperature[nodes].min() + slack < lowest:
-                raise beyond_valid_range(name, datum, lowest)
-            if temperature[nodes].max() - slack > highest:
-                raise beyond_valid_range(name, datum, highest)
+        on_panels = temperature[self.grid.numbers]
+        slack = 10 * self.grid.wiggle(rise) + 1e-9 * np.abs(rise).max()
+        coldest = np.minimum.reduceat(on_panels.min(axis=1), self._first_panels) + slack
+        hottest = np.maximum.reduceat(on_panels.max(axis=1), self._first_panels) - slack
+        require_valid_temperatures(wall, list(zip(coldest, hottest, strict=True)), time)

@@ -10,6 +10,7 @@ from problems.cases.wall import Wall
 from problems.curves import Curve
 from problems.errors import InputError, UnsolvedError
 from problems.formulas import Formula
+from problems.surfaces import TEMPERATURES
 from problems.varying import Varying, evaluate, sample_times
 
 MOST_STOPS = 25_000
@@ -54,7 +55,7 @@ class Schedule:
         return float(waits.min())
 
 
-def samples(datum: Varying, end: float) -> Array:
+def _samples(datum: Varying, end: float) -> Array:
     """Return values that cover a datum's range up to the time `end`."""
     if isinstance(datum, Formula):
         return evaluate(datum, sample_times(end))
@@ -66,8 +67,8 @@ def reachable_range(wall: Wall, end: float) -> tuple[float, float]:
     temperatures = [wall.initial_temperature]
     gains = [layer.source for layer in wall.layers]
     for name, datum in wall.loads():
-        values = samples(datum, end)
-        if name.endswith(("temperature", "ambient", "surroundings")):
+        values = _samples(datum, end)
+        if name.endswith(TEMPERATURES):
             # The samples may miss the very peak of a formula.
             margin = 1e-2 * np.ptp(values) * isinstance(datum, Formula)
             temperatures += [values.min() - margin, values.max() + margin]

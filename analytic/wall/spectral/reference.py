@@ -14,6 +14,7 @@ from analytic.wall.spectral.loads import Schedule, reachable_range
 from analytic.wall.spectral.solution import Solution
 from problems.arrays import Array
 from problems.cases.wall import Wall
+from problems.cases.wall.validity import require_valid_loads
 from problems.errors import UnsolvedError, warn
 
 
@@ -106,7 +107,7 @@ def _converge(wall: Wall, packed_times: bytes, plan: Plan) -> Converged:
     times = np.frombuffer(packed_times)
     schedule = None
     if times[-1] < np.inf:
-        wall.require_valid_loads(until=times[-1])
+        require_valid_loads(wall, until=times[-1])
         schedule = Schedule.of(wall, times)
     reachable = reachable_range(wall, times[-1])
     breaks = Panels.at_time(wall, schedule.shortest_wait if schedule else np.inf).breaks

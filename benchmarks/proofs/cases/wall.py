@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from benchmarks.proofs.planting import FACTOR, Function, Mistake, wrong_columns
+from benchmarks.proofs.planting import FACTOR, Function, Mistake, wrong_columns, wrong_data
 from benchmarks.proofs.random_data import Draw
 from comparisons.results.causes.variations import data_of
 from problems.cases.wall import SHAPES, Wall
@@ -16,6 +16,7 @@ _LINEAR_DATA = (
     *(f"layers.{n}.{name}" for n in (0, 1) for name in ("conductivity", "heat_capacity", "source")),
     "layers.0.contact_resistance",
 )
+_GEOMETRY = ("inner_position", "layers.0.thickness", "layers.1.thickness")
 _RADIATION = ("outer.emissivity", "outer.surroundings", "absolute_zero")
 
 
@@ -38,11 +39,8 @@ MISTAKES = [
     *(_wrong_datum(_LAPLACE, name) for name in _LINEAR_DATA),
     *(_wrong_datum(_SPECTRAL, name) for name in (*_LINEAR_DATA, *_RADIATION)),
     *(_wrong_datum(target, "layers.0.source", -1) for target in (_LAPLACE, _SPECTRAL, _MODEL)),
-    *(
-        _wrong_datum(target, name)
-        for target in (_LAPLACE, _SPECTRAL)
-        for name in ("inner_position", "layers.0.thickness", "layers.1.thickness")
-    ),
+    *wrong_data(_LAPLACE, "references", *_GEOMETRY),
+    *wrong_data(_SPECTRAL, "references", *_GEOMETRY),
     *wrong_columns(_LAPLACE, "columns", "temperature", "gradient", "heat_flux"),
     *wrong_columns(_SPECTRAL, "varying-columns", "temperature", "gradient", "heat_flux"),
 ]

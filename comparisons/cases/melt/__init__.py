@@ -6,6 +6,7 @@ import numpy as np
 
 from analytic.melt import neumann, similarity_solution
 from comparisons.cases.melt import elements, studies
+from comparisons.cases.melt.energy import energy
 from comparisons.cases.melt.finite_model import FiniteMelt
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from fem.cases.melt import melt_model
@@ -67,7 +68,7 @@ CASE = Case(
         ),
         Study("front", "The front and the heat flux behind it", studies.front, shares="fields"),
         Study("columns", "Every column, in each zone of a wide range", studies.columns),
-        Study("energy", "The heat stored, against the heat that entered", studies.energy),
+        Study("energy", "The heat stored, against the heat that entered", energy),
     ),
     frames=elements.frames,
     model=lambda melt, level, degree, times: melt_model(melt, elements.mesh(melt, level), times),

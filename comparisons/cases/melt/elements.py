@@ -27,7 +27,7 @@ def frames(melt: FiniteMelt) -> tuple[Frame, ...]:
 
 
 def orders(melt: FiniteMelt, discretisation: Discretisation) -> Orders:
-    """The kinks of T allow 1.5 at any degree, and a sharp front only 1. Some solvers reach 2."""
+    """Return the orders for any degree. The kinks of T assure 1.5, and a sharp front only 1."""
     solution = similarity_solution(melt)
     width = 2 * (min(solution.far_edge, solution.reach) - solution.near_edge)
     is_resolved = width * min(discretisation.times) ** 0.5 >= _CELLS_IN_A_MUSH * discretisation.size

@@ -1,36 +1,29 @@
-"""A slab, cylinder or sphere of layers, with sources and contact resistances."""
+"""The statement of the wall: its layers, its surfaces, and what follows from them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from problems.arrays import Array, Points
+from problems.cases.wall import validity
 from problems.curves import Curve
-from problems.errors import InputError, warn
-from problems.formulas import Formula
+from problems.errors import InputError
 from problems.parameters import Parameters, parameter, unit_of
 from problems.problem import Problem
-from problems.surfaces import LIMITS, MixedSurface
-from problems.units import DEGREES
+from problems.surfaces import TEMPERATURES, MixedSurface
+from problems.units import DEGREES, temperature_scales
 from problems.varying import (
     Varying,
     VaryingParameter,
-    evaluate,
     listed_values,
     read_varying,
-    sample_times,
 )
 
 Shape = Literal["slab", "cylinder", "sphere"]
 SHAPES: tuple[Shape, ...] = ("slab", "cylinder", "sphere")
 
-# Data that were typed to balance do so only to round-off.
-_BALANCED = 1e-12
-# A radiating body that starts below this is more likely in Celsius than in kelvin.
-_COLDEST_LIKELY_KELVIN = 200
-_TEMPERATURES = ("temperature", "ambient", "surroundings")
 _INSULATED = MixedSurface(flux=0.0)
 
 
@@ -48,6 +41,11 @@ class Layer(Parameters):
         if (lowest := min(listed_values(datum), default=1.0)) <= 0:
             raise InputError(f"must be greater than 0, not {lowest:g}")
         return datum
+
+    @property
+    def properties(self) -> dict[str, Varying]:
+        """The data that may depend on T, by name."""
+        return {"conductivity": self.conductivity, "heat_capacity": self.heat_capacity}
 
 
 class Wall(Problem):
@@ -133,28 +131,13 @@ class Wall(Problem):
             )
         return self
 
-    @model_validator(mode="after")
-    def _is_valid_at_the_start(self) -> Self:
-        start = self.initial_temperature
-        for name, datum in self.properties():
-            if isinstance(datum, Formula) and not 0 < (value := datum(T=start)) < np.inf:
-                raise InputError(
-                    f"{name} is {value:g} at the initial temperature, T = {start:g}: "
-                    "give a formula that is positive there"
-                )
-        if self.radiates and start < self.absolute_zero:
-            raise InputError(
-                f"initial_temperature is below absolute_zero, {self.absolute_zero:g}, and a "
-                "surface radiates: if the temperatures are in °C, set absolute_zero = -273.15"
-            )
-        self.require_valid_loads(until=0.0)
-        is_assumed = "absolute_zero" not in self.model_fields_set
-        if self.radiates and is_assumed and start < _COLDEST_LIKELY_KELVIN:
-            warn(
-                f"a surface radiates, and the temperatures are taken as kelvin, from {start:g} K. "
-                "If they are in °C, set absolute_zero = -273.15; if not, set absolute_zero = 0"
-            )
-        return self
+    @model_validator(mode="wrap")
+    @classmethod
+    def _is_valid_at_the_start(cls, data: Any, build: Callable[[Any], Self]) -> Self:
+        wall = build(data)
+        validity.require_valid_start(wall)
+        validity.warn_of_a_doubtful_scale(wall, temperature_scales(data))
+        return wall
 
     @property
     def exponent(self) -> int:
@@ -254,15 +237,15 @@ class Wall(Problem):
     def properties(self) -> Iterator[tuple[str, Varying]]:
         """Yield the conductivity and the heat capacity of each layer, with their dotted names."""
         for number, layer in enumerate(self.layers):
-            yield f"layers.{number}.conductivity", layer.conductivity
-            yield f"layers.{number}.heat_capacity", layer.heat_capacity
+            for name, datum in layer.properties.items():
+                yield f"layers.{number}.{name}", datum
 
     def as_rise(self) -> Self:
         """Return a linear, constant wall with its temperatures counted from the initial one."""
 
         def lowered(surface: MixedSurface) -> dict[str, float]:
             return {
-                name: surface.final(name) - self.initial_temperature * (name in _TEMPERATURES)
+                name: surface.final(name) - self.initial_temperature * (name in TEMPERATURES)
                 for name in surface.given
             }
 
@@ -275,51 +258,8 @@ class Wall(Problem):
     def nearest_inside(self, points: Points) -> Points:
         return {"x": np.clip(points["x"], self.edges[0], self.edges[-1])}
 
-    def require_valid_loads(self, until: float) -> None:
-        """Raise InputError if a datum of a surface is out of its range up to this time."""
-        for name, datum in self.loads():
-            kind = name.partition(".")[2]
-            lowest, highest, rule = LIMITS.get(kind, (-np.inf, np.inf, "finite"))
-            if kind in _TEMPERATURES and self.radiates:
-                lowest = self.absolute_zero
-                rule = f"no lower than absolute_zero, {lowest:g} (which is -273.15 for °C)"
-            times = np.array(getattr(datum, "breaks", [0.0]))
-            if isinstance(datum, Formula) and until > 0:
-                times = sample_times(until)
-            values = evaluate(datum, times)
-            is_valid = np.isfinite(values) & (lowest <= values) & (values <= highest)
-            if not is_valid.all():
-                first = is_valid.argmin()
-                when = f" at t = {times[first]:.6g} s" if callable(datum) else ""
-                rule = rule if np.isfinite(values[first]) else "finite"
-                raise InputError(f"{name} is {values[first]:.6g}{when}, but must be {rule}")
-
-    def require_above_absolute_zero(self, coldest: float, time: float) -> None:
-        """Raise InputError if the solution for a radiating wall has fallen below absolute zero."""
-        if self.radiates and coldest < self.absolute_zero:
-            when = f"by t = {time:.4g} s" if time < np.inf else "and so there is no steady state"
-            raise InputError(
-                f"the temperature falls below absolute_zero ({self.absolute_zero:g}) {when}: "
-                "more heat is drawn than the surroundings can send. Draw less, or set "
-                "absolute_zero = -273.15 if the temperatures are in °C"
-            )
-
     def require_steady_state(self) -> None:
-        for name, datum in self.loads():
-            if isinstance(datum, Formula):
-                raise InputError(
-                    f"there is no steady state (t = inf), because {name} is a formula in t. "
-                    "Ask for a finite time, or give a table, which keeps its last value"
-                )
-        if not self.ends_floating:
-            return
-        gains, m = self.final_gains, self.exponent
-        if abs(sum(gains)) > _BALANCED * np.abs(gains).sum():
-            net = f"{sum(gains) * (1, 2 * np.pi, 4 * np.pi)[m]:.6g} {('W/m²', 'W/m', 'W')[m]}"
-            raise InputError(
-                f"there is no steady state (t = inf): the {self.shape} gains a net {net} for "
-                "ever. Ask for a finite time, or give a surface a temperature or a film"
-            )
+        validity.require_steady_state(self)
 
 
 def _at(properties: list[Varying], temperature: float) -> Array:
