@@ -1,14 +1,15 @@
-"""The study of everything that a reference returns: temperature, gradient and further columns."""
+"""Studies of everything that a method returns: temperature, gradient and further columns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
+import pandas as pd
 
 from analytic.values import Values
 from comparisons.studies.agreement import Row, Trial, agreement_study
-from comparisons.studies.outcome import Outcome
+from comparisons.studies.outcome import Outcome, within
 from problems.arrays import Array
 
 # Of a column's scale: a tenth of the smallest mistake that the suites claim to catch.
@@ -54,6 +55,22 @@ def columns_study(
     trials = [Trial(partial(row, column)) for column in expected]
     what = f"Of {', '.join(expected)}, the largest relative difference from the elements"
     return agreement_study(trials, level, TOLERANCE, what, {"difference": "of the scale"})
+
+
+def limit_study(
+    exact: Values, methods: Mapping[str, Values], where: str, tolerance: float = TOLERANCE
+) -> Outcome:
+    """Hold each column of some approximations to the reference, in a limit where they are exact."""
+    expected = _columns(exact)
+    rows = [
+        (method, column, np.abs(found - expected[column]).max() / np.abs(expected[column]).max())
+        for method, values in methods.items()
+        for column, found in _columns(values).items()
+        if column in expected
+    ]
+    table = pd.DataFrame(rows, columns=["method", "column", "difference"])
+    what = f"{where}, the largest relative difference from the reference"
+    return within(table, table["difference"], tolerance, what)
 
 
 def _columns(values: Values) -> dict[str, Array]:

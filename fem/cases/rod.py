@@ -1,11 +1,13 @@
 """The rod in r and z, with no reduction."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fem.model import Material, Model, Surface
 from fem.solver import models
+from fem.solver.diagonalised.grid import GridSolver
 from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
 from meshes.cases.rod import half_section
@@ -31,6 +33,13 @@ def solve(
     """Return the fields at rising times."""
     steps = steps or steps_for(level, times, rod.temperature_scale)
     return models.solve(rod_model(rod, level, times), degree, steps)
+
+
+def without_steps(rod: Rod, level: int, degree: int, earliest: float) -> GridSolver:
+    """Return a solver that is exact in time, on a mesh that serves from the `earliest` time on."""
+    mesh = half_section(rod, level, earliest)
+    model = replace(rod_model(rod, 0, [earliest]), mesh=mesh)
+    return GridSolver(model, degree, faces=[("axis", "side"), ("bottom", "top")])
 
 
 def steps_for(level: int, times: Sequence[float], temperature_scale: float) -> Steps:

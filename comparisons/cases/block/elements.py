@@ -8,7 +8,7 @@ import numpy as np
 from analytic.values import Values
 from comparisons.studies.fields import distinct_times
 from fem.cases.block import model_on
-from fem.cases.block.diagonalised import GridSolution
+from fem.cases.block.diagonalised import BlockSolver
 from fem.model import Model
 from fem.solver import models
 from fem.solver.space.field import Field
@@ -64,7 +64,8 @@ def evaluate(block: Block, *, t: Array, level: int, degree: int, **position: Arr
             raise UnsolvedError(
                 f"the finite elements would need over {_MOST_UNKNOWNS:,} unknowns at t = {time:g}"
             )
-        solution = GridSolution(model_on(mesh_through(block, lines), block, [time]), degree)
+        model = model_on(mesh_through(block, lines), block, [time])
+        solution = BlockSolver(model, degree).field_at(time)
         temperature[t == time] = solution.at(x[:, t == time])
         unknowns = max(unknowns, solution.unknowns)
     return Values(temperature, unknowns=unknowns)

@@ -77,6 +77,8 @@ CASE = Case(
         Study(
             "half-space", "Ever thicker cylinders under the same beam", limits.half_space, seconds=2
         ),
+        Study("kirchhoff-map", "The Kirchhoff map against its definition", limits.kirchhoff_map),
+        Study("series-limit", "The paper's series inside the body", limits.series_limit),
         Study("linear-material", "What constant properties would lose", limits.linear_material),
     ),
     frames=lambda laser: (elements.frame(laser),),

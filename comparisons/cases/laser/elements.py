@@ -14,7 +14,7 @@ from comparisons.accuracy.norms import Exact, error_norms, exact_in
 from comparisons.accuracy.orders import Orders
 from comparisons.studies.fields import cell_size, distinct_times, samples_of, values_at
 from comparisons.studies.levels import Level, Levels
-from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.outcome import NOT_CONVERGED, Outcome, within
 from comparisons.studies.refinement import refinement_study
 from fem.cases import laser as model
 from meshes.cases.laser.quarter import length
@@ -27,6 +27,10 @@ LEVELS = (0, 1, 2, 3)
 FRACTIONS = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0])
 # A tolerance at which the kernel is several times quicker, and still finer than most meshes.
 _ROUGH = 1e-5
+# Of the peak: a tenth of the smallest mistake that the suite claims to catch.
+PEAK_TOLERANCE = 1e-3
+# Of the peak. The temperature has kinks, which the coarsest mesh follows to about 1 %.
+_TOLERANCE_WITHOUT_MAP = 0.02
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,7 @@ def at_centre(method: Callable[..., Values], laser: Laser, times: Array) -> Arra
 
 
 def kelvin_per_peak(laser: Laser) -> float:
-    """∫λ dT at its highest, over the lowest λ: an error in kelvin is a fraction of this."""
+    """Return the scale of errors (K): the highest ∫λ dT over the lowest λ that is reached."""
     peak = at_centre(kernel, laser, np.array([laser.end_time]))
     return float(laser.kirchhoff.integral(peak).item() / min(_conductivities_reached(laser)))
 
@@ -90,7 +94,7 @@ def convergence(laser: Laser, refine: int) -> Outcome:
             levels,
             _exact(laser, tolerance),
             Orders.of_degree(2),
-            tolerance=1e-3 * kelvin_per_peak(laser),
+            tolerance=PEAK_TOLERANCE * kelvin_per_peak(laser),
             kirchhoff=laser.kirchhoff,
         )
 
@@ -100,7 +104,7 @@ def convergence(laser: Laser, refine: int) -> Outcome:
 
 
 def without_kirchhoff(laser: Laser, refine: int) -> Outcome:
-    """Every other method relies on the Kirchhoff map. This one alone would notice a slip in it."""
+    """Check on a coarse mesh that the temperature itself obeys the equation that was mapped."""
     if len(set(_conductivities_reached(laser))) == 1:
         raise NotApplicableError("the conductivity never changes, so there is no map to leave out")
     level, exact = min(refine, 1), _exact(laser, _ROUGH)
@@ -124,20 +128,14 @@ def without_kirchhoff(laser: Laser, refine: int) -> Outcome:
     outcome = within(
         table,
         table["max"][:1],
-        0.02 * kelvin_per_peak(laser),
+        _TOLERANCE_WITHOUT_MAP * kelvin_per_peak(laser),
         "Without the Kirchhoff map, the largest error (K) on this coarse mesh",
         units={"first_switch": "s", "peak": "K"},
     )
     # A slip in the map is in the kernel too, so the second row holds the mesh's error alone.
-    return _too_coarse(outcome) if table["max"][0] <= 3 * table["max"][1] else outcome
-
-
-def _too_coarse(outcome: Outcome) -> Outcome:
-    """A missed tolerance is no failure if the mesh accounts for it."""
-    if outcome.verdict != "fail":
-        return outcome
-    reason = f"{outcome.reason} The mesh is too coarse for these data: refine."
-    return replace(outcome, verdict="inconclusive", reason=reason)
+    if outcome.verdict == "fail" and table["max"][0] <= 3 * table["max"][1]:
+        return replace(outcome, verdict="inconclusive", reason=f"{outcome.reason} {NOT_CONVERGED}")
+    return outcome
 
 
 def _conductivities_reached(laser: Laser) -> tuple[float, ...]:

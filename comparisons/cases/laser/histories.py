@@ -5,11 +5,21 @@ import pandas as pd
 
 from analytic.laser import kernel, series
 from comparisons.accuracy.verdicts import Judgement, against_tolerance
-from comparisons.cases.laser.elements import FRACTIONS, at_centre, kelvin_per_peak, runs
-from comparisons.studies.outcome import Outcome, measured
+from comparisons.cases.laser.elements import (
+    FRACTIONS,
+    PEAK_TOLERANCE,
+    at_centre,
+    kelvin_per_peak,
+    runs,
+)
+from comparisons.studies.outcome import NOT_CONVERGED, Outcome, measured
 from problems.arrays import Array
 from problems.cases.laser import Laser
 from problems.errors import NotApplicableError
+
+# The centre rises about as √t, so a time errs two or three times as much as a temperature, which is
+# held to 0.1 %. A further level brings that down severalfold.
+_SWITCH_PERCENT, _REFINED_SWITCH_PERCENT = 0.3, 0.05
 
 
 def switching(laser: Laser, refine: int) -> Outcome:
@@ -41,7 +51,7 @@ def switching(laser: Laser, refine: int) -> Outcome:
     times = np.array([padded(each, laser.end_time) for each in by_level])
     percent = 100 * (times / padded(exact, laser.end_time) - 1)
     what = "The largest error (%) of the finite elements' switching times"
-    judgement = _judge(percent, 0.05 if refine else 0.3, what)
+    judgement = _judge(percent, _REFINED_SWITCH_PERCENT if refine else _SWITCH_PERCENT, what)
     return Outcome(table, judgement.verdict, f"{judgement.reason} {missed}".strip(), units=units)
 
 
@@ -59,7 +69,7 @@ def centre(laser: Laser, refine: int) -> Outcome:
     what = "the largest error (K) of the finite elements on the way"
     judgement = _judge(
         by_level - exact,
-        1e-3 * kelvin_per_peak(laser),
+        PEAK_TOLERANCE * kelvin_per_peak(laser),
         f"The centre rises by {exact[-1]:.6g} K, and {what}",
     )
     error = float(np.abs(by_level[-1] - exact).max())
@@ -67,10 +77,10 @@ def centre(laser: Laser, refine: int) -> Outcome:
 
 
 def _judge(errors: Array, tolerance: float, what: str) -> Judgement:
-    """Errors of shape (level, n). One that refinement is still changing fast is no failure yet."""
+    """Judge errors of shape (level, n). One that still changes with the level does not fail."""
     finest = np.abs(errors[-1])
     judgement = against_tolerance(float(finest.max()), tolerance, what)
     moving = np.abs(errors[-3:-1] - errors[-1]).max(axis=0)
     if judgement.verdict == "fail" and (finest <= np.maximum(moving, tolerance)).all():
-        return Judgement("inconclusive", f"{judgement.reason} The mesh still moves it: refine.")
+        return Judgement("inconclusive", f"{judgement.reason} {NOT_CONVERGED}")
     return judgement

@@ -4,20 +4,26 @@ import numpy as np
 import pandas as pd
 
 from analytic.laser.kernel import kernel, switching_times
+from analytic.laser.series import series
 from comparisons.accuracy.convergence import observed_orders
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import LevelErrors, judge
 from comparisons.cases.laser.elements import FRACTIONS, LEVELS, at_centre, run
 from comparisons.studies.case import grid
+from comparisons.studies.columns import limit_study
+from comparisons.studies.kirchhoff import kirchhoff_study
 from comparisons.studies.outcome import Outcome, measured, within
 from meshes.spacing import gauss_rule, graded, joined
 from problems.arrays import Array
 from problems.cases.laser import Laser
 from problems.errors import NotApplicableError
 
+# Of the heat absorbed: ten times the tolerance at which the kernel is integrated over the body.
+_ENERGY_TOLERANCE = 1e-4
+
 
 def energy(laser: Laser, refine: int) -> Outcome:
-    """Each method has absorbed what its own switching times say."""
+    """Check that each method stores the heat that it absorbed, by its own switching times."""
     elements = run(laser, LEVELS[-1] + refine)
     rows = [
         ("fem", time, _absorbed(laser, elements.switch_times, time), stored)
@@ -28,12 +34,14 @@ def energy(laser: Laser, refine: int) -> Outcome:
     table = pd.DataFrame(rows, columns=["method", "t", "absorbed", "stored"])
     table["imbalance"] = table["stored"] / table["absorbed"] - 1
     what = f"Of {absorbed:.4g} J absorbed, the largest fraction that is unaccounted for"
-    return within(table, table["imbalance"], 1e-4, what, units={"absorbed": "J", "stored": "J"})
+    return within(
+        table, table["imbalance"], _ENERGY_TOLERANCE, what, units={"absorbed": "J", "stored": "J"}
+    )
 
 
 def half_space(laser: Laser, refine: int) -> Outcome:
-    """The linear material at 4Kat = 4. Two terms in 1/√β should leave a remainder of order 2."""
-    s, beta = 4.0, np.array([1e2, 1e3, 1e4])
+    """Check that two terms in 1/√β leave a remainder of order 2, in the linear material."""
+    s, beta = 4.0, np.array([1e2, 1e3, 1e4])  # s is the time, as 4Kat
     time = s / (4 * laser.concentration * laser.diffusivity)
     radii = np.sqrt(beta / laser.concentration)
     cylinders = [laser.linearised().replace(radius=radius, end_time=time) for radius in radii]
@@ -61,6 +69,18 @@ def half_space(laser: Laser, refine: int) -> Outcome:
     return Outcome(
         table, judgement.verdict, reason, remainders[-1], judgement.observed_order, expected, units
     )
+
+
+def kirchhoff_map(laser: Laser, refine: int) -> Outcome:
+    return kirchhoff_study(laser.kirchhoff, 0.0, laser.thresholds, laser.conductivity)
+
+
+def series_limit(laser: Laser, refine: int) -> Outcome:
+    """Hold the series to the kernel where it converges fast: inside a body with no switch."""
+    linear = Laser().linearised()
+    r, phi, z, t = grid(r=[linear.radius / 2], phi=[0, 1], z=[0], t=[linear.end_time]).values()
+    summed = {"series": series(linear, r, phi, z, t)}
+    return limit_study(kernel(linear, r, phi, z, t), summed, "Halfway to the axis")
 
 
 def linear_material(laser: Laser, refine: int) -> Outcome:
@@ -94,7 +114,7 @@ def _absorbed(laser: Laser, switch_times: Array, time: float) -> float:
 
 
 def _stored_by_kernel(laser: Laser) -> float:
-    """The heat capacity is λ/a, so the heat in a unit of volume is ∫λ dT over a."""
+    """Integrate the heat over the body. The capacity is λ/a, so its density is ∫λ dT over a."""
     b, time = laser.radius, laser.end_time
     skin = min(laser.size, np.sqrt(laser.diffusivity * time)) / 8
     lit = graded(0, np.pi / 2, laser.size / b, 1, 0)

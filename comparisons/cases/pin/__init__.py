@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from analytic.pin.thin_plate import thin_plate
-from comparisons.cases.pin import elements, methods, paper
+from comparisons.cases.pin import elements, limits, methods, paper
 from comparisons.cases.pin.trust import with_warnings
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from fem.cases.pin.full import pin_model
@@ -115,7 +115,15 @@ CASE = Case(
         Study(
             "configurations", "The error of each of the paper's conditions", paper.configurations
         ),
-        Study("thin-limit", "The limit in which the two models must meet", paper.thin_limit),
+        Study("thin-limit", "The limit in which the two models must meet", limits.thin_limit),
+        Study(
+            "slender-limit",
+            "The full transient, where the paper's model is exact",
+            limits.slender_limit,
+            seconds=1,
+        ),
+        Study("every-datum", "Each datum and each column of the paper's model", limits.every_datum),
+        Study("lumped-limit", "The condition (21) as the arms shrink", limits.lumped_limit),
     ),
     model=lambda pin, level, _, times: pin_model(pin, level, times),
     solve=methods.full_fields,

@@ -21,11 +21,14 @@ from problems.arrays import Array
 from problems.cases.pin import Pin
 from problems.errors import NotApplicableError
 
-_REDUCED_ROUND_OFF = 5e-11
+_REDUCED_ROUND_OFF = 5e-11  # of the temperature scale
+# Of the largest temperature. The first is what `thin_plate` promises. In a transient the time steps
+# of the elements err by up to 2e-7 each, and there are hundreds of them.
+_STEADY_TOLERANCE, _TRANSIENT_TOLERANCE = 1e-8, 1e-5
 
 
 def order_limit(pin: Pin) -> float:
-    """At distance d from a re-entrant corner T varies as d^ν, which allows the L² order 2ν."""
+    """Return the L² order 2ν. At a distance d from a re-entrant corner, T varies as d^ν."""
     return 4 / np.pi * np.arctan(np.sqrt(1 + 2 * pin.rod_conductivity / pin.plate_conductivity))
 
 
@@ -51,7 +54,9 @@ def reduced_agreement(pin: Pin, refine: int, *, steady: bool) -> Outcome:
     found = methods.reduced_model(pin, **points, level=3 + refine, degree=4).temperature
     table = pd.DataFrame({**points, "thin-plate": exact, "fem-thin-plate": found})
     table["error"] = found - exact
-    tolerance = (1e-8 if steady else 1e-5) * (np.abs(exact).max() or 1.0)
+    tolerance = (_STEADY_TOLERANCE if steady else _TRANSIENT_TOLERANCE) * (
+        np.abs(exact).max() or 1.0
+    )
     what = "The largest difference from the 1-D elements, in kelvin,"
     return within(
         table, table["error"], tolerance, what, units=dict.fromkeys(table.columns[3:], "K")
@@ -76,7 +81,7 @@ def full_transient(pin: Pin, refine: int) -> Outcome:
 
 
 def heat_balance(pin: Pin, refine: int) -> Outcome:
-    """What leaves the core for the plate and the arms is what its store loses, in both models."""
+    """Check in both models that the core loses the heat which it gives to the plate and arms."""
     times = methods.times_of(pin)
     fields = methods.full_fields(pin, 2 + refine, 2, times)
     flows = {
@@ -111,7 +116,7 @@ def _require_steady_state(pin: Pin) -> None:
 
 
 def _against_finest(pin: Pin, levels: Levels, finest: Sequence[Field], degree: int) -> Outcome:
-    """The norms are taken near the rod, or a wide plate would drown them."""
+    """Judge by norms near the rod, since a wide plate would hide the error there."""
     near = restricted(levels, lambda x: x[0] <= methods.near_radius(pin))
     return refinement_study(near, _as_exact(finest), Orders.of_degree(degree, order_limit(pin)))
 
@@ -127,7 +132,7 @@ def _as_exact(fields: Sequence[Field]) -> Exact:
 
 
 def _sample_of(field: reduced.ReducedField) -> Sample:
-    """Quadrature over the arms and the plate near the rod, in which T is linear in z."""
+    """Sample the arms and the plate near the rod, in which T is linear in z."""
     pin, half = field.pin, field.pin.half_thickness
     edges = np.unique(field.mean.t)
     r, dr = gauss_rule(np.unique(edges.clip(max=methods.near_radius(pin))), 4)

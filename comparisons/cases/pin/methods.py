@@ -20,7 +20,7 @@ FLOWS = ("to_plate", "to_upper_arm", "to_lower_arm", "stored_in_core")
 
 @lru_cache(maxsize=6)
 def full_fields(pin: Pin, level: int, degree: int, times: tuple[float, ...]) -> list[Field]:
-    """The last few solves are kept: as the truth of a comparison, one is asked for many times."""
+    """Solve the full model. The last few solutions are kept, since studies share them."""
     return full.solve(pin, level, degree, times)
 
 
@@ -55,25 +55,25 @@ def reduced_model(pin: Pin, r: Array, z: Array, t: Array, *, level: int, degree:
     for field in reduced.solve(pin, level, degree, distinct_times(t)):
         now = t == field.time
         found[:, now] = field.at(r[now], z[now])
-    temperature, _, _, mean, moment = found
+    temperature, by_r, by_z, mean, moment = found
     extras = {"mean_temperature": mean, "moment": moment}
-    return Values(temperature, extras=extras, unknowns=field.unknowns)
+    return Values(temperature, None, np.array([by_r, by_z]), extras, field.unknowns)
 
 
 def times_of(pin: Pin) -> tuple[float, ...]:
-    """Four decades round the time that heat takes to cross the plate, and any steady state."""
+    """Return four decades round the plate's crossing time, and any steady state."""
     decade = np.floor(np.log10(pin.crossing_time))
     moving = [float(10 ** (decade + shift)) for shift in (-1, 0, 1, 2)]
     return (*moving, np.inf) if pin.has_steady_state else tuple(moving)
 
 
 def near_radius(pin: Pin) -> float:
-    """How far out the plate is worth looking at."""
+    """Return the radius within which the plate is examined."""
     return min(pin.plate_radius, pin.rod_radius + 10 * pin.half_thickness)
 
 
 def probes(pin: Pin, times: tuple[float, ...]) -> Points:
-    """Both faces and the middle of the plate at four radii, and the middle and tip of each arm."""
+    """Return three heights in the plate at four radii, and the middle and tip of each arm."""
     half = pin.half_thickness
     radii = pin.rod_radius + (near_radius(pin) - pin.rod_radius) * np.array([0, 0.05, 0.2, 0.6])
     heights = [

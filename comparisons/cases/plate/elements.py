@@ -13,6 +13,8 @@ from comparisons.accuracy.frames import aligned
 from comparisons.accuracy.norms import exact_in
 from comparisons.accuracy.orders import Orders
 from comparisons.cases.plate.printed import diffusion_time, study_points, study_times
+from comparisons.studies.case import grid
+from comparisons.studies.columns import Scales, columns_study
 from comparisons.studies.fields import distinct_times, values_at
 from comparisons.studies.levels import mesh_levels, step_levels
 from comparisons.studies.outcome import Outcome, within
@@ -20,11 +22,19 @@ from comparisons.studies.refinement import refinement_study
 from fem.cases import plate as model
 from fem.solver.conduction import History
 from fem.solver.time import steps as stepping
+from meshes.cases.plate import heated_depth
 from problems.arrays import Array
 from problems.cases.plate import Plate
 
 FRAME = aligned(("z",), "plane", (1, 2, 3), "1-D, 2-D or 3-D: x is the depth z")
 LEVELS = (1, 2, 3, 4)
+# On the paper's data the elements are held to ten times the 0.001 K that the reference promises.
+_TOLERANCE = 0.01
+# Their error is proportional to the rise. So the tolerance grows in proportion where the rise at
+# the first or the last time is above these (K), which are the paper's, rounded up.
+_FIRST_RISE, _LAST_RISE = 143.0, 4000.0
+# Of the rise: a tenth of the smallest mistake that the suite claims to catch.
+_TOLERANCE_WITHOUT_MAP = 1e-3
 
 solved = lru_cache(maxsize=8)(model.solve)
 
@@ -50,14 +60,26 @@ def in_space(plate: Plate, refine: int) -> Outcome:
         levels,
         exact_in(FRAME, plate, front_tracking),
         Orders.of_degree(1),
-        # 0.01 K, unless the temperatures change far more, or sooner, than even the paper's.
-        tolerance=max(0.01, 2.5e-6 * _rise(plate, times[-1]), 7e-5 * _rise(plate, times[0])),
+        tolerance=_tolerance(plate, times),
         kirchhoff=plate.kirchhoff,
     )
 
 
+def columns(plate: Plate, refine: int) -> Outcome:
+    """Compare with quadratic elements, inside the plate: on a face the gradient can jump."""
+    time = min(plate.end_time, diffusion_time(plate))
+    depth = heated_depth(plate, time)
+    z, t = grid(z=depth * np.array([0.05, 0.35, 0.75]), t=[time / 2, time]).values()
+    return columns_study(
+        front_tracking(plate, z, t, gradient=True),
+        lambda level: evaluate(plate, z, t, level=level, degree=2),
+        2 + refine,
+        Scales(depth, plate.conductivity[0]),
+    )
+
+
 def in_time(plate: Plate, refine: int) -> Outcome:
-    """Quartic elements leave only the error of the steps, halfway through the transient."""
+    """Judge the order of the time steps, on quartic elements whose own error is negligible."""
     slab = first_band_only(plate)
     time = 0.3 * diffusion_time(slab)
     levels = step_levels(
@@ -69,9 +91,9 @@ def in_time(plate: Plate, refine: int) -> Outcome:
 
 
 def without_map(plate: Plate, refine: int) -> Outcome:
-    """A mistake in the Kirchhoff map would be in both the reference and the other elements.
+    """Solve for T itself, since the reference and the other elements share the Kirchhoff map.
 
-    The temperature has kinks, so it has no clean order. A coarse mesh is held to 0.1 % instead.
+    The temperature has kinks and so no clean order. It is held to a tolerance instead.
     """
     points, times = study_points(plate), study_times(plate)
     reference = front_tracking(plate, points["z"], points["t"]).temperature
@@ -82,7 +104,9 @@ def without_map(plate: Plate, refine: int) -> Outcome:
         error = np.abs(plate.initial_temperature + values.temperature - reference)
         rows.append((level, values.unknowns, np.sqrt(np.mean(error**2)), error.max()))
     table = pd.DataFrame(rows, columns=["level", "unknowns", "rms", "max"])
-    return within(table, error, 1e-3 * rise, "The largest error at the 108 points, in K,")
+    return within(
+        table, error, _TOLERANCE_WITHOUT_MAP * rise, "The largest error at the 108 points, in K,"
+    )
 
 
 def first_band_only(plate: Plate) -> Plate:
@@ -91,8 +115,13 @@ def first_band_only(plate: Plate) -> Plate:
     )
 
 
+def _tolerance(plate: Plate, times: tuple[float, ...]) -> float:
+    early, late = _rise(plate, times[0]) / _FIRST_RISE, _rise(plate, times[-1]) / _LAST_RISE
+    return _TOLERANCE * max(1.0, early, late)
+
+
 def _rise(plate: Plate, time: float) -> float:
-    """How far the faces have moved from the initial temperature."""
+    """Return how far the faces have moved from the initial temperature."""
     faces = np.array([0, plate.thickness])
     temperature = front_tracking(plate, faces, np.full(2, time)).temperature
     return float(np.abs(temperature - plate.initial_temperature).max())

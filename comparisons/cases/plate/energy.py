@@ -21,9 +21,12 @@ from problems.bands import Bands
 from problems.cases.plate import Plate
 from problems.errors import HeatproofWarning, NotApplicableError, UnsolvedError
 
+# Of the heat exchanged: ten times the error of the quadratures here, which cross the kinks.
+_TOLERANCE = 1e-4
+
 
 def balance(plate: Plate, refine: int) -> Outcome:
-    """The loss is the reference's, so the elements' balance tests their back face as well."""
+    """Check both balances with the reference's loss, which tests the elements' back face too."""
     times = np.array(study_times(plate))
     supplied, lost = plate.flux * times, _lost(plate, times)
     table = pd.DataFrame(
@@ -42,11 +45,11 @@ def balance(plate: Plate, refine: int) -> Outcome:
         table[f"imbalance_{method}"] = missing / (supplied + np.abs(lost))
     imbalances = table[["imbalance_reference", "imbalance_fem"]].to_numpy()
     what = "The largest imbalance of the reference and the elements, over the heat exchanged,"
-    return within(table, imbalances, 1e-4, what, units=units)
+    return within(table, imbalances, _TOLERANCE, what, units=units)
 
 
 def of_printed_table(plate: Plate, refine: int) -> Outcome:
-    """Between one printed row and the next, storage and loss should add up to the flux."""
+    """Measure how much of the flux is stored or lost from one printed row to the next."""
     if plate != STEEL:
         raise NotApplicableError("the printed table is for the default data")
     rows = printed_table().pivot(index="t", columns="z", values="temperature")
@@ -89,7 +92,7 @@ def _stored_by_biot(plate: Plate, time: float) -> float:
 
 
 def _lost(plate: Plate, times: Array) -> Array:
-    """The heat that has left the back face. Its flux jumps at events, so panels end there."""
+    """Integrate the heat that leaves the back face, in panels that end where its flux jumps."""
     ends = np.unique([0.0, *times, *(time for _, time in event_times(plate))])
     root, weights = gauss_rule(np.linspace(0, 1, 4), 8)
     # After a jump the flux varies as the root of the time, which t = start + root² makes smooth.

@@ -10,12 +10,16 @@ import numpy as np
 import pandas as pd
 
 from analytic.plate import limits
+from analytic.plate.biot import biot
 from analytic.plate.front_tracking import event_times, front_tracking
 from analytic.values import Values
 from comparisons.accuracy.norms import exact_in
 from comparisons.accuracy.orders import Orders
 from comparisons.cases.plate.elements import FRAME, first_band_only
-from comparisons.cases.plate.printed import diffusion_time, study_points
+from comparisons.cases.plate.printed import STEEL, diffusion_time, study_points
+from comparisons.studies.case import grid
+from comparisons.studies.columns import limit_study
+from comparisons.studies.kirchhoff import kirchhoff_study
 from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, within
 from comparisons.studies.refinement import refinement_study
@@ -23,6 +27,10 @@ from fem.cases import plate as model
 from fem.solver.space.field import Field
 from problems.cases.plate import Plate
 from problems.errors import NotApplicableError
+
+_REFERENCE_TOLERANCE = 1e-3  # K: what front tracking promises
+_ROUND_OFF = 1e-8  # of the temperature, with room for a weakly cooled plate
+_LATE = 300.0  # diffusion times, by which the error of the first stage no longer counts
 
 
 def linear_slab(plate: Plate, refine: int) -> Outcome:
@@ -36,7 +44,7 @@ def half_space(plate: Plate, refine: int) -> Outcome:
 
 
 def steady_state(plate: Plate, refine: int) -> Outcome:
-    """θ is linear in z, so linear elements must give it to round-off."""
+    """Hold linear elements to round-off, since the steady θ is linear in z."""
     if plate.cooling == 0:
         raise NotApplicableError("a plate without cooling has no steady state")
     field = model.solve(plate, 0, 1, [np.inf]).fields[0]
@@ -44,7 +52,9 @@ def steady_state(plate: Plate, refine: int) -> Outcome:
     exact = limits.steady_state(plate, z, np.full_like(z, np.inf)).temperature
     found = plate.kirchhoff.temperature(field.values)
     table = pd.DataFrame({"z": z, "exact": exact, "fem": found, "error": found - exact})
-    return within(table, table["error"], 1e-8 * np.abs(exact).max(), "The largest error, in K,")
+    return within(
+        table, table["error"], _ROUND_OFF * np.abs(exact).max(), "The largest error, in K,"
+    )
 
 
 def one_diffusivity(plate: Plate, refine: int) -> Outcome:
@@ -75,7 +85,21 @@ def of_the_reference(plate: Plate, refine: int) -> Outcome:
     table = pd.DataFrame(
         {**points, "exact": exact, "front_tracking": found, "error": found - exact}
     )
-    return within(table, table["error"], 1e-3, "The largest error, in K,")
+    return within(table, table["error"], _REFERENCE_TOLERANCE, "The largest error, in K,")
+
+
+def of_biot(plate: Plate, refine: int) -> Outcome:
+    """Check that Biot's scheme becomes exact in one band with no cooling, late on."""
+    slab = first_band_only(STEEL).replace(cooling=0.0)
+    z, t = grid(z=np.linspace(0, slab.thickness, 5), t=[_LATE * diffusion_time(slab)]).values()
+    return limit_study(
+        front_tracking(slab, z, t), {"biot": biot(slab, z, t)}, "Late in one uncooled band"
+    )
+
+
+def kirchhoff_map(plate: Plate, refine: int) -> Outcome:
+    start = plate.initial_temperature
+    return kirchhoff_study(plate.kirchhoff, start, plate.thresholds, plate.conductivity)
 
 
 def _heated(plate: Plate, limit: Callable[..., Values], times: list[float], refine: int) -> Outcome:
@@ -99,5 +123,5 @@ def _with_one_diffusivity(plate: Plate) -> Plate:
 
 
 def _before_the_back_is_felt(plate: Plate) -> float:
-    """Until this time the back face has seen under 1e-17 of the rise, in any band."""
+    """Return a time by which the back face has seen under 1e-17 of the rise, in any band."""
     return 0.006 * diffusion_time(plate)

@@ -14,7 +14,7 @@ from problems.cases.rod import Rod
 
 
 def _along_the_rod(rod: Rod, count: int, times: list[float]) -> Points:
-    """At r = R/√2 a parabolic profile equals its mean, which is what the rod equations give."""
+    """Return points at r = R/√2, where a parabolic profile equals the rod equations' mean."""
     z = np.linspace(-rod.half_length, rod.half_length, count)
     return grid(z=z, r=[rod.radius / np.sqrt(2)], t=times)
 
@@ -53,6 +53,13 @@ CASE = Case(
             "transient-p2", "Biquadratic elements, in time", partial(elements.transient, degree=2)
         ),
         Study("heat-balance", "The heat that enters by each surface", elements.heat_balance),
+        Study("columns", "The mean, the gradient and the heat flow", elements.columns),
+        Study(
+            "every-datum",
+            "The same for a rod with a heated end and a warm start",
+            lambda _, refine: elements.columns(elements.EVERY_DATUM, refine),
+        ),
+        Study("fin-limit", "Both rod equations on a very thin fin", paper.fin_limit),
         Study("model-errors", "The errors of both rod equations", paper.model_errors),
         Study(
             "biot", "Their errors against the Biot number, on a standard fin", paper.against_biot

@@ -6,16 +6,18 @@ import pandas as pd
 from analytic.rod import bessel, fin
 from comparisons.accuracy.convergence import observed_orders
 from comparisons.studies.case import grid
+from comparisons.studies.columns import limit_study
 from comparisons.studies.outcome import Outcome, measured
 from problems.cases.rod import Rod
 from problems.surfaces import INSULATED, Film, FixedTemperature
 
 _REFINED = {"fin": False, "fin-refined": True}
 _BIOT_NUMBERS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
+_THIN_BIOT = 1e-4
 
 
 def times_of(rod: Rod) -> list[float]:
-    """Early, midway, late, and the steady state if there is one."""
+    """Return an early, a middle and a late time, and the steady state if there is one."""
     moving = [float(f"{share * rod.time_scale:.2g}") for share in (0.1, 0.5, 2.0)]
     return [*moving, np.inf] if rod.has_steady_state else moving
 
@@ -41,7 +43,7 @@ def model_errors(rod: Rod, refine: int) -> Outcome:
 
 
 def against_biot(rod: Rod, refine: int) -> Outcome:
-    """A standard fin, held 1 K above its surroundings at one end and insulated at the other."""
+    """Measure the errors on a fin that is held 1 K above its surroundings at one end."""
     tables = []
     for method, refined in _REFINED.items():
         table = pd.DataFrame(
@@ -63,8 +65,17 @@ def against_biot(rod: Rod, refine: int) -> Outcome:
     return measured(pd.concat(tables, ignore_index=True), finding, units=units)
 
 
+def fin_limit(rod: Rod, refine: int) -> Outcome:
+    """Both rod equations must meet the exact solution as the Biot number vanishes."""
+    thin = _standard_fin(rod, _THIN_BIOT)
+    z = np.linspace(0, thin.half_length, 3)
+    r, z, t = grid(r=[thin.radius / 2], z=z, t=times_of(thin)[1:]).values()
+    fins = {name: fin.fin(thin, r, z, t, refined=refined) for name, refined in _REFINED.items()}
+    return limit_study(bessel.bessel(thin, r, z, t), fins, f"At Bi = {_THIN_BIOT:g}")
+
+
 def _standard_fin(rod: Rod, biot: float) -> Rod:
-    """Its length is R/√Bi, so that the rod equation (9) has the same solution for every Bi."""
+    """Return a fin of length R/√Bi, on which equation (9) has the same solution for every Bi."""
     return rod.replace(
         half_length=rod.radius / (2 * np.sqrt(biot)),
         initial_temperature=0.0,

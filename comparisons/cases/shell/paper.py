@@ -7,8 +7,8 @@ from analytic.shell import criteria
 from analytic.shell.bessel import bessel
 from analytic.shell.closed_form import closed_form
 from analytic.shell.series import Algorithm, series, term_ratio
-from analytic.values import Values
-from comparisons.studies.outcome import Outcome, measured, within
+from comparisons.studies.columns import limit_study
+from comparisons.studies.outcome import Outcome, measured
 from problems.cases.shell import Shell, first_eigenvalue
 from problems.errors import NotApplicableError
 
@@ -55,17 +55,12 @@ def series_limit(shell: Shell, refine: int) -> Outcome:
     """Both series must converge on the exact solution in the paper's thicker example."""
     example = PAPER_EXAMPLES[-1]
     r = np.linspace(example.inner_radius, example.outer_radius, 11)
-    exact = _printed_columns(bessel(example, r))
-    rows = [
-        (f"series-{algorithm}", name, np.abs(found - exact[name]).max() / np.abs(exact[name]).max())
+    summed = {
+        f"series-{algorithm}": series(example, r, algorithm=algorithm, terms=_CONVERGED_ORDER)
         for algorithm in ALGORITHMS
-        for name, found in _printed_columns(
-            series(example, r, algorithm=algorithm, terms=_CONVERGED_ORDER)
-        ).items()
-    ]
-    table = pd.DataFrame(rows, columns=["method", "column", "difference"])
-    what = f"At order {_CONVERGED_ORDER}, the largest relative difference from the exact solution"
-    return within(table, table["difference"], _SERIES_TOLERANCE, what)
+    }
+    exact = bessel(example, r, gradient=True)
+    return limit_study(exact, summed, f"At order {_CONVERGED_ORDER}", _SERIES_TOLERANCE)
 
 
 def bounds(shell: Shell, refine: int) -> Outcome:
@@ -124,10 +119,6 @@ def closed_forms(shell: Shell, refine: int) -> Outcome:
     )
     largest = table["coefficient"].abs().to_numpy().max(initial=0)
     return measured(table, f"The coefficients reach {largest:.3g} by order 2.")
-
-
-def _printed_columns(values: Values) -> dict[str, np.ndarray]:
-    return {"temperature": values.temperature, **values.extras}
 
 
 def _examples(shell: Shell) -> tuple[Shell, ...]:

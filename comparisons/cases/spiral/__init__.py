@@ -6,20 +6,16 @@ import numpy as np
 
 from analytic.spiral.fourier.series import fourier
 from analytic.spiral.rational import rational
-from comparisons.cases.spiral import elements, paper, printed
-from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.cases.spiral import definition, elements, paper, printed
+from comparisons.studies.case import Case, Method, Patch, Picture, Study
 from fem.cases.spiral import in_the_plane, spiral_model
 from meshes.cases.spiral import quadrilateral
 from problems.arrays import Points
 from problems.cases.spiral import Spiral
 
 
-def _probes(spiral: Spiral) -> Points:
-    return spiral.place(**grid(u=np.linspace(0.1, 0.9, 5), v=np.linspace(0.1, 0.9, 5)))
-
-
 def _profile(spiral: Spiral) -> Points:
-    """From the inner side to the outer, midway between the ends."""
+    """Return points from the inner side to the outer, midway between the ends."""
     return spiral.place(np.linspace(0, 1, 101), 0.5)
 
 
@@ -47,18 +43,33 @@ CASE = Case(
     ),
     studies=(
         Study("reference", "The reference's residual as its fit grows", paper.reference_fits),
-        Study("uniform-p1", "Linear triangles", partial(elements.convergence, degree=1)),
+        Study("sides", "The four sides against their equations", definition.sides),
+        Study(
+            "uniform-p1", "Linear triangles", partial(elements.convergence, degree=1, graded=False)
+        ),
         Study(
             "uniform-p2",
             "Curved quadratic triangles, whose order the obtuse corners limit",
-            partial(elements.convergence, degree=2),
+            partial(elements.convergence, degree=2, graded=False),
+            shares="quadratic",
         ),
         Study(
             "graded-p2",
             "Curved quadratic triangles, graded towards the sides",
             partial(elements.convergence, degree=2, graded=True),
+            shares="quadratic",
         ),
-        Study("grading", "Uniform beside graded meshes", elements.uniform_beside_graded),
+        Study(
+            "grading",
+            "Uniform beside graded meshes",
+            elements.uniform_beside_graded,
+            shares="quadratic",
+        ),
+        Study(
+            "every-datum",
+            "The temperature and its gradient, with other data on each side",
+            lambda _, refine: elements.columns(definition.EVERY_DATUM, refine),
+        ),
         Study(
             "series-errors", "The series as the paper sums it, and resummed", paper.series_errors
         ),
@@ -71,7 +82,7 @@ CASE = Case(
     ),
     solve=lambda spiral, level, degree, _: [in_the_plane(spiral, level, degree)],
     order_limit=elements.order_limit,
-    probes=_probes,
+    probes=elements.probes,
     profile=_profile,
     picture=_picture,
     printed=printed.numbers,

@@ -1,5 +1,8 @@
 """Finite elements against the rational reference."""
 
+from functools import lru_cache
+
+import numpy as np
 import pandas as pd
 
 from analytic.spiral.rational import rational, smallest_fit
@@ -8,12 +11,14 @@ from analytic.values import Values
 from comparisons.accuracy.frames import Frame, cylindrical
 from comparisons.accuracy.norms import exact_in
 from comparisons.accuracy.orders import Orders
+from comparisons.studies.case import grid
+from comparisons.studies.columns import Scales, columns_study
 from comparisons.studies.fields import values_at
 from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, measured
 from comparisons.studies.refinement import refinement_study
 from fem.cases import spiral as model
-from problems.arrays import Array
+from problems.arrays import Array, Points
 from problems.cases.spiral import Spiral
 from problems.errors import NotApplicableError, UnsolvedError
 
@@ -25,8 +30,12 @@ def frames(spiral: Spiral) -> tuple[Frame, ...]:
     return (cylindrical(spiral, (2, 3), "2-D, or a prism along z: x = r cos φ, y = r sin φ"),)
 
 
+def probes(spiral: Spiral) -> Points:
+    return spiral.place(**grid(u=np.linspace(0.1, 0.9, 5), v=np.linspace(0.1, 0.9, 5)))
+
+
 def order_limit(spiral: Spiral) -> float:
-    """The obtuse corners allow 1 + μ. Of data that are not smooth no more than 1 is certain."""
+    """Return 1 + μ, which the obtuse corners allow, or 1 if the data are not smooth."""
     return 1 + spiral.corner_exponent if has_smooth_data(spiral) else 1.0
 
 
@@ -35,7 +44,19 @@ def evaluate(spiral: Spiral, r: Array, phi: Array, *, level: int, degree: int) -
     return values_at([field], frames(spiral)[0], {"r": r, "phi": phi})
 
 
-def convergence(spiral: Spiral, refine: int, *, degree: int, graded: bool = False) -> Outcome:
+def columns(spiral: Spiral, refine: int) -> Outcome:
+    points = probes(spiral)
+    return columns_study(
+        rational(spiral, points["r"], points["phi"], gradient=True),
+        lambda level: evaluate(spiral, **points, level=level, degree=2),
+        4 + refine,
+        Scales(spiral.size, spiral.conductivity),
+    )
+
+
+@lru_cache(maxsize=3)
+def convergence(spiral: Spiral, refine: int, *, degree: int, graded: bool) -> Outcome:
+    """Judge the order. The outcome is kept, since the study of the grading shows it again."""
     if not has_smooth_data(spiral):
         raise NotApplicableError("the data are not smooth, so the elements have no known order")
     fit = smallest_fit(spiral)

@@ -53,7 +53,7 @@ def series_errors(spiral: Spiral, refine: int) -> Outcome:
 
 
 def bounds(spiral: Spiral, refine: int) -> Outcome:
-    """A bound that the reference lies beyond, by more than its own error, is a failure."""
+    """Fail if the reference or the series lies beyond a bound by more than the former's error."""
     points = _points(spiral)
     exact = rational(spiral, points["r"], points["phi"])
     parts = []
@@ -71,10 +71,11 @@ def bounds(spiral: Spiral, refine: int) -> Outcome:
     table["width"] = table["upper"] - table["lower"]
     table["true_error"] = (table["temperature"] - table["reference"]).abs()
     units = dict.fromkeys(table.columns[2:], "K")
-    doubt = smallest_fit(spiral).error
-    enclosed = table["reference"].between(table["lower"] - doubt, table["upper"] + doubt)
+    slack = smallest_fit(spiral).error
+    limits = table["lower"] - slack, table["upper"] + slack
+    enclosed = table["reference"].between(*limits) & table["temperature"].between(*limits)
     if not enclosed.all():
-        reason = f"{(~enclosed).sum()} of the {len(table)} pairs of bounds miss the reference."
+        reason = f"{(~enclosed).sum()} of the {len(table)} pairs of bounds miss the reference or the sum."
         return Outcome(table, "fail", reason, units=units)
     last = table[table["point"] == "centre"].iloc[-1]
     reason = (
@@ -102,6 +103,6 @@ def row_sums(spiral: Spiral, refine: int) -> Outcome:
 
 
 def _points(spiral: Spiral) -> Points:
-    """`_PLACES`. Near is 2% of the way across, and the corner is an obtuse one."""
+    """Return the `_PLACES`. Near is 2% of the way across, and the corner is an obtuse one."""
     obtuse_end = 0.98 if spiral.corner_angle < np.pi / 2 else 0.02
     return spiral.place([0.5, 0.02, 0.5, 0.02], [0.5, 0.5, 0.02, obtuse_end])

@@ -49,7 +49,14 @@ CASE = Case(
             for phase, when in _PHASES.items()
             for degree, name in _ELEMENTS.items()
         ),
-        Study("history", "Heating and cooling at four radii", studies.history),
+        Study(
+            "history",
+            "Heating and cooling at four radii",
+            studies.history,
+            shares="quartic",
+            seconds=1.2,
+        ),
+        Study("columns", "The heat flux and the gradient", studies.columns, shares="quartic"),
         Study("energy", "The heat in the sheet, against what went in and out", studies.energy),
     ),
     frames=elements.frames,

@@ -25,7 +25,7 @@ def outside_the_disc(weld: Weld, points: Points) -> Array:
 
 
 def mesh(weld: Weld, level: int, degree: int) -> skfem.Mesh:
-    """The edge of the disc is a node, so that no norm takes in a part of a cell."""
+    """Return a mesh with a node at the edge of the disc, so that no norm splits a cell."""
     return radius(weld, level, weld.disc_radius, _latest(weld))
 
 
@@ -38,7 +38,7 @@ def solve(weld: Weld, level: int, degree: int, times: Sequence[float]) -> list[F
 
 
 def evaluate(weld: Weld, r: Array, t: Array, *, level: int, degree: int) -> Values:
-    """On a mesh that is fitted to the points. At t = 0 and in the steady state the rise is 0."""
+    """Solve on a mesh that is fitted to the points. At t = 0 and t = inf the rise is 0."""
     rise, slope, unknowns = np.zeros_like(r), np.zeros_like(r), 0
     warm = (t > 0) & np.isfinite(t)
     if warm.any():
@@ -57,12 +57,12 @@ def _latest(weld: Weld) -> float:
 
 
 def _core(weld: Weld, r: Array, t: Array) -> float:
-    """A radius inside every point that feels the singularity, or what is left of it."""
+    """Return the radius within which the cells may be even, since no point needs finer ones."""
     since_off = np.maximum(t - weld.on_time, 0)
     smooth_within = np.maximum(r, np.sqrt(weld.diffusivity * since_off) / 4)
     return min(weld.disc_radius, smooth_within.min(), np.sqrt(weld.diffusivity * t.min()) / 4)
 
 
 def _accuracy(level: int, degree: int) -> float:
-    """For the time steps, so that their error stays well below that of the mesh."""
+    """Return the accuracy of the time steps that keeps their error well below the mesh's."""
     return max(10.0 ** -(3 + degree) / 2 ** (level * (degree + 1)), 1e-11)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import heatproof
 from comparisons.cases.lookup import load
-from comparisons.cases.pin import CASE, methods, paper
+from comparisons.cases.pin import CASE, examples, methods
 from comparisons.studies.suite import run_study
 from fem.cases.pin import full, reduced
 from problems.cases.pin import Pin
@@ -85,10 +85,10 @@ def test_a_mistake_in_the_full_model_fails(monkeypatch, study):
 @pytest.mark.parametrize(
     ("pin", "time", "mean", "moment"),
     [
-        (paper.LONG, np.inf, 92.437, 1.807),
-        (paper.LONG, 10.0, 18.485, 4.013),
-        (paper.SHORT, np.inf, 99.208, 0.323),
-        (paper.HELD, np.inf, 82.807, 3.895),
+        (examples.LONG, np.inf, 92.437, 1.807),
+        (examples.LONG, 10.0, 18.485, 4.013),
+        (examples.SHORT, np.inf, 99.208, 0.323),
+        (examples.HELD, np.inf, 82.807, 3.895),
     ],
 )
 def test_the_full_model_has_the_independently_computed_values(pin, time, mean, moment):

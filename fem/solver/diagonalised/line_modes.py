@@ -11,6 +11,7 @@ from fem.solver.space.elements import lagrange_element, shape_functions
 from fem.solver.space.mapping import nodal_basis
 from fem.solver.space.quadrature import CellQuadrature
 from problems.arrays import Array
+from problems.geometry import Geometry, volume_weight
 
 _GAUSS_RULE = np.polynomial.legendre.leggauss(8)
 
@@ -22,15 +23,23 @@ class LineModes:
     """
 
     def __init__(
-        self, line: Array, degree: int, conductivity: float, ends: Sequence[Surface]
+        self,
+        line: Array,
+        degree: int,
+        conductivity: float,
+        ends: Sequence[Surface],
+        geometry: Geometry,
     ) -> None:
         mesh = skfem.MeshLine(line)
         self._line, self._basis = line, nodal_basis(mesh, lagrange_element(mesh, degree))
         self.end_nodes = [0, len(line) - 1]
-        cells = CellQuadrature(self._basis, "plane", 2 * degree)
+        self.end_areas = volume_weight(geometry, line[None, self.end_nodes])
+        cells = CellQuadrature(self._basis, geometry, 2 * degree + 1)
         mass = cells.mass(1.0).toarray()
+        self.volumes = mass.sum(axis=0)  # of the nodes
         # K is rootᵀ root. The singular values of the root keep twice the digits of K's eigenvalues.
-        films = np.sqrt(np.array([[end.film] for end in ends])) * np.eye(len(mass))[self.end_nodes]
+        conductances = self.end_areas * np.array([end.film for end in ends])
+        films = np.sqrt(conductances)[:, None] * np.eye(len(mass))[self.end_nodes]
         gradients = np.vstack([cells.gradient(unit) for unit in np.eye(len(mass))])
         slopes = (np.sqrt(conductivity * cells.weights) * gradients).T
         root = np.vstack([slopes, films])
@@ -45,11 +54,12 @@ class LineModes:
         # M and K, from nodal values to the modes.
         self.mass, self.conduction = self.modes.T @ mass, (root @ self.modes).T @ root
 
-    def shapes_at(self, x: Array) -> tuple[Array, Array]:
+    def shapes_at(self, x: Array, *, derivative: bool = False) -> tuple[Array, Array]:
         """Return the nodes of each point's cell and their shape functions: (node, point)."""
         cell = np.clip(np.searchsorted(self._line, x) - 1, 0, len(self._line) - 2)
-        local = (x - self._line[cell]) / np.diff(self._line)[cell]
-        return self._basis.element_dofs[:, cell], shape_functions(self._basis.elem, local[None])[0]
+        width = np.diff(self._line)[cell]
+        shapes, slopes = shape_functions(self._basis.elem, ((x - self._line[cell]) / width)[None])
+        return self._basis.element_dofs[:, cell], slopes[:, 0] / width if derivative else shapes
 
     def loads(self, density: Callable[[Array], Array], centres: Array, offsets: Array) -> Array:
         """Return ∫ density(x − centre)·mode dx, of shape (centre, mode).

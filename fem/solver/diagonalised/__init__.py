@@ -1,0 +1,1 @@
+"""Linear problems with constant data on a grid, solved exactly in time."""
