@@ -53,7 +53,7 @@ def series_errors(spiral: Spiral, refine: int) -> Outcome:
 
 
 def bounds(spiral: Spiral, refine: int) -> Outcome:
-    """Fail if the reference or the series lies beyond a bound by more than the former's error."""
+    """Fail if the reference or the series lies beyond a bound, by more than the fit errs."""
     points = _points(spiral)
     exact = rational(spiral, points["r"], points["phi"])
     parts = []
