@@ -12,7 +12,7 @@ from problems.arrays import Array
 
 _SPARE_LEVELS = 3
 # A study adds no level with more unknowns than this, which is about ten seconds of work.
-_STEADY_BUDGET, _TRANSIENT_BUDGET = 300_000, 70_000
+_STEADY_BUDGET, _TRANSIENT_BUDGET = 150_000, 40_000
 
 
 @dataclass(frozen=True)

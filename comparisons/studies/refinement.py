@@ -17,6 +17,8 @@ from problems.bands import Bands
 # An error with no order passes only below this share of the field. That is a thousandth of the
 # smallest mistake that the suites claim to catch.
 _NEGLIGIBLE = 1e-5
+# An error of a lower order than this has stopped falling, and needs no level to confirm it.
+_STOPPED_ORDER = 0.25
 
 
 def refinement_study(
@@ -43,10 +45,12 @@ def refinement_study(
 
     judgement = _judge(errors, expected, tolerance, levels)
     for number in levels.spare:
-        if not (judgement.needs_level and next_is_affordable(errors.unknowns, errors.finest)):
+        if _is_settled(judgement) or not next_is_affordable(errors.unknowns, errors.finest):
             break
         errors.add(levels.solve(number))
-        judgement = _judge(errors, expected, tolerance, levels)
+        before, judgement = judgement, _judge(errors, expected, tolerance, levels)
+        if before.persistent and judgement.persistent:
+            break
 
     return Outcome(
         errors.table(expected),
@@ -120,6 +124,12 @@ class _Errors:
             mean=means,
             **richardson(self.sizes, means),
         )
+
+
+def _is_settled(judgement: Judgement) -> bool:
+    """Tell whether no finer level would change the verdict."""
+    has_stopped = judgement.persistent and abs(judgement.observed_order or 0) < _STOPPED_ORDER
+    return bool(has_stopped or not judgement.needs_level)
 
 
 def _judge(errors: _Errors, expected: Orders, tolerance: float | None, levels: Levels) -> Judgement:

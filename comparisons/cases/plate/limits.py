@@ -80,8 +80,9 @@ def of_the_reference(plate: Plate, refine: int) -> Outcome:
     if not event_times(uniform):
         raise NotApplicableError("no threshold is reached, so there is no front to track")
     points = study_points(uniform)
-    exact = limits.constant_diffusivity(uniform, points["z"], points["t"]).temperature
-    found = front_tracking(uniform, points["z"], points["t"]).temperature
+    z, t = points["z"], points["t"]
+    exact = limits.constant_diffusivity(uniform, z, t).temperature
+    found = front_tracking(uniform, z, t, tolerance=_REFERENCE_TOLERANCE / 10).temperature
     table = pd.DataFrame(
         {**points, "exact": exact, "front_tracking": found, "error": found - exact}
     )

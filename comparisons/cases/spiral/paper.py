@@ -75,7 +75,7 @@ def bounds(spiral: Spiral, refine: int) -> Outcome:
     limits = table["lower"] - slack, table["upper"] + slack
     enclosed = table["reference"].between(*limits) & table["temperature"].between(*limits)
     if not enclosed.all():
-        reason = f"{(~enclosed).sum()} of the {len(table)} pairs of bounds miss the reference or the sum."
+        reason = f"{(~enclosed).sum()} of {len(table)} pairs of bounds miss the reference or sum."
         return Outcome(table, "fail", reason, units=units)
     last = table[table["point"] == "centre"].iloc[-1]
     reason = (

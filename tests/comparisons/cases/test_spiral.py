@@ -19,6 +19,13 @@ FILES = Path(__file__).parents[2] / "reference" / "spiral"
 COARSER = -2
 
 
+@pytest.fixture(autouse=True)
+def _no_kept_outcomes():
+    elements.convergence.cache_clear()
+    yield
+    elements.convergence.cache_clear()
+
+
 def verdict(study, spiral, refine=COARSER):
     return run_study(STUDIES[study], spiral, refine).verdict
 
@@ -79,7 +86,7 @@ def test_straight_sided_quadratic_elements_fail(monkeypatch):
     monkeypatch.setattr(
         model, "quadrilateral", lambda spiral, level, _, **rest: quadrilateral(spiral, level, 1)
     )
-    assert verdict("uniform-p2", Spiral(), refine=-1) == "fail"
+    assert verdict("graded-p2", Spiral(), refine=-2) == "fail"
 
 
 def test_a_mistake_in_the_series_fails_its_bounds(monkeypatch):

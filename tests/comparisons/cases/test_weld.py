@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import heatproof
-from comparisons.cases.weld import CASE
+from comparisons.cases.weld import CASE, studies
 from comparisons.studies.suite import run_study
 from fem.cases import weld as model
 from problems.cases.weld import Weld
@@ -31,6 +31,7 @@ def test_the_suite_passes_without_cooling_and_with_much(study, changes):
 def test_a_planted_mistake_fails(monkeypatch, study, mistake):
     solve = model.solve
     monkeypatch.setattr(model, "solve", lambda weld, *rest: solve(weld.replace(**mistake), *rest))
+    monkeypatch.setattr(studies, "_quartic", studies._quartic.__wrapped__)  # keeps no solution
     assert run_study(STUDIES[study], Weld()).verdict == "fail"
 
 
