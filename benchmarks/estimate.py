@@ -15,7 +15,7 @@ from benchmarks.verdicts.corpus import Study
 from benchmarks.verdicts.families import ROD, SHELL, WALL
 from meshes.structured import rectangle
 
-_STUDIES = 150
+_STUDIES = 80
 _FORMULA = "300 + 50*sin(2*x)*cos(y)"
 
 
@@ -47,7 +47,7 @@ def cost_rows() -> Iterator[Row]:
 
 
 def _band_over_error(number: int) -> float:
-    family = (WALL, SHELL, ROD)[number % 3]
+    family = (WALL, WALL, SHELL, ROD)[number % 4]
     study = Study(family, np.random.default_rng([2, number]))
     results, _ = study.solved(study.right)
     table = heatproof.estimate(results, axisymmetric=family is ROD)

@@ -116,5 +116,5 @@ def _reserve(out: str | PathLike[str], sources: list[object], force: bool) -> De
     from comparisons.reports.page_files import report_folder
 
     inputs = [source for source in sources if isinstance(source, str | PathLike)]
-    files = ("estimate.csv", "levels.csv", "convergence.png", "error.vtu")
+    files = ("estimate.csv", "levels.csv", "values.csv", "convergence.png", "error.vtu")
     return report_folder(out, *files, force=force, inputs=inputs)

@@ -81,6 +81,8 @@ def read_levels(
         common_time(timed, anywhere, reading.selection.time)
 
     placed = [_placed(source, reading) for source in sources]
+    finest = max(placed, key=lambda each: each.result.cells).result
+    placed = [replace(each, result=_as_thick_as(finest, each.result)) for each in placed]
     sizes, remark = sizes_of(placed) if given_sizes is None else (list(given_sizes), "")
     ranking = np.argsort(sizes)[::-1]
     placed, sizes = [placed[index] for index in ranking], [sizes[index] for index in ranking]
@@ -110,6 +112,23 @@ def _placed(source: Result, reading: Reading) -> Placed:
     ]
     result = replace(source, axes=axes, x=source.x[kept] * np.array(factors)[:, None])
     return Placed(source, result, aligned(axes, "plane", (len(axes),), ""))
+
+
+def _as_thick_as(finest: Result, result: Result) -> Result:
+    """Stretch a model that is one cell thick, as users often refine that thickness too."""
+    if not (finest.blocks and result.blocks) or finest.axes != result.axes:
+        return result
+    x = result.x.copy()
+    for axis in np.flatnonzero(_is_one_cell_thick(finest) & _is_one_cell_thick(result)):
+        wanted = finest.x[axis]
+        x[axis] = np.interp(x[axis], [x[axis].min(), x[axis].max()], [wanted.min(), wanted.max()])
+    return replace(result, x=x)
+
+
+def _is_one_cell_thick(result: Result) -> Array:
+    """Return for each axis whether the cells reach right through the body."""
+    some = result.x[:, result.blocks[0].nodes[:100]]
+    return np.asarray(np.ptp(some, axis=2).min(axis=1) > 0.999 * np.ptp(result.x, axis=1))
 
 
 def _require_same_body(coarse: Level, fine: Level) -> None:

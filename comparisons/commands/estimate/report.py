@@ -46,19 +46,19 @@ def _write_error(levels: Sequence[Level], field: Quantity, path: Path) -> None:
 def _page(study: MeshStudy, table: pd.DataFrame) -> Page:
     values = {each.name: each.values for each in study.quantities if not each.is_norm}
     levels = study.levels.assign(ratio=study.levels["h"].shift() / study.levels["h"])
-    levels = pd.concat([levels, pd.DataFrame(values)], axis="columns")
+    names = [f"level {number}" for number in range(len(levels))]
+    by_level = pd.DataFrame(values, index=names).T.reset_index(names="quantity")
     notes = [f"{name}: {note}" for name, note in table.attrs["notes"].items() if note]
     section = Section(
         "estimate",
         f"from {len(levels)} levels",
-        warnings=[*study.remarks, *notes],
+        warnings=[text.removesuffix(".") for text in (*study.remarks, *notes)],
         facts={"Method": (_METHOD,)},
         figures=[_figure(study.quantities[:_MOST_PLOTS])],
         exhibits=[
             Exhibit("The estimates", table, "estimate", units=dict.fromkeys(table, "")),
-            Exhibit(
-                "The levels, from coarse to fine", levels, "levels", units=dict.fromkeys(levels, "")
-            ),
+            Exhibit("The levels, from coarse to fine", levels, "levels", units={"h": ""}),
+            Exhibit("The values on the levels", by_level, "values"),
         ],
     )
     return Page("heatproof estimate", CAVEAT, [section])
@@ -80,6 +80,7 @@ def _figure(quantities: Sequence[Quantity]) -> Figure:
             title = "field: rms changes, summed" if quantity.is_norm else as_text(quantity.name)
             axes.set_title(title, fontsize="small")
             axes.set_xlim(left=0)
+            axes.ticklabel_format(useOffset=False)
         canvas.figure.supxlabel("cell size over the finest level's", fontsize="medium")
     caption = "Each quantity on the levels, with the finest one's band and the value at h = 0."
     return Figure("convergence", caption, canvas.png)

@@ -75,6 +75,12 @@ def test_a_curved_surface_does_not_pass_for_error():
     assert table["uncertainty"].max() < 1e-9
 
 
+def test_a_strip_may_grow_thinner_with_its_cells():
+    strips = [skfem.MeshTri.init_tensor(np.linspace(0, 1, n + 1), [0, 1 / n]) for n in (4, 8, 16)]
+    table = rows([nodal(strip, lambda x, y: np.exp(x)) for strip in strips])
+    assert table.loc["field", "order"] == pytest.approx(2, abs=0.05)
+
+
 @pytest.mark.parametrize("with_cells", [False, True])
 def test_the_error_of_values_at_the_centres_of_cells_is_told_from_interpolation(with_cells):
     def result(cells, error):
