@@ -36,7 +36,6 @@ def _section(test: SolverTest, score: Score) -> Section:
         test.name,
         test.summary,
         score.verdict,
-        findings=[] if score.verdict == "pass" else [score.reason],
         facts={"Reason": (score.reason,), "Needs": (score.needs,), "Case": (about.title,)},
         figures=[figure] if figure else [],
         exhibits=exhibits,

@@ -30,6 +30,8 @@ from problems.errors import HeatproofError, InputError, NotApplicableError
 _COST_OF_A_LEVEL = 16
 # An inconclusive test gets one more level if that should take less than this (s).
 _BUDGET = 30.0
+# A solver's known error can look like a datum that is off by up to this share, and no more.
+_SLIGHT_CHANGE = 0.005
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,12 @@ def score(trial: Trial, test: SolverTest) -> Score:
                 is_costly = _COST_OF_A_LEVEL * seconds[-1] > min(_BUDGET, trial.timeout)
                 if found.verdict != "inconclusive" or is_costly:
                     break
-        if found.verdict != "pass" and (known := trial.adapter.known_error(model)):
+        is_explained = any(abs(suspect.change) > _SLIGHT_CHANGE for suspect in found.suspects)
+        if (
+            found.verdict != "pass"
+            and not is_explained
+            and (known := trial.adapter.known_error(model))
+        ):
             found = replace(found, reason=f"{found.reason} {known}")
     except NotApplicableError as refusal:
         found = Score("skipped", _sentence(str(refusal)))

@@ -21,6 +21,7 @@ class NodalSpace:
         self._middles, self._ends = np.zeros(0, dtype=int), np.zeros((0, 2), dtype=int)
         if ours.cells.kind.degree == 2:
             self._number_the_edges(ours)
+        if ours.cells.kind.degree == 2 and self.mesh.dim > 1:
             self._bend(ours.x)
 
     def set(self, function: ngsolve.GridFunction, nodal: Array) -> None:

@@ -31,6 +31,7 @@ def test_ngsolve_passes():
     tests = "layers contact orthotropic source-in-T source-in-space radiation-in-celsius axis "
     tests += "conductivity-in-T spherical curved held-in-time capacity-in-T moving-beam"
     assert_passes(heatproof.verify("ngsolve", *tests.split(), jobs=1), skipped=["contact"])
+    assert_passes(heatproof.verify("ngsolve", "spherical", "held-in-space", degree=2, jobs=1))
 
 
 def test_calculix_passes(program):
