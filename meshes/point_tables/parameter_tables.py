@@ -50,6 +50,9 @@ def _find_layout(text: str, named_rows: bool) -> Layout | None:
         numbers = sum(read_number(cells[place]) is not None for place in filled)
         if numbers > 1 and (named_rows or numbers == len(filled)):
             labels = _labels(lines[:index], delimiter, filled[-1] + 1)
+            if not labels[0].name and len(cells) > len(labels):  # the last value may be missing
+                wider = _labels(lines[:index], delimiter, len(cells))
+                labels = wider if wider[-1].name else labels
             return Layout(labels, delimiter, index + 1, len(cells))
     return None
 

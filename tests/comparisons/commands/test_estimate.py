@@ -129,3 +129,24 @@ def test_bad_results_are_named(last, options, message):
 def test_bad_tables_are_named(table, message):
     with pytest.raises(heatproof.InputError, match=message):
         heatproof.estimate(table)
+
+
+@pytest.mark.parametrize("centred", [False, True])
+def test_polyhedra(tmp_path, centred):
+    faces = [[0, 2, 4, 1], [3, 5, 7, 6], [0, 1, 5, 3], [2, 6, 7, 4], [0, 3, 6, 2], [1, 4, 7, 5]]
+    results = []
+    for count in (2, 3, 4):
+        mesh = skfem.MeshHex.init_tensor(*[np.linspace(0, 1, count + 1)] * 3)
+        cells = [("polyhedron8", [list(cell[faces]) for cell in mesh.t.T])]
+        x, y, _ = mesh.p[:, mesh.t].mean(axis=1) if centred else mesh.p
+        values = np.pi * x + y + 5 / count**2
+        data = {"cell_data": {"T": [values]}} if centred else {"point_data": {"T": values}}
+        results.append(tmp_path / f"{count}.vtu")
+        meshio.Mesh(mesh.p.T, cells, **data).write(results[-1])
+    assert rows(results).loc["field", "uncertainty"] == pytest.approx(1.25 * 5 / 16, rel=1e-3)
+
+
+def test_a_value_that_the_first_row_lacks_is_named(tmp_path):
+    (tmp_path / "a.csv").write_text("h,a,b\n1,6,\n2,5,2\n4,3,3\n")
+    with pytest.raises(heatproof.InputError, match="line 2: every cell"):
+        heatproof.estimate(tmp_path / "a.csv")
