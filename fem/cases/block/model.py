@@ -7,15 +7,7 @@ import skfem
 
 from fem.cases.block.beam import MovingBeam
 from fem.model import Material, Model, Surface
-from meshes.cases.block import Cell, mesh_through, uniform_lines
 from problems.cases.block import Block
-
-
-def block_model(
-    block: Block, level: int, times: Sequence[float], cell: Cell | None = None
-) -> Model:
-    """State the block on a uniform mesh, of quadrilaterals or hexahedra unless `cell` is given."""
-    return model_on(mesh_through(block, uniform_lines(block, 2**level), cell), block, times)
 
 
 def model_on(mesh: skfem.Mesh, block: Block, times: Sequence[float]) -> Model:

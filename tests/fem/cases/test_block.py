@@ -3,7 +3,7 @@ import pytest
 
 from comparisons.cases.block.examples import EVERY_FEATURE, WIDE_BEAM
 from fem.cases.block import MovingBeam, model_on
-from fem.cases.block.diagonalised import GridSolution
+from fem.cases.block.diagonalised import BlockSolver
 from fem.solver.models import solve
 from fem.solver.time.steps import Steps
 from meshes.cases.block import COARSE, graded_lines, mesh_through, uniform_lines
@@ -27,7 +27,7 @@ def test_the_beam_is_off_outside_its_path_and_keeps_its_earlier_place_at_a_jump(
 def test_diagonalising_gives_the_nodal_values_of_the_general_solver(block, time, tolerance):
     model = model_on(mesh_through(block, uniform_lines(block, 2)), block, [time])
     (field,) = solve(model, 2, Steps(0.5))
-    found = GridSolution(model, 2).at(field.body.basis.doflocs)
+    found = BlockSolver(model, 2).field_at(time).at(field.body.basis.doflocs)
     assert np.abs(found - field.values).max() <= tolerance * np.ptp(found)
 
 
