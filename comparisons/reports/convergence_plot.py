@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.reports.page import Figure
 from comparisons.reports.plot_style import as_text, drawing, style_of
 

@@ -64,7 +64,8 @@ def command(
 
 def _print_case(case: str, studies: "pd.DataFrame") -> None:
     """Print a line for each study, and its reason only if it is a test that did not pass."""
-    from comparisons.accuracy.verdicts import Orders, overall
+    from comparisons.accuracy.orders import Orders
+    from comparisons.accuracy.verdicts import overall
 
     rows, reasons = [], []
     for study in Table.of(studies).records:

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from comparisons.accuracy.convergence import observed_orders, richardson
-from comparisons.accuracy.verdicts import LevelErrors, Orders, judge, overall
+from comparisons.accuracy.orders import Orders
+from comparisons.accuracy.verdicts import LevelErrors, judge, overall
 from comparisons.studies.outcome import within
 
 SECOND = Orders.exactly(2)

@@ -6,7 +6,7 @@ import pytest
 from analytic.shell.bessel import bessel
 from comparisons.accuracy.frames import usual_frames
 from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.studies.levels import mesh_levels
 from comparisons.studies.refinement import refinement_study
 from fem.cases.shell import along_radius

@@ -6,7 +6,7 @@ import skfem
 
 import heatproof
 from analytic.values import Values
-from comparisons.accuracy.verdicts import Orders
+from comparisons.accuracy.orders import Orders
 from comparisons.studies.levels import mesh_levels, step_levels
 from comparisons.studies.refinement import refinement_study
 from fem.solver.conduction import solve_steady, solve_transient
