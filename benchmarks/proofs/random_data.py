@@ -1,7 +1,7 @@
 """Seeded data across the range that an engineer would type, and the suites on them."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -65,10 +65,11 @@ def setups(case: str, count: int, seed: int) -> Iterator[Setup]:
         yield load(case, page_of(case).draw(Draw(shares)))
 
 
-def doubts(setup: Setup) -> dict[str, Outcome]:
-    """Run the suite, and return the studies that fail or are inconclusive."""
+def doubts(setup: Setup, only: Collection[str] = ()) -> dict[str, Outcome]:
+    """Run the suite, or `only` some studies, and return those that fail or are inconclusive."""
+    studies = [study for study in studies_of(setup.case) if study.name in only or not only]
     with warnings.catch_warnings(action="ignore", category=HeatproofWarning):
-        outcomes = {study.name: run_study(study, setup.problem) for study in studies_of(setup.case)}
+        outcomes = {study.name: run_study(study, setup.problem) for study in studies}
     doubtful = ("fail", "inconclusive")
     return {name: outcome for name, outcome in outcomes.items() if outcome.verdict in doubtful}
 

@@ -213,7 +213,7 @@ class Case:
 
     @property
     def truth(self) -> Method:
-        """What the method errors are measured from."""
+        """The method from which the errors of the others are measured."""
         return self.method(self.full_model)
 
     def for_data(self, problem: Problem) -> "Case":
@@ -264,7 +264,7 @@ class Setup:
 
 
 def _require_names(kind: str, names: list[str]) -> None:
-    """Names are typed on the command line, and become the names of files."""
+    """Refuse names that are repeated, or unfit for the command line and for files."""
     for name in names:
         if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", name):
             raise InputError(f"'{name}' cannot name a {kind}: use a to z, digits, - and _")
@@ -273,7 +273,7 @@ def _require_names(kind: str, names: list[str]) -> None:
 
 
 def grid(**axes: Any) -> Points:
-    """Every combination of the coordinates' values. The last one runs fastest."""
+    """Return every combination of the coordinates' values. The last one runs fastest."""
     arrays = np.meshgrid(
         *(np.asarray(values, dtype=float) for values in axes.values()), indexing="ij"
     )

@@ -42,7 +42,7 @@ def _error(case: Case, method: Method, problem: Problem, refine: int) -> Outcome
 
 
 def _convergence(case: Case, method: Method, degree: int, problem: Problem, refine: int) -> Outcome:
-    """Each level is taken to halve the cells."""
+    """Judge the order at the probes, taking each level to halve the cells."""
     probes = Probes.of(case, problem)
     levels = [*method.levels, *range(method.levels[-1] + 1, method.levels[-1] + 1 + refine)]
     found = [apply(method, problem, probes.points, level=n, degree=degree) for n in levels]

@@ -21,12 +21,12 @@ def apply(
     level: int | None = None,
     degree: int | None = None,
 ) -> Values:
-    """Run a method, at its defaults unless told otherwise. A temperature is always a number."""
-    knobs = {} if terms is None else {"terms": terms}
+    """Run a method, at its defaults unless told otherwise. Refuse a result that is not finite."""
+    options = {} if terms is None else {"terms": terms}
     if method.levels:
-        knobs["level"] = method.levels[-1] if level is None else level
-        knobs["degree"] = degree or method.degrees[-1]
-    values = method.function(problem, **points, **knobs)
+        options["level"] = method.levels[-1] if level is None else level
+        options["degree"] = degree or method.degrees[-1]
+    values = method.function(problem, **points, **options)
     expected_shape = np.shape(next(iter(points.values())))
     if not (isinstance(values, Values) and np.shape(values.temperature) == expected_shape):
         raise InputError(

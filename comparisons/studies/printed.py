@@ -30,7 +30,7 @@ class Printed:
         return float(Decimal(1).scaleb(int(self._decimal.as_tuple().exponent)))
 
     def agrees_with(self, value: float) -> bool:
-        """Whether the paper, given this value, would have printed the same digits."""
+        """Tell whether the paper, given this value, would have printed the same digits."""
         excess = (value - self.value) / math.copysign(self.last_digit, self.value)
         return bool(-0.5 <= excess <= (1 if self.digits.endswith(_CUT_OFF) else 0.5))
 
@@ -40,6 +40,6 @@ class Printed:
 
 
 def read_printed(package: str, name: str) -> pd.DataFrame:
-    """A data file of a case. Its column `printed` stays text, so that no digit is lost or added."""
+    """Read a case's data file. The column `printed` stays text, so that it keeps its digits."""
     with files(package).joinpath(name).open(encoding="utf-8") as file:
         return pd.read_csv(file, dtype={"printed": str}, keep_default_na=False)

@@ -172,7 +172,8 @@ def _stalled(errors: _Errors, expected: Orders) -> Judgement | None:
         f"The temperature converges, but the error of its gradient has order {order:z.2f}, "
         f"expected {expected.lowest - 1:.3g} or more."
     )
-    return Judgement("fail", reason, errors.for_the_rule().last_order, needs_level=True)
+    observed = errors.for_the_rule().last_order
+    return Judgement("fail", reason, observed, needs_level=abs(order) >= _STOPPED_ORDER)
 
 
 def _largest_falls(errors: _Errors) -> bool:

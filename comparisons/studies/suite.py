@@ -28,7 +28,7 @@ class Suite:
 
 
 def run_study(study: Study, problem: Problem, refine: int = 0) -> Outcome:
-    """The study's outcome. If it cannot finish, the outcome says why, and is never a pass."""
+    """Run a study. If it cannot finish, the outcome says why, and is never a pass."""
     try:
         return study.function(problem, refine)
     except NotApplicableError as error:
@@ -46,7 +46,7 @@ def without_table(verdict: Verdict, reason: str) -> Outcome:
 
 
 def summarise(suites: Sequence[Suite]) -> pd.DataFrame:
-    """A row for each study."""
+    """Return a row for each study."""
     rows = []
     for suite in suites:
         for name, outcome in suite.outcomes.items():

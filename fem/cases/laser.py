@@ -20,14 +20,14 @@ from problems.cases.laser import Laser
 
 
 def in_kirchhoff_variable(laser: Laser, level: int, degree: int, times: Sequence[float]) -> History:
-    """The unknown is ∫λ dT, in which the equation is linear."""
+    """Solve for ∫λ dT, in which the equation is linear."""
     material = Coefficients(1.0, heat_capacity=1 / laser.diffusivity)
     body = Body(quarter(laser, level, degree), degree, material)
     return _heat(laser, body, times, laser.kirchhoff.knots[1:], _steps(laser, level, times, 1.0))
 
 
 def in_temperature(laser: Laser, level: int, degree: int, times: Sequence[float]) -> History:
-    """The unknown is the temperature, and Newton's method meets the bands as they are."""
+    """Solve for the temperature itself, by Newton's method."""
     capacities = [value / laser.diffusivity for value in laser.conductivity]
     narrowest = min(np.diff([0, *laser.thresholds]), default=1.0)
     material = Coefficients(
@@ -62,7 +62,7 @@ def _beam(laser: Laser, absorptivity: float) -> Conditions:
 
 
 def _steps(laser: Laser, level: int, times: Sequence[float], conductivity: float) -> Steps:
-    """Steps whose error falls with that of the mesh, and stays well below it."""
+    """Return steps whose error falls with that of the mesh, and stays well below it."""
     depth = heated_depth(laser)
     rise = laser.flux * laser.absorptivity[0] * depth / conductivity
     n = divisions(level)

@@ -21,7 +21,7 @@ _QUADRATURE_ORDER = 11
 def solve(
     plate: Plate, level: int, degree: int, times: Sequence[float], step: float | None = None
 ) -> History:
-    """The time steps adapt to the level, unless one fixed `step` is given."""
+    """Solve for θ. The time steps adapt to the level, unless one fixed `step` is given."""
     body, earliest = _body(plate, level, degree, times), _earliest(plate, times)
     bands = plate.kirchhoff
     coolant = bands.knots + bands.values * (plate.ambient_temperature - bands.floors)
@@ -39,7 +39,7 @@ def solve(
 
 
 def solve_for_temperature(plate: Plate, level: int, times: Sequence[float]) -> History:
-    """Linear elements for T − T₀ itself. Nothing here knows the Kirchhoff map."""
+    """Solve for T − T₀ itself with linear elements, and without the Kirchhoff map."""
     earliest = _earliest(plate, times)
     edges = np.subtract(plate.thresholds, plate.initial_temperature)
     mesh = thickness(plate, level, earliest)
@@ -60,7 +60,7 @@ def solve_for_temperature(plate: Plate, level: int, times: Sequence[float]) -> H
 
 
 def solve_with_held_front(plate: Plate, level: int, time: float, temperature: float) -> Field:
-    """The front face held in place of its flux, and the back insulated."""
+    """Solve with the front face held in place of its flux, and the back insulated."""
     held = float(plate.kirchhoff.integral(temperature))
     body = _body(plate, level, 1, [time])
     steps = _steps(1e-3 * time, held, level)
@@ -83,14 +83,14 @@ def _earliest(plate: Plate, times: Sequence[float]) -> float:
 
 
 def _steps(earliest: float, rise: float, level: int) -> Steps:
-    """Steps whose error falls as fast as that of linear elements, and stays well below it."""
+    """Return steps whose error falls with that of linear elements, and stays well below it."""
     return Steps(first=1e-3 * earliest / 4**level, tolerance=5e-3 * rise / 4**level)
 
 
 def _surfaces(
     plate: Plate, films: Sequence[Convection], edges: np.ndarray
 ) -> tuple[Conditions, list[Switch]]:
-    """The first conditions, and their changes as the back face climbs through the bands."""
+    """Return the first conditions, and their changes as the back face climbs through the bands."""
 
     def with_back(condition: Condition) -> Conditions:
         return {"front": Inflow(plate.flux), "back": condition}
@@ -122,7 +122,7 @@ def _outflow_above(loss: float, field: Field) -> float:
 
 
 def _lowest_steady_state(body: Body, conditions: Conditions, switches: Sequence[Switch]) -> Field:
-    """Heating from cold stops at the first conditions under which the plate can rest."""
+    """Return the coolest steady state, which is the one that heating from cold reaches."""
     field = solve_steady(body, conditions)
     for switch in switches:
         if switch.trigger(field) <= 0:

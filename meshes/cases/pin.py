@@ -12,17 +12,19 @@ _GROWTH = 0.8
 # The cells at the re-entrant corners, and at the tips, as a share of the smaller of R and δ.
 _AT_CORNERS = 0.02
 _AT_TIPS = 0.5
+# Under a strong film the corners' cells are this share of λ/α, down to a least share of the body.
+_UNDER_A_FILM, _LEAST = 0.2, 2e-4
 # A plate without a rim is cut off where the rod's influence has fallen by exp(−this).
 _FADED = 24.0
 
 
 def half_section(pin: Pin, level: int, until: float = 0.0) -> skfem.Mesh:
-    """Quadrilaterals on a grid in r and z that is graded to the corners (R, ±δ).
+    """Return quadrilaterals on a grid in r and z that is graded to the corners (R, ±δ).
 
     `until` is the last time that a plate with insulated faces and no rim must be wide enough for.
     """
     radius, half = pin.rod_radius, pin.half_thickness
-    first = _AT_CORNERS * pin.size
+    first = _corner_cell(pin)
     r = joined(
         graded(radius, 0.0, first, _GROWTH, level),
         graded(radius, rim(pin, until), first, _GROWTH, level),
@@ -47,19 +49,19 @@ def half_section(pin: Pin, level: int, until: float = 0.0) -> skfem.Mesh:
 
 
 def plate_line(pin: Pin, level: int, until: float = 0.0) -> skfem.Mesh:
-    """The radius of the plate, from the rod outwards."""
+    """Return a mesh along the radius of the plate, from the rod outwards."""
     first = pin.size / (2 + 2 * np.sqrt(pin.plate_biot))
     return line(graded(pin.rod_radius, rim(pin, until), first, 0.5, level), ("rod", "rim"))
 
 
 def arm_line(pin: Pin, arm: Arm, level: int) -> skfem.Mesh:
-    """The distance along an arm."""
+    """Return a mesh along an arm, from its base."""
     first = pin.size / (1 + np.sqrt(pin.rod_biot))
     return line(_along_arm(arm, first, first, 0.5, level), ("base", "tip"))
 
 
 def rim(pin: Pin, until: float = 0.0) -> float:
-    """The radius at which the meshes end: the plate's own, or where the rod is no longer felt."""
+    """Return the radius at which the meshes end: the plate's own, or where the rod is not felt."""
     if np.isfinite(pin.plate_radius):
         return pin.plate_radius
     films = sum(face.film for face in pin.faces)
@@ -69,6 +71,13 @@ def rim(pin: Pin, until: float = 0.0) -> float:
         return pin.rod_radius + _FADED * (fin_length + 4 / np.pi * pin.half_thickness)
     diffused = np.sqrt(4 * _FADED * pin.plate_diffusivity * until)
     return pin.rod_radius + max(diffused, 10 * _FADED * pin.half_thickness)
+
+
+def _corner_cell(pin: Pin) -> float:
+    """Return the size of the cells at the corners. Within λ/α of them a film bends the field."""
+    sharpness = max(pin.plate_biot / pin.half_thickness, pin.rod_biot / (2 * pin.rod_radius))
+    for_films = _UNDER_A_FILM / sharpness if sharpness else np.inf
+    return float(np.clip(for_films, _LEAST * pin.size, _AT_CORNERS * pin.size))
 
 
 def _along_arm(arm: Arm, at_base: float, at_tip: float, growth: float, level: int) -> Array:

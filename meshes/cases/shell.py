@@ -14,7 +14,7 @@ def radius(shell: Shell, level: int) -> skfem.Mesh:
 
 
 def annulus(shell: Shell, level: int, degree: int) -> skfem.Mesh:
-    """A quarter of the annulus, or less of a very thin one. The cuts are planes of symmetry."""
+    """Return a quarter of the annulus, or less of a thin one. The cuts are planes of symmetry."""
     radii = _radii(shell, 0)
     # Cells about as long as they are wide, so that neither direction's error hides the other's.
     cell_angle = min(np.diff(np.log(radii)).mean(), np.pi / 8)

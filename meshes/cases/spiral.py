@@ -18,7 +18,7 @@ _MOST_TRIANGLES = 4_000_000
 
 
 def quadrilateral(spiral: Spiral, level: int, degree: int, *, graded: bool = False) -> skfem.Mesh:
-    """Triangles, curved for degree 2. With `graded` they crowd towards the sides."""
+    """Return triangles, curved for degree 2. With `graded` they crowd towards the sides."""
     if (count := triangles(spiral, level)) > _MOST_TRIANGLES:
         raise UnsolvedError(
             f"mesh level {level} of this body would have {count:,} triangles, and the most is "
@@ -39,13 +39,13 @@ def quadrilateral(spiral: Spiral, level: int, degree: int, *, graded: bool = Fal
 
 
 def triangles(spiral: Spiral, level: int) -> int:
-    """How many the mesh of a level has."""
+    """Count the triangles in the mesh of a level."""
     across, along = (2 * (len(_half_side(spiral, abs(edge))) - 1) for edge in spiral.edges)
     return 2 * across * along * 4**level
 
 
 def _half_side(spiral: Spiral, length: float) -> list[float]:
-    """The nodes of level 0 from a corner to about the middle of a side of this length in w."""
+    """Return the nodes of level 0 from a corner to the middle of a side of this length in w."""
     # A chord of the longest cell strays from the side by half the width of the body at most.
     longest = min(0.4, 2 * np.sqrt(spiral.width))
     first = min(min(map(abs, spiral.edges)) / 3.99, longest)
@@ -57,7 +57,7 @@ def _half_side(spiral: Spiral, length: float) -> list[float]:
 
 
 def _fractions(half_side: list[float], level: int, power: float) -> Array:
-    """The nodes of a whole side, from 0 to 1 and symmetric about its middle."""
+    """Return the nodes of a whole side, from 0 to 1 and symmetric about its middle."""
     steps = uniform(0, 1, len(half_side) - 1, level) ** power
     half = np.interp(steps, np.linspace(0, 1, len(half_side)), half_side) / (2 * half_side[-1])
     return np.concatenate([half, 1 - half[-2::-1]])

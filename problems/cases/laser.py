@@ -96,16 +96,16 @@ class Laser(Problem):
         return float(self.flux * np.pi / self.concentration * erf(np.sqrt(self.beta)))
 
     def irradiance(self, phi: Array, z: Array) -> Array:
-        """What falls on the surface (W/m²), before any of it is reflected."""
+        """Return the flux that falls on the surface (W/m²), before any of it is reflected."""
         off_axis = (self.radius * np.sin(phi)) ** 2 + z**2
         return self.flux * np.maximum(np.cos(phi), 0) * np.exp(-self.concentration * off_axis)
 
     def reach(self, time: Array | float) -> Array:
-        """The distance (m) along the axis beyond which the rise is under e⁻¹⁶ of that at z = 0."""
+        """Return the z (m) beyond which the rise is under e⁻¹⁶ of that at z = 0."""
         return np.asarray(4 * np.sqrt(1 / self.concentration + 4 * self.diffusivity * time))
 
     def linearised(self) -> Self:
-        """The same beam on a material that keeps the properties of its first band."""
+        """Return the same beam on a material that keeps the properties of its first band."""
         return self.replace(
             thresholds=(), conductivity=self.conductivity[:1], absorptivity=self.absorptivity[:1]
         )

@@ -98,7 +98,7 @@ class Pin(Problem):
         )
 
     def along(self, arm: Arm, z: Array) -> Array:
-        """The distance from the base of an arm towards its tip: above 0 in that arm only."""
+        """Return the distance from the base of an arm, which is above 0 in that arm only."""
         return arm.direction * z - self.half_thickness
 
     @property

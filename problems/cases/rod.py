@@ -23,7 +23,7 @@ NO_STEADY_STATE = (
 
 
 def as_film(surface: Surface) -> Film:
-    """A side or a face, as the rod and plate equations need it. Insulation is a film of 0."""
+    """Return a side or a face as a film, which is 0 if it is insulated."""
     if isinstance(surface, Film):
         return surface
     if surface == INSULATED:
@@ -44,12 +44,12 @@ FilmOrInsulated = Annotated[Surface, AfterValidator(_is_a_film)]
 
 
 def anchors(surface: Surface) -> bool:
-    """Whether the surface ties the body to an outside temperature, as a steady state needs."""
+    """Tell whether a surface ties the body to an outside temperature."""
     return isinstance(surface, FixedTemperature) or (isinstance(surface, Film) and surface.film > 0)
 
 
 def pull(surface: Surface, start: float, resistance: float) -> float:
-    """About how far (K) a surface moves a body from `start`. A flux crosses `resistance`."""
+    """Estimate how far (K) a surface moves a body from `start`. A flux crosses `resistance`."""
     if isinstance(surface, Flux):
         return abs(surface.flux) * resistance
     if isinstance(surface, FixedTemperature):

@@ -70,7 +70,7 @@ class Shell(Problem):
 
 
 def first_eigenvalue(inner_radius: float, outer_radius: float) -> float:
-    """The lowest p (1/m²) at which the wall has no steady state."""
+    """Return the lowest p (1/m²) at which the wall has no steady state."""
     thickness = outer_radius - inner_radius
 
     def determinant(phase: float) -> float:

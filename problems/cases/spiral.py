@@ -108,13 +108,13 @@ class Spiral(Problem):
         return {"r": self.inner_radius * np.exp(w.real), "phi": w.imag}
 
     def fractions(self, r: Array, phi: Array) -> tuple[Array, Array]:
-        """u and v: the inverse of `place`."""
+        """Return u and v. This is the inverse of `place`."""
         s = np.log(np.maximum(r / self.inner_radius, np.finfo(float).tiny))
         u = (s - self.omega1 * phi) / self.log_ratio
         return u, (phi - self.omega2 * s) / (self.determinant * self.angle)
 
     def data_at(self, name: str, points: Points) -> Array:
-        """The source, or the temperature of a side, by the name of its parameter."""
+        """Evaluate the source, or the temperature of a side, by the name of its parameter."""
         values = values_of(getattr(self, name), points["r"], points["phi"])
         if not np.isfinite(values).all():
             first = np.argmin(np.isfinite(values))
@@ -139,7 +139,7 @@ class Spiral(Problem):
         return {name: np.where(inside, points[name], moved[name]) for name in moved}
 
     def polar(self, x: Array, y: Array) -> Points:
-        """A turn takes a point clear across the body in u or in v, so there are two candidates."""
+        """Return r and phi, with phi on the turn that lies nearest to the body."""
         r, phi = np.hypot(x, y), np.arctan2(y, x)
         corners = self.place([0, 0, 1, 1], [0, 1, 0, 1])["phi"]
         with np.errstate(all="ignore"):
@@ -147,6 +147,7 @@ class Spiral(Problem):
             to_the_middle = [(0.5 - v) * self.determinant * self.angle]
             to_the_middle.append((u - 0.5) * self.log_ratio / self.omega1)
             aims = np.clip(phi + np.array(to_the_middle), corners.min(), corners.max())
+            # A turn takes a point clear across the body in u or in v, which leaves two candidates.
             first, second = phi + 2 * np.pi * np.round((aims - phi) / (2 * np.pi))
             nearer = self._distance_outside(r, second) < self._distance_outside(r, first)
         return {"r": r, "phi": np.where(nearer, second, first)}
@@ -218,7 +219,7 @@ class Spiral(Problem):
 
 
 def on_side(side: str, fraction: Array) -> tuple[Array, Array]:
-    """u and v of the points at these fractions of a side's length in w."""
+    """Return u and v of the points at these fractions of a side's length in w."""
     fixed = np.full_like(fraction, side in ("outer", "end"), dtype=float)
     return (fixed, fraction) if side in ("inner", "outer") else (fraction, fixed)
 

@@ -20,7 +20,7 @@ Data = float | str | Callable[..., Any]
 
 
 def checked_data(value: Any, unit: str) -> Data:
-    """A float, the text of a formula that varies, or a function that takes all the variables."""
+    """Return a float, the text of a formula that varies, or a function of all the variables."""
     if isinstance(value, str | Formula):
         value = _number_or_formula(str(value), unit)
     if isinstance(value, str | _UsersFunction):
@@ -40,7 +40,7 @@ def values_of(data: Data, r: Array, phi: Array) -> Array:
 
 
 def find_pole(data: Data, place: Callable[[Array, Array], Points]) -> Points | None:
-    """A point at which the data grow without limit, on the image of the unit square.
+    """Find a point at which the data grow without limit, on the image of the unit square.
 
     A grid all but surely misses a pole, so this closes in on the most extreme value that it sees.
     """

@@ -49,7 +49,7 @@ class Weld(Problem):
 
     @property
     def disc_radius(self) -> float:
-        """Of the disc round the singular source that norms leave out."""
+        """The radius of the disc round the singular source that norms leave out."""
         return self.size / 10
 
     def describe_body(self) -> str:

@@ -10,8 +10,10 @@ _DATA = ("power", "half_thickness", "conductivity", "heat_capacity", "film", "on
 
 MISTAKES = [
     *wrong_data(_HANTUSH, "history", *_DATA),
-    *wrong_columns(_HANTUSH, "columns", "temperature", "heat_flux", "gradient"),
-    *wrong_columns(_HANTUSH, "columns", "gradient", factor=-1),
+    *wrong_columns(_HANTUSH, "heating-p1", "temperature"),
+    *wrong_columns(_HANTUSH, "columns", "heat_flux"),
+    *wrong_columns(_HANTUSH, "heating-p2", "gradient"),
+    *wrong_columns(_HANTUSH, "heating-p1", "gradient", factor=-1),
 ]
 DRAWS = 15
 

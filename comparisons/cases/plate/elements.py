@@ -1,7 +1,7 @@
 """Finite elements against front tracking."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,12 @@ from comparisons.accuracy.frames import aligned
 from comparisons.accuracy.norms import exact_in
 from comparisons.accuracy.orders import Orders
 from comparisons.cases.plate.printed import diffusion_time, study_points, study_times
+from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.case import grid
-from comparisons.studies.columns import Scales, columns_study
+from comparisons.studies.columns import TOLERANCE, Scales, columns_study
 from comparisons.studies.fields import distinct_times, values_at
 from comparisons.studies.levels import mesh_levels, step_levels
-from comparisons.studies.outcome import Outcome, within
+from comparisons.studies.outcome import Outcome
 from comparisons.studies.refinement import refinement_study
 from fem.cases import plate as model
 from fem.solver.conduction import History
@@ -29,12 +30,10 @@ from problems.cases.plate import Plate
 FRAME = aligned(("z",), "plane", (1, 2, 3), "1-D, 2-D or 3-D: x is the depth z")
 LEVELS = (1, 2, 3, 4)
 # On the paper's data the elements are held to ten times the 0.001 K that the reference promises.
-_TOLERANCE = 0.01
+_MESH_TOLERANCE = 0.01
 # Their error is proportional to the rise. So the tolerance grows in proportion where the rise at
 # the first or the last time is above these (K), which are the paper's, rounded up.
 _FIRST_RISE, _LAST_RISE = 143.0, 4000.0
-# Of the rise: a tenth of the smallest mistake that the suite claims to catch.
-_TOLERANCE_WITHOUT_MAP = 1e-3
 
 solved = lru_cache(maxsize=8)(model.solve)
 
@@ -98,15 +97,18 @@ def without_map(plate: Plate, refine: int) -> Outcome:
     points, times = study_points(plate), study_times(plate)
     reference = front_tracking(plate, points["z"], points["t"]).temperature
     rise = np.abs(reference - plate.initial_temperature).max()
-    rows = []
-    for level in range(2 + refine):
+
+    @cache
+    def row(level: int) -> Row:
         values = values_at(model.solve_for_temperature(plate, level, times).fields, FRAME, points)
         error = np.abs(plate.initial_temperature + values.temperature - reference)
-        rows.append((level, values.unknowns, np.sqrt(np.mean(error**2)), error.max()))
-    table = pd.DataFrame(rows, columns=["level", "unknowns", "rms", "max"])
-    return within(
-        table, error, _TOLERANCE_WITHOUT_MAP * rise, "The largest error at the 108 points, in K,"
-    )
+        norms = {"rms": np.sqrt(np.mean(error**2)), "max": error.max()}
+        return {"level": level, "unknowns": values.unknowns, **norms, "difference": error.max()}
+
+    what = "The largest error at the 108 points, in K,"
+    outcome = agreement_study([Trial(row)], 1 + refine, TOLERANCE * rise, what)
+    table = pd.DataFrame(map(row, range(outcome.table["level"].item() + 1)))
+    return replace(outcome, table=table.drop(columns="difference"))
 
 
 def first_band_only(plate: Plate) -> Plate:
@@ -117,7 +119,7 @@ def first_band_only(plate: Plate) -> Plate:
 
 def _tolerance(plate: Plate, times: tuple[float, ...]) -> float:
     early, late = _rise(plate, times[0]) / _FIRST_RISE, _rise(plate, times[-1]) / _LAST_RISE
-    return _TOLERANCE * max(1.0, early, late)
+    return _MESH_TOLERANCE * max(1.0, early, late)
 
 
 def _rise(plate: Plate, time: float) -> float:

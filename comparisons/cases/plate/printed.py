@@ -14,7 +14,7 @@ STEEL = Plate()
 
 @cache
 def printed_table() -> pd.DataFrame:
-    """The columns are t (s), z (m), and the temperature (°C) as `printed` and as a number."""
+    """Return t (s), z (m), and the temperature (°C) both as `printed` and as a number."""
     table = read_printed(__package__, "printed-table.csv")
     return table.assign(temperature=table["printed"].astype(float))
 
@@ -27,12 +27,12 @@ def study_points(plate: Plate) -> Points:
 
 
 def study_times(plate: Plate) -> tuple[float, ...]:
-    """Those of the points. If they all lie late in the transient, an early one comes first."""
+    """Return the times of the points, after an early one if they all lie late."""
     times = sorted(set(study_points(plate)["t"].tolist()))
     early = 0.05 * diffusion_time(plate)
     return (early, *times) if early < times[0] else tuple(times)
 
 
 def diffusion_time(plate: Plate) -> float:
-    """How long heat takes to cross the plate in its fastest band."""
+    """Return how long heat takes to cross the plate in its fastest band."""
     return plate.thickness**2 * float(np.divide(plate.heat_capacity, plate.conductivity).min())

@@ -35,7 +35,7 @@ def solve(pin: Pin, level: int, degree: int, times: Sequence[float]) -> list[Fie
 
 
 def mean_and_moment(pin: Pin, field: Field, r: Array, z: Array) -> Array:
-    """T and T* over the thickness of the plate (16). In an arm: the mean of its section, and 0."""
+    """Return T and T* over the plate's thickness (16), or in an arm its section's mean and 0."""
     half = pin.half_thickness
     mean = integral_across(field, 1, (-half, half), lambda z: np.full_like(z, 1 / (2 * half)))
     moment = integral_across(field, 1, (-half, half), lambda z: 3 * z / (2 * half**2))
@@ -44,7 +44,7 @@ def mean_and_moment(pin: Pin, field: Field, r: Array, z: Array) -> Array:
 
 
 def heat_flows(pin: Pin, field: Field) -> Array:
-    """The heat (W) from the core to the plate, the upper arm, the lower arm, and into its store.
+    """Return the heat (W) from the core to the plate, the upper and lower arm, and its store.
 
     Each is the residual of that part's own equations, summed over the nodes of the core. Gradients
     would be far worse, for they are infinite at the corners.
@@ -80,13 +80,13 @@ def heat_flows(pin: Pin, field: Field) -> Array:
 
 
 def _parts(pin: Pin, x: Array) -> list[Array]:
-    """Which of the positions lie in the plate, the upper arm, the lower arm and the core."""
+    """Tell which positions lie in the plate, the upper arm, the lower arm and the core."""
     outside = [x[0] > pin.rod_radius, *(pin.along(arm, x[1]) > 0 for arm in pin.arms)]
     return [*outside, ~np.any(outside, axis=0)]
 
 
 def _warming(field: Field) -> Array:
-    """∂T/∂t at the nodes."""
+    """Return ∂T/∂t at the nodes."""
     if np.isinf(field.time):
         return np.zeros_like(field.values)
     return prepare(field.system.storage.matrix, 2, symmetric=True)(field.state.storing, 0.0)

@@ -13,7 +13,7 @@ from problems.formulas import parse_formula
 
 
 def rise(pin: Pin, time: float) -> float:
-    """The share of every load that acts at a time after 0."""
+    """Return the share of every load that acts at a time after 0."""
     return -np.expm1(-time / pin.ramp_time) if pin.ramp_time else 1.0
 
 

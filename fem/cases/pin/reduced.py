@@ -40,7 +40,7 @@ class ReducedField:
     arms: Sequence[BSpline]
 
     def at(self, r: Array, z: Array) -> Array:
-        """The temperature, its slopes by r and by z, T and T*."""
+        """Return the temperature, its slopes by r and by z, T and T*."""
         pin, height = self.pin, z / self.pin.half_thickness
         # The core has the temperature of the plate's edge, and the far field that of the last node.
         radius = np.clip(r, self.mean.t[0], self.mean.t[-1])
@@ -57,7 +57,7 @@ class ReducedField:
 def solve(
     pin: Pin, level: int, degree: int, times: Sequence[float], steps: Steps | None = None
 ) -> list[ReducedField]:
-    """The fields at rising times."""
+    """Return the fields at rising times."""
     material = Coefficients(pin.plate_conductivity, pin.plate_heat_capacity)
     plate = Body(plate_line(pin, level, last_finite(times)), degree, material, "axisymmetric")
     arms = [Body(arm_line(pin, arm, level), degree, _arm_material(pin, arm)) for arm in pin.arms]
@@ -79,7 +79,7 @@ def solve(
 
 
 def _arm_material(pin: Pin, arm: Arm) -> Coefficients:
-    """The rod equation (9), per unit of section: the side's film is a source."""
+    """State the rod equation (9) per unit of section. The side's film is a source."""
     exchange = 2 * arm.side.film / pin.rod_radius
     return Coefficients(
         pin.rod_conductivity,
@@ -90,7 +90,7 @@ def _arm_material(pin: Pin, arm: Arm) -> Coefficients:
 
 
 def _plate_and_core(pin: Pin, plate: Body) -> System:
-    """The heat balance for the nodal values of T, and then of T*."""
+    """Return the heat balance for the nodal values of T, and then of T*."""
     thickness = 2 * pin.half_thickness
     area = plate.storage.matrix / pin.plate_heat_capacity  # ∫ u·v dA
     edge = plate.nodes_on("rod")
@@ -110,7 +110,7 @@ def _plate_and_core(pin: Pin, plate: Body) -> System:
 
 
 def _joined(pin: Pin, plate: Body, arms: Sequence[Body]) -> tuple[System, sparse.csr_array]:
-    """The whole system, and the map from its unknowns to the nodal values of T, T* and the arms."""
+    """Return the whole system, and the map from its unknowns to T, T* and the arms' values."""
     parts = [_plate_and_core(pin, plate)]
     parts += [
         body.system({"tip": condition_of(Surface(**dict(arm.tip)))})

@@ -24,17 +24,17 @@ _GROWTH = 1.5
 
 
 def divisions(level: int) -> int:
-    """Into how many parts a level cuts the edge of a block: 2, 3, 4, 6, 8, 12 and so on."""
+    """Return the parts into which a level cuts the edge of a block: 2, 3, 4, 6, 8, 12 and so on."""
     return (2 + level % 2) * 2 ** (level // 2)
 
 
 def length(laser: Laser) -> float:
-    """Where (m) the mesh ends. No heat to speak of gets there by the end time."""
+    """Return the z (m) at which the mesh ends. Almost no heat gets there by the end time."""
     return max(float(laser.reach(laser.end_time)), laser.radius)
 
 
 def heated_depth(laser: Laser) -> float:
-    """The thinnest layer (m) that the mesh is made for: about √(at) at the first switch."""
+    """Return the thinnest layer (m) that the mesh resolves: about √(at) at the first switch."""
     depth = np.sqrt(laser.diffusivity * laser.end_time)
     if laser.thresholds:
         # When an evenly lit half-space would reach the first threshold.
@@ -44,7 +44,7 @@ def heated_depth(laser: Laser) -> float:
 
 
 def quarter(laser: Laser, level: int, degree: int) -> skfem.Mesh:
-    """Its boundaries are `lit`, `dark`, `symmetry` (y = 0 and z = 0) and `end`."""
+    """Return the mesh, with the boundaries `lit`, `dark`, `symmetry` (y or z is 0) and `end`."""
     points, cells = subdivided(*_blocks(laser), divisions(level))
     prism = skfem.MeshTet1(np.ascontiguousarray(points.T), np.ascontiguousarray(cells.T))
     return mapped(prism, partial(_bend, laser), curved=degree > 1, sides=_sides)

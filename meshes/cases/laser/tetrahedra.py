@@ -69,7 +69,7 @@ def _edges(blocks: list[tuple[int, ...]]) -> set[Edge]:
 
 
 def _pattern(n: int) -> tuple[Array, Array]:
-    """The nodes of one cut cell, as shares of its corners that add up to n, and its small cells."""
+    """Return one cut cell's nodes, as shares of its corners that add up to n, and its cells."""
     # The cell is n ≥ i ≥ j ≥ k ≥ 0, and a small cell is a walk of one step along each axis.
     lattice = np.array([node for node in product(range(n + 1), repeat=3) if _descends(node)])
     numbers = np.full((n + 2,) * 3, -1)
