@@ -73,7 +73,7 @@ def fourier_numbers(wall: Wall, refine: int) -> Outcome:
 def every_datum(wall: Wall, refine: int) -> Outcome:
     """Compare the layers under loads that make every datum tell, whatever the user's are."""
     bodies = variants.with_every_constant_load(wall), variants.with_every_varying_datum(wall)
-    return _agreement([(body, 0.1 * wall.diffusion_time) for body in bodies], refine, _TOLERANCE)
+    return _agreement([(body, 0.1 * body.diffusion_time) for body in bodies], refine, _TOLERANCE)
 
 
 def columns(wall: Wall, refine: int) -> Outcome:

@@ -4,6 +4,8 @@ import numpy as np
 
 from problems.cases.wall import SHAPES, Shape, Wall
 
+# More layers would prove no more, and each one that varies costs time.
+_MOST_LAYERS = 3
 _RISE = 100.0  # K, by which each of the made-up loads would warm the wall
 
 
@@ -27,7 +29,9 @@ def in_every_shape(wall: Wall) -> list[Wall]:
 
 
 def with_every_constant_load(wall: Wall) -> Wall:
-    """Return the layers, constant and each with a source, between a held and a mixed surface."""
+    """Return the first layers, constant and with sources, between a held and a mixed surface."""
+    *inside, last = wall.layers[:_MOST_LAYERS]
+    wall = wall.replace(layers=[*inside, dict(last) | {"contact_resistance": 0.0}])
     conductance = _conductance(wall)
     return wall.replace(
         inner_position=wall.inner_position or wall.size,
@@ -41,8 +45,8 @@ def with_every_constant_load(wall: Wall) -> Wall:
 
 def with_every_varying_datum(wall: Wall) -> Wall:
     """Return that wall with radiation, and with a table or a formula wherever one may stand."""
-    wall, time = with_every_constant_load(wall), wall.diffusion_time
-    conductance = _conductance(wall)
+    wall = with_every_constant_load(wall)
+    time, conductance = wall.diffusion_time, _conductance(wall)
     layers = [
         dict(layer)
         | {
