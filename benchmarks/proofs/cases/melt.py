@@ -10,7 +10,7 @@ _NEUMANN = "analytic.melt:neumann"
 MISTAKES = [
     *wrong_data(
         _NEUMANN,
-        "mush-freezing",
+        "columns",
         *("surface_temperature", "initial_temperature", "melting_temperature"),
         *("melting_range", "latent_heat"),
         *("solid.conductivity", "solid.heat_capacity"),
