@@ -17,7 +17,7 @@ from problems.cases.laser import Laser
 _LEVEL = 3  # the nearest to 40,000 unknowns
 _TIMES = (0.02, 0.04, 0.1, 0.2, 0.4, 0.7, 1.0, 1.5, 2.0)
 # The quickest that a search found to be as accurate as we are. Search again if the mesh changes.
-_SETTINGS = peer.Settings(order=4, first_step=5e-4, growth=1.14, reduction=1e-2)
+_SETTINGS = peer.Settings(order=4, first_step=5e-4, growth=1.17, reduction=3e-2)
 _SAME_ERROR = 1.25
 
 

@@ -14,6 +14,8 @@ from meshes.cases.spiral import quadrilateral
 from problems.cases.spiral import Spiral
 
 _LEVEL = 5  # the nearest to 100,000 unknowns
+# The loosest power of ten at which NGSolve's iteration reaches the error of the mesh.
+_REDUCTION = 1e-6
 # The two differ only in their rules of quadrature.
 _SAME_ERROR = 1.1
 
@@ -25,7 +27,7 @@ def rows() -> Iterator[Row]:
     arrays = arrays_of(mesh, mesh.boundary_facets())
     ours, theirs = race(
         lambda: in_the_plane(spiral, _LEVEL, 2, graded=True).values,
-        lambda: peer.on_mesh(spiral, arrays).vec.FV().NumPy().copy(),
+        lambda: peer.on_mesh(spiral, arrays, _REDUCTION).vec.FV().NumPy().copy(),
         repeats=7,
     )
 

@@ -1,7 +1,8 @@
 """The laser's transient, in the Kirchhoff variable.
 
 Backward differences of high order take one solve a step, start it from an extrapolation, and give
-the switching times and the fields between the steps for nothing.
+the switching times and the fields between the steps for nothing. Each solve first takes what it can
+from the span of the earlier solutions, as our own solver does.
 """
 
 from collections.abc import Sequence
@@ -18,13 +19,15 @@ from benchmarks.peer.meshes import MeshArrays
 from problems.arrays import Array
 from problems.cases.laser import Laser
 
+_MOST_SOLVES = 1000
+
 
 @dataclass(frozen=True)
 class Settings:
     order: int
     first_step: float  # s, at the start and after each switch
     growth: float  # of each step over the one before
-    reduction: float  # of the extrapolation's residual, by conjugate gradients
+    reduction: float  # of the residual, by the earlier solutions or else by conjugate gradients
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,7 @@ class _Balance:
         self._conduction = form(grad(u) * grad(v) * dx).Assemble().mat
         self._storage = form(1 / laser.diffusivity * u * v * dx).Assemble().mat
         self._sum = self._storage.CreateMatrix()
+        self._span = _Span(self._conduction, self._storage)
 
         beam = laser.flux * x / laser.radius * ngsolve.exp(-laser.concentration * (y * y + z * z))
         self._load = ngsolve.LinearForm(beam * v * ds(bonus_intorder=2)).Assemble().vec
@@ -105,9 +109,44 @@ class _Balance:
         residual.data -= self._storage * ngsolve.BaseVector(warming)
         self._sum.AsVector().data = self._conduction.AsVector() + rate * self._storage.AsVector()
         jacobi = self._sum.CreateSmoother()  # quicker here than Gauss-Seidel, or than factors
+
+        def size() -> float:
+            change.data = jacobi * residual
+            return np.sqrt(ngsolve.InnerProduct(change, residual))
+
+        allowed = self._reduction * size()
+        known = self._span.solve(rate, residual.FV().NumPy())
+        residual.data -= self._sum * ngsolve.BaseVector(known)
+        if size() <= allowed:
+            return guess + known
         solver = ngsolve.CGSolver(self._sum, jacobi, tol=self._reduction, maxiter=1000)
         change.data = solver * residual
-        return guess + change.FV().NumPy()
+        self._span.add(change.FV().NumPy())
+        return guess + known + change.FV().NumPy()
+
+
+class _Span:
+    """An orthonormal basis of the earlier solutions, and both matrices projected on it."""
+
+    def __init__(self, conduction: ngsolve.BaseMatrix, storage: ngsolve.BaseMatrix) -> None:
+        self._matrices, self._count = (conduction, storage), 0
+        self._basis = np.empty((_MOST_SOLVES, storage.height))
+        self._projected = np.empty((2, _MOST_SOLVES, _MOST_SOLVES))
+
+    def solve(self, rate: float, right: Array) -> Array:
+        """Return the best solution within the span."""
+        basis = self._basis[: self._count]
+        conduction, storage = self._projected[:, : self._count, : self._count]
+        return np.linalg.solve(conduction + rate * storage, basis @ right) @ basis
+
+    def add(self, solution: Array) -> None:
+        last, basis = self._count, self._basis[: self._count + 1]
+        new = solution - (basis[:last] @ solution) @ basis[:last]
+        basis[last] = new / np.linalg.norm(new)
+        for projected, matrix in zip(self._projected, self._matrices, strict=True):
+            product = (matrix * ngsolve.BaseVector(basis[last])).Evaluate().FV().NumPy()
+            projected[last, : last + 1] = projected[: last + 1, last] = basis @ product
+        self._count += 1
 
 
 def _lagrange(times: list[float]) -> KroghInterpolator:

@@ -14,9 +14,20 @@ from problems.cases.spiral import Spiral
 _CORNERS = (0, 1, 1j, 1 + 1j)  # as u + iv
 
 
-def on_mesh(spiral: Spiral, arrays: MeshArrays) -> ngsolve.GridFunction:
-    """Quadratic elements. Sparse Cholesky beats UMFPACK and NGSolve's iterative solvers here."""
-    return _solve(arrays.build(), 2, _heating(spiral))
+def on_mesh(spiral: Spiral, arrays: MeshArrays, reduction: float) -> ngsolve.GridFunction:
+    """Solve with quadratic elements, by conjugate gradients with NGSolve's own multigrid.
+
+    That is quicker here than its sparse Cholesky. The residual falls by the factor `reduction`.
+    """
+    space = ngsolve.H1(arrays.build(), order=2, dirichlet="surface")
+    u, v = space.TnT()
+    form = ngsolve.BilinearForm(grad(u) * grad(v) * dx, symmetric=True)
+    multigrid = ngsolve.Preconditioner(form, "multigrid", inverse="sparsecholesky")
+    form.Assemble()
+    load = ngsolve.LinearForm(_heating(spiral) * v * dx).Assemble().vec
+    field = ngsolve.GridFunction(space)
+    field.vec.data = ngsolve.CGSolver(form.mat, multigrid.mat, tol=reduction, maxiter=500) * load
+    return field
 
 
 @dataclass(frozen=True)
