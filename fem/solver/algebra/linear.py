@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from fem.solver.algebra.multigrid import Multigrid
+from fem.solver.algebra.system import System
 from problems.arrays import Array
 from problems.errors import UnsolvedError
 
@@ -20,25 +21,27 @@ _SMALLEST_FOR_MULTIGRID = 20_000
 
 
 def iterates(unknowns: int, dimension: int) -> bool:
+    """Tell whether equations of this size are too large to factor."""
     return dimension == 3 and unknowns > _LARGEST_FACTORED_IN_3D
 
 
-def prepare(
-    matrix: sparse.csr_array, dimension: int, *, symmetric: bool, multigrid: bool = False
-) -> Solver:
-    """With `multigrid`, that is tried first on a large symmetric matrix."""
-    unknowns = matrix.shape[0]
-    if iterates(unknowns, dimension):
+def prepare(matrix: sparse.csr_array, dimension: int, *, symmetric: bool) -> Solver:
+    """Return the solver for a matrix that may be used with many right-hand sides."""
+    if iterates(matrix.shape[0], dimension):
         return _iterative(matrix, symmetric)
-    if multigrid and symmetric and unknowns > _SMALLEST_FOR_MULTIGRID:
-        return _by_multigrid(matrix)
     return _factored(matrix, symmetric)
 
 
-def _by_multigrid(matrix: sparse.csr_array) -> Solver:
-    """The factors step in where multigrid falters, as it does on indefinite equations."""
+def prepare_steady(matrix: sparse.csr_array, system: System) -> Solver:
+    """Return the solver for a linear steady state, which needs only one solve.
+
+    On many triangles that is multigrid, which is slow on flat quadrilaterals. Where it fails, as it
+    does on indefinite equations, the matrix is factored.
+    """
+    if not system.has_triangles or matrix.shape[0] <= _SMALLEST_FOR_MULTIGRID:
+        return prepare(matrix, system.dimension, symmetric=True)
     try:
-        multigrid = Multigrid(matrix)
+        multigrid = Multigrid(matrix, system.from_vertices())
     except RuntimeError:  # its coarsest level is singular
         return _factored(matrix, symmetric=True)
     factored = cache(lambda: _factored(matrix, symmetric=True))

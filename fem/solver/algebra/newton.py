@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fem.solver.algebra.linear import Solver, prepare
+from fem.solver.algebra.linear import Solver, prepare, prepare_steady
 from fem.solver.algebra.melting import phases_of, stopped_at_edges
 from fem.solver.algebra.system import System
 from problems.arrays import Array
@@ -142,14 +142,15 @@ class Newton:
     def _solver(self, u: Array, rate: float) -> Solver:
         if rate not in self._solvers:
             system = self.system
-            jacobian = self._conduction.jacobian(u) + rate * system.storage.jacobian(u)
+            jacobian = self._conduction.jacobian(u)
+            if rate:
+                jacobian = jacobian + rate * system.storage.jacobian(u)
             matrix = system.among_free(jacobian)
             if len(self._solvers) == _KEPT_SOLVERS:
                 del self._solvers[next(iter(self._solvers))]
-            symmetric = not system.conduction.nonlinear
-            # Factors are the quickest to use again, and multigrid falters on flat quadrilaterals.
-            multigrid = rate == 0 and system.is_linear and system.has_triangles
-            self._solvers[rate] = prepare(
-                matrix, system.dimension, symmetric=symmetric, multigrid=multigrid
-            )
+            if rate == 0 and system.is_linear:
+                self._solvers[rate] = prepare_steady(matrix, system)
+            else:
+                symmetric = not system.conduction.nonlinear
+                self._solvers[rate] = prepare(matrix, system.dimension, symmetric=symmetric)
         return self._solvers[rate]

@@ -56,9 +56,11 @@ class System:
     # Further terms of the conduction, for a time: radiation, and films that vary.
     surface_losses: Callable[[float], tuple[NonlinearTerm, ...]] | None = None
     melting_ranges: tuple[MeltingRange, ...] = ()
-    # Of the mesh. They decide which linear solver is fastest.
+    # These describe the mesh, and decide which linear solver is fastest.
     dimension: int = 1
     has_triangles: bool = False
+    # For quadratic triangles: the two ends of each edge. The edges' nodes follow the vertices.
+    edges: Array | None = None
 
     @property
     def is_linear(self) -> bool:
@@ -77,7 +79,18 @@ class System:
         is_free[self.held] = False
         return np.flatnonzero(is_free)
 
+    def from_vertices(self) -> sparse.csr_array | None:
+        """Return the linear interpolation from the free vertices to all free nodes, or None."""
+        if self.edges is None:
+            return None
+        vertices = np.arange(self.conduction.matrix.shape[0] - self.edges.shape[1])
+        ends = np.hstack([[vertices, vertices], self.edges]).T[self.free].ravel()
+        halves = np.full(len(ends), 0.5), ends, np.arange(0, len(ends) + 1, 2)
+        matrix = sparse.csr_array(halves, (len(self.free), len(vertices)))
+        return matrix[:, self.free[self.free < len(vertices)]]
+
     def among_free(self, matrix: sparse.csr_array) -> sparse.csr_array:
+        """Return the rows and columns of the nodes that are not held."""
         matrix = matrix.tocsr()
         return matrix[self.free][:, self.free] if len(self.held) else matrix
 

@@ -1,6 +1,6 @@
 """A meshed body, and the assembly of its heat balance."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -115,10 +115,11 @@ class Body:
             )
 
         has_exchange = any(isinstance(condition, Exchange) for condition in conditions.values())
+        has_triangles = self.mesh.refdom is RefTri
         return System(
             storage=Operator(sparse.csr_array(matrix.shape)) if steady else self.storage,
             conduction=replace(self.conduction, matrix=matrix),
-            load=lambda time: sum((load(time) for load in loads), np.zeros(self.basis.N)),
+            load=_total_load(loads, self.basis.N),
             held=np.concatenate([np.zeros(0, dtype=int), *held.values()]),
             held_values=held_values,
             surface_losses=surface_losses if has_exchange else None,
@@ -128,7 +129,8 @@ class Body:
                 if region.material.melting_range
             ),
             dimension=self.mesh.dim(),
-            has_triangles=self.mesh.refdom is RefTri,
+            has_triangles=has_triangles,
+            edges=self.mesh.facets if has_triangles and self.degree == 2 else None,
         )
 
     def _across(self, contact: Contact) -> Operator:
@@ -188,18 +190,20 @@ def _total(operators: list[Operator]) -> Operator:
 
 @dataclass(frozen=True)
 class _Load:
-    """∫ factor·data·v. Constant data are integrated once."""
+    """∫ factor·data·v."""
 
     region: Quadrature
     data: Data
     factor: float = 1.0
 
     def __call__(self, time: float) -> Array:
-        return self._integrate(time) if varies_in_time(self.data) else self._constant
-
-    @cached_property
-    def _constant(self) -> Array:
-        return self._integrate(0.0) if self.data else np.zeros(1)
-
-    def _integrate(self, time: float) -> Array:
         return self.factor * self.region.load(at(self.data, self.region.points, time))
+
+
+def _total_load(loads: list[_Load], size: int) -> Callable[[float], Array]:
+    """Return the sum of the loads as a function of time. Constant ones are integrated once."""
+    varying = [load for load in loads if varies_in_time(load.data)]
+    fixed = [load for load in loads if load.data and not varies_in_time(load.data)]
+    constant = sum((load(0.0) for load in fixed), np.zeros(size))
+    constant.flags.writeable = False
+    return lambda time: sum((load(time) for load in varying), constant)

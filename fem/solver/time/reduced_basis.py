@@ -1,12 +1,14 @@
-"""Time steps of a linear transient that is too large to factor.
+"""Time steps in a reduced basis, for a linear transient that is too large to factor.
 
-All its states lie close to a space of few dimensions. So each step is taken among the directions
-found so far, and conjugate gradients run only to add one when the full equations' residual asks for
-it. The constant is always among the directions, which conserves energy exactly.
+All its states lie close to a space of few dimensions. So each step is solved in the span of the
+directions found so far. Conjugate gradients run only to add a direction, when the residual of the
+full equations is too large. The constant is always a direction, which conserves energy exactly.
 """
 
+from itertools import cycle, islice
+
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from fem.solver.algebra.linear import iterates
 from fem.solver.algebra.ssor_cg import SsorCgSolver
@@ -20,129 +22,166 @@ _MOST_DIRECTIONS = 240
 _MOST_DIRECTIONS_IN_A_STEP = 60
 # Each new direction is found to this accuracy, and so cuts the error by up to as much.
 _ACCURACY_OF_A_DIRECTION = 1e-3
+# Directions are found at these shares of the step's rate, in turn. The lower one looks ahead to
+# longer steps, which saves a quarter of the directions.
+_SHARES_OF_THE_RATE = (0.5, 1.0)
+_ROUND_OFF = 1e-13  # relative to the largest value
 
 
-class Projected:
-    def __init__(self, system: System, tolerance: float, before: "Projected | None") -> None:
-        """What was learnt `before` a switch is kept if the switch has changed only the loads."""
-        self._system = system
-        self._tolerance = tolerance  # on the error that projection makes, in the unknown's unit
+class ReducedBasisSolver:
+    """Takes steps whose error from the reduced basis is below `tolerance`, in the unknown's unit.
+
+    It keeps the directions of the solver `before` a switch, if that has changed only the loads.
+    """
+
+    def __init__(
+        self, system: System, tolerance: float, before: "ReducedBasisSolver | None"
+    ) -> None:
+        self._system, self._tolerance = system, tolerance
         keeps = before is not None and _same_matrices(system, before._system)
-        self._space: _Space = before._space if before and keeps else _Space(system)
+        self._basis: _Basis = before._basis if before and keeps else _Basis(system)
 
     @staticmethod
     def suits(system: System) -> bool:
         return system.is_linear and iterates(len(system.free), system.dimension)
 
     def step(self, start: State, length: float, end: float) -> tuple[State, float]:
-        """The state after one step, and the estimate of that step's largest error."""
-        system, space = self._system, self._space
-        space.make_room(start.values)
+        """Return the state after one step, and the estimate of that step's largest error."""
+        system, basis = self._system, self._basis
+        basis.make_room(start.values)
         times = stage_times(start.time, length, end)
         loads = [system.load(time) for time in times]
-        # Under a constant load the end of a step speaks for all its stages.
+        # Under a constant load it is enough to check the last stage.
         is_constant = all(np.array_equal(load, loads[-1]) for load in loads[:-1]) and all(
             np.array_equal(system.held_values(time), start.values[system.held]) for time in times
         )
         checked = [-1] if is_constant else list(range(len(times)))
 
-        initial = space.coordinates(start.values)
-        for _ in range(_MOST_DIRECTIONS_IN_A_STEP):
-            shares = [space.shares(loads[stage]) for stage in checked]
-            by_time = zip(times, shares * len(times) if is_constant else shares, strict=True)
-            reduced = _Reduced(system, space, dict(by_time))
-            stages = take_step(reduced, times, space.padded(initial), length)
+        initial = basis.coordinates(start.values)
+        for share in islice(cycle(_SHARES_OF_THE_RATE), _MOST_DIRECTIONS_IN_A_STEP):
+            projected = [basis.project_load(loads[stage]) for stage in checked]
+            by_time = zip(times, projected * len(times) if is_constant else projected, strict=True)
+            equations = _ReducedEquations(system, basis, dict(by_time))
+            stages = take_step(equations, times, basis.padded(initial), length)
             for stage in checked:
-                u = space.nodal(stages.values[stage])
-                storing = system.storage(space.nodal(stages.storing[stage]))
-                residual = loads[stage] - storing - system.conduction(u)
-                if space.widen(stages.rate, residual, self._tolerance, np.abs(u).max()):
+                u = basis.nodal(stages.values[stage])
+                conducting, storing = basis.heat(stages.values[stage], stages.storing[stage])
+                residual = loads[stage] - storing - conducting
+                if not basis.suffices(stages.rate, residual, self._tolerance, np.abs(u).max()):
+                    basis.extend(stages.rate, residual, share)
                     break
             else:
-                error = space.nodal(stages.error(reduced))
+                error = basis.nodal(stages.error(equations))
                 return State(end, u, storing), float(np.abs(error).max())
         raise UnsolvedError("the iterative solver of the finite elements did not converge")
 
 
-class _Space:
-    """Orthonormal directions among the free unknowns, and the matrices as they see them.
+class _Basis:
+    """Orthonormal directions among the free unknowns, and the matrices projected on them.
 
-    A field's coordinates are its values at the held nodes, and then its share of each direction.
+    A field's coordinates are its values at the held nodes, and then its part in each direction.
     """
 
     def __init__(self, system: System) -> None:
         self._free, self.held = system.free, np.unique(system.held)
         self._matrices = system.conduction.matrix, system.storage.matrix
+        self._held_columns = [matrix[self.held].T for matrix in self._matrices]
         self._iterative = SsorCgSolver(*map(system.among_free, self._matrices))
 
-        self._count = 0
-        self._directions = np.empty((_MOST_DIRECTIONS, self._matrices[0].shape[0]))
-        self._reduced = np.empty((2, _MOST_DIRECTIONS, len(self.held) + _MOST_DIRECTIONS))
-        # The largest ratio yet seen of a true error to the residual over the diagonal.
+        self._count, nodes = 0, self._matrices[0].shape[0]
+        self._directions = np.empty((_MOST_DIRECTIONS, nodes))
+        self._products = np.empty((2, _MOST_DIRECTIONS, nodes))  # of each matrix and direction
+        self._projected = np.empty((2, _MOST_DIRECTIONS, len(self.held) + _MOST_DIRECTIONS))
+        self._load = self._projected_load = np.zeros(0)
+        # The largest ratio yet seen of a true error to the error that the diagonal predicts.
         self._amplification = 1.0
 
     @property
-    def reduced(self) -> Array:
+    def matrices(self) -> Array:
         """Conduction and storage, each with a row for a direction and a column for a coordinate."""
-        return self._reduced[:, : self._count, : len(self.held) + self._count]
+        return self._projected[:, : self._count, : len(self.held) + self._count]
 
-    def shares(self, vector: Array) -> Array:
+    def project(self, vector: Array) -> Array:
         return self._directions[: self._count] @ vector
 
+    def project_load(self, load: Array) -> Array:
+        """Project a load. If it is the same as last time, only new directions need the work."""
+        known = self._projected_load if load is self._load else np.zeros(0)
+        rest = self._directions[len(known) : self._count] @ load
+        self._load, self._projected_load = load, np.append(known, rest)
+        return self._projected_load
+
     def coordinates(self, u: Array) -> Array:
-        return np.concatenate([u[self.held], self.shares(u)])
+        return np.concatenate([u[self.held], self.project(u)])
 
     def padded(self, coordinates: Array) -> Array:
-        """Those of the same field, now that there are more directions."""
-        return np.pad(coordinates, (0, len(self.held) + self._count - len(coordinates)))
+        """Return the coordinates of the same field, after directions have been added."""
+        return np.append(coordinates, np.zeros(len(self.held) + self._count - len(coordinates)))
 
     def nodal(self, coordinates: Array) -> Array:
         u = coordinates[len(self.held) :] @ self._directions[: self._count]
         u[self.held] = coordinates[: len(self.held)]
         return u
 
+    def heat(self, values: Array, rates: Array) -> list[Array]:
+        """Return the heat that each node conducts and stores, given coordinates of u and du/dt."""
+        held = len(self.held)
+        return [
+            columns @ coordinates[:held] + coordinates[held:] @ products[: self._count]
+            for coordinates, columns, products in zip(
+                (values, rates), self._held_columns, self._products, strict=True
+            )
+        ]
+
     def make_room(self, u: Array) -> None:
         """Start afresh from this field, if there are no directions yet or too many."""
         if not 0 < self._count <= _MOST_DIRECTIONS - _MOST_DIRECTIONS_IN_A_STEP:
-            self._count = 0
+            self._count, self._projected_load = 0, np.zeros(0)
             self._add(np.ones(len(self._free)))
             self._add(u[self._free])
 
-    def widen(self, rate: float, residual: Array, tolerance: float, scale: float) -> bool:
-        """Add the error that this residual stands for, unless that is small enough."""
-        residual = residual[self._free]
-        size = np.abs(residual / self._iterative.diagonal(rate)).max()
-        if self._amplification * size <= tolerance or size <= 1e-13 * scale:
-            return False
-        error = self._iterative.solve(rate, residual, _ACCURACY_OF_A_DIRECTION)
-        self._amplification = max(self._amplification, np.abs(error).max() / size)
+    def suffices(self, rate: float, residual: Array, tolerance: float, scale: float) -> bool:
+        """Tell whether the error behind a residual is within the tolerance, or is round-off."""
+        size = self._diagonal_error(rate, residual)
+        return self._amplification * size <= tolerance or size <= _ROUND_OFF * scale
+
+    def extend(self, rate: float, residual: Array, share: float) -> None:
+        """Add the error behind a residual as a direction. It is found at a share of the rate."""
+        error = self._iterative.solve(share * rate, residual[self._free], _ACCURACY_OF_A_DIRECTION)
+        ratio = np.abs(error).max() / self._diagonal_error(rate, residual)
+        self._amplification = max(self._amplification, ratio)
         self._add(error)
-        return True
+
+    def _diagonal_error(self, rate: float, residual: Array) -> float:
+        return float(np.abs(residual[self._free] / self._iterative.diagonal(rate)).max())
 
     def _add(self, free_values: Array) -> None:
         count, held = self._count, len(self.held)
         new = np.zeros(self._directions.shape[1])
         new[self._free] = free_values
-        for _ in range(2):  # once leaves too much round-off
-            new -= self.shares(new) @ self._directions[:count]
-        if np.linalg.norm(new) <= 1e-12 * np.linalg.norm(free_values):
+        size = np.linalg.norm(free_values)
+        new -= self.project(new) @ self._directions[:count]
+        if np.linalg.norm(new) < 0.1 * size:  # so much has cancelled that round-off shows
+            new -= self.project(new) @ self._directions[:count]
+        if np.linalg.norm(new) <= 1e-12 * size:
             return
         self._directions[count] = new = new / np.linalg.norm(new)
         self._count += 1
-        for reduced, matrix in zip(self.reduced, self._matrices, strict=True):
-            reduced[count] = self.coordinates(matrix @ new)
-            reduced[:, held + count] = reduced[count, held:]
+        self._products[:, count] = [matrix @ new for matrix in self._matrices]
+        for projected, product in zip(self.matrices, self._products[:, count], strict=True):
+            projected[count] = self.coordinates(product)
+            projected[:, held + count] = projected[count, held:]
 
 
-class _Reduced:
-    """The equations of one step in the coordinates of a space.
+class _ReducedEquations:
+    """The equations of one step in the coordinates of a basis.
 
-    What they store is the coordinates themselves, so that `storing` is their rate of change.
+    Their `storage` is the coordinates themselves, so that `storing` is the rate of change.
     """
 
-    def __init__(self, system: System, space: _Space, loads: dict[float, Array]) -> None:
-        self._system, self._held, self._loads = system, space.held, loads
-        self._conduction, self._storage = space.reduced
+    def __init__(self, system: System, basis: _Basis, loads: dict[float, Array]) -> None:
+        self._system, self._held, self._loads = system, basis.held, loads
+        self._conduction, self._storage = basis.matrices
         self._factors: tuple[Array, Array] | None = None
 
     def storage(self, u: Array) -> Array:
@@ -151,7 +190,7 @@ class _Reduced:
     def solve(self, guess: Array, time: float, rate: float, stored: Array) -> Array:
         u = np.zeros_like(guess)
         u[np.searchsorted(self._held, self._system.held)] = self._system.held_values(time)
-        supply = self._loads[time] - self._conduction @ u + rate * self._storage @ (stored - u)
+        supply = self._loads[time] - self._conduction @ u + rate * (self._storage @ (stored - u))
         return u + self._response(rate, supply)
 
     def correction(self, u: Array, rate: float, residual: Array, accuracy: float) -> Array:
@@ -160,8 +199,8 @@ class _Reduced:
     def _response(self, rate: float, supply: Array) -> Array:
         held = len(self._held)
         if self._factors is None:  # a step has only one rate
-            self._factors = linalg.lu_factor((self._conduction + rate * self._storage)[:, held:])
-        return np.concatenate([np.zeros(held), linalg.lu_solve(self._factors, supply)])
+            self._factors = lapack.dgetrf((self._conduction + rate * self._storage)[:, held:])[:2]
+        return np.concatenate([np.zeros(held), lapack.dgetrs(*self._factors, supply)[0]])
 
 
 def _same_matrices(one: System, other: System) -> bool:

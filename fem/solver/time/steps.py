@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from fem.solver.algebra.newton import Newton, NewtonFailure
 from fem.solver.algebra.system import State, System
-from fem.solver.time.reduced_basis import Projected
+from fem.solver.time.reduced_basis import ReducedBasisSolver
 from fem.solver.time.scheme import FOURTH_ORDER, SECOND_ORDER, stage_times, take_step
 from problems.errors import UnsolvedError
 from problems.progress import report_progress
@@ -54,12 +54,16 @@ class Stepper:
         self._steps = steps
         self._event = event  # happens when it rises to 0
         self._length = steps.first
-        self._solver: Newton | Projected
+        self._solver: Newton | ReducedBasisSolver
         if steps.tolerance is None:
             self._solver = Newton(system, tolerance=0.0)
-        elif Projected.suits(system):
-            earlier = before._solver if before and isinstance(before._solver, Projected) else None
-            self._solver = Projected(system, 0.1 * steps.tolerance, earlier)
+        elif ReducedBasisSolver.suits(system):
+            earlier = (
+                before._solver
+                if before and isinstance(before._solver, ReducedBasisSolver)
+                else None
+            )
+            self._solver = ReducedBasisSolver(system, 0.1 * steps.tolerance, earlier)
         else:
             self._solver = Newton(system, tolerance=1e-3 * steps.tolerance, accuracy=1e-6)
 
@@ -139,7 +143,7 @@ class Stepper:
     def _step(self, length: float, end: float) -> tuple[State, float]:
         """Return the state after one step, and the estimate of that step's largest error."""
         solver, start = self._solver, self.state
-        if isinstance(solver, Projected):
+        if isinstance(solver, ReducedBasisSolver):
             return solver.step(start, length, end)
         scheme = SECOND_ORDER if solver.system.melting_ranges else FOURTH_ORDER
         times = stage_times(start.time, length, end, scheme)

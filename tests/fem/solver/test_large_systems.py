@@ -40,6 +40,23 @@ def test_multigrid_reaches_the_accuracy_asked_on_a_graded_mesh(degree, accuracy)
     assert error <= 5 * accuracy * direct.max()
 
 
+@pytest.mark.parametrize("first", [1e-5, 0.05], ids=["thin cells", "stout cells"])
+def test_multigrid_through_linear_elements_reaches_the_accuracy_asked(first):
+    body = sector(2, first)
+    matrix, load = equations(body)
+    direct = spsolve(matrix.tocsc(), load)
+    multigrid = Multigrid(matrix, body.system(COLD).from_vertices())
+    assert np.abs(multigrid.solve(load, 1e-8) - direct).max() <= 5e-8 * direct.max()
+
+
+def test_interpolation_from_the_vertices_is_linear():
+    body = Body(name_sides(skfem.MeshTri().refined(2), SIDES[:4]), 2, Coefficients(1.0))
+    system, x = body.system(COLD), body.basis.doflocs[0]
+    interpolation = system.from_vertices()
+    at_vertices = x[system.free[: interpolation.shape[1]]]
+    assert interpolation @ at_vertices == pytest.approx(x[system.free])
+
+
 def test_multigrid_finds_no_heat_without_a_load():
     matrix, load = equations(sector(1))
     assert not Multigrid(matrix).solve(0 * load, 1e-12).any()
