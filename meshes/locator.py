@@ -42,7 +42,10 @@ class CellLocator:
         self._centres, self._reach = (low + high) / 2, 0.65 * (high - low)
         # Distances are measured in typical cells, which may be long and thin.
         self._unit = np.median(self._reach, axis=1, keepdims=True)
-        self._farthest_reach = np.linalg.norm(self._reach / self._unit, axis=0).max()
+        # The cell with the nearest middle usually holds a point. Two triangles can share one box.
+        self._middles = nodes.mean(axis=1)
+        from_middles = self._reach + np.abs(self._middles - self._centres)
+        self._farthest_reach = np.linalg.norm(from_middles / self._unit, axis=0).max()
 
     def find(self, x: Array, most_pairs: float = np.inf) -> tuple[Array, Array, Array]:
         """Return for each point a cell, its place in the reference cell, and how far outside it is.
@@ -75,7 +78,7 @@ class CellLocator:
 
     @cached_property
     def _tree(self) -> cKDTree:
-        return cKDTree((self._centres / self._unit).T, balanced_tree=False)
+        return cKDTree((self._middles / self._unit).T, balanced_tree=False)
 
     @cached_property
     def _inverse_edges(self) -> Array:

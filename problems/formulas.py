@@ -68,10 +68,7 @@ class Formula:
 
     def __call__(self, **values: ArrayLike) -> Array:
         """Return the values in the arrays' common shape, with NaN or inf where there is none."""
-        arrays = {name: np.asarray(value, dtype=float) for name, value in values.items()}
-        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-        with np.errstate(all="ignore"):
-            return np.full(shape, _evaluate(self.expression, arrays), dtype=float)
+        return evaluate_together([self], values)[0, ...]
 
     def __str__(self) -> str:
         return self.text
@@ -93,6 +90,17 @@ def formula_of(expression: Any, variables: Sequence[str]) -> Formula:
     if not _can_be_evaluated(expression):
         raise InputError("it has no finite, real value")
     return Formula(sympy.sstr(expression, full_prec=True), tuple(variables), expression)
+
+
+def evaluate_together(formulas: Sequence[Formula], values: Mapping[str, ArrayLike]) -> Array:
+    """Return a row of values for each formula. A function that they share is evaluated once."""
+    arrays = {name: np.asarray(value, dtype=float) for name, value in values.items()}
+    rows = np.empty((len(formulas), *np.broadcast_shapes(*(a.shape for a in arrays.values()))))
+    known: dict[Any, Any] = {}
+    with np.errstate(all="ignore"):
+        for row, formula in enumerate(formulas):
+            rows[row] = _evaluate(formula.expression, arrays, known)
+    return rows
 
 
 def _syntax_tree(text: str) -> ast.expr:
@@ -221,15 +229,17 @@ def _can_be_evaluated(expression: Any) -> bool:
     return known and all(map(_can_be_evaluated, expression.args))
 
 
-def _evaluate(expression: Any, values: Mapping[str, Array]) -> Any:
+def _evaluate(expression: Any, values: Mapping[str, Array], known: dict[Any, Any]) -> Any:
+    """Evaluate a tree. `known` keeps the values of its powers and functions, which are slow."""
     if expression.is_Atom:
         return values[expression.name] if expression.is_Symbol else np.float64(float(expression))
-    parts = (_evaluate(part, values) for part in expression.args)
+    parts = (_evaluate(part, values, known) for part in expression.args)
     if expression.is_Add or expression.is_Mul:
         return reduce(operator.add if expression.is_Add else operator.mul, parts)
-    if expression.is_Pow:
-        return operator.pow(*parts)
-    return _NUMERICAL[type(expression).__name__](*parts)
+    if expression not in known:
+        function = operator.pow if expression.is_Pow else _NUMERICAL[type(expression).__name__]
+        known[expression] = function(*parts)
+    return known[expression]
 
 
 def _short(text: str) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from problems.arrays import Array
 
@@ -35,6 +34,8 @@ def richardson(sizes: Sequence[float] | Array, values: Sequence[float] | Array) 
 
 def extrapolate(sizes: Array, values: Sequence[float] | Array) -> tuple[float, float, float]:
     """Return the order, the limit and the error band of three levels, or NaN if they have none."""
+    from scipy.optimize import brentq
+
     earlier_change, change = np.diff(values)
 
     def mismatch(order: float) -> float:

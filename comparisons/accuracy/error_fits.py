@@ -52,11 +52,14 @@ class Polynomials:
             # The rank stands for the time, which may be graded or infinite.
             rank = np.searchsorted(self.times, time * (1 - 1e-9))
             variables.append(np.full(x.shape[1], 2 * rank / (len(self.times) - 1) - 1))
-        monomials: dict[tuple[int, ...], Array] = {(): np.ones(x.shape[1])}
+        monomials = np.empty((self.count(self.degree), x.shape[1]))
+        monomials[0] = 1
+        rows: dict[tuple[int, ...], Array] = {(): monomials[0]}
         for degree in range(1, self.degree + 1):
             for factors in combinations_with_replacement(range(len(variables)), degree):
-                monomials[factors] = monomials[factors[:-1]] * variables[factors[-1]]
-        return np.array(list(monomials.values()))
+                lower, last = rows[factors[:-1]], variables[factors[-1]]
+                rows[factors] = np.multiply(lower, last, out=monomials[len(rows)])
+        return monomials
 
 
 class Moments:

@@ -32,6 +32,8 @@ class Sample:
     def where(self, keep: Callable[[Array], Array]) -> "Sample":
         """Return the part of the sample at the positions for which `keep` is true."""
         points, nodes = keep(self.points), keep(self.nodes)
+        if points.all() and nodes.all():
+            return self
         return Sample(
             self.time,
             self.points[:, points],
@@ -98,21 +100,22 @@ class _ErrorSums:
     def add(self, sample: Sample, truth: Values, at_nodes: Values) -> None:
         error = sample.values - truth.temperature
         nodal_error = sample.nodal_values - at_nodes.temperature
+        weights = sample.weights
         if sample.gradient is None or truth.gradient is None:
             gradient_error = np.full_like(error, np.nan)
         else:
-            gradient_error = ((sample.gradient - truth.gradient) ** 2).sum(axis=0)
+            gradient_error = sample.gradient - truth.gradient
         estimate = np.zeros_like(error) if truth.error_estimate is None else truth.error_estimate
 
-        integrands = [np.ones_like(error), error**2, gradient_error, estimate**2, sample.values]
-        self._sums += np.array(integrands) @ sample.weights
+        squares = [(part**2 @ weights).sum() for part in (error, gradient_error, estimate)]
+        self._sums += [weights.sum(), *squares, sample.values @ weights]
         self._nodes += len(nodal_error)
         self._squared_nodal_error += nodal_error @ nodal_error
         # np.maximum, unlike max(), lets a NaN through to the verdict.
         largest = [np.abs(part).max(initial=0) for part in (nodal_error, error, truth.temperature)]
         self._peaks = np.maximum(self._peaks, largest)
         if self._field is not None:
-            self._field.add(sample.points, sample.time, sample.weights, error)
+            self._field.add(sample.points, sample.time, weights, error)
             self._field.values += len(nodal_error)
 
     def norms(self) -> Norms:
@@ -141,7 +144,10 @@ def error_norms(
 
 
 def norms_in_kelvin_and_judged(
-    samples: Iterable[Sample], exact: Exact, kirchhoff: Bands | None, polynomials: Polynomials
+    samples: Iterable[Sample],
+    exact: Exact,
+    kirchhoff: Bands | None,
+    polynomials: Polynomials | None,
 ) -> tuple[Norms, Norms]:
     """Return the norms in kelvin, and those in the variable that is judged.
 

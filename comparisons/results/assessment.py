@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike, fspath
 
-import numpy as np
 import pandas as pd
 
 from comparisons.accuracy.error_fits import Polynomials
@@ -16,7 +15,7 @@ from comparisons.results.causes.suspects import Suspect
 from comparisons.results.errors import measure_error
 from comparisons.results.evidence import Evidence
 from comparisons.results.expected_order import expected_orders
-from comparisons.results.mesh_size import require_levels, sizes_of
+from comparisons.results.mesh_size import ranked_levels
 from comparisons.results.options import Criteria, Reading
 from comparisons.results.placement import Placed, farthest_outside, place
 from comparisons.results.times import common_time, pooled_times
@@ -80,18 +79,17 @@ def _measured(
     times = [*pooled[:-1], common_time(last_steps, truth, wanted)]
     levels = [_placed_inside(result, truth, reading, times[-1]) for result in last_steps]
 
-    sizes, remark = sizes_of(levels) if given_sizes is None else (list(map(float, given_sizes)), "")
-    ranking = np.argsort(sizes)[::-1]
-    levels, sizes = [levels[index] for index in ranking], [sizes[index] for index in ranking]
-    require_levels(levels, sizes, truth)
+    source_of = {id(level): source for level, source in zip(levels, sources, strict=True)}
+    levels, sizes, remark = ranked_levels(levels, given_sizes, truth)
 
-    polynomials, by_time = Polynomials.over(levels[-1].sites, times), []
-    for index, last in zip(ranking, levels, strict=True):
+    # The fits serve to extrapolate the error, which takes several levels.
+    polynomials = Polynomials.over(levels[-1].sites, times) if len(levels) > 1 else None
+    by_time = []
+    for last in levels:
         # Earlier steps are read one at a time, and only their errors are kept.
+        source = source_of[id(last)]
         earlier = [
-            measure_error(
-                place(sources[index].read(time), truth, reading), truth, time, polynomials
-            )
+            measure_error(place(source.read(time), truth, reading), truth, time, polynomials)
             for time in times[:-1]
         ]
         by_time.append([*earlier, measure_error(last, truth, times[-1], polynomials)])

@@ -40,8 +40,10 @@ class Measured:
         )
 
 
-def measure_error(placed: Placed, truth: Truth, time: float, polynomials: Polynomials) -> Measured:
-    """Return the norms of a result's error, with its fit by the polynomials."""
+def measure_error(
+    placed: Placed, truth: Truth, time: float, polynomials: Polynomials | None
+) -> Measured:
+    """Return the norms of a result's error, with its fit by the polynomials if there are any."""
     if not np.isfinite(placed.result.values).all():
         return Measured(Norms.undefined(), Norms.undefined(), np.nan)
     exact, bands = checked(truth.exact(placed.frame), truth), truth.kirchhoff
@@ -72,7 +74,7 @@ def checked(exact: Exact, truth: Truth) -> Exact:
 def probes(placed: Placed, truth: Truth, time: float) -> tuple[Array, Array]:
     """Return a few hundred of the result's sites that count in the norms, and its values there."""
     counted = np.flatnonzero(truth.counts(placed.frame, placed.sites, time))
-    chosen = np.random.default_rng(0).permutation(counted)[:_PROBES]
+    chosen = np.random.default_rng(0).choice(counted, min(len(counted), _PROBES), replace=False)
     return placed.sites[:, chosen], placed.result.values[chosen]
 
 
@@ -88,15 +90,13 @@ def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:
     result, exact, squared = placed.result, checked(truth.exact(placed.frame), truth), 0.0
     for batch in batches(result) if result.interpolated else ():
         # A little inside each node: a cell that only touches that part is not cut by it.
-        inside = 0.99 * batch.x + 0.01 * batch.x.mean(axis=2, keepdims=True)
+        inside = 0.99 * batch.x + 0.01 * batch.x.mean(axis=1, keepdims=True)
         counted = truth.counts(placed.frame, inside.reshape(len(inside), -1), time)
-        is_cut = ~counted.reshape(batch.nodes.shape).all(axis=1)
-        points = batch.points[:, is_cut].reshape(len(batch.x), -1)
+        is_cut = ~counted.reshape(batch.nodes.shape).all(axis=0)
+        points = batch.points[..., is_cut].reshape(len(batch.x), -1)
         counted = truth.counts(placed.frame, points, time)
-        values = batch.interpolate(result.values[batch.nodes[is_cut]]).ravel()[counted]
-        weights = batch.weights[is_cut].ravel() * np.abs(
-            volume_weight(placed.frame.geometry, points)
-        )
+        values = batch.interpolate(result.values[batch.nodes[:, is_cut]]).ravel()[counted]
+        weights = _weighted(batch.weights[:, is_cut], points, placed)
         squared += weights[counted] @ (values - exact(points[:, counted], time).temperature) ** 2
     return float(np.sqrt(squared))
 
@@ -116,7 +116,7 @@ def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterat
         )
     for batch in batches(result) if result.interpolated else ():
         nodal, points = values[batch.nodes], batch.points.reshape(len(sites), -1)
-        weights = batch.weights.ravel() * np.abs(volume_weight(placed.frame.geometry, points))
+        weights = _weighted(batch.weights, points, placed)
         is_slice = batch.kind.dimension < len(sites)
         gradient = None if is_slice else batch.gradient(nodal).reshape(points.shape)
         inside = batch.interpolate(nodal).ravel()
@@ -128,6 +128,11 @@ def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterat
             yield Sample(time, nowhere, nothing, nothing, nowhere, x, part).where(counts)
         else:
             yield Sample(time, x, np.ones_like(part), part, None, x, part).where(counts)
+
+
+def _weighted(weights: Array, points: Array, placed: Placed) -> Array:
+    """Return the weights of cells in one row, times any axisymmetric or spherical weight."""
+    return weights.ravel() * np.abs(volume_weight(placed.frame.geometry, points))
 
 
 def _thinned(x: Array, weights: Array, most: int) -> tuple[Array, Array]:

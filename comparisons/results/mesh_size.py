@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
+from typing import TypeVar
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -19,6 +20,8 @@ LEAST_RATIO = 1.1
 # Refinement is one-sided if a direction shrinks by this power of what h does.
 _ONE_SIDED = 1.2
 
+_Level = TypeVar("_Level", bound=Placed)
+
 
 @dataclass(frozen=True)
 class Spacing:
@@ -27,7 +30,20 @@ class Spacing:
     widths: dict[str, float]
 
 
-def sizes_of(results: Sequence[Placed]) -> tuple[list[float], str]:
+def ranked_levels(
+    levels: Sequence[_Level], given_sizes: Sequence[float] | None, truth: Truth
+) -> tuple[list[_Level], list[float], str]:
+    """Return the levels from coarse to fine, their h, and a remark if that is not the usual one."""
+    sizes, remark = (
+        (list(map(float, given_sizes)), "") if given_sizes is not None else _sizes_of(levels)
+    )
+    ranking = np.argsort(sizes)[::-1]
+    ranked, sizes = [levels[index] for index in ranking], [sizes[index] for index in ranking]
+    _require_levels(ranked, sizes, truth)
+    return ranked, sizes, remark
+
+
+def _sizes_of(results: Sequence[Placed]) -> tuple[list[float], str]:
     """Return the h of each result, and a remark if that is not the edge of the average cell.
 
     If a strip is refined only along its length, the average cell shrinks by √2 for each halving,
@@ -48,7 +64,7 @@ def sizes_of(results: Sequence[Placed]) -> tuple[list[float], str]:
     return [spacing.widths[fastest] for spacing in spacings], remark
 
 
-def require_levels(results: Sequence[Placed], sizes: Sequence[float], truth: Truth) -> None:
+def _require_levels(results: Sequence[Placed], sizes: Sequence[float], truth: Truth) -> None:
     """Raise unless the results, coarse to fine, are one model at different sizes."""
     for first, second in combinations((each.result for each in results), 2):
         if np.array_equal(first.x, second.x) and np.array_equal(first.values, second.values):
@@ -110,12 +126,11 @@ def _kind(placed: Placed) -> str:
 def _of_cells(placed: Placed) -> Spacing:
     result = placed.result
     names = list(placed.frame.coordinates(result.x[:, :1]))
-    volume, widths = 0.0, np.zeros(len(names))
+    widths = np.zeros(len(names))
     for batch in batches(result):
-        directions = placed.frame.directions(batch.x.mean(axis=2))
-        volume += batch.weights.sum()
-        widths += np.ptp(np.einsum("adc,dcn->acn", directions, batch.x), axis=2).sum(axis=1)
-    h = (volume / result.cells) ** (1 / result.blocks[0].kind.dimension)
+        directions = placed.frame.directions(batch.x.mean(axis=1))
+        widths += np.ptp(np.einsum("adc,dnc->anc", directions, batch.x), axis=1).sum(axis=1)
+    h = placed.volumes_and_centroids[0].mean() ** (1 / result.blocks[0].kind.dimension)
     described = {
         f"the mean width of the cells along {name}": float(width / result.cells)
         for name, width in zip(names, widths, strict=True)

@@ -30,11 +30,16 @@ class Placed:
     frame: Frame
 
     @cached_property
+    def volumes_and_centroids(self) -> tuple[Array, Array]:
+        """Those of the cells. Each point of a table counts as a cell of unit volume."""
+        if not self.result.blocks:
+            return np.ones(len(self.result.values)), self.result.x
+        return volumes_and_centroids(self.result)
+
+    @property
     def sites(self) -> Array:
         """Where the values are: the points, or the centroids of the cells."""
-        if not self.result.centred:
-            return self.result.x
-        return volumes_and_centroids(self.result)[1]
+        return self.volumes_and_centroids[1] if self.result.centred else self.result.x
 
 
 def place(source: Result, truth: Truth, reading: Reading) -> Placed:
@@ -74,6 +79,8 @@ def farthest_outside(placed: Placed, truth: Truth) -> tuple[float, Array] | None
     x = placed.result.x
     distances = in_parts(lambda part: np.linalg.norm(truth.beyond(placed.frame, part), axis=0), x)
     farthest = int(distances.argmax())
+    if distances[farthest] == 0:
+        return None
     cell = 0.0
     for block in placed.result.blocks:
         around = block.nodes[(block.nodes == farthest).any(axis=1)]

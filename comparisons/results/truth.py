@@ -16,7 +16,7 @@ from meshes.results.grid import AXES
 from problems.arrays import Array
 from problems.bands import Bands
 from problems.errors import InputError
-from problems.formulas import Formula, parse_formula
+from problems.formulas import Formula, evaluate_together, parse_formula
 from problems.problem import Problem
 
 
@@ -125,14 +125,14 @@ class FormulaTruth:
 
     def exact(self, frame: Frame) -> Exact:
         def exact(x: Array, time: float) -> Values:
-            at = dict.fromkeys(AXES, np.zeros(x.shape[1])) | dict(zip(AXES, x, strict=False))
-            temperature = self.formula(**at, t=time)
+            at = {"y": 0, "z": 0, "t": time, **dict(zip(AXES, x, strict=False))}
+            rows = evaluate_together([self.formula, *self._slopes[: len(x)]], at)
+            temperature, gradient = rows[0], rows[1:] if self._slopes else None
             if not np.isfinite(temperature).all():
                 place = ", ".join(f"{c:.6g}" for c in x[:, np.isfinite(temperature).argmin()])
                 when = f" and t = {time:g}" if self.transient else ""
                 raise InputError(f"{self.name} has no finite value at ({place}){when}")
-            slopes = [slope(**at, t=time) for slope in self._slopes[: len(x)]]
-            return Values(temperature, gradient=np.array(slopes) if slopes else None)
+            return Values(temperature, gradient=gradient)
 
         return exact
 

@@ -5,7 +5,6 @@ from functools import cached_property
 from itertools import chain, product
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from scipy.special import roots_jacobi
 from skfem import refdom
@@ -125,6 +124,17 @@ class CellType:
             weights = np.outer(weights, their_weights).ravel()
         return places, weights
 
+    @cached_property
+    def quadrature_values(self) -> Array:
+        """The shape functions at the places of the quadrature."""
+        return self.values(self.quadrature[0])
+
+    @cached_property
+    def quadrature_slopes(self) -> Array:
+        """Their derivatives there. In a linear simplex they are constant, and one place will do."""
+        is_affine = self.size == self.dimension + 1
+        return self.slopes(self.quadrature[0][: 1 if is_affine else None])
+
     def fitted(self, cells: Array, x: Array) -> tuple["CellType", Array]:
         """Return the type with the node spacing of these cells, and the cells in its numbering.
 
@@ -142,6 +152,8 @@ class CellType:
 
     def _match(self, x: Array) -> tuple[float, list[int]]:
         """Return the order that puts the nodes nearest to their places, after the misfit left."""
+        from scipy.optimize import linear_sum_assignment
+
         corners = self.linear.size
         expected = x[..., :corners] @ self.linear.values(self.nodes[corners:]).T
         misses = ((expected[..., :, None] - x[..., None, corners:]) ** 2).sum(axis=(0, 1))

@@ -1,6 +1,6 @@
 """One field at one time, on the cells that fill the body."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,3 +64,25 @@ class Result:
         """The coordinates and values that the file had, whose digits show how it rounds."""
         count = None if self.split is None else self.split.file_points
         return self.x[:, :count], self.values if self.centred else self.values[:count]
+
+    def thinned(self, most: int) -> "Result":
+        """Return the result on about so many of its cells or points, which are drawn at random."""
+        count = self.cells or len(self.values)
+        if count <= most:
+            return self
+        is_kept = np.random.default_rng(0).random(count) < most / count
+        if not self.blocks:
+            return replace(self, x=self.x[:, is_kept], values=self.values[is_kept])
+
+        rows = is_kept if self.split is None else is_kept[self.split.owners]
+        by_block = np.split(
+            rows, np.cumsum([len(block.nodes) for block in self.blocks[:-1]], dtype=int)
+        )
+        parts = [(b.kind, b.nodes[own]) for b, own in zip(self.blocks, by_block, strict=True)]
+        used = np.unique(np.concatenate([nodes.ravel() for _, nodes in parts]))
+        blocks = [Block(kind, np.searchsorted(used, nodes)) for kind, nodes in parts if len(nodes)]
+        if split := self.split:
+            owners = (np.cumsum(is_kept) - 1)[split.owners[rows]]
+            split = Split(owners, split.signs[rows], int((used < split.file_points).sum()))
+        values = self.values[is_kept if self.centred else used]
+        return replace(self, x=self.x[:, used], blocks=tuple(blocks), values=values, split=split)

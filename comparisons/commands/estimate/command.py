@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from os import PathLike
 
+import numpy as np
 import pandas as pd
 
 from comparisons.cases.points import PointsLike
@@ -99,9 +100,9 @@ def estimate(
         require_enough(len(named), order)
         criteria.require_sizes_for(len(named))
         points = None if at is None else read_probes(at)
-        levels, remark = read_levels(named, reading, sizes)
+        levels, sizes, remark = read_levels(named, reading, sizes)
         probes = {} if points is None else probe_values(levels, points)
-        study = study_of_fields(levels, probes, order, remark)
+        study = study_of_fields(levels, np.array(sizes), probes, order, remark)
 
     table = study.table(tolerance)
     if destination is not None:

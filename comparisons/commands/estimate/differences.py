@@ -65,8 +65,8 @@ def mean_and_rms(level: Level) -> tuple[float, float]:
     for batch in batches(level.result):
         values = batch.interpolate(level.result.values[batch.nodes]).ravel()
         radii = level.radial_weight(batch.points.reshape(len(batch.x), -1))
-        own, signs = np.split(signs, [len(batch.nodes)])
-        weights = (batch.weights * own[:, None]).ravel() * radii
+        own, signs = np.split(signs, [batch.nodes.shape[1]])
+        weights = (batch.weights * own).ravel() * radii
         sums += weights.sum(), weights @ values, weights @ values**2
     return float(sums[1] / sums[0]), float(np.sqrt(sums[2] / sums[0]))
 
@@ -78,13 +78,13 @@ def _quadrature(level: Level) -> tuple[Array, Array, Array]:
     for batch in batches(result):
         x, weights = batch.points, batch.weights
         values = batch.interpolate(result.values[batch.nodes])
-        if weights.shape[1] > most:
+        if len(weights) > most:
             rule = batch.kind.quadrature[1]
             chances = rule / rule.sum()
-            rows = np.arange(len(weights))[:, None]
-            drawn = random.choice(len(rule), (len(rows), most), p=chances)
-            x, values = x[:, rows, drawn], values[rows, drawn]
-            weights = weights[rows, drawn] / (most * chances[drawn])
+            cells = np.arange(weights.shape[1])
+            drawn = random.choice(len(rule), (most, len(cells)), p=chances)
+            x, values = x[:, drawn, cells], values[drawn, cells]
+            weights = weights[drawn, cells] / (most * chances[drawn])
         parts.append((x.reshape(len(x), -1), weights.ravel(), values.ravel()))
     x, weights, values = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
     return x, weights * level.radial_weight(x), values
@@ -97,7 +97,7 @@ def _signs(level: Level) -> Array:
 
 
 def _site_weights(level: Level) -> Array:
-    volumes, sites = level.volumes_and_sites
+    volumes, sites = level.volumes_and_centroids
     return volumes * level.radial_weight(sites) if level.result.blocks else volumes
 
 

@@ -14,11 +14,15 @@ from problems.arrays import Array
 
 
 def study_of_fields(
-    levels: Sequence[Level], probes: dict[str, Array], order: float | None, remark: str
+    levels: Sequence[Level],
+    sizes: Array,
+    probes: dict[str, Array],
+    order: float | None,
+    remark: str,
 ) -> MeshStudy:
     """Compare each level with the next. `probes` holds each probe's values on the levels."""
     finest = levels[-1]
-    sizes, counts = np.array([[level.size, level.count] for level in levels]).T
+    counts = np.array([level.count for level in levels])
     degrees = [block.kind.degree for block in finest.result.blocks if finest.result.interpolated]
     expected = order or 1 + min(degrees, default=1)
     # The values of a coarse mesh may be round by nature.
@@ -54,7 +58,7 @@ def study_of_fields(
 
     files = [level.result.name for level in levels]
     table = pd.DataFrame(
-        {"file": files, "h": sizes, "cells": counts.astype(int), "rms_change": [np.nan, *steps]}
+        {"file": files, "h": sizes, "cells": counts, "rms_change": [np.nan, *steps]}
     )
     dimension = np.log(counts[-1] / counts[-2]) / np.log(sizes[-2] / sizes[-1])
     return MeshStudy(table, [field, *quantities], dimension, tuple(remarks))

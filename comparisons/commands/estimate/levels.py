@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from comparisons.accuracy.frames import aligned
-from comparisons.results.mesh_size import require_levels, sizes_of
+from comparisons.accuracy.frames import Frame, aligned
+from comparisons.results.mesh_size import ranked_levels
 from comparisons.results.options import Reading
 from comparisons.results.placement import Placed
 from comparisons.results.times import common_time
 from comparisons.results.truth import FormulaTruth
-from meshes.results.integration import batches, spanned_axes, volumes_and_centroids
+from meshes.results.integration import batches, spanned_axes
 from meshes.results.interpolation.in_cells import interpolate_in_cells
 from meshes.results.interpolation.scattered import interpolate_scattered
 from meshes.results.precision import Precision
@@ -26,25 +26,10 @@ _SAME_BODY = 0.01
 
 
 @dataclass(frozen=True)
-class Level:
+class Level(Placed):
     """One result, in metres, and with only the axes that it extends along."""
 
-    source: Result  # as it was read
-    result: Result
-    size: float
     axisymmetric: bool
-
-    @cached_property
-    def volumes_and_sites(self) -> tuple[Array, Array]:
-        """The volumes and centroids of the cells or, in a table, ones and the points."""
-        if not self.result.blocks:
-            return np.ones(len(self.result.values)), self.result.x
-        return volumes_and_centroids(self.result)
-
-    @property
-    def sites(self) -> Array:
-        """Where the values are."""
-        return self.volumes_and_sites[1] if self.result.centred else self.result.x
 
     @property
     def count(self) -> int:
@@ -72,31 +57,27 @@ class Level:
 
 def read_levels(
     named: Sequence[tuple[str, ResultLike]], reading: Reading, given_sizes: Sequence[float] | None
-) -> tuple[list[Level], str]:
-    """Return the levels from coarse to fine, and a remark if their h is not the usual one."""
+) -> tuple[list[Level], list[float], str]:
+    """Return the levels from coarse to fine, their h, and a remark if that is not the usual one."""
     sources = [read_result(source, name, reading.selection) for name, source in named]
     # This stands for any body at any time, in the tests that `check` makes of its levels.
     anywhere = FormulaTruth.of("x + y + z + t")
     if timed := [source for source in sources if source.time not in (None, np.inf)]:
         common_time(timed, anywhere, reading.selection.time)
 
-    placed = [_placed(source, reading) for source in sources]
-    finest = max(placed, key=lambda each: each.result.cells).result
-    placed = [replace(each, result=_as_thick_as(finest, each.result)) for each in placed]
-    sizes, remark = sizes_of(placed) if given_sizes is None else (list(given_sizes), "")
-    ranking = np.argsort(sizes)[::-1]
-    placed, sizes = [placed[index] for index in ranking], [sizes[index] for index in ranking]
-    require_levels(placed, sizes, anywhere)
+    results = [_in_metres(source, reading) for source in sources]
+    finest = max(results, key=lambda result: result.cells)
     levels = [
-        Level(each.source, each.result, size, reading.axisymmetric)
-        for each, size in zip(placed, sizes, strict=True)
+        Level(source, _as_thick_as(finest, result), _frame_of(result), reading.axisymmetric)
+        for source, result in zip(sources, results, strict=True)
     ]
+    levels, sizes, remark = ranked_levels(levels, given_sizes, anywhere)
     for level in levels[:-1]:
         _require_same_body(level, levels[-1])
-    return levels, remark
+    return levels, sizes, remark
 
 
-def _placed(source: Result, reading: Reading) -> Placed:
+def _in_metres(source: Result, reading: Reading) -> Result:
     if not np.isfinite(source.values).all():
         raise InputError(
             f"{source.name}: {(~np.isfinite(source.values)).sum()} values of '{source.field}' are "
@@ -110,8 +91,11 @@ def _placed(source: Result, reading: Reading) -> Placed:
     factors = [
         1 if axis in ("phi", *source.converted) else reading.metres_per_unit for axis in axes
     ]
-    result = replace(source, axes=axes, x=source.x[kept] * np.array(factors)[:, None])
-    return Placed(source, result, aligned(axes, "plane", (len(axes),), ""))
+    return replace(source, axes=axes, x=source.x[kept] * np.array(factors)[:, None])
+
+
+def _frame_of(result: Result) -> Frame:
+    return aligned(result.axes, "plane", (len(result.axes),), "")
 
 
 def _as_thick_as(finest: Result, result: Result) -> Result:
@@ -141,10 +125,10 @@ def _require_same_body(coarse: Level, fine: Level) -> None:
     spans = np.ptp(ends, axis=(0, 1))
     if first.blocks:
         # A chord cuts off a depth that goes as the square of its length.
-        diagonal = np.linalg.norm(np.ptp(next(batches(first)).x, axis=2), axis=0).mean()
+        diagonal = np.linalg.norm(np.ptp(next(batches(first)).x, axis=1), axis=0).mean()
         cut = (len(spans) > 1) * (diagonal / spans.max()) ** 2
         slack = _SAME_BODY * spans + cut * spans.max() / 2
-        volumes = [level.volumes_and_sites[0].sum() for level in (coarse, fine)]
+        volumes = [level.volumes_and_centroids[0].sum() for level in (coarse, fine)]
         if abs(volumes[0] / volumes[1] - 1) > 3 * (_SAME_BODY + cut):
             raise InputError(
                 f"{problem}: their volumes are {volumes[0]:.4g} and {volumes[1]:.4g}. Refine one "

@@ -37,7 +37,7 @@ def _write_error(levels: Sequence[Level], field: Quantity, path: Path) -> None:
     coarse, fine = levels[-2:]
     # With no order to trust, the first is the cautious one.
     order = np.nan_to_num(field.band.trusted_order, nan=1.0)
-    error = difference_at_sites(coarse, fine) / ((coarse.size / fine.size) ** order - 1)
+    error = difference_at_sites(coarse, fine) / ((field.sizes[-2] / field.sizes[-1]) ** order - 1)
     source = fine.source
     fields = {"temperature": source.values, "error": error}
     write_vtu(path, source.x, source.blocks, fields, centred=source.centred, split=source.split)

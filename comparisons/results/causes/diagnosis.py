@@ -25,6 +25,8 @@ _UNITS = {
 _ZERO_CELSIUS = 273.15
 # An explanation has to remove nine tenths of the error.
 _EXPLAINED = 0.1
+# Other readings are tried on a sample of a large result.
+_MOST_CELLS = 2000
 
 
 def why_outside(placed: Placed, truth: Truth, reading: Reading, time: float) -> str:
@@ -90,7 +92,7 @@ def _retries(
     placed: Placed, truth: Truth, reading: Reading, time: float
 ) -> Iterator[tuple[Array, str]]:
     """Yield the errors and the advice of each other reading that puts the result in the body."""
-    for source, other, advice in _other_readings(placed.source, reading):
+    for source, other, advice in _other_readings(placed.source.thinned(_MOST_CELLS), reading):
         if other.axisymmetric and not reading.axisymmetric:
             advice += " It seems to be axisymmetric, not plane: give --axisymmetric."
         if reading.axisymmetric and not other.axisymmetric:
