@@ -195,7 +195,7 @@ def test_the_printed_command_judges_a_solver_that_uses_the_printed_code(cli):
         (["x", "--conductivity", "1 + t"], "conductivity: cannot use"),
         (["x", "--conductivity", "0"], "must be positive"),
         (["x*t", "--heat-capacity", "-1 - T^2"], "heat capacity must be positive"),
-        (["0", "--conductivity", "1/T"], "no finite, real value"),
+        (["0", "--conductivity", "1/T"], "not finite, like 1/0"),
         (["x^2*z", "--axisymmetric"], "leave out z"),
         (["x", "--language", "fortan"], "Did you mean 'fortran'"),
         (["besseli(0, x)", "--language", "c"], "C has no besseli"),
