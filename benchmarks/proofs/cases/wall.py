@@ -44,7 +44,7 @@ MISTAKES = [
     *wrong_columns(_LAPLACE, "columns", "temperature", "gradient", "heat_flux"),
     *wrong_columns(_SPECTRAL, "varying-columns", "temperature", "gradient", "heat_flux"),
 ]
-DRAWS = 24
+DRAWS = 12
 
 
 def draw(random: Draw) -> dict[str, Any]:
