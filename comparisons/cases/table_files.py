@@ -39,7 +39,11 @@ def _rows(entry: Mapping[str, Any], folder: Path, variable: str) -> list[list[fl
 
     if len(entry) > 1 or not isinstance(entry["file"], str | PathLike):
         raise InputError('write a table\'s file as { file = "curve.csv" }, with no other key')
-    columns = read_parameter_table(folder / entry["file"])
+    try:
+        columns = read_parameter_table(folder / entry["file"])
+    except InputError:
+        # It may have a column of remarks. Tried first, this would take some titles for rows.
+        columns = read_parameter_table(folder / entry["file"], named_rows=True)
     leading = {"T": ("T", "Temp", "temp", "Temperature", "temperature"), "t": ("t",)}[variable]
     columns.sort(key=lambda column: column.label.name not in leading)
     if all(column.label.is_coordinate for column in columns):

@@ -18,6 +18,8 @@ def read(folder, text, name="ambient", encoding="utf-8"):
     [
         ("t,ambient\n0,20.5\n10,450\n", PLAIN),
         ("0,20.5\n10,450", PLAIN),
+        ("t,gas,remarks\n0,20.5,door shut\n10,450,\n", PLAIN),
+        ("Trial 7 of 2024\nt,gas\n0,20.5\n10,450\n", PLAIN),
         ("0 20,5\n10 450,0", PLAIN),
         ("Zeit;Ofen\r\n0;20,5\r\n10;450\r\n;\r\n", PLAIN),
         ("2024 trial\n\n# t  gas\n  0.0  2.05D+01\n 10.0  4.5E2\n", PLAIN),
