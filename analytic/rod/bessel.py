@@ -61,9 +61,10 @@ def _solution(rod: Rod, r: Array, z: Array, t: Array, tolerance: float) -> Array
 
     started = t > 0
     rho, z, t = r[started] / rod.radius, z[started], t[started]
-    # Points that need about as many modes are summed together.
+    # Points that need about as many modes are summed together. Among those, equal radii stay
+    # together, since they share their Bessel functions.
     highest = _highest_mode(rod, z, t, tolerance)
-    order = np.argsort(highest)
+    order = np.lexsort((rho, np.ceil(np.log2(highest))))
     batch = partial(_sum_of_modes, rod, tolerance)
     found = np.zeros((6, len(r)))
     found[:, np.flatnonzero(started)[order]] = in_batches(
