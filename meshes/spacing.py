@@ -6,13 +6,14 @@ from problems.arrays import Array
 
 
 def uniform(start: float, stop: float, cells: int, level: int) -> Array:
+    """Return evenly spaced nodes, with this many cells at level 0."""
     return np.linspace(start, stop, cells * 2**level + 1)
 
 
 def graded(start: float, stop: float, first: float, growth: float, level: int) -> Array:
-    """Rising nodes whose level-0 cells have the size `first` + `growth` × distance from `start`.
+    """Return rising nodes whose cells at level 0 are `first` + `growth` × the distance long.
 
-    `stop` may lie on either side of `start`.
+    The distance is from `start`, and `stop` may lie on either side of it.
     """
     extent = np.log1p(growth * abs(stop - start) / first)
     cells = int(np.ceil(extent / growth))
@@ -25,6 +26,7 @@ def graded(start: float, stop: float, first: float, growth: float, level: int) -
 def graded_to_both_ends(
     start: float, stop: float, first: float, growth: float, level: int
 ) -> Array:
+    """Return nodes whose cells grow from each end to the middle, as those of `graded` do."""
     middle = (start + stop) / 2
     return joined(
         graded(start, middle, first, growth, level), graded(stop, middle, first, growth, level)
@@ -32,12 +34,12 @@ def graded_to_both_ends(
 
 
 def gauss_rule(edges: Array, count: int) -> tuple[Array, Array]:
-    """Points and weights: `count` of them between each edge and the next."""
+    """Return Gauss points and weights, `count` of them between each edge and the next."""
     points, weights = np.polynomial.legendre.leggauss(count)
     half_widths = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half_widths * (1 + points)).ravel(), (half_widths * weights).ravel()
 
 
 def joined(*pieces: Array) -> Array:
-    """Consecutive runs of nodes, each of which starts where the one before ends."""
+    """Join runs of nodes, each of which starts where the one before ends."""
     return np.concatenate([pieces[0], *(piece[1:] for piece in pieces[1:])])

@@ -26,7 +26,7 @@ _SHAPES = {
     refdom.RefHex: ("hexahedron", "quad", skfem.ElementHex1, skfem.ElementHex2),
 }
 # Abaqus has no full quadratic brick or quadrilateral: the serendipity cell's nodes come first.
-# These are types that every reader of the format knows, which its heat-transfer types are not.
+# Every reader of the format knows these element types. Not all know the heat-transfer ones.
 _ABAQUS = {
     **{"line": ("T2D2", [0, 1]), "line3": ("T2D3", [0, 2, 1])},
     **{"triangle": ("CPS3", range(3)), "triangle6": ("CPE6", range(6))},
@@ -38,7 +38,7 @@ _ABAQUS = {
 
 @dataclass(frozen=True)
 class NamedMesh:
-    """Nodes are numbered as the unknowns of scikit-fem's Lagrange element of that degree."""
+    """A mesh as plain arrays. Its nodes have the numbers of scikit-fem's Lagrange unknowns."""
 
     x: Array  # (dimension, node)
     cells: Block
@@ -48,6 +48,7 @@ class NamedMesh:
 
     @classmethod
     def of(cls, mesh: skfem.Mesh, degree: int) -> "NamedMesh":
+        """Convert a scikit-fem mesh to cells of degree 1 or 2."""
         shape, facet_shape, *elements = _SHAPES[mesh.refdom]
         element = elements[degree - 1]()
         basis = skfem.CellBasis(mesh, element, intorder=1)
@@ -92,6 +93,7 @@ class NamedMesh:
 
 
 def writer_for(path: Path) -> Callable[[Path, NamedMesh], None]:
+    """Return the function that writes the format of this file name."""
     writers = {".msh": _write_gmsh, ".xdmf": _write_xdmf, ".vtu": _write_vtu, ".inp": _write_abaqus}
     if path.suffix.lower() not in writers:
         raise InputError(

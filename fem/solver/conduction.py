@@ -25,6 +25,8 @@ class Switch:
 
 @dataclass(frozen=True)
 class History:
+    """The results of a transient."""
+
     fields: list[Field]  # one for each time that was asked for
     switch_times: list[float]  # of the switches that happened by the last of them
 

@@ -1,4 +1,4 @@
-"""The phases of the nodes. Newton's method cycles if it may leap over a melting range."""
+"""Limits on Newton's corrections, which cycle if a node may leap over its melting range."""
 
 from collections.abc import Sequence
 

@@ -15,6 +15,8 @@ _MOST_CAREFUL_ITERATIONS = 200
 _MOST_HALVINGS = 60
 # Corrections below this share of the unknown that no longer shrink are round-off.
 _ROUND_OFF = 1e-8
+# If a correction is more than this share of the one before, the Jacobian is renewed.
+_SLOW_CONTRACTION = 0.2
 # Step sizes recur, so the factors of the last few are kept.
 _KEPT_SOLVERS = 3
 
@@ -37,7 +39,7 @@ class Newton:
         self._accuracy = accuracy  # of each linear solve, relative to its right-hand side
         self._solvers: dict[float, Solver] = {}
         self._conduction = system.conduction  # at the time of the last solve
-        self._phases = np.zeros(0)  # for which the solvers hold
+        self._phases = np.zeros(0)  # of the nodes, when the kept solvers were made
 
     def storage(self, u: Array) -> Array:
         return self.system.storage(u)
@@ -45,6 +47,7 @@ class Newton:
     def solve(
         self, guess: Array, time: float, rate: float = 0.0, stored: Array | float = 0.0
     ) -> Array:
+        """Return the nodal values at a time, or raise `NewtonFailure`."""
         system = self.system
         u = guess.copy()
         u[system.held] = system.held_values(time)
@@ -73,12 +76,15 @@ class Newton:
     def correction(self, u: Array, rate: float, residual: Array, accuracy: float) -> Array:
         """Return the change of the free unknowns that removes the residual, to first order."""
         free = self.system.free
+        if len(free) == len(u):
+            return self._solver(u, rate)(residual, accuracy)
         change = np.zeros(len(u))
         if len(free):
             change[free] = self._solver(u, rate)(residual[free], accuracy)
         return change
 
     def _plain(self, u: Array, rate: float, correction_at: Correction) -> Array | None:
+        """Take whole corrections, and renew the Jacobian only when they shrink slowly."""
         previous = np.inf
         for _ in range(_MOST_ITERATIONS):
             correction = correction_at(u)
@@ -87,7 +93,7 @@ class Newton:
                 break
             if self._has_converged(u, size, previous):
                 return u
-            if size > 0.2 * previous:
+            if size > _SLOW_CONTRACTION * previous:
                 self._solvers.pop(rate, None)
             previous = size
         return None
@@ -125,7 +131,7 @@ class Newton:
                 break
             if not was_stopped and self._has_converged(u, size, previous):
                 return u
-            if size > 0.2 * previous:
+            if size > _SLOW_CONTRACTION * previous:
                 self._solvers.pop(rate, None)
             previous = size
         return None

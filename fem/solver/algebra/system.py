@@ -26,7 +26,7 @@ class Operator:
 
     def __call__(self, u: Array) -> Array:
         # In 1-D even the product with an empty matrix is a good part of the cost.
-        heat = self.matrix @ u if self.matrix.nnz else np.zeros(len(u))
+        heat = self.matrix @ u if len(self.matrix.data) else np.zeros(len(u))
         for term in self.nonlinear:
             heat += term(u)
         return heat

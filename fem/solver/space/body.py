@@ -80,9 +80,11 @@ class Body:
         return self._surfaces[name]
 
     def nodes_on(self, name: str) -> Array:
+        """Return the numbers of the nodes on a boundary."""
         return self.basis.get_dofs(name).all()
 
     def system(self, conditions: Conditions, *, steady: bool = False) -> System:
+        """Assemble the heat balance under these surface conditions."""
         matrix = self.conduction.matrix
         loads = [_Load(region.cells, region.material.source) for region in self._regions]
         for name, condition in conditions.items():
@@ -134,7 +136,7 @@ class Body:
         )
 
     def _across(self, contact: Contact) -> Operator:
-        """∫ [u]·[v] / R, where [u] is the jump from one side to the other."""
+        """Return ∫ [u]·[v] / R, where [u] is the jump from one side to the other."""
         near, far = map(self.surface, contact.sides)
         distance, facing = cKDTree(far.points.T).query(near.points.T)
         if distance.max() > 1e-9 * np.abs(self.mesh.p).max():

@@ -26,6 +26,7 @@ def varies_in_time(data: Data) -> bool:
 
 
 def at(data: Data, x: Array, time: float) -> Array:
+    """Return the value of the data at each of the points x."""
     return np.broadcast_to(data(x, time) if callable(data) else data, x.shape[1:])
 
 

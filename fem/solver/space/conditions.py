@@ -12,24 +12,30 @@ from problems.arrays import Array
 
 @dataclass(frozen=True)
 class Held:
+    """A given value of the unknown."""
+
     value: Data
 
 
 @dataclass(frozen=True)
 class Inflow:
+    """A given heat flux into the body."""
+
     flux: Data
 
 
 @dataclass(frozen=True)
 class Convection:
+    """A film with a constant coefficient, between the surface and an ambient value."""
+
     coefficient: float
     ambient: Data
-    flux: Data = 0.0  # that enters beside the film's
+    flux: Data = 0.0  # into the body, in addition to that through the film
 
 
 @dataclass(frozen=True)
 class Exchange:
-    """A flux, a film and radiation together. Unlike `Convection`, it is no fixed matrix."""
+    """A flux, a film and radiation together. Unlike `Convection`, it may be nonlinear."""
 
     flux: Data
     film: Data

@@ -15,6 +15,8 @@ from problems.arrays import Array
 
 @dataclass(frozen=True)
 class Field:
+    """The nodal values on a body, with the equations that they solve."""
+
     body: Body
     conditions: Conditions
     system: System
@@ -47,8 +49,8 @@ class Field:
     def heat_flow(self, boundary: str) -> float:
         """Return the heat (W) that enters through a boundary.
 
-        At a held one it comes from the nodal residuals, so the flows balance to round-off, which
-        those from gradients do not. A node on two held boundaries gives each an equal share.
+        At a held boundary it comes from the nodal residuals, so the flows balance to round-off.
+        Flows from gradients would not. A node on two held boundaries gives each an equal share.
         """
         condition = self.conditions.get(boundary, Inflow(0.0))
         if isinstance(condition, Held):

@@ -11,14 +11,14 @@ from problems.arrays import Array
 
 
 def section_mean(field: Field, radius: float) -> BSpline:
-    """The mean over the disc r < radius, as a function of z."""
+    """Return the mean over the disc r < radius, as a function of z."""
     return integral_across(field, 0, (0.0, radius), lambda r: 2 * r / radius**2)
 
 
 def integral_across(
     field: Field, axis: int, limits: tuple[float, float], weight: Callable[[Array], Array]
 ) -> BSpline:
-    """∫ weight·field along one axis between two grid lines, as a function of the other axis."""
+    """Integrate weight·field along one axis between two grid lines, as a function of the other."""
     degree = field.body.degree
     edges = [np.unique(coordinate) for coordinate in field.body.mesh.p]
     nodes = [_subdivided(lines, degree) for lines in edges]
@@ -36,7 +36,7 @@ def integral_across(
 
 
 def piecewise(nodes: Array, values: Array, degree: int) -> BSpline:
-    """The 1-D finite element function that has these values at its rising nodes."""
+    """Return the 1-D finite element function that has these values at its rising nodes."""
     knots = np.concatenate([nodes[:1], np.repeat(nodes[::degree], degree), nodes[-1:]])
     return make_interp_spline(nodes, values, degree, knots)
 

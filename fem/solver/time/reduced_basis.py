@@ -15,7 +15,6 @@ from fem.solver.algebra.ssor_cg import SsorCgSolver
 from fem.solver.algebra.system import State, System
 from fem.solver.time.scheme import stage_times, take_step
 from problems.arrays import Array
-from problems.errors import UnsolvedError
 
 # A whole transient needs under a hundred.
 _MOST_DIRECTIONS = 240
@@ -45,8 +44,11 @@ class ReducedBasisSolver:
     def suits(system: System) -> bool:
         return system.is_linear and iterates(len(system.free), system.dimension)
 
-    def step(self, start: State, length: float, end: float) -> tuple[State, float]:
-        """Return the state after one step, and the estimate of that step's largest error."""
+    def step(self, start: State, length: float, end: float) -> tuple[State, float] | None:
+        """Return the state after one step, and the estimate of that step's largest error.
+
+        Return None if the step needs too many new directions, as a very tight tolerance can.
+        """
         system, basis = self._system, self._basis
         basis.make_room(start.values)
         times = stage_times(start.time, length, end)
@@ -73,7 +75,7 @@ class ReducedBasisSolver:
             else:
                 error = basis.nodal(stages.error(equations))
                 return State(end, u, storing), float(np.abs(error).max())
-        raise UnsolvedError("the iterative solver of the finite elements did not converge")
+        return None
 
 
 class _Basis:

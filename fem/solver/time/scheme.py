@@ -19,7 +19,7 @@ class Scheme:
     diagonal: float
     below_diagonal: tuple[tuple[float, ...], ...]
     embedded: tuple[float, ...]  # the weights of a scheme of one order less
-    extrapolates: bool = True  # to guess each stage
+    extrapolates: bool = True  # whether a stage is guessed by extrapolating the one before
 
     @property
     def error_weights(self) -> Array:
@@ -38,7 +38,7 @@ FOURTH_ORDER = Scheme(
     ),
     (59 / 48, -17 / 96, 225 / 32, -85 / 12, 0.0),
 )
-# For latent heat. A front allows no higher order, and large weights would throw it to and fro.
+# For latent heat. A front allows no higher order, and large weights would make it oscillate.
 _GAMMA = 1 - 0.5**0.5
 SECOND_ORDER = Scheme((_GAMMA, 1.0), _GAMMA, ((), (1 - _GAMMA,)), (1.0, 0.0), extrapolates=False)
 
@@ -55,7 +55,7 @@ class Equations(Protocol):
 
 @dataclass(frozen=True)
 class Stages:
-    """A row for each stage. The last one is the end of the step."""
+    """The results of one step, with a row for each stage. The last is the end of the step."""
 
     values: Array
     storing: Array  # d storage/dt
@@ -63,7 +63,7 @@ class Stages:
     scheme: Scheme
 
     def error(self, equations: Equations) -> Array:
-        """Estimate the step's error. Solving for it, not dividing by C, discounts stiff modes."""
+        """Estimate the step's error. It is filtered by a solve, which damps the stiff modes."""
         excess = self.scheme.error_weights @ self.storing / self.scheme.diagonal
         return equations.correction(self.values[-1], self.rate, excess, accuracy=1e-2)
 
@@ -71,7 +71,7 @@ class Stages:
 def stage_times(
     start: float, length: float, end: float, scheme: Scheme = FOURTH_ORDER
 ) -> list[float]:
-    """Return the times of a step's stages. Round-off takes none beyond a jump at the step's end."""
+    """Return the times of a step's stages. None is past `end`, where the load may jump."""
     return [min(start + fraction * length, end) for fraction in scheme.fractions]
 
 

@@ -17,11 +17,14 @@ from problems.progress import report_progress
 ORDER = 4  # of the scheme, without latent heat
 
 _MOST_STEPS = 100_000
+# The shares of a step's tolerance that the solvers of its equations may use up.
+_NEWTON_SHARE = 1e-3
+_REDUCED_BASIS_SHARE = 0.1
 
 
 @dataclass(frozen=True)
 class Steps:
-    """How long the steps are.
+    """The rule for the lengths of the time steps.
 
     Without a tolerance they have the length `first`, and are shortened only where Newton's method
     fails. With one, they start at `first`, which is also the shortest, and are doubled or halved to
@@ -48,24 +51,20 @@ class Stepper:
         event: Callable[[State], float] | None = None,
         before: "Stepper | None" = None,
     ) -> None:
-        """`before` is the stepper that stopped at `start`, if there was one."""
+        """Begin at `start`. `before` is the stepper that stopped there, if there was one."""
         self.state = start
         self.at_event = False
         self._steps = steps
         self._event = event  # happens when it rises to 0
         self._length = steps.first
-        self._solver: Newton | ReducedBasisSolver
-        if steps.tolerance is None:
-            self._solver = Newton(system, tolerance=0.0)
-        elif ReducedBasisSolver.suits(system):
-            earlier = (
-                before._solver
-                if before and isinstance(before._solver, ReducedBasisSolver)
-                else None
-            )
-            self._solver = ReducedBasisSolver(system, 0.1 * steps.tolerance, earlier)
-        else:
-            self._solver = Newton(system, tolerance=1e-3 * steps.tolerance, accuracy=1e-6)
+        self._reduced: ReducedBasisSolver | None = None
+        tolerance = steps.tolerance or 0.0
+        # An inexact linear solve is enough only where Newton's method goes on to correct it.
+        accuracy = 1e-6 if tolerance and not system.is_linear else 1e-12
+        self._newton = Newton(system, _NEWTON_SHARE * tolerance, accuracy)
+        if tolerance and ReducedBasisSolver.suits(system):
+            earlier = before._reduced if before else None
+            self._reduced = ReducedBasisSolver(system, _REDUCED_BASIS_SHARE * tolerance, earlier)
 
     def states_at(self, times: Iterable[float]) -> Iterator[State]:
         """Yield the states at rising times, as far as they come before the event."""
@@ -122,6 +121,7 @@ class Stepper:
             self._length /= 2
 
     def _accept(self, state: State) -> None:
+        """Move on to this state, or only as far as the event if that happens within the step."""
         event, start = self._event, self.state
         if event is None or event(state) < 0:
             self.state = state
@@ -142,9 +142,10 @@ class Stepper:
 
     def _step(self, length: float, end: float) -> tuple[State, float]:
         """Return the state after one step, and the estimate of that step's largest error."""
-        solver, start = self._solver, self.state
-        if isinstance(solver, ReducedBasisSolver):
-            return solver.step(start, length, end)
+        solver, start = self._newton, self.state
+        if self._reduced and (result := self._reduced.step(start, length, end)):
+            return result
+        self._reduced = None  # the full equations take over for good
         scheme = SECOND_ORDER if solver.system.melting_ranges else FOURTH_ORDER
         times = stage_times(start.time, length, end, scheme)
         stages = take_step(solver, times, start.values, length, scheme)

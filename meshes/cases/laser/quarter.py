@@ -61,6 +61,7 @@ def _sides(corners: Array) -> dict[str, Array]:
 
 @lru_cache(maxsize=8)
 def _blocks(laser: Laser) -> tuple[Array, Array]:
+    """Return the points and cells of the coarse tetrahedra that every level subdivides."""
     height = np.arcsinh(length(laser) / laser.radius)
     floors = np.linspace(0, height, int(np.ceil(height / _STOREY)) + 1)
     angles = _SECTOR * np.arange(5)
@@ -81,6 +82,7 @@ def _blocks(laser: Laser) -> tuple[Array, Array]:
 
 
 def _bend(laser: Laser, prism: Array) -> Array:
+    """Map points of the prism to the cylinder."""
     x, y, z = prism
     angle = np.arctan2(y, x)
     from_the_middle_of_a_side = angle % _SECTOR - _SECTOR / 2

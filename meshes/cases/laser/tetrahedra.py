@@ -19,7 +19,7 @@ def bisected(points: Array, cells: Array, longest: Callable[[Array], float]) -> 
     nodes, blocks = list(points), [tuple(cell) for cell in cells.tolist()]
 
     def length(edge: Edge) -> tuple[float, Edge]:
-        """Equal lengths are told apart by the edge, and never by round-off."""
+        """Return a key that sorts edges by length. Node numbers break ties, not round-off."""
         return float(f"{np.linalg.norm(nodes[edge[0]] - nodes[edge[1]]):.8e}"), edge
 
     def middle(edge: Edge) -> Array:
@@ -46,7 +46,7 @@ def bisected(points: Array, cells: Array, longest: Callable[[Array], float]) -> 
 
 
 def subdivided(points: Array, cells: Array, n: int) -> tuple[Array, Array]:
-    """Every cell cut into n³, by Freudenthal's rule. All keep a positive volume."""
+    """Cut every cell into n³ cells of positive volume, by Freudenthal's rule."""
     # The rule joins the middles of the edges 02 and 13, so those should be the nearest pair.
     orders = cells[:, [[0, 1, 2, 3], [0, 2, 1, 3], [0, 1, 3, 2]]]
     diagonals = np.linalg.norm(np.array([1, -1, 1, -1]) @ points[orders], axis=-1)

@@ -109,6 +109,15 @@ def test_a_projected_transient_is_that_of_the_factors(name, monkeypatch):
         assert field.heat_flow("left") == pytest.approx(expected.heat_flow("left"), rel=2e-3)
 
 
+def test_the_full_equations_take_over_when_a_step_needs_too_many_directions(monkeypatch):
+    arguments = cube(), TRANSIENTS["moving"], 0.0, [0.01], Steps(1e-3, 1e-3)
+    (factored,) = solve_transient(*arguments).fields
+    monkeypatch.setattr(linear, "_LARGEST_FACTORED_IN_3D", 0)
+    monkeypatch.setattr(reduced_basis, "_MOST_DIRECTIONS_IN_A_STEP", 2)
+    (field,) = solve_transient(*arguments).fields
+    assert field.values == pytest.approx(factored.values, abs=1e-8)
+
+
 @pytest.mark.parametrize("room", [2, 100])
 def test_projection_conserves_energy_across_switches_and_fresh_starts(room, monkeypatch):
     monkeypatch.setattr(linear, "_LARGEST_FACTORED_IN_3D", 0)
