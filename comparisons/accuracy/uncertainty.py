@@ -47,7 +47,7 @@ def error_band(sizes: Array, values: Array, expected: float | None, noise: float
     """
     noise = max(noise, _ROUND_OFF * np.abs(values).max())
     if np.ptp(values[-3:]) <= noise:
-        note = "The levels agree to the precision of the data."
+        note = "The levels differ by no more than rounding or interpolation can explain."
         return Band("converged", noise, extrapolated=values[-1], note=note)
     if len(values) == 2:
         assert expected is not None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from os import PathLike, fspath
 
 import pandas as pd
@@ -15,7 +16,7 @@ from comparisons.results.causes.suspects import Suspect
 from comparisons.results.errors import measure_error
 from comparisons.results.evidence import Evidence
 from comparisons.results.expected_order import expected_orders
-from comparisons.results.mesh_size import ranked_levels
+from comparisons.results.mesh_size import ranked_levels, require_same_part
 from comparisons.results.options import Criteria, Reading
 from comparisons.results.placement import Placed, farthest_outside, place
 from comparisons.results.times import common_time, pooled_times
@@ -69,6 +70,11 @@ def named_results(results: ResultLike | Iterable[ResultLike]) -> list[tuple[str,
     ]
 
 
+def paths_among(sources: Iterable[object]) -> list[str | PathLike[str]]:
+    """Return those of the sources that are files or folders, and not arrays."""
+    return [source for source in sources if isinstance(source, str | PathLike)]
+
+
 def _measured(
     sources: list[Source], truth: Truth, reading: Reading, given_sizes: Sequence[float] | None
 ) -> tuple[Evidence, str]:
@@ -80,7 +86,9 @@ def _measured(
     levels = [_placed_inside(result, truth, reading, times[-1]) for result in last_steps]
 
     source_of = {id(level): source for level, source in zip(levels, sources, strict=True)}
-    levels, sizes, remark = ranked_levels(levels, given_sizes, truth)
+    levels, sizes, remark = ranked_levels(levels, given_sizes)
+    for coarse, fine in pairwise(levels):
+        require_same_part(coarse, fine, truth)
 
     # The fits serve to extrapolate the error, which takes several levels.
     polynomials = Polynomials.over(levels[-1].sites, times) if len(levels) > 1 else None

@@ -7,6 +7,7 @@ import numpy as np
 
 from analytic.values import Values
 from comparisons.accuracy.error_fits import Polynomials
+from comparisons.accuracy.frames import Frame
 from comparisons.accuracy.norms import Exact, Norms, Sample, norms_in_kelvin_and_judged
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
@@ -46,7 +47,7 @@ def measure_error(
     """Return the norms of a result's error, with its fit by the polynomials if there are any."""
     if not np.isfinite(placed.result.values).all():
         return Measured(Norms.undefined(), Norms.undefined(), np.nan)
-    exact, bands = checked(truth.exact(placed.frame), truth), truth.kirchhoff
+    exact, bands = finite_reference(truth, placed.frame), truth.kirchhoff
     with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
         values = placed.result.values if bands is None else bands.integral(placed.result.values)
         samples = _samples(placed, values, truth, time)
@@ -57,8 +58,9 @@ def measure_error(
     return Measured(norms, replace(judged, floor=judged.floor + last_digit), extra_round_off)
 
 
-def checked(exact: Exact, truth: Truth) -> Exact:
+def finite_reference(truth: Truth, frame: Frame) -> Exact:
     """Return the reference with a guard: if it has no answer, that must not fail the solver."""
+    exact = truth.exact(frame)
 
     def finite(x: Array, time: float) -> Values:
         if x.shape[1] == 0:  # a reference need not accept an empty array
@@ -87,7 +89,7 @@ def weighted_points(placed: Placed, truth: Truth, time: float, most: int) -> tup
 
 def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:
     """Return the L² error in the cells that reach into a part of the body that norms leave out."""
-    result, exact, squared = placed.result, checked(truth.exact(placed.frame), truth), 0.0
+    result, exact, squared = placed.result, finite_reference(truth, placed.frame), 0.0
     for batch in batches(result) if result.interpolated else ():
         # A little inside each node: a cell that only touches that part is not cut by it.
         inside = 0.99 * batch.x + 0.01 * batch.x.mean(axis=1, keepdims=True)
@@ -174,5 +176,5 @@ def _condition_number(placed: Placed) -> float:
     return float(len(result.values) ** (2 / dimension))
 
 
-def rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
+def rms(values: Array, weights: Array | None = None) -> float:
+    return float(np.sqrt(np.average(values**2, weights=weights)))

@@ -22,9 +22,8 @@ _ONE_FACE = 0.5
 def expected_orders(evidence: Evidence, given: float | None) -> tuple[Orders, str]:
     """Return the orders to expect, and a remark if the degree is not that of the cells."""
     coarsest, truth, remark = evidence.levels[0], evidence.truth, ""
-    result = coarsest.result
-    degree = min(block.kind.degree for block in result.blocks) if result.interpolated else 1
-    if degree > 1 and _is_linear(result):
+    degree = coarsest.result.degree
+    if degree > 1 and _is_linear(coarsest.result):
         remark = f"The cells have degree {degree}, but the field on them is linear."
         degree = 1
     orders = truth.orders(Discretisation(degree, evidence.sizes[-1], tuple(evidence.times)))

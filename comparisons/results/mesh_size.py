@@ -31,7 +31,7 @@ class Spacing:
 
 
 def ranked_levels(
-    levels: Sequence[_Level], given_sizes: Sequence[float] | None, truth: Truth
+    levels: Sequence[_Level], given_sizes: Sequence[float] | None
 ) -> tuple[list[_Level], list[float], str]:
     """Return the levels from coarse to fine, their h, and a remark if that is not the usual one."""
     sizes, remark = (
@@ -39,7 +39,7 @@ def ranked_levels(
     )
     ranking = np.argsort(sizes)[::-1]
     ranked, sizes = [levels[index] for index in ranking], [sizes[index] for index in ranking]
-    _require_levels(ranked, sizes, truth)
+    _require_levels(ranked, sizes)
     return ranked, sizes, remark
 
 
@@ -64,7 +64,7 @@ def _sizes_of(results: Sequence[Placed]) -> tuple[list[float], str]:
     return [spacing.widths[fastest] for spacing in spacings], remark
 
 
-def _require_levels(results: Sequence[Placed], sizes: Sequence[float], truth: Truth) -> None:
+def _require_levels(results: Sequence[Placed], sizes: Sequence[float]) -> None:
     """Raise unless the results, coarse to fine, are one model at different sizes."""
     for first, second in combinations((each.result for each in results), 2):
         if np.array_equal(first.x, second.x) and np.array_equal(first.values, second.values):
@@ -77,7 +77,7 @@ def _require_levels(results: Sequence[Placed], sizes: Sequence[float], truth: Tr
         if _kind(coarse) != _kind(fine):
             raise InputError(
                 f"{pair} are not levels of one model: the first has {_kind(coarse)}, the second "
-                f"{_kind(fine)}. Check them apart"
+                f"{_kind(fine)}. Give levels of one kind"
             )
         if not size >= LEAST_RATIO * next_size > 0:
             raise InputError(
@@ -85,10 +85,9 @@ def _require_levels(results: Sequence[Placed], sizes: Sequence[float], truth: Tr
                 "and so no order. Refine by a factor near 2. If the time step was refined, or "
                 "these are the same probes in different meshes, give --sizes"
             )
-        _require_same_part(coarse, fine, truth)
 
 
-def _require_same_part(coarse: Placed, fine: Placed, truth: Truth) -> None:
+def require_same_part(coarse: Placed, fine: Placed, truth: Truth) -> None:
     """Raise unless both cover the same part of the body, which a table cut short does not."""
     first, second = (each.frame.coordinates(each.result.x) for each in (coarse, fine))
     # An angle has no least or greatest value on a full circle.
@@ -118,8 +117,7 @@ def _kind(placed: Placed) -> str:
     result = placed.result
     if not result.blocks:
         return f"points in {', '.join(result.axes)}"
-    degree = min(block.kind.degree for block in result.blocks)
-    values = "with a value each" if result.centred else f"of degree {degree}"
+    values = "with a value each" if result.centred else f"of degree {result.degree}"
     return f"{result.blocks[0].kind.dimension}-D cells {values}"
 
 

@@ -46,16 +46,12 @@ def place(source: Result, truth: Truth, reading: Reading) -> Placed:
     if reading.axisymmetric and (sector := straightened(source)):
         for frame in truth.frames:
             if frame.geometry == "axisymmetric" and 2 in frame.dimensions:
-                in_metres = replace(sector, x=sector.x * reading.metres_per_unit)
-                return Placed(source, in_metres, thickened(frame))
+                return Placed(source, sector.in_metres(reading.metres_per_unit), thickened(frame))
     if source.axes in (("r",), ("z", "r")) and set(truth.coordinates) <= {"x", "y"}:
         # These call the radius x, and the axis y. A table may well call them r and z.
         reading = replace(reading, axisymmetric=reading.axisymmetric or "z" in source.axes)
         source = _renamed(source, {"r": "x", "z": "y"})
-    columns = dict(zip(source.axes, source.x, strict=True))
-    if reading.metres_per_unit != 1:
-        lengths = set(columns) - {"phi", *source.converted}
-        columns |= {name: columns[name] * reading.metres_per_unit for name in lengths}
+    columns = dict(zip(source.axes, source.in_metres(reading.metres_per_unit).x, strict=True))
     if _has_own_coordinates(source, truth):
         axes = truth.coordinates
         frame = aligned(axes, "plane", (len(axes),), f"Points in {', '.join(axes)}")

@@ -17,17 +17,25 @@ START_UP = 0.25
 
 
 def common_time(results: Sequence[Result], truth: Truth, wanted: float | None) -> float:
-    """Return the time of the results, from the file that states it with the most digits."""
+    """Return the time at which to hold the results against the truth."""
     if not truth.transient or wanted == np.inf:
-        truth.require_time(np.inf)
-        return np.inf
-    times = [_time_of(result, truth, wanted) for result in results]
+        time = np.inf
+    else:
+        time = one_time(results, [_time_of(result, truth, wanted) for result in results])
+    truth.require_time(time)
+    return time
+
+
+def one_time(results: Sequence[Result], times: Sequence[float]) -> float:
+    """Return the time from the file that states it with the most digits. Raise if they differ."""
     roundings = np.array([result.time_rounding for result in results])
     time = times[int(roundings.argmin())]
     if not np.isclose(times, time, rtol=2 * SAME_TIME, atol=roundings + roundings.min()).all():
-        listed = ", ".join(f"{r.name} at {t:.9g}" for r, t in zip(results, times, strict=True))
+        listed = ", ".join(
+            f"{result.name} at {'the steady state' if own == np.inf else f'{own:.9g}'}"
+            for result, own in zip(results, times, strict=True)
+        )
         raise InputError(f"the results end at different times: {listed}. Choose one with --time")
-    truth.require_time(time)
     return time
 
 

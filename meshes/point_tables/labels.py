@@ -44,6 +44,10 @@ class Label:
     def is_coordinate(self) -> bool:
         return self.name in COORDINATES
 
+    def __str__(self) -> str:
+        unit = f" [{self.unit}]" if self.unit else ""
+        return self.name + unit + ("" if self.time is None else f" @ t={self.time!r}")
+
 
 def read_labels(cells: list[str]) -> list[Label]:
     """Return a header's labels. "T" is the time only if the temperature has a capital too."""
@@ -71,9 +75,7 @@ def with_units(names: list[str], row: list[str]) -> list[Label] | None:
     ]
     labels = read_labels(cells)
     coordinates = [label for label in labels if label.is_coordinate]
-    fits = all(
-        _converts(label.unit, COORDINATES[label.name]) for label in coordinates if label.unit
-    )
+    fits = all(converts(label.unit, COORDINATES[label.name]) for label in coordinates if label.unit)
     return labels if coordinates and fits else None
 
 
@@ -85,7 +87,7 @@ def with_units_above(labels: list[Label], row: list[str]) -> list[Label]:
         if label.is_coordinate
         and not label.unit
         and unit
-        and _converts(unit, COORDINATES[label.name])
+        and converts(unit, COORDINATES[label.name])
         else label
         for label, unit in zip(labels, units, strict=False)
     ]
@@ -100,9 +102,8 @@ def renamed(header: list[str], names: Sequence[str] | None) -> list[str]:
     cells = []
     for name, old in zip(names, map(read_label, header or names), strict=True):
         new = read_label(name)
-        unit = f" [{old.unit}]" if old.unit and not new.unit else ""
-        time = f" @ t={old.time!r}" if old.time is not None and new.time is None else ""
-        cells.append(name if name == SKIPPED else name + unit + time)
+        cell = Label(name, "" if new.unit else old.unit, old.time if new.time is None else None)
+        cells.append(name if name == SKIPPED else str(cell))
     return cells
 
 
@@ -138,7 +139,7 @@ def read_label(cell: str) -> Label:
         # The unit tells a time from a temperature better than the letter's case does.
         if temperature_scale(unit):
             return Label("T", unit)
-        return Label("t" if _converts(unit, "s") else name, unit)
+        return Label("t" if converts(unit, "s") else name, unit)
     return Label(name if name == "T" else _axis(name) or _ALIASES.get(name.lower(), name), unit)
 
 
@@ -151,7 +152,8 @@ def _axis(name: str) -> str | None:
     return None
 
 
-def _converts(given: str, unit: str) -> bool:
+def converts(given: str, unit: str) -> bool:
+    """Return whether the given unit can be converted to the other."""
     try:
         conversion_factor(given, unit)
     except InputError:

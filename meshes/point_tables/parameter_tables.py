@@ -1,12 +1,13 @@
 """Files that hold the table of a parameter, such as a furnace curve or a data sheet."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from meshes.point_tables.labels import Label, read_label, read_labels
+from meshes.point_tables.labels import SKIPPED, Label, converts, read_label, read_labels, renamed
 from meshes.point_tables.layout import Layout, read_cells
 from meshes.point_tables.lines import cells_of, delimiter_of, first_lines, header_cells, is_row
 from meshes.point_tables.numbers import has_decimal_commas, numbers_in, refuse_thousands
@@ -24,17 +25,25 @@ class Column:
     values: Array
 
 
-def read_parameter_table(path: Path, *, named_rows: bool = False) -> list[Column]:
+def read_parameter_table(
+    path: Path, names: Sequence[str] | None = None, *, named_rows: bool = False
+) -> list[Column]:
     """Return the columns in the file's order. A header is optional, and may have any names.
 
-    With `named_rows`, columns that hold only words, such as "coarse" and "fine", are left out.
+    `names` take its place. With `named_rows`, columns that hold only words, such as "fine",
+    are left out.
     """
     find_layout = partial(_find_layout, named_rows=named_rows)
     sheets = sheets_in(read_bytes(path, "table", MOST_MEGABYTES), path)
     try:
         text = only_table(sheets, find_layout)
         if (layout := find_layout(text)) is None:
-            raise InputError("it has no rows of numbers: give two columns or more, such as t,value")
+            raise InputError(
+                "it has no rows of numbers: give two columns or more, with any units in the header"
+            )
+        if names is not None:
+            header = [str(label) for label in layout.labels]
+            layout = replace(layout, labels=read_labels(renamed(header, names)))
         return _read_columns(text, layout, named_rows)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
@@ -77,14 +86,23 @@ def _labels(above: list[str], delimiter: str, width: int) -> list[Label]:
         return [Label("")] * width
     names, units = rows[0], [cell.strip("[]() -") for cell in rows[-1]]
     with_units = [f"{name} [{unit}]" for name, unit in zip(names, units, strict=True)]
-    has_unit_row = len(rows) == 2 and any(map(_is_time_or_temperature, units))
+    has_unit_row = len(rows) == 2 and _are_units(units, names)
     return read_labels(with_units if has_unit_row else rows[-1])
 
 
-def _is_time_or_temperature(unit: str) -> bool:
+def _are_units(cells: list[str], above: list[str]) -> bool:
+    """Tell a row of units under the header from a header under a title, whose "h" is no hour."""
+    return any(
+        name and _is_telling_unit(cell) and (cell != "h" or read_label(name).name in ("t", "T"))
+        for cell, name in zip(cells, above, strict=True)
+    )
+
+
+def _is_telling_unit(cell: str) -> bool:
+    """Return whether a cell is a unit of temperature, time or length, and not likely a name."""
+    is_temperature = read_label(f"t [{cell}]").name == "T"
     # A bare k is more likely the name of a conductivity.
-    is_temperature = read_label(f"t [{unit}]").name == "T" and unit != "k"
-    return bool(unit) and (is_temperature or read_label(f"T [{unit}]").name == "t")
+    return cell not in ("", "k") and (is_temperature or converts(cell, "s") or converts(cell, "m"))
 
 
 def _read_columns(text: str, layout: Layout, named_rows: bool) -> list[Column]:
@@ -92,13 +110,14 @@ def _read_columns(text: str, layout: Layout, named_rows: bool) -> list[Column]:
     refuse_thousands(cells, "." if has_decimal_commas(cells, layout.delimiter) else ",")
     columns = []
     for index, label in enumerate(layout.labels):
-        if cells[index].isna().all():
+        if label.name == SKIPPED or cells[index].isna().all():
             continue
         values = numbers_in(cells[index])
         if named_rows and np.isnan(values).all() and "nan" not in set(cells[index].str.lower()):
             continue
         if not np.isfinite(values).all():
             line = cells.index[np.isfinite(values).argmin()]
-            raise InputError(f"line {line}: every cell of the table must be a finite number")
+            column = label.name or f"column {index + 1}"
+            raise InputError(f"line {line}: {column} is missing, or is not a finite number")
         columns.append(Column(label, values))
     return columns

@@ -33,6 +33,7 @@ class PointTable:
     # Fields with a column per time, by name and then by time. They are not among the columns.
     series: dict[str, dict[float, Array]] = field(default_factory=dict)
     preamble: str = ""  # the text above the rows
+    runs: int = 1  # of rows, between empty lines, comments or headers
 
 
 def read_point_table(path: str | PathLike[str], names: Sequence[str] | None = None) -> PointTable:
@@ -63,7 +64,8 @@ def _parse(text: str, layout: Layout) -> PointTable:
     else:
         refuse_thousands(cells, ",")
 
-    table = PointTable(preamble="\n".join(text.split("\n", layout.first_line - 1)[:-1]))
+    preamble = "\n".join(text.split("\n", layout.first_line - 1)[:-1])
+    table = PointTable(preamble=preamble, runs=1 + int((np.diff(cells.index) > 1).sum()))
     for index, label in enumerate(layout.labels):
         values = numbers_in(cells[index])
         if label.is_coordinate:

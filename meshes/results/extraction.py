@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from meshes.results.cells import CELL_TYPES, cell_type, shape_name
+from meshes.results.formats.tables import require_one_step
 from meshes.results.grid import Cells, Faces, Grid, concatenated, require_size
 from meshes.results.polytopes import simplices_of
 from meshes.results.precision import Precision
@@ -51,6 +52,8 @@ def result_of(grid: Grid, name: str, selection: Selection) -> Result:
     if not np.isfinite(x).all():
         raise InputError("a coordinate is not a finite number. Write it again")
     time, values = np.inf if grid.steady else None, np.array(values, dtype=float)
+    if not cells:
+        require_one_step(grid, values, name)
     return _with_cells(
         Result(name, field, time, axes, x, grid.converted, (), values, centred), cells
     )

@@ -45,6 +45,7 @@ class Grid:
     # The coordinates whose unit the file stated. They are SI by now.
     converted: frozenset[str] = frozenset()
     steady: bool = False  # whether the file says that this is a steady state
+    runs: int = 1  # of a table's rows, between empty lines, comments or headers
 
     @property
     def size(self) -> int:

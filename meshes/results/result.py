@@ -60,17 +60,33 @@ class Result:
         return sum(len(block.nodes) for block in self.blocks)
 
     @property
+    def count(self) -> int:
+        """The number of cells or, in a table, of points."""
+        return self.cells or len(self.values)
+
+    @property
+    def degree(self) -> int:
+        """The lowest degree of the field's cells, and 1 if it has values only at some points."""
+        return min(block.kind.degree for block in self.blocks) if self.interpolated else 1
+
+    @property
     def as_written(self) -> tuple[Array, Array]:
         """The coordinates and values that the file had, whose digits show how it rounds."""
         count = None if self.split is None else self.split.file_points
         return self.x[:, :count], self.values if self.centred else self.values[:count]
 
+    def in_metres(self, metres_per_unit: float) -> "Result":
+        """Return the result with its lengths scaled, but for those whose unit the file stated."""
+        if metres_per_unit == 1:
+            return self
+        factors = [1 if axis in ("phi", *self.converted) else metres_per_unit for axis in self.axes]
+        return replace(self, x=self.x * np.array(factors)[:, None])
+
     def thinned(self, most: int) -> "Result":
         """Return the result on about so many of its cells or points, which are drawn at random."""
-        count = self.cells or len(self.values)
-        if count <= most:
+        if self.count <= most:
             return self
-        is_kept = np.random.default_rng(0).random(count) < most / count
+        is_kept = np.random.default_rng(0).random(self.count) < most / self.count
         if not self.blocks:
             return replace(self, x=self.x[:, is_kept], values=self.values[is_kept])
 

@@ -5,11 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from analytic.batches import in_batches
 from comparisons.commands.check.result import CheckResult
-from comparisons.results.assessment import Assessment, named_results
-from comparisons.results.errors import checked
-from comparisons.results.placement import Placed
+from comparisons.results.assessment import Assessment, named_results, paths_among
+from comparisons.results.errors import finite_reference
+from comparisons.results.placement import Placed, in_parts
 from comparisons.results.truth import Truth
 from comparisons.runtime.files import Destination
 from meshes.writing import write_vtu
@@ -23,7 +22,7 @@ def reserve_report(
     from comparisons.reports.page_files import report_folder
 
     sources = [source for _, source in named_results(results)]
-    inputs = [source for source in sources if isinstance(source, str | PathLike)]
+    inputs = paths_among(sources)
     inputs += truth.setup.inputs if truth.setup else []
     fields = [f"error-{number}.vtu" for number in range(len(sources))]
     files = ["levels.csv", "convergence.png", "error.png", *fields]
@@ -45,12 +44,10 @@ def write_check(found: CheckResult, assessment: Assessment, destination: Destina
 
 
 def _write_error(level: Placed, truth: Truth, time: float, path: Path) -> Array:
-    result, exact = level.result, checked(truth.exact(level.frame), truth)
+    result, exact = level.result, finite_reference(truth, level.frame)
     counted = truth.counts(level.frame, level.sites, time)
     reference = np.full(len(counted), np.nan)
-    reference[counted] = in_batches(
-        lambda *x: exact(np.array(x), time).temperature, *level.sites[:, counted], size=100_000
-    )
+    reference[counted] = in_parts(lambda x: exact(x, time).temperature, level.sites[:, counted])
     fields = {"temperature": result.values, "reference": reference}
     fields["error"] = result.values - reference
     write_vtu(path, result.x, result.blocks, fields, centred=result.centred, split=result.split)

@@ -11,7 +11,7 @@ from comparisons.commands.estimate.fields import study_of_fields
 from comparisons.commands.estimate.level_table import require_enough, study_of_table
 from comparisons.commands.estimate.levels import Level, read_levels
 from comparisons.commands.estimate.probes import probe_values, read_probes
-from comparisons.results.assessment import named_results
+from comparisons.results.assessment import named_results, paths_among
 from comparisons.results.options import Criteria, Reading, metres_in
 from comparisons.runtime.files import Destination
 from meshes.results.reading import ResultLike
@@ -95,7 +95,7 @@ def estimate(
     if len(named) == 1:
         if at is not None or sizes is not None:
             raise InputError("--at and --sizes need a result file for each level, not one table")
-        study = study_of_table(named[0][1], order, dimension)
+        study = study_of_table(named[0][1], reading.selection.column_names, order, dimension)
     else:
         require_enough(len(named), order)
         criteria.require_sizes_for(len(named))
@@ -116,6 +116,5 @@ def estimate(
 def _reserve(out: str | PathLike[str], sources: list[object], force: bool) -> Destination:
     from comparisons.reports.page_files import report_folder
 
-    inputs = [source for source in sources if isinstance(source, str | PathLike)]
     files = ("estimate.csv", "levels.csv", "values.csv", "convergence.png", "error.vtu")
-    return report_folder(out, *files, force=force, inputs=inputs)
+    return report_folder(out, *files, force=force, inputs=paths_among(sources))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from comparisons.commands.estimate.levels import Level
+from comparisons.results.errors import rms
 from meshes.results.integration import batches
 from meshes.results.interpolation.in_cells import interpolate_in_cells
 from meshes.results.interpolation.scattered import interpolate_scattered
@@ -34,7 +35,7 @@ def difference_between(coarse: Level, fine: Level) -> Difference:
         weights = _site_weights(coarse)
         change = coarse.result.values - values
         mean = float(np.average(change, weights=weights))
-        return Difference(_rms(change, weights), mean, _rms(errors, weights))
+        return Difference(rms(change, weights), mean, rms(errors, weights))
 
     x, weights, values = _quadrature(fine)
     coarse_values, excess = interpolate_in_cells(coarse.result, x)
@@ -45,7 +46,7 @@ def difference_between(coarse: Level, fine: Level) -> Difference:
             "than half of the second lies in the first. Refine one model"
         )
     change, weights = (coarse_values - values)[shared], weights[shared]
-    return Difference(_rms(change, weights), float(np.average(change, weights=weights)))
+    return Difference(rms(change, weights), float(np.average(change, weights=weights)))
 
 
 def difference_at_sites(coarse: Level, fine: Level) -> Array:
@@ -60,7 +61,7 @@ def mean_and_rms(level: Level) -> tuple[float, float]:
     """Return the mean of the field over the level's own body, and its root mean square."""
     if not level.result.interpolated:
         values, weights = level.result.values, _site_weights(level)
-        return float(np.average(values, weights=weights)), _rms(values, weights)
+        return float(np.average(values, weights=weights)), rms(values, weights)
     sums, signs = np.zeros(3), _signs(level)
     for batch in batches(level.result):
         values = batch.interpolate(level.result.values[batch.nodes]).ravel()
@@ -99,7 +100,3 @@ def _signs(level: Level) -> Array:
 def _site_weights(level: Level) -> Array:
     volumes, sites = level.volumes_and_centroids
     return volumes * level.radial_weight(sites) if level.result.blocks else volumes
-
-
-def _rms(values: Array, weights: Array) -> float:
-    return float(np.sqrt(np.average(values**2, weights=weights)))

@@ -22,9 +22,8 @@ def study_of_fields(
 ) -> MeshStudy:
     """Compare each level with the next. `probes` holds each probe's values on the levels."""
     finest = levels[-1]
-    counts = np.array([level.count for level in levels])
-    degrees = [block.kind.degree for block in finest.result.blocks if finest.result.interpolated]
-    expected = order or 1 + min(degrees, default=1)
+    counts = np.array([level.result.count for level in levels])
+    expected = order or 1 + finest.result.degree
     # The values of a coarse mesh may be round by nature.
     rounding = min(level.rounding for level in levels)
     differences = [difference_between(*pair) for pair in pairwise(levels)]

@@ -10,14 +10,14 @@ from comparisons.accuracy.frames import Frame, aligned
 from comparisons.results.mesh_size import ranked_levels
 from comparisons.results.options import Reading
 from comparisons.results.placement import Placed
-from comparisons.results.times import common_time
-from comparisons.results.truth import FormulaTruth
+from comparisons.results.times import one_time
 from meshes.results.integration import batches, spanned_axes
 from meshes.results.interpolation.in_cells import interpolate_in_cells
 from meshes.results.interpolation.scattered import interpolate_scattered
 from meshes.results.precision import Precision
 from meshes.results.reading import ResultLike, read_result
 from meshes.results.result import Result
+from meshes.results.sectors import straightened
 from problems.arrays import Array
 from problems.errors import InputError
 
@@ -30,11 +30,6 @@ class Level(Placed):
     """One result, in metres, and with only the axes that it extends along."""
 
     axisymmetric: bool
-
-    @property
-    def count(self) -> int:
-        """The number of cells or, in a table, of points."""
-        return self.result.cells or len(self.result.values)
 
     @cached_property
     def rounding(self) -> float:
@@ -60,10 +55,8 @@ def read_levels(
 ) -> tuple[list[Level], list[float], str]:
     """Return the levels from coarse to fine, their h, and a remark if that is not the usual one."""
     sources = [read_result(source, name, reading.selection) for name, source in named]
-    # This stands for any body at any time, in the tests that `check` makes of its levels.
-    anywhere = FormulaTruth.of("x + y + z + t")
-    if timed := [source for source in sources if source.time not in (None, np.inf)]:
-        common_time(timed, anywhere, reading.selection.time)
+    if reading.time != np.inf and (timed := [each for each in sources if each.time is not None]):
+        one_time(timed, [each.time or 0 for each in timed])
 
     results = [_in_metres(source, reading) for source in sources]
     finest = max(results, key=lambda result: result.cells)
@@ -71,13 +64,14 @@ def read_levels(
         Level(source, _as_thick_as(finest, result), _frame_of(result), reading.axisymmetric)
         for source, result in zip(sources, results, strict=True)
     ]
-    levels, sizes, remark = ranked_levels(levels, given_sizes, anywhere)
+    levels, sizes, remark = ranked_levels(levels, given_sizes)
     for level in levels[:-1]:
         _require_same_body(level, levels[-1])
     return levels, sizes, remark
 
 
 def _in_metres(source: Result, reading: Reading) -> Result:
+    """Return a result along its own axes or, if it is a thin sector, turned about y."""
     if not np.isfinite(source.values).all():
         raise InputError(
             f"{source.name}: {(~np.isfinite(source.values)).sum()} values of '{source.field}' are "
@@ -86,12 +80,21 @@ def _in_metres(source: Result, reading: Reading) -> Result:
     extents = np.ptp(source.x, axis=1)
     if not extents.any():
         raise InputError(f"{source.name} has one point only. Put such values in one table with h")
+    result = source.in_metres(reading.metres_per_unit)
+    if reading.axisymmetric and (sector := straightened(result)):
+        return sector
     kept = spanned_axes(source) if source.blocks else np.flatnonzero(extents > 1e-7 * extents.max())
-    axes = tuple(source.axes[index] for index in kept)
-    factors = [
-        1 if axis in ("phi", *source.converted) else reading.metres_per_unit for axis in axes
-    ]
-    return replace(source, axes=axes, x=source.x[kept] * np.array(factors)[:, None])
+    result = replace(result, axes=tuple(source.axes[index] for index in kept), x=result.x[kept])
+    if (
+        reading.axisymmetric
+        and result.axes[0] == "x"
+        and result.x[0].min() < -1e-6 * result.x.max()
+    ):
+        raise InputError(
+            f"{source.name}: with --axisymmetric x is the radius, but it runs from "
+            f"{result.x[0].min():.4g}. Leave out --axisymmetric, or put the axis at x = 0"
+        )
+    return result
 
 
 def _frame_of(result: Result) -> Frame:
@@ -136,7 +139,7 @@ def _require_same_body(coarse: Level, fine: Level) -> None:
             )
     else:  # the centres of cells stop short of the surface
         slack = np.array([np.diff(np.sort(row)).max() for row in first.x])
-        slack = np.maximum(slack, spans / coarse.count ** (1 / len(spans)))
+        slack = np.maximum(slack, spans / first.count ** (1 / len(spans)))
     for axis, (own, other), most in zip(first.axes, ends.transpose(2, 0, 1), slack, strict=True):
         if np.abs(own - other).max() > most:
             raise InputError(

@@ -34,8 +34,11 @@ def probe_values(levels: Sequence[Level], points: Points) -> dict[str, Array]:
     """Return the values on the levels, by the name of each probe. The points are in metres."""
     finest = levels[-1]
     axes = finest.result.axes
-    if finest.axisymmetric and "r" in points and "x" in axes:
-        points = {"x": points["r"], **({"y": points["z"]} if "z" in points else {})}
+    if finest.axisymmetric and "x" in axes:
+        if "r" in points:
+            points = {"x": points["r"], **({"y": points["z"]} if "z" in points else {})}
+        # The middle plane of a thin sector.
+        points = {"z": np.zeros_like(points.get("x", 0.0)), **points}
     if missing := [axis for axis in axes if axis not in points]:
         raise InputError(f"the probes need the columns {', '.join(axes)}, and lack {missing[0]}")
     x = np.array([points[axis] for axis in axes], dtype=float)

@@ -65,6 +65,7 @@ _CLOSED = {
     r"r(st|th)": "In Ansys, export the temperature as text, with the node locations",
     r"mph": "In COMSOL, export the data as VTU or as a spreadsheet",
     r"s?z?plt": "In Tecplot, write the data as ASCII",
+    r"case|encas": "Open an EnSight case in ParaView, and save it as .vtu",
     r"h5": "If an .xdmf file goes with it, give that",
     r"inp|bdf|fem|nas|off|node|ele": "It is a mesh, with no temperature in it: give the results",
 }
@@ -87,7 +88,9 @@ def _format_of(path: Path) -> Format:
         if re.search(each.mark, head, re.MULTILINE):
             return each
     if path.is_dir() and suffix != "bp":
-        raise InputError("it is a folder, but no OpenFOAM case or .bp folder. Give a file in it")
+        raise InputError(
+            "it is a folder, but no OpenFOAM case or .bp folder. Give the whole case, or one file"
+        )
     for each in (*FORMATS, _TABLE):
         if re.fullmatch(each.suffix, suffix):
             return each

@@ -1,5 +1,6 @@
 """Values at points, with no cells: from a file of text, a workbook, or columns in memory."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -9,9 +10,13 @@ import pandas as pd
 from meshes.point_tables import COORDINATES, NoHeaderError, PointTable, read_point_table
 from meshes.results.grid import Grid, Steps, require_size
 from problems.arrays import Array
-from problems.errors import InputError
+from problems.errors import InputError, warn
 
 _COMSOL_DIGITS = 5  # of the times in its header
+_STEP_NUMBER = re.compile(r"(time.?)?step|frame|inc(rement)?|iter(ation)?", re.IGNORECASE)
+_SAME_VALUE = 1e-6
+# The share of a field's range by which a coarse mesh may make it vary across a strip.
+_ACROSS_A_STRIP = 0.1
 
 
 def read_table(path: Path, columns: Sequence[str] | None) -> Steps:
@@ -30,28 +35,28 @@ def read_table(path: Path, columns: Sequence[str] | None) -> Steps:
 
 def steps_of_table(table: PointTable) -> Steps:
     """Return a table's steps: one for each value in the column t, or for each timed column."""
-    stated = frozenset(table.units)
     if not table.series:
-        return _steps_of_rows(table.columns, stated)
+        return _steps_of_rows(table)
     times = sorted({time for by_time in table.series.values() for time in by_time})
 
     def load(index: int) -> Grid:
         time = times[index]
         now = {name: by_time[time] for name, by_time in table.series.items() if time in by_time}
-        return _step(table.columns | now, stated)
+        return _grid(table.columns | now, table)
 
     return Steps(times, load, _COMSOL_DIGITS)
 
 
-def _steps_of_rows(columns: Mapping[str, Array], stated: frozenset[str]) -> Steps:
+def _steps_of_rows(table: PointTable) -> Steps:
     """Return a step for the rows of each value of t."""
+    columns = table.columns
     lengths = {name: len(values) for name, values in columns.items()}
     if len(set(lengths.values())) > 1:
         listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
         raise InputError(f"each column needs one value per point: {listed}")
     require_size(points=max(lengths.values(), default=0))
     if "t" in columns and not _has_steps(columns):
-        if "t" in stated or not set(columns) <= set(COORDINATES):
+        if "t" in table.units or not set(columns) <= set(COORDINATES):
             raise InputError(
                 "the column that is taken for the time differs from point to point. Give all the "
                 "points at one time, and call the time t and the temperature T"
@@ -59,12 +64,12 @@ def _steps_of_rows(columns: Mapping[str, Array], stated: frozenset[str]) -> Step
         # A header in small letters: nothing else can be the temperature.
         columns = {"T" if name == "t" else name: values for name, values in columns.items()}
     if "t" not in columns:
-        return Steps.single(_step(columns, stated))
+        return Steps.single(_grid(columns, table))
     times = np.unique(columns["t"]).tolist()
 
     def load(index: int) -> Grid:
         rows = columns["t"] == times[index]
-        return _step({name: values[rows] for name, values in columns.items()}, stated)
+        return _grid({name: values[rows] for name, values in columns.items()}, table)
 
     return Steps(times, load)
 
@@ -79,20 +84,26 @@ def _has_steps(columns: Mapping[str, Array]) -> bool:
     return steps <= min(len(columns["t"]) / 2, temperatures)
 
 
-def _step(columns: Mapping[str, Array], stated: frozenset[str]) -> Grid:
-    """Return the grid of one step. Refuse it if it is several steps, one after another."""
-    grid = _grid(columns, stated)
-    points = pd.DataFrame(grid.coordinates)
-    counts = points.value_counts(sort=False)
-    if counts.nunique() == 1 and counts.iloc[0] > 1:
-        values = pd.DataFrame(grid.fields).groupby([points[name] for name in points])
-        if ((values.max() - values.min()) > 1e-6 * values.max().abs()).any().any():
-            raise InputError(
-                f"each of its points has {counts.iloc[0]} rows, with different values. If these "
-                "are times, add a column t, or a line '# t = 1.5' above each block. If a "
-                "coordinate has an unknown name, name it with --columns"
-            )
-    return grid
+def require_one_step(grid: Grid, values: Array, name: str) -> None:
+    """Raise if a table lists all its points several times, as steps without their times.
+
+    A strip that was exported with only x does that too. Its values agree but for the mesh's error.
+    """
+    by_point = pd.Series(values).groupby(list(grid.coordinates.values()), sort=False)
+    counts = by_point.size()
+    if not counts.min() == counts.max() > 1:
+        return
+    scatter = (by_point.max() - by_point.min()).max()
+    if not scatter > _SAME_VALUE * np.abs(values).max():
+        return
+    found = f"each of its points has {counts.max()} rows, with values up to {scatter:.2g} apart"
+    advice = "If these are times, add a column t, or a line '# t = 1.5' above each block"
+    are_numbered = any(map(_STEP_NUMBER.fullmatch, grid.fields))
+    if are_numbered or grid.runs == counts.max() or scatter > _ACROSS_A_STRIP * np.ptp(values):
+        raise InputError(
+            f"{found}. {advice}. If a coordinate is left out, add it, or name it with --columns"
+        )
+    warn(f"{name}: {found}. They are taken as one step. {advice}")
 
 
 def _refuse_points_outside(table: PointTable) -> None:
@@ -107,12 +118,17 @@ def _refuse_points_outside(table: PointTable) -> None:
         )
 
 
-def _grid(columns: Mapping[str, Array], stated: frozenset[str]) -> Grid:
-    """Return columns as points with fields. `stated` names those that came with a unit."""
+def _grid(columns: Mapping[str, Array], table: PointTable) -> Grid:
+    """Return one step's columns of a table as points with fields."""
     coordinates = {name: columns[name] for name in COORDINATES if name in columns and name != "t"}
     if not coordinates:
         raise InputError(
             "it has no coordinate. Name those columns x, y, z, r or phi, or give the mesh's file"
         )
     fields = {name: values for name, values in columns.items() if name not in COORDINATES}
-    return Grid(coordinates, fields, converted=stated)
+    return Grid(
+        coordinates,
+        fields,
+        converted=frozenset(table.units),
+        runs=1 if "t" in columns else table.runs,
+    )

@@ -43,6 +43,8 @@ def test_the_example_of_the_guide(tmp_path):
     [
         "Cells,peak (K)\n100,5.01\n400,5.0025\n1600,5.000625\n",
         "\ufeffmesh;cells;peak\r\nfine;1600;5,000625\r\ncoarse;100;5,01\r\nmedium;400;5,0025\r\n",
+        "Study,,,\n,,,\nlevel,h,cells,peak\n1,0.1,100,5.01\n2,0.05,400,5.0025\n3,0.025,1600,5.000625",
+        "Mesh size,Elements,peak\nmm,,W\n4,100,5.01\n2,400,5.0025\n1,1600,5.000625\n",
     ],
 )
 def test_a_table_that_counts_cells(tmp_path, text):
@@ -103,6 +105,8 @@ def test_the_error_of_values_at_the_centres_of_cells_is_told_from_interpolation(
     [
         (nodal(square(16, width=1.1)), {}, "same body"),
         (nodal(square(16), t=2), {}, "different times"),
+        (nodal(square(16), t=np.inf), {}, "result 3 at the steady state"),
+        (nodal(square(16).translated((-0.005, 0))), {"axisymmetric": True}, "x is the radius"),
         (nodal(square(8)), {}, "same result on the same mesh"),
         (nodal(square(8), np.hypot), {}, "same mesh size"),
         (nodal(square(16), lambda x, y: np.where(x > 0.5, np.nan, y)), {}, "not finite"),
@@ -123,6 +127,7 @@ def test_bad_results_are_named(last, options, message):
         ({"h": [1, 0, 2], "a": [1, 2, 3]}, "positive"),
         ({"h": [1, 2, 4], "a": [1, None, 3]}, "row 2: a is missing"),
         ({"cells": [1, 4, 16], "a": [1, 2, 3]}, "--dimension"),
+        ({"h": [1, 2, 3], "cells": [4, 1, 5], "a": [1, 2, 3]}, "more cells than"),
         ({"x": [1, 2, 4], "T": [1, 2, 3]}, "no column h"),
     ],
 )
@@ -148,5 +153,29 @@ def test_polyhedra(tmp_path, centred):
 
 def test_a_value_that_the_first_row_lacks_is_named(tmp_path):
     (tmp_path / "a.csv").write_text("h,a,b\n1,6,\n2,5,2\n4,3,3\n")
-    with pytest.raises(heatproof.InputError, match="line 2: every cell"):
+    with pytest.raises(heatproof.InputError, match="line 2: b is missing"):
         heatproof.estimate(tmp_path / "a.csv")
+
+
+def test_the_columns_of_a_table_may_be_renamed(tmp_path):
+    (tmp_path / "a.csv").write_text("4,,1\n2,7,1.2\n1,8,1.25\n")
+    for table in (tmp_path / "a.csv", {"a": [4, 2, 1], "b": [None, 7, 8], "c": [1, 1.2, 1.25]}):
+        assert rows(table, columns="h,_,peak")["order"].to_dict() == {"peak": pytest.approx(2)}
+
+
+def test_a_thin_sector_about_z_takes_probes_in_r_and_z():
+    def sector(count):
+        lines = np.linspace(0, 1, count + 1)
+        mesh = skfem.MeshHex.init_tensor(1 + lines, [0, 0.05], lines)
+        r, angle, z = mesh.p
+        points = np.column_stack([r * np.cos(angle), r * np.sin(angle), z])
+        cells = {"hexahedron": mesh.t.T[:, [0, 3, 6, 2, 1, 5, 7, 4]]}
+        return {"points": points, "cells": cells, "T": r + 2 * z + 1 / count**2}
+
+    table = rows(map(sector, (2, 3, 4)), axisymmetric=True, at={"r": [1.3], "z": [0.4]})
+    assert table["extrapolated"].iloc[-1] == pytest.approx(2.1)
+
+
+def test_quantities_that_differ_only_in_their_brackets(tmp_path):
+    (tmp_path / "a.csv").write_text("h (mm),T (top),T (base)\n4,1,2\n2,1.2,3\n1,1.25,3.25\n")
+    assert rows(tmp_path / "a.csv")["value"].to_dict() == {"T [top]": 1.25, "T [base]": 3.25}

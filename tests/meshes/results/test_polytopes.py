@@ -62,3 +62,17 @@ def test_a_polygon_counts_as_one_cell_beside_the_others(tmp_path):
     assert (read_result(mesh, "mesh").cells, found["max"]) == (2, pytest.approx(0.25))
     errors = meshio.read(tmp_path / "error-0.vtu").cell_data["error"]
     assert [each.tolist() for each in errors] == [pytest.approx([0]), pytest.approx([0.25] * 6)]
+
+
+@pytest.mark.parametrize("centred", [False, True])
+def test_a_sample_of_mixed_cells_keeps_each_value_in_its_place(centred):
+    points = np.vstack([np.vstack([L_SHAPE, [[5, 5]]]) + np.array([6 * n, 0]) for n in range(20)])
+    firsts = 7 * np.arange(20)[:, None]
+    cells = [("quad", firsts + np.array([3, 2, 6, 4])), ("polygon", firsts + np.arange(6))]
+    by_cell = {"cell_data": {"T": [6.0 * np.arange(20) + x for x in (3, CENTROID)]}}
+    data = by_cell if centred else {"point_data": {"T": points[:, 0]}}
+    sample = read_result(meshio.Mesh(points, cells, **data), "mesh").thinned(10)
+    volumes, centroids = volumes_and_centroids(sample)
+    assert 5 < sample.cells < 20
+    assert set(volumes.round(9)) == {9, 16}
+    assert sample.values == pytest.approx((centroids if centred else sample.x)[0])

@@ -9,7 +9,7 @@ import pytest
 
 from meshes.results.reading import read_result
 from meshes.results.selection import Selection
-from problems.errors import InputError
+from problems.errors import HeatproofWarning, InputError
 
 OUTPUT = Path(__file__).parents[3] / "solver-output"
 
@@ -25,11 +25,21 @@ def read(tmp_path):
 
 @pytest.mark.parametrize(
     "text",
-    ["x T\n0 1\n1 2\n\n0 3\n1 4\n", "step,x,T\n1,0,1\n2,0,3\n1,1,2\n2,1,4\n"],
+    [
+        "x T\n0 1\n1 2\n0 3\n1 4\n",
+        "x T\n0 1\n1 2\n\n0 1.01\n1 2\n",
+        "step,x,T\n1,0,1\n2,0,1.01\n1,1,2\n2,1,2\n",
+    ],
 )
 def test_steps_without_times_are_not_mixed(read, text):
     with pytest.raises(InputError, match="each of its points has 2 rows"):
         read(text)
+
+
+def test_a_strip_with_only_x_is_one_step(read):
+    assert len(read("node,x,T\n1,0,1\n2,1,2\n3,0,1\n4,1,2\n").values) == 4
+    with pytest.warns(HeatproofWarning, match="up to 0.01 apart. They are taken as one step"):
+        assert read("x T\n0 1\n1 2\n0 1.01\n1 2\n").values.tolist() == [1, 2, 1.01, 2]
 
 
 def test_nodes_that_are_doubled_at_a_contact_are_no_steps(read):
