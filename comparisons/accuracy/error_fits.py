@@ -18,6 +18,7 @@ _THIN = 1e-4
 _DEGENERATE = 1e-9
 # A level cannot fix a polynomial whose mean square on it is below this share of the finest's.
 _UNSEEN = 0.02
+_POINTS_IN_CACHE = 8000
 
 
 @dataclass(frozen=True)
@@ -45,15 +46,15 @@ class Polynomials:
         """Return how many of the monomials have at most this degree."""
         return comb(len(self.axes) + (len(self.times) > 1) + degree, degree)
 
-    def at(self, x: Array, time: float) -> Array:
-        """Return the value of each monomial (row) at each position (column)."""
+    def at(self, x: Array, time: float, factor: Array | float = 1) -> Array:
+        """Return each monomial (row) at each position (column), times the factor."""
         variables = list((x[list(self.axes)] - self.centre[:, None]) / self.half_widths[:, None])
         if len(self.times) > 1:
             # The rank stands for the time, which may be graded or infinite.
             rank = np.searchsorted(self.times, time * (1 - 1e-9))
             variables.append(np.full(x.shape[1], 2 * rank / (len(self.times) - 1) - 1))
         monomials = np.empty((self.count(self.degree), x.shape[1]))
-        monomials[0] = 1
+        monomials[0] = factor
         rows: dict[tuple[int, ...], Array] = {(): monomials[0]}
         for degree in range(1, self.degree + 1):
             for factors in combinations_with_replacement(range(len(variables)), degree):
@@ -65,11 +66,11 @@ class Polynomials:
 class Moments:
     """The weighted sums that fix the fit of one field, gathered a part at a time."""
 
-    def __init__(self, polynomials: Polynomials) -> None:
+    def __init__(self, polynomials: Polynomials, values: int = 0) -> None:
         count = polynomials.count(polynomials.degree)
         self.polynomials = polynomials
         self.gram, self.load = np.zeros((count, count)), np.zeros(count)
-        self.values = 0  # how many the solver computed, over all the times
+        self.values = values  # how many the solver computed, over all the times
 
     @classmethod
     def pooled(cls, parts: Sequence["Moments"]) -> "Moments":
@@ -81,10 +82,12 @@ class Moments:
         return whole
 
     def add(self, x: Array, time: float, weights: Array, field: Array) -> None:
-        monomials = self.polynomials.at(x, time)
-        weighted = monomials * weights
-        self.gram += weighted @ monomials.T
-        self.load += weighted @ field
+        for start in range(0, len(field), _POINTS_IN_CACHE):
+            part = slice(start, start + _POINTS_IN_CACHE)
+            roots = np.sqrt(weights[part])
+            monomials = self.polynomials.at(x[:, part], time, factor=roots)
+            self.gram += monomials @ monomials.T
+            self.load += monomials @ (roots * field[part])
 
 
 @dataclass(frozen=True)

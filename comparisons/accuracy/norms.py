@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from inspect import signature
+from operator import add
 
 import numpy as np
 
 from analytic.values import Values
 from comparisons.accuracy.error_fits import Moments, Polynomials
 from comparisons.accuracy.frames import Frame
+from comparisons.runtime.threads import map_in_threads
 from problems.arrays import Array
 from problems.bands import Bands
 from problems.problem import Problem
@@ -89,47 +92,60 @@ class Norms:
         return cls(**pooled, mean=mean, field=Moments.pooled(fields) if fields else None)
 
 
+@dataclass(frozen=True)
 class _ErrorSums:
-    """The integrals and the peaks that make up the norms, gathered a sample at a time."""
+    """The integrals and the peaks that make up the norms. Those of several samples add up."""
 
-    def __init__(self, polynomials: Polynomials | None = None) -> None:
-        self._sums, self._peaks = np.zeros(5), np.zeros(3)
-        self._nodes, self._squared_nodal_error = 0, 0.0
-        self._field = None if polynomials is None else Moments(polynomials)
+    integrals: Array  # of 1, of the squared error, gradient error and estimate, and of the field
+    nodal: Array  # the number of nodes, and the sum of their squared errors
+    peaks: Array  # of the error at the nodes, of that between them, and of the truth
+    field: Moments | None
 
-    def add(self, sample: Sample, truth: Values, at_nodes: Values) -> None:
-        error = sample.values - truth.temperature
+    @classmethod
+    def of(
+        cls, sample: Sample, truth: Values, at_nodes: Values, polynomials: Polynomials | None
+    ) -> "_ErrorSums":
+        weights, error = sample.weights, sample.values - truth.temperature
         nodal_error = sample.nodal_values - at_nodes.temperature
-        weights = sample.weights
         if sample.gradient is None or truth.gradient is None:
             gradient_error = np.full_like(error, np.nan)
         else:
             gradient_error = sample.gradient - truth.gradient
         estimate = np.zeros_like(error) if truth.error_estimate is None else truth.error_estimate
-
         squares = [(part**2 @ weights).sum() for part in (error, gradient_error, estimate)]
-        self._sums += [weights.sum(), *squares, sample.values @ weights]
-        self._nodes += len(nodal_error)
-        self._squared_nodal_error += nodal_error @ nodal_error
-        # np.maximum, unlike max(), lets a NaN through to the verdict.
-        largest = [np.abs(part).max(initial=0) for part in (nodal_error, error, truth.temperature)]
-        self._peaks = np.maximum(self._peaks, largest)
-        if self._field is not None:
-            self._field.add(sample.points, sample.time, weights, error)
-            self._field.values += len(nodal_error)
+        peaks = [np.abs(part).max(initial=0) for part in (nodal_error, error, truth.temperature)]
+
+        field = None if polynomials is None else Moments(polynomials, len(nodal_error))
+        if field is not None:
+            field.add(sample.points, sample.time, weights, error)
+        return cls(
+            np.array([weights.sum(), *squares, sample.values @ weights]),
+            np.array([len(nodal_error), nodal_error @ nodal_error]),
+            np.array(peaks),
+            field,
+        )
+
+    def __add__(self, other: "_ErrorSums") -> "_ErrorSums":
+        return _ErrorSums(
+            self.integrals + other.integrals,
+            self.nodal + other.nodal,
+            np.maximum(self.peaks, other.peaks),  # unlike max(), this lets a NaN reach the verdict
+            self.field and other.field and Moments.pooled([self.field, other.field]),
+        )
 
     def norms(self) -> Norms:
-        volume, squared_error, squared_gradient_error, squared_estimate, total = self._sums
+        volume, squared_error, squared_gradient_error, squared_estimate, total = self.integrals
+        nodes, squared_nodal_error = self.nodal
         return Norms(
             l2=float(np.sqrt(squared_error)),
             rms=float(np.sqrt(squared_error / volume)),
             h1=float(np.sqrt(squared_gradient_error)),
-            max=float(self._peaks[0]),
-            largest=float(self._peaks[:2].max()),
-            floor=float(3 * np.sqrt(squared_estimate / volume) + 1e-12 * self._peaks[2]),
+            max=float(self.peaks[0]),
+            largest=float(self.peaks[:2].max()),
+            floor=float(3 * np.sqrt(squared_estimate / volume) + 1e-12 * self.peaks[2]),
             mean=float(total / volume),
-            nodal_rms=float(np.sqrt(self._squared_nodal_error / max(self._nodes, 1))),
-            field=self._field,
+            nodal_rms=float(np.sqrt(squared_nodal_error / max(nodes, 1))),
+            field=self.field,
         )
 
 
@@ -137,10 +153,7 @@ def error_norms(
     samples: Iterable[Sample], exact: Exact, polynomials: Polynomials | None = None
 ) -> Norms:
     """Return the norms over all the samples together: the parts of a field, or several times."""
-    sums = _ErrorSums(polynomials)
-    for sample in samples:
-        sums.add(sample, exact(sample.points, sample.time), exact(sample.nodes, sample.time))
-    return sums.norms()
+    return norms_in_kelvin_and_judged(samples, exact, None, polynomials)[0]
 
 
 def norms_in_kelvin_and_judged(
@@ -148,20 +161,24 @@ def norms_in_kelvin_and_judged(
     exact: Exact,
     kirchhoff: Bands | None,
     polynomials: Polynomials | None,
+    threads: int = 1,
 ) -> tuple[Norms, Norms]:
     """Return the norms in kelvin, and those in the variable that is judged.
 
     With `kirchhoff` the samples hold ∫λ dT, and are judged in that. Otherwise the two are the same.
     """
-    if kirchhoff is None:
-        norms = error_norms(samples, exact, polynomials)
-        return norms, norms
-    in_kelvin, judged = _ErrorSums(), _ErrorSums(polynomials)
-    for sample in samples:
+
+    def sums_of(sample: Sample) -> tuple[_ErrorSums, _ErrorSums]:
         truths = exact(sample.points, sample.time), exact(sample.nodes, sample.time)
-        in_kelvin.add(sample.in_temperature(kirchhoff), *truths)
-        judged.add(sample, *(_in_kirchhoff_variable(truth, kirchhoff) for truth in truths))
-    return in_kelvin.norms(), judged.norms()
+        if kirchhoff is None:
+            sums = _ErrorSums.of(sample, *truths, polynomials)
+            return sums, sums
+        truth, at_nodes = (_in_kirchhoff_variable(each, kirchhoff) for each in truths)
+        in_kelvin = _ErrorSums.of(sample.in_temperature(kirchhoff), *truths, None)
+        return in_kelvin, _ErrorSums.of(sample, truth, at_nodes, polynomials)
+
+    in_kelvin, judged = zip(*map_in_threads(sums_of, samples, threads), strict=True)
+    return reduce(add, in_kelvin).norms(), reduce(add, judged).norms()
 
 
 def gradient_request(method: Callable[..., Values]) -> dict[str, bool]:

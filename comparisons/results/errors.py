@@ -19,6 +19,8 @@ from problems.geometry import volume_weight
 
 _POINTS_AT_ONCE = 100_000
 _PROBES = 500
+# One more thread makes the samples, and cannot keep more of these busy.
+_THREADS = 2
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,12 @@ def measure_error(
     if not np.isfinite(placed.result.values).all():
         return Measured(Norms.undefined(), Norms.undefined(), np.nan)
     exact, bands = finite_reference(truth, placed.frame), truth.kirchhoff
+    is_large = placed.result.count > _POINTS_AT_ONCE
+    threads = _THREADS if is_large and truth.is_thread_safe else 1
     with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
         values = placed.result.values if bands is None else bands.integral(placed.result.values)
         samples = _samples(placed, values, truth, time)
-        norms, judged = norms_in_kelvin_and_judged(samples, exact, bands, polynomials)
+        norms, judged = norms_in_kelvin_and_judged(samples, exact, bands, polynomials, threads)
         last_digit, extra_round_off = _rounding(placed, truth, time)
     if not placed.result.interpolated:
         norms = replace(norms, l2=np.nan)

@@ -30,6 +30,7 @@ class Truth(Protocol):
     size: float
     body: str
     is_slow: bool  # whether each other set of data would take seconds to solve
+    is_thread_safe: bool
 
     def exact(self, frame: Frame) -> Exact: ...
 
@@ -59,6 +60,7 @@ class CaseTruth:
         self.body = problem.describe_body()
         method = case.truth
         self.is_slow = method.is_slow or bool(method.levels)
+        self.is_thread_safe = False  # a case may be the user's own code
         self._reference = partial(_converged, method) if method.levels else method.function
 
     def exact(self, frame: Frame) -> Exact:
@@ -102,6 +104,7 @@ class FormulaTruth:
     setup: Setup | None = None
     kirchhoff: Bands | None = None
     is_slow: bool = False
+    is_thread_safe: bool = True
     size: float = 0.0
     body: str = "x ≥ 0 in an axisymmetric model"
 
