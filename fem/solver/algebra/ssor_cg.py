@@ -6,25 +6,30 @@ The rate changes with every length of step, so nothing may be expensive to set u
 import numpy as np
 from scipy import sparse
 from scipy.linalg.blas import daxpy
-from scipy.sparse import csgraph
 
 from fem.solver.algebra.sweeps import backward_sweep, for_sweeps, forward_sweep
 from problems.arrays import Array
 from problems.errors import UnsolvedError
 
-_OVER_RELAXATION = 1.2
+_OVER_RELAXATION = 1.3
+# Fewer sweeps are needed if they cross the body in one direction. This one follows no grid line.
+_SWEEP_DIRECTION = np.array([1.0, 0.3, 0.2])
 _MOST_ITERATIONS = 10_000
 
 
 class SsorCgSolver:
-    """Solves with conduction + rate·storage, for two symmetric matrices and any rate."""
+    """Solves with conduction + rate·storage, for two symmetric matrices and any rate.
 
-    def __init__(self, conduction: sparse.csr_array, storage: sparse.csr_array) -> None:
+    `positions` are those of the unknowns, of shape (3, unknown).
+    """
+
+    def __init__(
+        self, conduction: sparse.csr_array, storage: sparse.csr_array, positions: Array
+    ) -> None:
         self._diagonals = np.array([conduction.diagonal(), storage.diagonal()])
         # As the parts of one complex matrix they share a pattern, so each sum of them is quick.
         both = conduction + 1j * storage
-        # Sweeps that go from neighbour to neighbour are quicker, and fewer of them are needed.
-        self._order = csgraph.reverse_cuthill_mckee(both, symmetric_mode=True)
+        self._order = np.argsort(_SWEEP_DIRECTION @ positions)
         upper = sparse.triu(both[self._order][:, self._order], format="csr")
         upper.setdiag(upper.diagonal() / _OVER_RELAXATION)
         self._lower, self._upper = _Sum(upper.T.tocsr()), _Sum(upper)

@@ -57,10 +57,14 @@ class System:
     surface_losses: Callable[[float], tuple[NonlinearTerm, ...]] | None = None
     melting_ranges: tuple[MeltingRange, ...] = ()
     # These describe the mesh, and decide which linear solver is fastest.
-    dimension: int = 1
+    positions: Array = field(default_factory=lambda: np.zeros((1, 0)))  # (axis, node)
     has_triangles: bool = False
     # For quadratic triangles: the two ends of each edge. The edges' nodes follow the vertices.
     edges: Array | None = None
+
+    @property
+    def dimension(self) -> int:
+        return len(self.positions)
 
     @property
     def is_linear(self) -> bool:

@@ -130,7 +130,7 @@ class Body:
                 for region in self._regions
                 if region.material.melting_range
             ),
-            dimension=self.mesh.dim(),
+            positions=self.basis.doflocs,
             has_triangles=has_triangles,
             edges=self.mesh.facets if has_triangles and self.degree == 2 else None,
         )

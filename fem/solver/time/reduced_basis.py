@@ -59,7 +59,7 @@ class ReducedBasisSolver:
         )
         checked = [-1] if is_constant else list(range(len(times)))
 
-        initial = basis.coordinates(start.values)
+        initial = basis.coordinates_of_start(start.values)
         for share in islice(cycle(_SHARES_OF_THE_RATE), _MOST_DIRECTIONS_IN_A_STEP):
             projected = [basis.project_load(loads[stage]) for stage in checked]
             by_time = zip(times, projected * len(times) if is_constant else projected, strict=True)
@@ -73,6 +73,7 @@ class ReducedBasisSolver:
                     basis.extend(stages.rate, residual, share)
                     break
             else:
+                basis.remember(u, stages.values[-1])
                 error = basis.nodal(stages.error(equations))
                 return State(end, u, storing), float(np.abs(error).max())
         return None
@@ -88,13 +89,15 @@ class _Basis:
         self._free, self.held = system.free, np.unique(system.held)
         self._matrices = system.conduction.matrix, system.storage.matrix
         self._held_columns = [matrix[self.held].T for matrix in self._matrices]
-        self._iterative = SsorCgSolver(*map(system.among_free, self._matrices))
+        conduction, storage = map(system.among_free, self._matrices)
+        self._iterative = SsorCgSolver(conduction, storage, system.positions[:, self._free])
 
         self._count, nodes = 0, self._matrices[0].shape[0]
         self._directions = np.empty((_MOST_DIRECTIONS, nodes))
         self._products = np.empty((2, _MOST_DIRECTIONS, nodes))  # of each matrix and direction
         self._projected = np.empty((2, _MOST_DIRECTIONS, len(self.held) + _MOST_DIRECTIONS))
         self._load = self._projected_load = np.zeros(0)
+        self._field = self._field_coordinates = np.zeros(0)
         # The largest ratio yet seen of a true error to the error that the diagonal predicts.
         self._amplification = 1.0
 
@@ -115,6 +118,13 @@ class _Basis:
 
     def coordinates(self, u: Array) -> Array:
         return np.concatenate([u[self.held], self.project(u)])
+
+    def remember(self, u: Array, coordinates: Array) -> None:
+        """Keep the coordinates of the end of a step, where the next step usually starts."""
+        self._field, self._field_coordinates = u, coordinates
+
+    def coordinates_of_start(self, u: Array) -> Array:
+        return self._field_coordinates if u is self._field else self.coordinates(u)
 
     def padded(self, coordinates: Array) -> Array:
         """Return the coordinates of the same field, after directions have been added."""
@@ -138,7 +148,8 @@ class _Basis:
     def make_room(self, u: Array) -> None:
         """Start afresh from this field, if there are no directions yet or too many."""
         if not 0 < self._count <= _MOST_DIRECTIONS - _MOST_DIRECTIONS_IN_A_STEP:
-            self._count, self._projected_load = 0, np.zeros(0)
+            self._count = 0
+            self._load = self._field = np.zeros(0)
             self._add(np.ones(len(self._free)))
             self._add(u[self._free])
 
