@@ -12,8 +12,7 @@ _GROWTH = 0.8
 # The cells at the re-entrant corners, and at the tips, as a share of the smaller of R and δ.
 _AT_CORNERS = 0.02
 _AT_TIPS = 0.5
-# Under a strong film the corners' cells are this share of λ/α, down to a least share of the body.
-_UNDER_A_FILM, _LEAST = 0.2, 2e-4
+_LEAST = 1e-3  # under the strongest film
 # A plate without a rim is cut off where the rod's influence has fallen by exp(−this).
 _FADED = 24.0
 
@@ -24,12 +23,12 @@ def half_section(pin: Pin, level: int, until: float = 0.0) -> skfem.Mesh:
     `until` is the last time that a plate with insulated faces and no rim must be wide enough for.
     """
     radius, half = pin.rod_radius, pin.half_thickness
-    first = _corner_cell(pin)
+    first, at_tip = (_under_film(pin, share * pin.size) for share in (_AT_CORNERS, _AT_TIPS))
     r = joined(
         graded(radius, 0.0, first, _GROWTH, level),
         graded(radius, rim(pin, until), first, _GROWTH, level),
     )
-    upper, lower = (_along_arm(arm, first, _AT_TIPS * pin.size, _GROWTH, level) for arm in pin.arms)
+    upper, lower = (_along_arm(arm, first, at_tip, _GROWTH, level) for arm in pin.arms)
     across = graded_to_both_ends(-half, half, first, _GROWTH, level)
     grid = skfem.MeshQuad1.init_tensor(r, joined(-half - lower[::-1], across, half + upper))
     mesh = grid.restrict(lambda x: (x[0] < radius) | (np.abs(x[1]) < half))
@@ -73,11 +72,10 @@ def rim(pin: Pin, until: float = 0.0) -> float:
     return pin.rod_radius + max(diffused, 10 * _FADED * pin.half_thickness)
 
 
-def _corner_cell(pin: Pin) -> float:
-    """Return the size of the cells at the corners. Within λ/α of them a film bends the field."""
-    sharpness = max(pin.plate_biot / pin.half_thickness, pin.rod_biot / (2 * pin.rod_radius))
-    for_films = _UNDER_A_FILM / sharpness if sharpness else np.inf
-    return float(np.clip(for_films, _LEAST * pin.size, _AT_CORNERS * pin.size))
+def _under_film(pin: Pin, cell: float) -> float:
+    """Shrink a cell on the rod's side to λ₀/α, within which a strong film bends the field."""
+    depth = 2 * pin.rod_radius / pin.rod_biot if pin.rod_biot else np.inf
+    return float(np.clip(depth, _LEAST * pin.size, cell))
 
 
 def _along_arm(arm: Arm, at_base: float, at_tip: float, growth: float, level: int) -> Array:
