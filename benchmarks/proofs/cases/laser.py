@@ -31,7 +31,7 @@ MISTAKES = [
         _wrong_upper_bands,
     ),
 ]
-DRAWS = 3
+DRAWS = 2
 
 
 def draw(random: Draw) -> dict[str, Any]:

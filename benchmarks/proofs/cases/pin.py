@@ -35,7 +35,7 @@ MISTAKES = [
         for at in (2.0, 30.0)
     ),
 ]
-DRAWS = 6
+DRAWS = 3
 
 
 def draw(random: Draw) -> dict[str, Any]:

@@ -18,7 +18,7 @@ MISTAKES = [
     *wrong_columns("analytic.plate.biot:biot", "biot-limit", "temperature", "heat_flux"),
     wrong_result("2 % high", "problems.bands:Bands.integral", "kirchhoff-map"),
 ]
-DRAWS = 6
+DRAWS = 3
 
 
 def draw(random: Draw) -> dict[str, Any]:

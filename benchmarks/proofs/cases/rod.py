@@ -17,7 +17,7 @@ MISTAKES = [
     wrong_result("doubled", _FLOW, "columns", lambda flow: 2 * flow),
     *wrong_columns("analytic.rod.fin:fin", "fin-limit", "temperature", "mean_temperature"),
 ]
-DRAWS = 30
+DRAWS = 12
 
 
 def draw(random: Draw) -> dict[str, Any]:

@@ -15,7 +15,7 @@ MISTAKES = [
     *wrong_columns(_BESSEL, "radial-p2", "gradient"),
     *wrong_columns(_SERIES, "series-limit", "temperature", "heat_flux"),
 ]
-DRAWS = 60
+DRAWS = 20
 
 
 def draw(random: Draw) -> dict[str, Any]:

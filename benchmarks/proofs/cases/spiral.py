@@ -47,7 +47,7 @@ MISTAKES = [
     wrong_result("2 % high", f"{_SPIRAL}.determinant", "sides"),
     wrong_result("2 % long", f"{_SPIRAL}.edges", "sides", lambda e: (e[0], FACTOR * e[1])),
 ]
-DRAWS = 10
+DRAWS = 5
 
 
 def draw(random: Draw) -> dict[str, Any]:

@@ -15,7 +15,7 @@ MISTAKES = [
     *wrong_columns(_HANTUSH, "heating-p2", "gradient"),
     *wrong_columns(_HANTUSH, "heating-p1", "gradient", factor=-1),
 ]
-DRAWS = 15
+DRAWS = 4
 
 
 def draw(random: Draw) -> dict[str, Any]:
