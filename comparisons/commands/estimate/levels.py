@@ -56,7 +56,7 @@ def read_levels(
     """Return the levels from coarse to fine, their h, and a remark if that is not the usual one."""
     sources = [read_result(source, name, reading.selection) for name, source in named]
     if reading.time != np.inf and (timed := [each for each in sources if each.time is not None]):
-        one_time(timed, [each.time or 0 for each in timed])
+        one_time(timed, [each.time or 0.0 for each in timed])
 
     results = [_in_metres(source, reading) for source in sources]
     finest = max(results, key=lambda result: result.cells)
@@ -85,14 +85,11 @@ def _in_metres(source: Result, reading: Reading) -> Result:
         return sector
     kept = spanned_axes(source) if source.blocks else np.flatnonzero(extents > 1e-7 * extents.max())
     result = replace(result, axes=tuple(source.axes[index] for index in kept), x=result.x[kept])
-    if (
-        reading.axisymmetric
-        and result.axes[0] == "x"
-        and result.x[0].min() < -1e-6 * result.x.max()
-    ):
+    radii = result.x[0]
+    if reading.axisymmetric and result.axes[0] == "x" and radii.min() < -1e-6 * radii.max():
         raise InputError(
             f"{source.name}: with --axisymmetric x is the radius, but it runs from "
-            f"{result.x[0].min():.4g}. Leave out --axisymmetric, or put the axis at x = 0"
+            f"{radii.min():.4g}. Leave out --axisymmetric, or put the axis at x = 0"
         )
     return result
 
@@ -106,13 +103,13 @@ def _as_thick_as(finest: Result, result: Result) -> Result:
     if not (finest.blocks and result.blocks) or finest.axes != result.axes:
         return result
     x = result.x.copy()
-    for axis in np.flatnonzero(_is_one_cell_thick(finest) & _is_one_cell_thick(result)):
+    for axis in np.flatnonzero(is_one_cell_thick(finest) & is_one_cell_thick(result)):
         wanted = finest.x[axis]
         x[axis] = np.interp(x[axis], [x[axis].min(), x[axis].max()], [wanted.min(), wanted.max()])
     return replace(result, x=x)
 
 
-def _is_one_cell_thick(result: Result) -> Array:
+def is_one_cell_thick(result: Result) -> Array:
     """Return for each axis whether the cells reach right through the body."""
     some = result.x[:, result.blocks[0].nodes[:100]]
     return np.asarray(np.ptp(some, axis=2).min(axis=1) > 0.999 * np.ptp(result.x, axis=1))

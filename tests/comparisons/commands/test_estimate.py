@@ -179,3 +179,18 @@ def test_a_thin_sector_about_z_takes_probes_in_r_and_z():
 def test_quantities_that_differ_only_in_their_brackets(tmp_path):
     (tmp_path / "a.csv").write_text("h (mm),T (top),T (base)\n4,1,2\n2,1.2,3\n1,1.25,3.25\n")
     assert rows(tmp_path / "a.csv")["value"].to_dict() == {"T [top]": 1.25, "T [base]": 3.25}
+
+
+def test_probes_in_a_finite_volume_model_that_is_one_cell_thick():
+    def slab(count):
+        mesh = skfem.MeshHex.init_tensor(*[np.linspace(0, 1, count + 1)] * 2, [0, 0.1])
+        x, y, _ = mesh.p[:, mesh.t].mean(axis=1)
+        cells = {"hexahedron": mesh.t.T[:, [0, 3, 6, 2, 1, 5, 7, 4]]}
+        return {"points": mesh.p.T, "cells": cells, "T": x + 2 * y + 1 / count**2}
+
+    levels = [slab(count) for count in (6, 9, 14)]
+    for depth in ({}, {"z": 0.05}):
+        table = rows(levels, at={"x": [0.3], "y": [0.4], **depth})
+        assert table.loc["probe 1 (x=0.3, y=0.4, z=0.05)", "extrapolated"] == pytest.approx(1.1)
+    with pytest.raises(heatproof.InputError, match="outside the body"):
+        rows(levels, at={"x": [1.1], "y": [0.4]})
