@@ -6,7 +6,7 @@ import operator
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,7 @@ class Formula:
     variables: tuple[str, ...]
     expression: Any = field(compare=False, repr=False)  # sympy's, in real symbols
 
-    @property
+    @cached_property
     def used(self) -> tuple[str, ...]:
         """The names of the variables that occur."""
         names = {symbol.name for symbol in self.expression.free_symbols}
@@ -232,7 +232,7 @@ def _can_be_evaluated(expression: Any) -> bool:
 def _evaluate(expression: Any, values: Mapping[str, Array], known: dict[Any, Any]) -> Any:
     """Evaluate a tree. `known` keeps the values of its powers and functions, which are slow."""
     if expression.is_Atom:
-        return values[expression.name] if expression.is_Symbol else np.float64(float(expression))
+        return values[expression.name] if expression.is_Symbol else _as_float(expression)
     parts = (_evaluate(part, values, known) for part in expression.args)
     if expression.is_Add or expression.is_Mul:
         return reduce(operator.add if expression.is_Add else operator.mul, parts)
@@ -240,6 +240,12 @@ def _evaluate(expression: Any, values: Mapping[str, Array], known: dict[Any, Any
         function = operator.pow if expression.is_Pow else _NUMERICAL[type(expression).__name__]
         known[expression] = function(*parts)
     return known[expression]
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _as_float(constant: Any) -> np.float64:
+    """Convert a constant once: SymPy is slow at it, and a time stepper asks at every stage."""
+    return np.float64(float(constant))
 
 
 def _short(text: str) -> str:
