@@ -35,7 +35,7 @@ def _dotted(name: str, key: object) -> str:
 
 def _rows(entry: Mapping[str, Any], folder: Path, variable: str) -> list[list[float | str]]:
     """Read the rows. A cell carries its column's unit, for the parameter to convert: "5.0 min"."""
-    from meshes.point_tables.parameter_tables import read_parameter_table
+    from meshes.point_tables.parameter_tables import in_order, read_parameter_table
 
     if len(entry) > 1 or not isinstance(entry["file"], str | PathLike):
         raise InputError('write a table\'s file as { file = "curve.csv" }, with no other key')
@@ -44,10 +44,7 @@ def _rows(entry: Mapping[str, Any], folder: Path, variable: str) -> list[list[fl
     except InputError:
         # It may have a column of remarks. Tried first, this would take some titles for rows.
         columns = read_parameter_table(folder / entry["file"], named_rows=True)
-    leading = {"T": ("T", "Temp", "temp", "Temperature", "temperature"), "t": ("t",)}[variable]
-    columns.sort(key=lambda column: column.label.name not in leading)
-    if all(column.label.is_coordinate for column in columns):
-        columns[1:] = sorted(columns[1:], key=lambda column: column.label.name)
+    columns = in_order(columns, variable)
     cells = [
         [
             number if column.label.unit in _NO_UNITS else f"{number!r} {column.label.unit}"

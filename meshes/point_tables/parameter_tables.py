@@ -1,5 +1,6 @@
 """Files that hold the table of a parameter, such as a furnace curve or a data sheet."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,7 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from meshes.point_tables.labels import SKIPPED, Label, converts, read_label, read_labels, renamed
+from meshes.point_tables.labels import (
+    COORDINATES,
+    SKIPPED,
+    Label,
+    converts,
+    read_label,
+    read_labels,
+    renamed,
+)
 from meshes.point_tables.layout import Layout, read_cells
 from meshes.point_tables.lines import cells_of, delimiter_of, first_lines, header_cells, is_row
 from meshes.point_tables.numbers import has_decimal_commas, numbers_in, refuse_thousands
@@ -17,6 +26,10 @@ from problems.errors import InputError
 from problems.text import read_bytes, read_number
 
 MOST_MEGABYTES = 10
+
+_TEMPERATURES = ("temp", "temperature")
+# One letter alone, such as h, is more likely a name than a unit of time.
+_NAME_AND_UNIT = re.compile(r"(?P<name>\w+)[_ ](?P<unit>\w+)|(?P<time_unit>\w{2,})")
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,30 @@ def read_parameter_table(
         return _read_columns(text, layout, named_rows)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def in_order(columns: list[Column], variable: str) -> list[Column]:
+    """Put the column of the variable, "t" or "T", first, and a path's x before its y."""
+    names = {column.label.name for column in columns}
+    columns = [replace(each, label=_with_unit_from_name(each.label, names)) for each in columns]
+    columns.sort(key=lambda column: not _is_variable(column.label, variable))
+    if all(column.label.is_coordinate for column in columns):
+        columns[1:] = sorted(columns[1:], key=lambda column: column.label.name)
+    return columns
+
+
+def _is_variable(label: Label, variable: str) -> bool:
+    return label.name == variable or (variable == "T" and label.name.lower() in _TEMPERATURES)
+
+
+def _with_unit_from_name(label: Label, taken: set[str]) -> Label:
+    """Read "time_min", "x mm" or "hours" as a coordinate and its unit, if no column is that one."""
+    words = _NAME_AND_UNIT.fullmatch(label.name)
+    if label.unit or label.is_coordinate or words is None:
+        return label
+    found = Label(read_label(words["name"] or "t").name, words["unit"] or words["time_unit"])
+    is_free = found.is_coordinate and found.name not in taken
+    return found if is_free and converts(found.unit, COORDINATES[found.name]) else label
 
 
 def _find_layout(text: str, named_rows: bool) -> Layout | None:

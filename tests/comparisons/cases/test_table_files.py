@@ -28,6 +28,12 @@ def read(folder, text, name="ambient", encoding="utf-8"):
         ("| t | gas |\n|---|---|\n| 0 | 20.5 |\n| 10 | 450 |\n", PLAIN),
         ("Trial 7, furnace B\ntime [min],T (°C)\n0,20.5\n10,450\n", WITH_UNITS),
         ("Zeit;Gas\nmin;°C\n0;20,5\n10;450\n", WITH_UNITS),
+        ("gas [°C],time_min\n20.5,0\n450,10\n", WITH_UNITS),
+        ("min,gas [°C]\n0,20.5\n10,450\n", WITH_UNITS),
+        ("t,t_min\n0,20.5\n10,450\n", PLAIN),
+        ("Zeit,T_s\n0,20.5\n10,450\n", PLAIN),
+        ("Zeit,h\n0,20.5\n10,450\n", PLAIN),
+        ("t,y_mm,x mm\n0,2,1\n", [[0, "1.0 mm", "2.0 mm"]]),
         ("t,y,x\n0,2,1\n5,4,3\n", [[0, 1, 2], [5, 3, 4]]),
     ],
 )
@@ -35,7 +41,7 @@ def test_a_table_is_read_as_people_save_it(tmp_path, text, rows, encoding):
     assert read(tmp_path, text, encoding=encoding) == rows
 
 
-@pytest.mark.parametrize("text", ["T,k(T)\n0,20.5\n10,450", "k,Temperature\n20.5,0\n450,10"])
+@pytest.mark.parametrize("text", ["T,k(T)\n0,20.5\n10,450", "k,TEMPERATURE\n20.5,0\n450,10"])
 def test_the_temperature_leads_the_table_of_a_property(tmp_path, text):
     assert read(tmp_path, text, "conductivity") == PLAIN
 
