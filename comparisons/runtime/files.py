@@ -112,11 +112,10 @@ class Destination:
                 continue
             if self._is_input(path):
                 raise InputError(
-                    f"{path} is an input of this command, and would be overwritten. "
-                    "Choose another --out"
+                    f"{path} is an input of this command, and would be overwritten. Write elsewhere"
                 )
             if not (path.is_file() or path.is_symlink()):
-                raise InputError(f"{path} is in the way, and is not a file. Choose another --out")
+                raise InputError(f"{path} is in the way, and is not a file. Write elsewhere")
             if not (self.force or self._is_ours(path, record)):
                 foreign.append(path)
         if foreign:

@@ -10,6 +10,9 @@ from fem.external.processes import SolverFailure, run_program
 from fem.model import NEEDS, Model
 from problems.errors import InputError, NotApplicableError
 
+# These lie beside a result, and are not the file to open.
+COMPANIONS = (".h5", ".hdf5", ".bin", ".raw", ".log")
+
 
 class Adapter(ABC):
     """Turns a Model into a solver's input, and returns the result in a form that `check` takes."""
@@ -21,6 +24,8 @@ class Adapter(ABC):
     time_order = 1
     # Whether quadrilaterals and hexahedra are cut into triangles and tetrahedra for it.
     simplices = True
+    # The user's files that it reads, such as a script. They must not be overwritten.
+    inputs: Collection[Path] = ()
 
     @abstractmethod
     def solve(self, model: Model, folder: Path, timeout: float) -> Any:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from fem.external.adapter import ProgramAdapter
+from fem.external.adapter import COMPANIONS, ProgramAdapter
 from fem.external.processes import SolverFailure, run_program
 from fem.model import Model
 from meshes.writing import writer_for
@@ -16,8 +16,6 @@ from problems.errors import InputError, NotApplicableError
 
 CANNOT_STATE = 77  # the exit status by which a program declines a Model
 _MODEL, _MESH = "model.json", "mesh.msh"
-# These lie beside a result, and are not the file to open.
-_COMPANIONS = (".h5", ".hdf5", ".bin", ".raw", ".log")
 
 
 class Command(ProgramAdapter):
@@ -36,6 +34,8 @@ class Command(ProgramAdapter):
         found = shutil.which(program) or shutil.which(program, path=os.curdir)
         program = str(Path(found).absolute()) if found else program
         self.command = (program, *map(_from_anywhere, arguments))
+        values = (_split_option(word)[1] for word in self.command)
+        self.inputs = [Path(value) for value in filter(os.path.isfile, values)]
         # A bare word that names a folder may as well be a module or a subcommand, so it stays.
         self._folders = [Path(word).absolute() for word in arguments if _is_bare_folder(word)]
 
@@ -56,7 +56,7 @@ class Command(ProgramAdapter):
             if failure.status == CANNOT_STATE:
                 raise NotApplicableError("the solver says that it cannot state this") from None
             raise
-        results = [path for path in folder.glob(self.result) if path.suffix not in _COMPANIONS]
+        results = [path for path in folder.glob(self.result) if path.suffix not in COMPANIONS]
         if len(results) > 1:
             names = ", ".join(sorted(path.name for path in results))
             raise SolverFailure(f"wrote several results ({names}), where it should leave one.")
@@ -67,11 +67,17 @@ class Command(ProgramAdapter):
 
 def _from_anywhere(word: str) -> str:
     """Make a path that exists here absolute, also where it is the value in --option=value."""
-    option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
+    option, value = _split_option(word)
     is_the_solvers = os.path.normpath(value) in (_MODEL, _MESH, ".") or value.startswith("result.")
     if is_the_solvers or _is_bare_folder(word) or not os.path.exists(value):  # noqa: PTH110
         return word
-    return f"{option}{equals}{Path(value).absolute()}"
+    return f"{option}{Path(value).absolute()}"
+
+
+def _split_option(word: str) -> tuple[str, str]:
+    """Split "--option=value" after the sign. A word that is no option is all value."""
+    option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
+    return option + equals, value
 
 
 def _is_bare_folder(word: str) -> bool:

@@ -1,26 +1,32 @@
 """Solvers that run inside Python: ours, and any function of a Model."""
 
+import shutil
 import signal
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from os import PathLike
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 
-from fem.external.adapter import Adapter
+from fem.external.adapter import COMPANIONS, Adapter
 from fem.external.processes import LOG, SolverFailure, timed_out
 from fem.model import Model
 from fem.solver import models
 from fem.solver.time.steps import ORDER, Steps
+from meshes.results.reading import read_result
 from problems.arrays import Array
-from problems.errors import NotApplicableError
+from problems.errors import InputError, NotApplicableError
 
 
 class Function(Adapter):
-    """A function from a Model to a result. It declines one by raising NotApplicableError."""
+    """A function from a Model to a result, or to the temperatures at the Model's nodes.
+
+    It declines a Model by raising NotApplicableError.
+    """
 
     def __init__(self, function: Callable[[Model], Any]) -> None:
         self.name = getattr(function, "__name__", type(function).__name__)
@@ -39,7 +45,9 @@ class Function(Adapter):
             raise SolverFailure(f"raised {type(error).__name__}: {str(error)[:400]}") from error
         if result is None:
             raise SolverFailure("returned nothing.")
-        return result
+        if isinstance(result, np.ndarray):
+            return nodal_result(model, result)
+        return _copied(Path(result), folder) if isinstance(result, str | PathLike) else result
 
 
 class ScikitFem(Function):
@@ -56,10 +64,9 @@ class ScikitFem(Function):
         """It can be told any Model."""
 
 
-def _solve_with_ours(model: Model) -> dict[str, Any]:
+def _solve_with_ours(model: Model) -> Array:
     steps = Steps(np.diff([0, *model.time_steps]).max()) if model.time_steps else None
-    field = models.solve(model, model.degree, steps)[-1]
-    return nodal_result(model, field.values)
+    return models.solve(model, model.degree, steps)[-1].values
 
 
 def nodal_result(model: Model, temperatures: Array) -> dict[str, Any]:
@@ -70,6 +77,20 @@ def nodal_result(model: Model, temperatures: Array) -> dict[str, Any]:
         "cells": {mesh.cells.kind.name: mesh.cells.nodes},
         "T": temperatures,
     }
+
+
+def _copied(path: Path, folder: Path) -> Path:
+    """Copy a file into the level's folder: the function may use the same name on every level.
+
+    A folder, or a file that points to others and so cannot be read there, stays where it is.
+    """
+    with suppress(OSError, InputError):
+        shutil.copy(path, folder)
+        for companion in filter(Path.is_file, map(path.with_suffix, COMPANIONS)):
+            shutil.copy(companion, folder)
+        read_result(folder / path.name, "")
+        return folder / path.name
+    return path
 
 
 class _TimeIsUp(BaseException):

@@ -1,5 +1,6 @@
 """Named benchmarks: case files that ship in the package, in a folder for each case."""
 
+from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ class Preset(NamedTuple):
     summary: str
     source: str = "an example of heatproof's own, with typical properties"
     target: str = ""  # the published result
+    time: float | None = None  # at which `verify` compares: that of the published result
     methods: str = ""  # with the reference first, if only some of the case's methods apply
     coordinates: str = ""  # if they are not those of the case's defaults
 
@@ -31,6 +33,7 @@ _PRESETS = (
         "NAFEMS T2, a radiating bar",
         source=f"{_NAFEMS}, test T2; the start and the heat capacity are ours",
         target="927 K at x = 0.1 m in the steady state",
+        # Its steady state is a straight line, which any mesh gets exactly: that shows no order.
         methods=_SPECTRAL,
     ),
     Preset(
@@ -39,6 +42,7 @@ _PRESETS = (
         "NAFEMS T3, a bar whose end follows a sine",
         source=f"{_NAFEMS}, test T3",
         target="36.6 °C at x = 0.08 m and t = 32 s",
+        time=32.0,
         methods=_SPECTRAL,
     ),
     Preset(
@@ -68,6 +72,7 @@ _PRESETS = (
         "NAFEMS T4, a plate with a held edge and films",
         source=f"{_NAFEMS}, test T4; the heat capacity is ours",
         target="18.25 °C at x = 0.6 m, y = 0.2 m in the steady state",
+        time=inf,
         coordinates="x, y, t",
     ),
     Preset(

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from comparisons.cases.lookup import CaseLike, Overrides, find_case, load
+from comparisons.cases.presets import PRESETS
 from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.studies.case import Setup
 from problems.errors import InputError, unknown_name
@@ -58,9 +59,11 @@ def _find(source: CaseLike, time: float | None, parameters: Overrides) -> Solver
 
 
 def _time_of(setup: Setup, wanted: float | None) -> float:
-    """Unless a time is wanted, take the one at which the case's report draws its profile."""
+    """Unless a time is wanted, take that of a benchmark's target, or of the report's profile."""
     if "t" not in setup.problem.coordinates:
         return np.inf
+    if wanted is None and setup.file in PRESETS:
+        wanted = PRESETS[setup.file].time
     if wanted is not None or setup.case.profile is None:
         return wanted or np.inf
     return float(np.max(setup.case.profile(setup.problem)["t"]))

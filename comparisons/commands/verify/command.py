@@ -49,7 +49,8 @@ def verify(
     ----------
     solver : str or function
         "scikit-fem", "ngsolve", "calculix" or "openfoam", or a function from a `Model` to a result
-        that `check` takes. A function skips a test by raising `NotApplicableError`.
+        that `check` takes, or to an array of the temperatures at its nodes. A function skips a
+        test by raising `NotApplicableError`.
     *tests : str or path
         Names from `list_tests`, or case files. With none, all the tests run.
     command : str, optional
@@ -93,7 +94,7 @@ def verify(
     chosen = find_tests(tests, time)
     jobs = min(job_count(jobs), len(chosen))
     adapter.require_installed()
-    inputs = [path for test in chosen for path in test.setup.inputs]
+    inputs = [*adapter.inputs, *(path for test in chosen for path in test.setup.inputs)]
     if junit is not None:
         Destination(Path(junit).parent, inputs=inputs, named=Path(junit).name).reserve()
 
@@ -104,7 +105,8 @@ def verify(
         files = ["scorecard.csv", *(f"{name}/**/*" for name in names)]
         workplace = report_folder(out, *files, force=force, inputs=inputs).staged(renew=names)
     with workplace as folder:
-        trial = Trial(adapter, degree, timeout, Path(folder).absolute())
+        writes_files = out is not None and isinstance(adapter, Function)
+        trial = Trial(adapter, degree, timeout, Path(folder).absolute(), writes_files)
         scores = _scores(trial, chosen, jobs, progress or (lambda done, total: None))
         result = VerifyResult.of(chosen, scores)
         if out is not None:

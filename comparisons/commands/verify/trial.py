@@ -18,12 +18,15 @@ from comparisons.results.causes.suspects import Suspect
 from comparisons.results.options import Criteria, Reading
 from comparisons.results.truth import CaseTruth
 from fem.external.adapter import Adapter
+from fem.external.command import Command
 from fem.external.function import nodal_result
 from fem.external.processes import SolverFailure
 from fem.model import Model
 from fem.model.data import AXES
 from meshes.results.reading import read_result
+from meshes.results.result import Result
 from meshes.results.selection import Selection
+from meshes.writing import write_vtu
 from problems.errors import HeatproofError, InputError, NotApplicableError
 
 # A level costs about this many times the one before, in 3-D or in time.
@@ -32,6 +35,8 @@ _COST_OF_A_LEVEL = 16
 _BUDGET = 30.0
 # A solver's known error can look like a datum that is off by up to this share, and no more.
 _SLIGHT_CHANGE = 0.005
+# Of the largest coordinate. A node that was printed with six digits is still that node.
+_SAME_PLACE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class Trial:
     degree: int
     timeout: float  # s, for each level
     folder: Path  # in which each test gets a folder, and in that each level
+    # Whether to write each level's input and result there, for a solver that has no files.
+    writes_files: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,33 +68,21 @@ class Score:
 
 def score(trial: Trial, test: SolverTest) -> Score:
     """Run a test. Whatever the solver does wrong ends up in the score, and stops no other test."""
-    needs, results, seconds = "", [], []
+    needs, results = "", []
+    seconds: list[float] = []
     try:
         for level in range(LEVELS + 1):
             model = test.model(level, trial.degree, trial.adapter)
             needs = model.needs
             trial.adapter.require_statable(model)
             folder = trial.folder / test.name / f"level-{level}"
-            folder.mkdir(parents=True)
-
-            start = time.perf_counter()
-            try:
-                result = trial.adapter.solve(model, folder, trial.timeout)
-            finally:
-                seconds.append(time.perf_counter() - start)
-            results.append(_on_the_models_cells(result, model))
+            results.append(_solved(trial, model, folder, seconds))
             if level >= LEVELS - 1:
                 found = _judged(test, model, results)
                 is_costly = _COST_OF_A_LEVEL * seconds[-1] > min(_BUDGET, trial.timeout)
                 if found.verdict != "inconclusive" or is_costly:
                     break
-        is_explained = any(abs(suspect.change) > _SLIGHT_CHANGE for suspect in found.suspects)
-        if (
-            found.verdict != "pass"
-            and not is_explained
-            and (known := trial.adapter.known_error(model))
-        ):
-            found = replace(found, reason=f"{found.reason} {known}")
+        found = _with_known_error(found, trial.adapter.known_error(model))
     except NotApplicableError as refusal:
         found = Score("skipped", _sentence(str(refusal)))
     except SolverFailure as failure:
@@ -96,6 +91,43 @@ def score(trial: Trial, test: SolverTest) -> Score:
         found = Score("inconclusive", f"There is no reference to judge by: {error}.")
     reason = found.reason.replace(f"{trial.folder / test.name}/", "")
     return replace(found, reason=reason, needs=needs, seconds=sum(seconds))
+
+
+def _solved(trial: Trial, model: Model, folder: Path, seconds: list[float]) -> Any:
+    """Return one level's result. Append the solver's time to `seconds`, even if it fails."""
+    folder.mkdir(parents=True)
+    if trial.writes_files and not model.line_sources:  # model.json has no key for those
+        Command().write(model, folder)
+    start = time.perf_counter()
+    try:
+        result = trial.adapter.solve(model, folder, trial.timeout)
+    finally:
+        seconds.append(time.perf_counter() - start)
+
+    with suppress(InputError):  # judging it will say what is wrong
+        read = read_result(result, "", Selection(time=model.times[-1]))
+        if trial.writes_files and not isinstance(result, Path):
+            path, fields = folder / "result.vtu", {"T": read.values}
+            write_vtu(path, read.x, read.blocks, fields, centred=read.centred, split=read.split)
+        if _is_table_of_the_nodes(read, model):
+            # With the Model's cells, it is judged between the nodes too.
+            return nodal_result(model, read.values)
+    return result
+
+
+def _is_table_of_the_nodes(result: Result, model: Model) -> bool:
+    x = model.named_mesh.x
+    if result.blocks or result.axes[: len(x)] != AXES[: len(x)] or result.x.shape[1] != x.shape[1]:
+        return False
+    return bool(np.abs(result.x[: len(x)] - x).max() <= _SAME_PLACE * np.abs(x).max())
+
+
+def _with_known_error(found: Score, known_error: str) -> Score:
+    """Mention the solver's known error, if the test did not pass and no datum explains that."""
+    is_explained = any(abs(suspect.change) > _SLIGHT_CHANGE for suspect in found.suspects)
+    if found.verdict == "pass" or is_explained or not known_error:
+        return found
+    return replace(found, reason=f"{found.reason} {known_error}")
 
 
 def _judged(test: SolverTest, model: Model, results: list[Any]) -> Score:
@@ -115,18 +147,6 @@ def _judged(test: SolverTest, model: Model, results: list[Any]) -> Score:
         levels=table.drop(columns="file"),
         suspects=assessment.suspects,
     )
-
-
-def _on_the_models_cells(result: Any, model: Model) -> Any:
-    """Give a table of all the Model's nodes its cells, so that it is judged between them too."""
-    x = model.named_mesh.x
-    with suppress(InputError):  # judging it will say what is wrong
-        table = read_result(result, "", Selection(time=model.times[-1]))
-        if not table.blocks and table.axes[: len(x)] == AXES[: len(x)]:
-            is_alike = table.x.shape[1] == x.shape[1]
-            if is_alike and np.abs(table.x[: len(x)] - x).max() <= 1e-5 * np.abs(x).max():
-                return nodal_result(model, table.values)
-    return result
 
 
 def _sentence(text: str) -> str:

@@ -1,10 +1,10 @@
 """What NGSolve can be told, and how it is called."""
 
 from importlib.util import find_spec
-from typing import Any
 
-from fem.external.function import Function, nodal_result
+from fem.external.function import Function
 from fem.model import NEEDS, Model
+from problems.arrays import Array
 from problems.errors import missing_extra
 
 
@@ -26,7 +26,7 @@ class Ngsolve(Function):
             raise self.cannot_state("latent heat with no melting range")
 
 
-def _solve(model: Model) -> dict[str, Any]:
+def _solve(model: Model) -> Array:
     from fem.external.ngsolve.balance import temperatures
 
-    return nodal_result(model, temperatures(model))
+    return temperatures(model)

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import psutil
 import pytest
 
@@ -123,6 +124,41 @@ def test_a_faulty_function_fails_that_test_alone():
     table = heatproof.verify(solver, "held", "film", "flux", "layers", jobs=2).table
     assert table["verdict"].tolist() == ["pass", "fail", "fail", "skipped"]
     assert "ZeroDivisionError: no flux" in table["reason"][2]
+
+
+def test_a_function_may_return_nodal_values_or_the_same_file_on_every_level(tmp_path):
+    def nodal(model):
+        return SOLVERS["scikit-fem"].solve(model, Path(), 60)["T"]
+
+    def in_one_file(model):
+        rows = np.column_stack([model.as_dict()["mesh"]["nodes"], nodal(model)])
+        np.savetxt(tmp_path / "same.txt", rows, header="x y T")
+        return tmp_path / "same.txt"
+
+    assert heatproof.verify(nodal, "held")
+    assert heatproof.verify(in_one_file, "held")
+    assert "one for each" in str(heatproof.verify(lambda model: np.ones(3), "held"))
+
+
+def test_out_keeps_the_input_and_the_result_of_a_solver_that_has_no_files(tmp_path):
+    error = heatproof.verify("scikit-fem", "film", out=tmp_path).table["error"][0]
+    assert (tmp_path / "film/level-2/model.json").is_file()
+    results = sorted(tmp_path.glob("film/level-*/result.vtu"))
+    again = heatproof.check(tmp_path / "film/case.toml", results, time=np.inf)
+    assert again.levels["rms"].iloc[-1] == pytest.approx(error)
+
+
+def test_the_solvers_own_script_is_never_overwritten(refuses):
+    Path("solver.py").write_text("mine")
+    command = shlex.join([sys.executable, "solver.py"])
+    refuses(["verify", "--command", command, "--junit", "solver.py"], "solver.py is an input")
+    assert Path("solver.py").read_text() == "mine"
+
+
+@pytest.mark.parametrize(("preset", "time"), [("nafems-t3", "32"), ("nafems-t4", "inf")])
+def test_a_benchmark_is_compared_at_the_time_of_its_target(tmp_path, preset, time):
+    files = heatproof.write_model(preset, tmp_path, solver="json", level=0)
+    assert files.check_command.endswith(f"--time {time}")
 
 
 def test_a_function_that_hangs_times_out():
