@@ -1,8 +1,11 @@
 """Quadratic elements on the quadrilateral: mesh, assembly and solve, against NGSolve's."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
+import skfem
+from skfem.models import laplace
 
 from analytic.spiral.rational import rational
 from benchmarks.peer import spiral as peer
@@ -10,6 +13,8 @@ from benchmarks.peer.meshes import arrays_of
 from benchmarks.rows import Row
 from benchmarks.timing import race
 from fem.cases.spiral import in_the_plane
+from fem.solver.space.body import Body
+from fem.solver.space.coefficients import Coefficients
 from meshes.cases.spiral import quadrilateral
 from problems.cases.spiral import Spiral
 
@@ -51,4 +56,25 @@ def rows() -> Iterator[Row]:
             "ngsolve_error_kelvin": their_error,
         },
         "" if alike else f"the errors differ: {our_error:.2g} K and {their_error:.2g} K",
+    )
+    yield _assembly(mesh)
+
+
+def _assembly(mesh: skfem.Mesh) -> Row:
+    """Time our assembly against scikit-fem's. It is worth keeping only while it is much quicker."""
+    # The mesh's own mapping would carry its Jacobians from one repeat to the next.
+    mapping = partial(skfem.MappingIsoparametric, mesh, mesh.elem(), mesh.bndelem)
+    ours, theirs = race(
+        lambda: Body(mesh, 2, Coefficients(1.0)).conduction.matrix,
+        lambda: laplace.assemble(skfem.CellBasis(mesh, mesh.elem(), mapping(), intorder=4)),
+        repeats=3,
+    )
+    difference = abs(ours.answer - theirs.answer).max() / abs(theirs.answer).max()
+    return Row(
+        "spiral-assembly",
+        ours.seconds / theirs.seconds,
+        0.5,
+        f"{ours.seconds:.2f} s against scikit-fem's {theirs.seconds:.2f} s",
+        {"seconds": ours.seconds, "scikit_fem_seconds": theirs.seconds},
+        "" if difference < 1e-10 else f"the matrices differ by {difference:.2g}",
     )

@@ -1,13 +1,15 @@
 """Rod and plate as one axisymmetric body of two materials, with no reduction."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from fem.cases.pin.loads import last_finite, pin_steps, rise, rising_surface
 from fem.model import Material, Model
 from fem.solver import models
-from fem.solver.algebra.linear import prepare
+from fem.solver.algebra.linear import Solver, prepare
+from fem.solver.space.body import Body
 from fem.solver.space.field import Field
 from fem.solver.space.sections import integral_across, section_mean
 from meshes.cases.pin import half_section
@@ -89,4 +91,10 @@ def _warming(field: Field) -> Array:
     """Return ∂T/∂t at the nodes."""
     if np.isinf(field.time):
         return np.zeros_like(field.values)
-    return prepare(field.system.storage.matrix, 2, symmetric=True)(field.state.storing, 0.0)
+    return _storage_solver(field.body)(field.state.storing, 0.0)
+
+
+@lru_cache(maxsize=1)
+def _storage_solver(body: Body) -> Solver:
+    """Factor the storage matrix once for all the fields of a transient."""
+    return prepare(body.storage.matrix, 2, symmetric=True)
