@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import skfem
+from skfem.refdom import RefTet
 
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame
@@ -22,6 +23,8 @@ def samples_of(fields: Sequence[Field]) -> list[Sample]:
     """Sample fields of one body, on a quadrature rule that is fine enough for their errors."""
     body = fields[0].body
     order = 2 * body.degree + (1 if body.mesh.dim() == 3 else 4)
+    if body.mesh.refdom is RefTet:
+        order = max(order, 5)  # the lower rules have a negative weight, which a norm must not
     cells = CellQuadrature(body.basis, body.geometry, order)
     return [
         Sample(
