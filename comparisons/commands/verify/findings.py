@@ -84,5 +84,7 @@ def _shared_suspects(ran: Mapping[str, Score], failed: set[str]) -> Iterator[str
 
 def _as_if(kind: str, changes: Mapping[str, float]) -> str:
     change = median(changes.values())
+    if change == -1:
+        return f"{kind} were 0"
     datum = "the time (or the time step)" if kind == "t" else kind
     return f"{datum} were {100 * abs(change):.1f} % {'higher' if change > 0 else 'lower'}"

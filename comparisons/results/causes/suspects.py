@@ -17,6 +17,7 @@ from problems.arrays import Array
 from problems.errors import HeatproofError
 
 TIME = "t"
+_ZERO = "absolute_zero"
 _POINTS = 1200
 _MOST_TIMES = 12
 _FIRST_CHANGE = 0.005
@@ -35,6 +36,8 @@ class Suspect:
     misfit: float  # the share of the remainder that the effect leaves unexplained
 
     def __str__(self) -> str:
+        if self.change == -1:
+            return f"as if {self.parameter} were 0"
         name = "the time" if self.parameter == TIME else self.parameter
         percent = f"{100 * abs(self.change):#.2g}".removesuffix(".")
         return f"as if {name} were {percent} % {'higher' if self.change > 0 else 'lower'}"
@@ -42,8 +45,10 @@ class Suspect:
 
 def find_suspects(evidence: Evidence, remainder: Remainder) -> list[Suspect]:
     """Return the data that explain the remainder about equally well, the best first."""
-    effects = _Effects(evidence, remainder)
-    tried = [_suspect(name, effect, remainder) for name, effect in effects.by_name()]
+    by_name = dict(_Effects(evidence, remainder).by_name())
+    tried = [_suspect(name, effect, remainder) for name, effect in by_name.items()]
+    if _ZERO in by_name:
+        tried.append(_radiating_in_celsius(by_name[_ZERO], remainder))
     fitting = sorted(filter(None, tried), key=lambda suspect: suspect.misfit)
     if not fitting:
         return []
@@ -57,6 +62,8 @@ def describe(suspects: Sequence[Suspect]) -> str:
     text = f"The error stalls, so a different problem was probably solved, {named}."
     if len(suspects) > 1:
         text += " These results cannot tell them apart."
+    if any((suspect.parameter, suspect.change) == (_ZERO, -1) for suspect in suspects):
+        text += " Radiation needs the fourth power of the temperature in kelvin, not in °C."
     if any(suspect.parameter == TIME for suspect in suspects):
         text += " A time step that is not refined with the mesh looks like a shift in time too."
     return text
@@ -82,6 +89,15 @@ def _suspect(name: str, effect: Callable[[float], Array], remainder: Remainder) 
     if abs(found.change) > 2 * _FIRST_CHANGE:
         found = estimated(found.change) or found
     return found if abs(found.change) <= _LARGEST_CHANGE else None
+
+
+def _radiating_in_celsius(effect: Callable[[float], Array], remainder: Remainder) -> Suspect | None:
+    """Try an absolute zero of 0. That common mistake is too large to estimate from a small one."""
+    try:
+        whole = effect(-1.0)
+    except HeatproofError:  # some temperature is below 0
+        return None
+    return Suspect(_ZERO, -1.0, whole, float(np.linalg.norm(remainder.fit - whole)) / remainder.rms)
 
 
 class _Effects:

@@ -64,6 +64,21 @@ def test_nothing_is_named_if_no_datum_fits_or_the_cause_is_known(extra):
     assert (found.verdict, found.suspects) == ("fail", [])
 
 
+def test_radiation_in_celsius_is_named():
+    data = {**ONE_LAYER, "outer": {"emissivity": 0.8, "surroundings": 20}}
+    levels = [
+        heatproof.evaluate(
+            "wall",
+            {"x": np.linspace(0, ONE_LAYER["layers"][0]["thickness"], count), "t": np.inf},
+            parameters={**data, "absolute_zero": 0},
+        )[["x", "t", "temperature"]]
+        for count in (10, 20, 40)
+    ]
+    found = check("wall", levels, parameters={**data, "absolute_zero": -273.15})
+    assert next(iter(changes_of(found).items())) == ("absolute_zero", -1)
+    assert "in kelvin" in found.reason
+
+
 def test_the_search_can_be_left_out():
     found = check("wall", in_wall(time=3060), parameters=ONE_LAYER, time=3000, suspects=False)
     assert (found.verdict, found.suspects) == ("fail", [])
