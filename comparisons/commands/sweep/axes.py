@@ -61,6 +61,8 @@ def _read(given: AxisLike, unit: str | None) -> Axis:
     items = [str(item).strip() for item in (_items(given) if isinstance(given, str) else given)]
     if not items or not all(items):
         raise InputError("a value is missing: write a range a:b:n, or a list a,b,c")
+    if any(item[0] in "[{" for item in items):
+        raise InputError("a table cannot be varied: give it with --set, in a sweep for each table")
     try:
         numbers = [_number(item, unit) for item in items]
     except InputError:  # words or formulas, which the problem itself will judge

@@ -162,6 +162,7 @@ def test_the_folder_of_another_sweep_is_left_alone(refuses, arguments, words):
         (["--vary", "source=0:2:3:log"], "cannot be 0"),
         (["--vary", "source=1:nan:3"], "source"),
         (["--vary", "source=1,1"], "twice"),
+        (["--vary", "source=[[0,1],[1,2]],5"], "a table cannot be varied"),
         (["--vary", "inner_temperature=20 °C,400 K"], "both K and °C"),
         (["--vary", "inner_temperature=20 °C:400 K:3"], "both K and °C"),
         (["--vary", "inner_temperature=400 K", "--set", "outer_temperature=5 °C"], "both K and"),
