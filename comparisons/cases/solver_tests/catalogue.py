@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
@@ -16,7 +17,8 @@ from comparisons.cases.lookup import CaseLike, Overrides, find_case, load
 from comparisons.cases.presets import PRESETS
 from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.studies.case import Setup
-from problems.errors import InputError, unknown_name
+from comparisons.studies.methods import apply
+from problems.errors import InputError, NotApplicableError, UnsolvedError, unknown_name
 
 
 def find_tests(
@@ -31,8 +33,9 @@ def find_tests(
     tests, seen = [], Counter[str]()
     for source in sources or _declared():
         test = _find(source, time, parameters or {})
-        if test.time == np.inf:
-            test.setup.problem.require_steady_state()
+        test.setup.problem.require_model_time(test.time)
+        if sources:
+            _require_valid_data(test)
         seen[test.name] += 1
         suffix = f"-{seen[test.name]}" if seen[test.name] > 1 else ""
         tests.append(replace(test, name=test.name + suffix))
@@ -56,6 +59,18 @@ def _find(source: CaseLike, time: float | None, parameters: Overrides) -> Solver
     stem = Path(setup.file).stem if setup.file else getattr(source, "name", source)
     name = re.sub(r"[^\w-]+", "-", str(stem)).strip("-")[:60] or setup.case.name
     return SolverTest(name, setup, setup.problem.title, _time_of(setup, time))
+
+
+def _require_valid_data(test: SolverTest) -> None:
+    """Raise InputError if the user's data fail by the test's time. No solver is to blame for that.
+
+    Only the reference can tell, since it depends on the temperatures that are reached.
+    """
+    case, problem = test.setup.case, test.setup.problem
+    if case.model and case.profile and "t" in problem.coordinates and not case.truth.levels:
+        point = {name: values[:1] for name, values in case.profile(problem).items()}
+        with suppress(UnsolvedError, NotApplicableError):  # that makes the test inconclusive
+            apply(case.truth, problem, point | {"t": np.array([test.time])})
 
 
 def _time_of(setup: Setup, wanted: float | None) -> float:

@@ -78,6 +78,7 @@ def _print(result: "VerifyResult", style: Format) -> None:
         short = table.drop(columns=["case", "needs", "reason"]).rename(
             columns={"observed_order": "order", "expected_order": "expected"}
         )
+        short["expected"] = short["expected"].round(2)
         short["seconds"] = short["seconds"].where(table["verdict"] != "skipped")
         reasons = table["reason"].where(table["verdict"] != "pass", "")
         print_table(Table.for_reading(short), style, reasons.tolist())
