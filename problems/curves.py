@@ -36,3 +36,8 @@ class Curve:
     def _mirrored(self) -> tuple[Array, Array]:
         places, values = np.array(self.points[::-1], dtype=float).T
         return -places, values
+
+
+def breaks_of(datum: object) -> tuple[float, ...]:
+    """Return where a datum may have a kink or a jump. A number or a formula lists no such place."""
+    return getattr(datum, "breaks", ())

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import (
     Discriminator,
     Tag,
@@ -34,6 +35,11 @@ class Film(Parameters):
 
 INSULATED = Flux(flux=0.0)
 STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m² K⁴)
+
+
+def is_balanced(gains: ArrayLike) -> bool:
+    """Return whether these gains of heat cancel. Data typed to do so cancel only to round-off."""
+    return bool(abs(np.sum(gains)) <= 1e-12 * np.abs(gains).sum())
 
 
 def _kind(surface: Any) -> str | None:

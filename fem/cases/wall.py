@@ -75,9 +75,8 @@ def solve(
 
 def turning_times(wall: Wall, end: float) -> list[float]:
     """Return 0, and the times before `end` at which a table has a row or a formula has swung."""
-    times = {0.0}
+    times = {0.0, *wall.breaks}
     for _, datum in wall.loads():
-        times |= set(getattr(datum, "breaks", ()))
         if isinstance(datum, Formula) and 0 < end < np.inf:
             samples = sample_times(end)
             values = np.nan_to_num(datum(t=samples))

@@ -12,6 +12,7 @@ from fem.model.data import AXES, Datum, variables_of
 from fem.model.materials import Material
 from fem.model.surfaces import Contact, Surface
 from meshes.writing import NamedMesh
+from problems.curves import breaks_of
 from problems.geometry import Geometry
 
 NEEDS = (
@@ -118,7 +119,7 @@ class Model:
     @property
     def breaks(self) -> list[float]:
         """The times after the start at which a load has a kink or a jump, in order."""
-        times = {time for load in self.loads for time in getattr(load, "breaks", ())}
+        times = {time for load in self.loads for time in breaks_of(load)}
         return sorted(time for time in times if time > 0)
 
     @property

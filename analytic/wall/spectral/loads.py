@@ -7,7 +7,7 @@ from numpy.polynomial import chebyshev
 
 from problems.arrays import Array
 from problems.cases.wall import Wall
-from problems.curves import Curve
+from problems.curves import breaks_of
 from problems.errors import InputError, UnsolvedError
 from problems.formulas import Formula
 from problems.surfaces import TEMPERATURES
@@ -33,11 +33,9 @@ class Schedule:
     def of(cls, wall: Wall, times: Array) -> "Schedule":
         """Stop at each row of a table, and round each pulse or kink that a formula shows."""
         end = float(times[-1])
-        stops = [0.0, end]
+        stops = [0.0, end, *(time for time in wall.breaks if 0 < time < end)]
         for name, datum in wall.loads():
-            if isinstance(datum, Curve):
-                stops += [time for time in datum.breaks if 0 < time < end]
-            elif isinstance(datum, Formula):
+            if isinstance(datum, Formula):
                 stops += _ends_of_smooth_pieces(name, datum, end)
         return cls(times, np.unique(stops))
 
@@ -59,7 +57,7 @@ def _samples(datum: Varying, end: float) -> Array:
     """Return values that cover a datum's range up to the time `end`."""
     if isinstance(datum, Formula):
         return evaluate(datum, sample_times(end))
-    return evaluate(datum, [0.0, end, *(t for t in getattr(datum, "breaks", ()) if 0 < t < end)])
+    return evaluate(datum, [0.0, end, *(t for t in breaks_of(datum) if 0 < t < end)])
 
 
 def reachable_range(wall: Wall, end: float) -> tuple[float, float]:

@@ -9,6 +9,7 @@ from numpy.polynomial import chebyshev, polynomial
 from scipy.interpolate import PPoly
 
 from problems.arrays import Array
+from problems.curves import breaks_of
 from problems.formulas import Formula
 from problems.varying import FURTHEST, Varying, evaluate, valid_range
 
@@ -35,7 +36,7 @@ class Property:
         is_formula = isinstance(datum, Formula)
         # Short pieces round the start keep the digits of a small rise.
         distances = np.geomspace(1 / FURTHEST, FURTHEST, 48 * (32 if is_formula else 1))
-        knots = np.subtract(getattr(datum, "breaks", ()), start)
+        knots = np.subtract(breaks_of(datum), start)
         breaks = np.concatenate([-distances, [0.0], distances, knots])
         breaks = np.unique(np.clip(breaks, low, high))
         breaks = np.array([breaks[0] - 1, *breaks, breaks[-1] + 1])

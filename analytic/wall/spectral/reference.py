@@ -146,7 +146,7 @@ def _settling_time(wall: Wall, plan: Plan) -> float:
     """Return inf, or a time by which a floating wall has settled: its history decides its level."""
     if not wall.ends_floating:
         return np.inf
-    last_change = max(0.0, *(max(getattr(datum, "breaks", [0.0])) for _, datum in wall.loads()))
+    last_change = max([0.0, *wall.breaks])
     thicknesses = np.diff(wall.edges)
     contacts = sum(layer.contact_resistance for layer in wall.layers)
     wait = (

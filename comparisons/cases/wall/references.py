@@ -32,8 +32,7 @@ def time_scale(wall: Wall) -> float:
     """
     if wall.is_linear_and_constant:
         return wall.diffusion_time
-    rows = [time for _, datum in wall.loads() for time in getattr(datum, "breaks", ())]
-    end = max([wall.diffusion_time + _warming_time(wall), *rows])
+    end = max([wall.diffusion_time + _warming_time(wall), *wall.breaks])
     for _ in range(60):
         turns = turning_times(wall, end)
         if len(turns) > _MOST_TURNS + 1:

@@ -5,6 +5,7 @@ import numpy as np
 from fem.model.data import Datum
 from fem.solver.space.coefficients import Law
 from problems.arrays import Array
+from problems.curves import breaks_of
 from problems.formulas import Formula
 from problems.varying import FURTHEST, valid_range
 
@@ -22,7 +23,7 @@ class Property:
     def __init__(self, datum: Datum, start: float) -> None:
         self._datum = datum
         self._range = valid_range(datum, start) if isinstance(datum, Formula) else (-np.inf, np.inf)
-        knots = np.array(getattr(datum, "breaks", ()))
+        knots = np.array(breaks_of(datum))
         if callable(datum) and not len(knots):
             distances = np.geomspace(1e-2, FURTHEST, _KNOTS)
             knots = np.clip([*(start - distances), *(start + distances)], *self._range)

@@ -13,15 +13,15 @@ from problems.cases.block.edges import Edge, describe_edges, singular_edges
 from problems.errors import InputError
 from problems.parameters import one_or_several, parameter
 from problems.problem import Problem
-from problems.surfaces import INSULATED, Film, FixedTemperature, Flux, Surface
+from problems.surfaces import INSULATED, Film, FixedTemperature, Flux, Surface, is_balanced
 from problems.units import DEGREES
 
 _DEFAULT_Z_SURFACES: dict[str, Surface] = {
     "z_min": INSULATED,
     "z_max": Film(film=1000.0, ambient=20.0),
 }
-# Data that were typed to balance do so only to round-off.
-_BALANCED = 1e-12
+# A point of a path that was converted or summed to lie on an edge does so only to this share.
+_ROUND_OFF = 1e-14
 
 
 class Block(Problem):
@@ -97,8 +97,9 @@ class Block(Problem):
             return self
         if isinstance(self.z_max, FixedTemperature):
             raise InputError("a beam cannot heat a held face: give z_max a flux or a film")
+        furthest_x, furthest_y = (length * (1 + _ROUND_OFF) for length in self.size[:2])
         for number, (_, x, y) in enumerate(self.beam.path, 1):
-            if not (0 <= x <= self.size[0] and 0 <= y <= self.size[1]):
+            if not (0 <= x <= furthest_x and 0 <= y <= furthest_y):
                 raise InputError(
                     f"point {number} of beam.path (x = {x}, y = {y}) is off the face z_max: keep "
                     f"to 0 ≤ x ≤ {self.size[0]} and 0 ≤ y ≤ {self.size[1]} m"
@@ -171,10 +172,7 @@ class Block(Problem):
 
     @property
     def has_steady_state(self) -> bool:
-        if not self.is_floating:
-            return True
-        gains = self._heat_gains()
-        return abs(sum(gains)) <= _BALANCED * sum(map(abs, gains))
+        return not self.is_floating or is_balanced(self._heat_gains())
 
     def require_steady_state(self) -> None:
         if not self.has_steady_state:

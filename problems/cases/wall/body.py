@@ -8,7 +8,7 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from problems.arrays import Array, Points
 from problems.cases.wall import validity
-from problems.curves import Curve
+from problems.curves import Curve, breaks_of
 from problems.errors import InputError
 from problems.parameters import Parameters, parameter, unit_of
 from problems.problem import Problem
@@ -168,6 +168,11 @@ class Wall(Problem):
     def has_kinks(self) -> bool:
         """Whether a property is a table, whose kinks make the solution less smooth."""
         return any(isinstance(datum, Curve) for _, datum in self.properties())
+
+    @property
+    def breaks(self) -> list[float]:
+        """The times of the rows of all the surfaces' tables."""
+        return [time for _, datum in self.loads() for time in breaks_of(datum)]
 
     @property
     def ends_floating(self) -> bool:

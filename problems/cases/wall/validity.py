@@ -5,16 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from problems.curves import breaks_of
 from problems.errors import InputError, warn
 from problems.formulas import Formula
-from problems.surfaces import LIMITS, TEMPERATURES
+from problems.surfaces import LIMITS, TEMPERATURES, is_balanced
 from problems.varying import evaluate, sample_times, valid_range
 
 if TYPE_CHECKING:
     from problems.cases.wall.body import Wall
 
-# Data that were typed to balance do so only to round-off.
-_BALANCED = 1e-12
 # A radiating body that starts below this is more likely in Celsius than in kelvin.
 _COLDEST_LIKELY_KELVIN = 200
 _IF_CELSIUS = "set absolute_zero = -273.15 if the temperatures are in °C"
@@ -59,7 +58,7 @@ def require_valid_loads(wall: "Wall", until: float) -> None:
         if kind in TEMPERATURES and wall.radiates:
             lowest = wall.absolute_zero
             rule = f"no lower than absolute_zero, {lowest:g}: {_IF_CELSIUS}"
-        times = np.array(getattr(datum, "breaks", [0.0]))
+        times = np.array(breaks_of(datum) or [0.0])
         if isinstance(datum, Formula) and until > 0:
             times = sample_times(until)
         values = evaluate(datum, times)
@@ -101,7 +100,7 @@ def require_steady_state(wall: "Wall") -> None:
                 "Ask for a finite time, or give a table, which keeps its last value"
             )
     gains, m = wall.final_gains, wall.exponent
-    if wall.ends_floating and abs(gains.sum()) > _BALANCED * np.abs(gains).sum():
+    if wall.ends_floating and not is_balanced(gains):
         net = f"{gains.sum() * (1, 2 * np.pi, 4 * np.pi)[m]:.6g} {('W/m²', 'W/m', 'W')[m]}"
         raise InputError(
             f"there is no steady state (t = inf): the {wall.shape} gains a net {net} for "

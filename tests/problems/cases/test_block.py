@@ -91,3 +91,13 @@ def test_lists_and_paths_take_units():
 def test_the_singular_edges_are_found_and_described(data, kinds):
     assert {edge.singularity for edge in Block(**data).singular_edges} == kinds
     assert len(heatproof.describe("block", data).notes) == len(kinds)
+
+
+def test_a_path_may_end_on_an_edge_to_round_off():
+    def peak(x):
+        beam = {"power": 10, "radius": 1e-3, "path": [[0, 0, 0], [1, x, 0.01]]}
+        data = {"size": [0.009, 0.02, 0.02], "beam": beam}
+        at = {"x": [0.009], "y": 0.01, "z": 0.02, "t": 1}
+        return heatproof.evaluate("block", at, parameters=data)["temperature"][0]
+
+    assert peak("0.9 cm") == pytest.approx(peak(0.009), rel=1e-12)
