@@ -11,8 +11,6 @@ from comparisons.studies.outcome import Outcome, within
 _EXTRA_LEVELS = 2
 # A difference stays if no refinement changes it by more than this share.
 _STEADY = 0.3
-# One that a refinement changes by less than this share needs no further level to confirm it.
-_UNMOVED = 0.02
 # If one refinement changes it by less than this share, a second one is not worth its cost.
 _UNMOVED = 1e-3
 
@@ -54,8 +52,6 @@ def _refined(trial: Trial, first: int, tolerance: float) -> tuple[Row, bool]:
         if not tolerance < difference < np.inf:
             return row, not np.isfinite(difference)
         differences.append(difference)
-        if len(differences) > 1 and np.ptp(differences) <= _UNMOVED * difference:
-            break
         if len(differences) > 1 and np.ptp(differences) <= _UNMOVED * difference:
             break
     is_steady = np.ptp(differences) <= _STEADY * difference

@@ -83,7 +83,7 @@ def test_the_report_is_whole_and_fits_the_window(of_run, in_browser, width):
     assert min(page["images"]) > 0
     assert page["foreign"] == 0
     assert page["links"] == [True]
-    for words in ("6 of 6 tests pass", "λ (T'' + T'/r)", "rms (K)", "1.25", "scikit-fem", NASTY):
+    for words in ("8 of 8 tests pass", "λ (T'' + T'/r)", "rms (K)", "1.25", "scikit-fem", NASTY):
         assert words in page["text"]
 
 
