@@ -101,7 +101,8 @@ def write_model(
     with Destination(folder, force, setup.inputs).staged() as scratch:
         text = case_file_text(setup.case.name, setup.problem)
         (scratch / "case.toml").write_text(text, encoding="utf-8")
-        for each, model in models.items():
+        # The finest comes first, as it is the one that may be refused.
+        for each, model in reversed(models.items()):
             (scratch / f"level-{each}").mkdir()
             adapter.write(model, scratch / f"level-{each}")
 

@@ -6,7 +6,9 @@ from fem.model.data import AXES, Datum, Varying, value_at, variables_of
 from fem.model.model import Model
 from problems.arrays import Array
 from problems.curves import Curve
+from problems.errors import NotApplicableError
 
+_MOST_SAMPLES = 20_000_000  # of one load: about 400 MB of text
 # Straight lines between this many points stay within about 1e-6 of a smooth property.
 _TEMPERATURES = 401
 
@@ -23,9 +25,13 @@ def load_samples(model: Model, datum: Datum, x: Array) -> Array:
     """
     variables, times = variables_of(datum), sample_times(model)
     x = x if variables & set(AXES) else x[:, :1]
-    return np.array(
-        [value_at(datum, x, time) for time in (times if "t" in variables else times[:1])]
-    )
+    times = times if "t" in variables else times[:1]
+    if len(times) * x.shape[1] > _MOST_SAMPLES:
+        raise NotApplicableError(
+            f"a load at {len(times):,} times and {x.shape[1]:,} places has over {_MOST_SAMPLES:,} "
+            "values: take a coarser level, or an earlier --time"
+        )
+    return np.array([value_at(datum, x, time) for time in times])
 
 
 def property_table(model: Model, function: Varying) -> Array:

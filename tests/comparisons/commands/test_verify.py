@@ -161,6 +161,12 @@ def test_a_benchmark_is_compared_at_the_time_of_its_target(tmp_path, preset, tim
     assert files.check_command.endswith(f"--time {time}")
 
 
+def test_a_load_with_too_many_values_is_refused(refuses, monkeypatch):
+    monkeypatch.setattr("fem.model.samples._MOST_SAMPLES", 10_000)
+    refuses(["model", "moving-beam", "--for", "json", "-o", "o"], "129 times", "coarser level")
+    assert not Path("o").exists()
+
+
 def test_a_function_that_hangs_times_out():
     result = heatproof.verify(lambda model: time.sleep(60), "held", timeout=0.1)
     assert "timed out" in result.table["reason"][0]
