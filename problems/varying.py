@@ -25,6 +25,7 @@ Variable = Literal["t", "T"]
 Varying = float | Curve | Formula
 
 _UNITS = {"t": "s", "T": DEGREES}
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 _NUMBER_AND_WORD = re.compile(r"\s*[-+]?[\d.,]+(?:e[-+]?\d+)?\s*[^\W\d_][^+]*|.*°.*", re.I)
 
 
@@ -94,6 +95,8 @@ def valid_range(datum: Varying, start: float) -> tuple[float, float]:
 
 def _read_text(text: str, variable: Variable, unit: str) -> Formula | float:
     """Read a formula, or else a value with a unit. As units, "2*t" would be tonnes."""
+    if text.lower().endswith(_TABLE_SUFFIXES):
+        raise InputError(f'to read a table from a file, write {{ file = "{text}" }}')
     try:
         formula = parse_formula(text, (variable,))
     except InputError as formula_error:

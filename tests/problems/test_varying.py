@@ -44,6 +44,7 @@ def test_a_table_takes_units_and_keeps_its_end_values():
         ({"flux": [1, 2]}, "row 1"),
         ({"flux": np.inf}, "finite number"),
         ({"flux": "0.5*T"}, "unknown variable 'T'"),
+        ({"flux": "curve.csv"}, 'write { file = "curve.csv" }'),
         ({"flux": "5 kg"}, "cannot convert 'kg'"),
         ({"flux": "1/t"}, "outer.flux is inf at t = 0"),
     ],
