@@ -11,11 +11,15 @@ from fem.cases.wall import turning_times
 from problems.arrays import Array
 from problems.cases.wall import Wall
 from problems.errors import InputError
+from problems.formulas import Formula
 from problems.surfaces import STEFAN_BOLTZMANN
-from problems.varying import evaluate
+from problems.varying import evaluate, sample_times
 
 # The suite follows the loads through at most this many rows of their tables, or swings.
 _MOST_TURNS = 24
+# A formula has not begun to change while it keeps within this share of its first value, or of 1.
+_AT_REST = 1e-9
+_MOST_DOUBLINGS = 16
 
 
 def reference(wall: Wall, x: Array, t: Array, *, gradient: bool = False) -> Values:
@@ -27,12 +31,14 @@ def reference(wall: Wall, x: Array, t: Array, *, gradient: bool = False) -> Valu
 def time_scale(wall: Wall) -> float:
     """Return the time (s) over which the solution unfolds.
 
-    With constant, linear data it is the diffusion time. Otherwise it also spans the tables and the
-    slow warming of a thin body, but only as far as the data hold and the loads swing a few times.
+    With constant, linear data it is the diffusion time. Otherwise it also spans the tables, a late
+    pulse and the slow warming of a thin body, but only as far as the data hold and the loads swing
+    a few times.
     """
     if wall.is_linear_and_constant:
         return wall.diffusion_time
-    end = max([wall.diffusion_time + _warming_time(wall), *wall.breaks])
+    settling = wall.diffusion_time + _warming_time(wall)
+    end = max([_latest_onset(wall, settling) + settling, *wall.breaks])
     for _ in range(60):
         turns = turning_times(wall, end)
         if len(turns) > _MOST_TURNS + 1:
@@ -45,6 +51,21 @@ def time_scale(wall: Wall) -> float:
         else:
             break
     return end
+
+
+def _latest_onset(wall: Wall, settling: float) -> float:
+    """Return a time by which each formula has begun to change, or 0 if all do so by `settling`.
+
+    Before a late pulse the wall may be at rest, and the studies would prove nothing.
+    """
+    onset = 0.0
+    for formula in (datum for _, datum in wall.loads() if isinstance(datum, Formula)):
+        for doublings in range(_MOST_DOUBLINGS):
+            values = formula(t=sample_times(settling * 2**doublings))
+            if not np.ptp(values) <= _AT_REST * max(abs(values[0]), 1.0):
+                onset = max(onset, settling * 2**doublings if doublings else 0.0)
+                break
+    return onset
 
 
 def _warming_time(wall: Wall) -> float:

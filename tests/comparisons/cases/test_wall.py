@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import heatproof
 from comparisons.cases.lookup import load
 from comparisons.cases.wall import CASE
+from comparisons.cases.wall.references import time_scale
 from comparisons.studies.suite import run_study
 from fem.cases import wall as model
 from fem.model import Contact
@@ -148,3 +149,9 @@ def test_check_fails_a_mistake_in_the_radiation(mistake, verdict):
 def test_the_suite_refuses_very_many_layers_at_once(refuses):
     layers = ", ".join([f"{LAYER} }}"] * 1000)
     refuses(["run", "wall", "--set", f"layers=[{layers}]"], "up to 100 layers")
+
+
+def test_the_studies_wait_for_a_late_pulse():
+    layers = [{"thickness": 0.02, "conductivity": 40, "heat_capacity": 2e6}]
+    wall = Wall(layers=layers, inner={"flux": 0}, outer={"flux": "1e6*exp(-((t - 61)/0.2)^2)"})
+    assert wall.diffusion_time < 61 < time_scale(wall) < 200
