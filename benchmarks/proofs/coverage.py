@@ -39,7 +39,7 @@ def _random_points(setup: Setup, random: np.random.Generator) -> Points:
     space = np.array([probes[name] for name in names])
     one, other = (random.choice(space, _PLACES, axis=1) for _ in range(2))
     places = one + (other - one) * random.choice([-1, 1], _PLACES) * random.random(_PLACES) ** 4
-    points = setup.problem.nearest_inside(dict(zip(names, places, strict=True)))
+    points = setup.problem.nearest_in_model(dict(zip(names, places, strict=True)))
     if times is None:
         return points
     latest = times[np.isfinite(times)].max()
