@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from analytic.values import Values
 from comparisons.studies.case import Method
@@ -41,7 +42,8 @@ def with_error_estimate(
     before = earlier[0] if earlier else _USUAL_FALL * last
 
     round_off = _ROUND_OFF * np.abs(fine.temperature).max(initial=0)
-    estimate = _SAFETY * np.maximum(last, before / _USUAL_FALL) + round_off
+    change = np.maximum(last, before / _USUAL_FALL)
+    estimate = _SAFETY * np.maximum(change, _typical(change, points)) + round_off
     scale = _range_of(problem, fine.temperature)
     stalls = (last > _SLOWEST_FALL * before) & (last > _SLIGHT * scale + round_off)
     return _with_further_error(fine, estimate), stalls | (last > _LARGE * scale + round_off)
@@ -57,6 +59,12 @@ def warn_of_unresolved(unresolved: Array, points: Points) -> None:
             f"{len(unresolved):,} points, first at point {first + 1} ({place}). The error there "
             "may exceed its estimate: raise --refine, or use the reference"
         )
+
+
+def _typical(change: Array, points: Points) -> Array:
+    """Return the median change at each point's time. A far smaller one may be so by chance."""
+    times = points.get("t", np.zeros_like(change))
+    return pd.Series(change).groupby(times).transform("median").to_numpy()
 
 
 def _range_of(problem: Problem, temperature: Array) -> float:

@@ -63,7 +63,7 @@ def _what_would_settle_it(
     if round(order) > expected.highest and abs(order - round(order)) <= ORDER_MARGIN:
         return f"If your scheme is of order {round(order)}, give --order {round(order)}."
     if expected.scatters and criteria.tolerance is None:
-        return "Or judge the finest result alone, with --tolerance."
+        return "Or judge the finest result alone, with check --tolerance."
     if _is_in_time(evidence) and order < expected.lowest - ORDER_MARGIN:
         return "Try smaller time steps too: their error has to fall as fast as the mesh's."
     return ""

@@ -43,3 +43,12 @@ def test_a_point_in_a_very_thin_layer_is_covered_and_warned_of():
     with pytest.warns(HeatproofWarning, match="not converged at 1 of 1 points"):
         found = heatproof.evaluate("rod", at, method="fem").iloc[0]
     assert abs(found["temperature"] - 0.317189) < found["error_estimate"] < 0.1
+
+
+def test_a_point_that_no_level_moves_is_trusted_no_more_than_the_others():
+    def solve(shell, r, level, degree):
+        return Values(100 + np.where(r == 1, 0.01, 0.16 / 4**level))
+
+    method = Method("fem", "", solve, levels=(0, 1, 2), degrees=(1,))
+    values, _ = with_error_estimate(method, Shell(), {"r": np.array([1, 1.05, 1.1])}, 2)
+    assert (values.error_estimate >= 0.01).all()
