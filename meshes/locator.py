@@ -114,9 +114,9 @@ class CellLocator:
         step = np.zeros_like(local)
         for _ in range(12):
             shapes, slopes = self._cell.shape_functions(local)
-            jacobian = np.einsum("inp,njp->pij", nodes, slopes)
+            jacobian = np.einsum("inp,njp->ijp", nodes, slopes)
             miss = x - np.einsum("inp,np->ip", nodes, shapes)
-            step = _solve(jacobian, miss.T[..., None])[..., 0].T
+            step = solve_at_points(jacobian, miss)
             # Far outside its cell a curved map may fold over.
             moved = np.clip(local + step, -0.5, 1.5)
             settled = np.abs(moved - local).max(initial=0) < 1e-10
@@ -126,8 +126,16 @@ class CellLocator:
         return local, self._cell.excess(local) + np.abs(step).max(axis=0)
 
 
-def _solve(matrices: Array, sides: Array) -> Array:
+def solve_at_points(matrices: Array, sides: Array) -> Array:
+    """Solve a small system at each point. The shapes are (row, column, point) and (row, point)."""
+    if len(sides) == 2:  # Cramer's rule is many times quicker than LAPACK on these
+        (a, b), (c, d) = matrices
+        if (determinant := a * d - b * c).all():
+            return (
+                np.array([d * sides[0] - b * sides[1], a * sides[1] - c * sides[0]]) / determinant
+            )
+    stacked, columns = matrices.transpose(2, 0, 1), sides.T[..., None]
     try:
-        return np.linalg.solve(matrices, sides)
+        return np.linalg.solve(stacked, columns)[..., 0].T
     except np.linalg.LinAlgError:  # as at the collapsed side of a cell on an axis
-        return np.linalg.pinv(matrices) @ sides
+        return (np.linalg.pinv(stacked) @ columns)[..., 0].T

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import loky
 from threadpoolctl import threadpool_limits
 
+from comparisons.runtime.memory import collect_garbage_rarely
 from problems.errors import InputError
 
 Task = TypeVar("Task")
@@ -96,6 +97,7 @@ def _pool_of_one() -> Any:
 def _start_worker(parent: int) -> None:
     # Ctrl-C reaches every process of the terminal. The parent alone answers it, by ending us.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_garbage_rarely()
     if os.name == "posix":
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 

@@ -1,8 +1,6 @@
 """The program `heatproof`: its commands, and what becomes of errors and warnings."""
 
-import atexit
 import errno
-import gc
 import os
 import signal
 import sys
@@ -14,6 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
+from comparisons.runtime.memory import collect_garbage_rarely
 from heatproof._cli.output import BAD_INPUT, tell, tell_error
 from problems.errors import OUT_OF_MEMORY, HeatproofError, HeatproofWarning, is_out_of_memory
 
@@ -34,7 +33,6 @@ _COMMANDS = (
 )
 # The status that a shell gives a program whose reader has gone.
 _PIPE_CLOSED = 141
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     help="Reference solutions for heat conduction, cross-validated by finite elements.",
@@ -95,10 +93,7 @@ def main(arguments: list[str] | None = None) -> None:
         # A legacy code page cannot hold λ or ≤, and would end the program in the middle of a table.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    # Importing SciPy, pandas and SymPy makes many objects that are never garbage. Searching them
-    # again and again, and once more on the way out, would take a third of a second.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
+    collect_garbage_rarely()
     with warnings.catch_warnings():
         warnings.simplefilter("default", HeatproofWarning)
         warnings.showwarning = _show_warning

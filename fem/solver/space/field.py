@@ -10,6 +10,7 @@ from fem.solver.space.coefficients import at
 from fem.solver.space.conditions import Conditions, Convection, Exchange, Held, Inflow
 from fem.solver.space.elements import shape_functions
 from fem.solver.space.locator import locator_of
+from meshes.locator import solve_at_points
 from problems.arrays import Array
 
 
@@ -40,11 +41,11 @@ class Field:
 
         corners = mesh.doflocs[:, mesh.dofs.element_dofs[:, cells]]
         transposed_jacobian = np.einsum(
-            "inp,njp->pji", corners, shape_functions(mesh.elem(), local)[1]
+            "inp,njp->jip", corners, shape_functions(mesh.elem(), local)[1]
         )
-        reference_gradient = np.einsum("np,njp->pj", nodal, slopes)
-        gradient = np.linalg.solve(transposed_jacobian, reference_gradient[..., None])
-        return (nodal * shapes).sum(axis=0), gradient[..., 0].T
+        reference_gradient = np.einsum("np,njp->jp", nodal, slopes)
+        gradient = solve_at_points(transposed_jacobian, reference_gradient)
+        return (nodal * shapes).sum(axis=0), gradient
 
     def heat_flow(self, boundary: str) -> float:
         """Return the heat (W) that enters through a boundary.
