@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from meshes.results.formats.openfoam.labels import labels_in
 from meshes.results.formats.records import Records, damaged, numbers_in
 from meshes.results.grid import MOST_GIGABYTES, require_file, require_size
 from problems.arrays import Array
@@ -67,20 +68,20 @@ def read_faces(path: Path) -> tuple[Array, Array]:
     file = _File(path)
     if b"faceCompactList" in file.header:
         return file.next_list(int), file.next_list(int)
-    # The others are 4(a b c d). The closing bracket becomes a number, which marks the end.
+    # The others are 4(a b c d): a size, and then the corners in brackets.
     count, _ = file.next_count()
-    text, file.text = file.text[file.position : file.text.rfind(b")")], b""
-    text = text.replace(b")", b" -1").replace(b"(", b" ")
-    numbers = numbers_in(text, int)
-    ends = np.flatnonzero(numbers < 0)
-    starts = np.concatenate([[0], ends + 1])
+    numbers, ends = labels_in(file.text, file.position, file.text.rfind(b")"))
+    del file
+    starts = np.concatenate([[0], ends])
+    sizes = np.diff(starts) - 1
     if (
         len(ends) != count
         or starts[-1] != len(numbers)
-        or (numbers[starts[:-1]] != np.diff(starts) - 2).any()
+        or min(sizes.min(initial=0), numbers.min(initial=0)) < 0
+        or (numbers[starts[:-1]] != sizes).any()
     ):
         raise damaged(f"{path} does not have the {count} faces that it announces")
-    return starts - 2 * np.arange(count + 1), np.delete(numbers, np.r_[starts[:-1], ends])
+    return starts - np.arange(count + 1), np.delete(numbers, starts[:-1])
 
 
 class _File:
@@ -111,6 +112,9 @@ class _File:
             records = Records(text, self.position)
             numbers: Array = records.take(count, (self._dtype(kind), width))[0].ravel().astype(kind)
             end = records.position
+        elif kind is int:
+            end = text.find(b")", self.position)
+            numbers = labels_in(text, self.position, end)[0].astype(int)
         else:
             end = text.find(b")", self.position) if width == 1 else text.rfind(b")")
             numbers = numbers_in(text[self.position : end].translate(None, b"()"), kind)
@@ -128,5 +132,8 @@ class _File:
 
 def _contents(path: Path, most: int = MOST_GIGABYTES * 10**9) -> bytes:
     path = stored(path) or require_file(path, path.parent)
-    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+    if path.suffix != ".gz":
+        with path.open("rb") as plain:
+            return plain.read(min(most, path.stat().st_size))
+    with gzip.open(path) as file:
         return b"".join(iter(lambda: file.read(min(most - file.tell(), 2**24)), b""))

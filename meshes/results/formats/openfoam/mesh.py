@@ -39,12 +39,13 @@ def read_cells(folder: Path) -> list[tuple[Array, Cells]]:
 
     blocks = []
     for labels, sides in _alike(cell_of_side, np.concatenate([sizes, sizes[: len(neighbour)]])):
-        faces = sides % len(owner)
-        tails, heads = _edges(corners, starts[faces], sizes[faces], sides >= len(owner))
-        # In a closed cell, each edge is walked once in each direction.
-        if (np.sort(tails << 32 | heads) != np.sort(heads << 32 | tails)).any():
+        reverse = sides >= len(owner)
+        faces = sides - len(owner) * reverse
+        own_sizes = sizes.take(faces)
+        tails, heads = _edges(corners, starts.take(faces), own_sizes, reverse)
+        if not _are_closed(tails, heads):
             raise damaged(f"the faces of a cell in {folder} do not close it")
-        blocks.append((labels, _cells(tails, heads, sizes[faces])))
+        blocks.append((labels, _cells(tails, heads, own_sizes)))
     return blocks
 
 
@@ -53,9 +54,10 @@ def _alike(cell_of_side: Array, sizes: Array) -> Iterator[tuple[Array, Array]]:
     counts = np.bincount(cell_of_side)
     if counts.min() < 4:
         raise damaged("it has a cell with fewer than four faces")
-    edges, triangles = (np.bincount(cell_of_side, each).astype(int) for each in (sizes, sizes == 3))
-    kinds = counts << 40 | edges << 20 | triangles
     by_cell, first = np.argsort(cell_of_side, kind="stable"), np.cumsum(counts) - counts
+    edges = np.add.reduceat(sizes.take(by_cell), first)
+    triangles = np.bincount(cell_of_side[sizes == 3], minlength=len(counts))
+    kinds = counts << 40 | edges << 20 | triangles
     for kind in np.unique(kinds):
         labels = np.flatnonzero(kinds == kind)
         for some in np.split(labels, range(_CELLS_AT_ONCE, len(labels), _CELLS_AT_ONCE)):
@@ -67,10 +69,19 @@ def _edges(corners: Array, starts: Array, sizes: Array, reverse: Array) -> tuple
 
     The last three arguments are (cell, face), and the results (cell, edge).
     """
-    own = corners[ranges(starts.ravel(), sizes.ravel())]
-    following, backwards = next_corners(own, sizes.ravel()), reverse.ravel().repeat(sizes.ravel())
-    tails, heads = np.where(backwards, following, own), np.where(backwards, own, following)
-    return tails.reshape(len(sizes), -1), heads.reshape(len(sizes), -1)
+    tails = corners.take(ranges(starts.ravel(), sizes.ravel()))
+    heads = next_corners(tails, sizes.ravel())
+    swap = (heads - tails) * reverse.ravel().repeat(sizes.ravel())
+    return (tails + swap).reshape(len(sizes), -1), (heads - swap).reshape(len(sizes), -1)
+
+
+def _are_closed(tails: Array, heads: Array) -> bool:
+    """Tell whether each edge of each cell is walked once in each direction."""
+    tails, heads = tails.astype(int), heads.astype(int)
+    forwards, backwards = tails << 32 | heads, heads << 32 | tails
+    forwards.sort()
+    backwards.sort()
+    return np.array_equal(forwards, backwards)
 
 
 def _cells(tails: Array, heads: Array, sizes: Array) -> Cells:
@@ -81,15 +92,19 @@ def _cells(tails: Array, heads: Array, sizes: Array) -> Cells:
         starts = (np.cumsum(sizes, axis=1) - sizes)[
             range(len(sizes)), (sizes == below).argmax(axis=1)
         ]
-        base = np.take_along_axis(tails, starts[:, None] + np.arange(below)[::-1], axis=1)
+        base = tails.take(
+            np.arange(0, tails.size, tails.shape[1]) + starts + np.arange(below)[::-1, None]
+        )
         # Three edges leave each corner of the base: two along it, and one that rises.
-        leaving = base[:, :, None] == tails[:, None, :]
-        if (leaving.sum(axis=2) == 3).all():
-            ends = np.einsum("cbe,ce->cb", leaving, heads)
-            top = ends - np.roll(base, 1, axis=1) - np.roll(base, -1, axis=1)
-            return Cells(name, np.hstack([base, top[:, :above]]))
+        leaving = base[:, None] == tails.T.copy()  # the cells come last, which is quickest
+        if (leaving.sum(axis=1, dtype=np.uint8) == 3).all():
+            ends = (leaving * heads.T.copy()).sum(axis=1, dtype=heads.dtype)
+            top = ends - np.roll(base, 1, axis=0) - np.roll(base, -1, axis=0)
+            return Cells(name, np.vstack([base, top[:above]]).T.astype(int, order="C"))
     count, faces = sizes.shape
     places = np.tile(np.arange(tails.shape[1]), count)
     return Cells(
-        "polyhedron", tails, faces=Faces(np.arange(count).repeat(faces), sizes.ravel(), places)
+        "polyhedron",
+        tails.astype(int),
+        faces=Faces(np.arange(count).repeat(faces), sizes.ravel(), places),
     )
