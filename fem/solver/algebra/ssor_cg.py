@@ -3,6 +3,8 @@
 The rate changes with every length of step, so nothing may be expensive to set up for one rate.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg.blas import daxpy
@@ -29,7 +31,7 @@ class SsorCgSolver:
         self._diagonals = np.array([conduction.diagonal(), storage.diagonal()])
         # As the parts of one complex matrix they share a pattern, so each sum of them is quick.
         both = conduction + 1j * storage
-        self._order = np.argsort(_SWEEP_DIRECTION @ positions)
+        self._order = _sweep_order(both, positions)
         upper = sparse.triu(both[self._order][:, self._order], format="csr")
         upper.setdiag(upper.diagonal() / _OVER_RELAXATION)
         self._lower, self._upper = _Sum(upper.T.tocsr()), _Sum(upper)
@@ -61,6 +63,21 @@ class SsorCgSolver:
             energy, before = residual @ scaled, energy
             direction = daxpy(direction, scaled, a=energy / before)
         raise UnsolvedError("the iterative solver of the finite elements did not converge")
+
+
+def _sweep_order(matrix: sparse.csr_array, positions: Array) -> Array:
+    """Return an order of the unknowns in which a sweep crosses the body in one direction.
+
+    The unknowns go in fronts, each of which needs only the fronts before it, and within a front by
+    the lengths of their rows. The sweep's result is the same, but the processor seldom has to wait.
+    """
+    along = np.argsort(_SWEEP_DIRECTION @ positions)
+    lower = sparse.tril(matrix.astype(bool)[along][:, along], -1, format="csr")
+    earlier, fronts = lower.indices.data, [0] * len(along)
+    for row, (start, end) in enumerate(pairwise(lower.indptr.tolist())):
+        if start < end:
+            fronts[row] = 1 + max(map(fronts.__getitem__, earlier[start:end]))
+    return along[np.lexsort((np.diff(matrix.indptr)[along], np.diff(lower.indptr), fronts))]
 
 
 class _Sum:
