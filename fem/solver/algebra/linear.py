@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from functools import cache
 
+import numpy as np
 from scipy import sparse
+from scipy.linalg import lapack
 from scipy.sparse import linalg
 
 from fem.solver.algebra.multigrid import Multigrid
@@ -29,6 +31,8 @@ def prepare(matrix: sparse.csr_array, dimension: int, *, symmetric: bool) -> Sol
     """Return the solver for a matrix that may be used with many right-hand sides."""
     if iterates(matrix.shape[0], dimension):
         return _iterative(matrix, symmetric)
+    if dimension == 1 and symmetric and (solver := _tridiagonal(matrix)):
+        return solver
     return _factored(matrix, symmetric)
 
 
@@ -51,6 +55,18 @@ def prepare_steady(matrix: sparse.csr_array, system: System) -> Solver:
         return factored()(right, accuracy) if solution is None else solution
 
     return solve
+
+
+def _tridiagonal(matrix: sparse.csr_array) -> Solver | None:
+    """Factor a symmetric matrix if it is tridiagonal and positive definite, or return None."""
+    diagonal, beside = matrix.diagonal(), matrix.diagonal(1)
+    entries = np.count_nonzero(diagonal) + 2 * np.count_nonzero(beside)
+    if len(diagonal) < 2 or entries != np.count_nonzero(matrix.data):
+        return None
+    pivots, multipliers, is_indefinite = lapack.dpttrf(diagonal, beside)
+    if is_indefinite:
+        return None
+    return lambda right, _: lapack.dpttrs(pivots, multipliers, right)[0]
 
 
 def _factored(matrix: sparse.csr_array, symmetric: bool) -> Solver:

@@ -50,7 +50,8 @@ class Newton:
         """Return the nodal values at a time, or raise `NewtonFailure`."""
         system = self.system
         u = guess.copy()
-        u[system.held] = system.held_values(time)
+        if len(system.held):
+            u[system.held] = system.held_values(time)
         supply = system.load(time) + rate * stored
         self._conduction = conduction = system.conduction_at(time)
 

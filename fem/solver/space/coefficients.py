@@ -60,10 +60,10 @@ class Coefficients:
 
 def banded_enthalpy(edges: Sequence[float], capacities: Sequence[float]) -> Law:
     """Return the enthalpy of a capacity that steps from one value to the next at each edge."""
-    steps = list(zip(edges, np.diff(capacities), strict=True))
+    jumps, starts = np.diff(capacities), np.reshape(edges, (-1, 1))
 
     def value(u: Array, _: Array) -> Array:
-        return sum((jump * np.maximum(u - edge, 0) for edge, jump in steps), capacities[0] * u)
+        return capacities[0] * u + jumps @ (np.maximum(u, starts) - starts)
 
     return Law(value, lambda u, _: np.asarray(capacities)[np.searchsorted(edges, u)])
 
