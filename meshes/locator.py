@@ -1,5 +1,6 @@
 """Finding the cell that holds a point, on straight, curved and strongly graded meshes."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,8 @@ from problems.arrays import Array
 # How many candidate pairs of a point and a cell are examined at once.
 _PAIRS_AT_ONCE = 200_000
 _INSIDE = 1e-9
+# Cells count as a grid if the lines along their sides make at most this many boxes for each.
+_BOXES_PER_CELL = 4
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,40 @@ class ReferenceCell:
         return np.maximum(np.maximum(sums.max(axis=0) - 1, -local.min(axis=0)), 0)
 
 
+@dataclass(frozen=True)
+class _Grid:
+    """A table of cells that lie in rows and columns. If they are graded, a tree is far slower."""
+
+    inner_lines: list[Array]  # for each axis
+    cells: Array  # one for each box between the lines, and any cell where the mesh has a gap
+
+    @classmethod
+    def of(cls, low: Array, high: Array) -> "_Grid | None":
+        """Return the grid of cells with these bounds (axis, cell), if they form one."""
+        lines = [np.unique(bounds)[1:-1] for bounds in np.hstack([low, high])]
+        shape = [len(each) + 1 for each in lines]
+        if math.prod(shape) > _BOXES_PER_CELL * low.shape[1]:
+            return None
+        grid = cls(lines, np.zeros(shape, dtype=int))
+        grid.cells[grid._boxes_at((low + high) / 2)] = np.arange(low.shape[1])
+        return grid
+
+    def cells_at(self, x: Array) -> Array:
+        """Return for each point the cell that is likely to hold it."""
+        return self.cells[self._boxes_at(x)]
+
+    def _boxes_at(self, x: Array) -> tuple[Array, ...]:
+        return tuple(map(np.searchsorted, self.inner_lines, x))
+
+
 class CellLocator:
     """Locates points among cells of one type, whose nodes are given as (axis, node, cell)."""
 
     def __init__(self, nodes: Array, cell: ReferenceCell) -> None:
+        nodes = np.ascontiguousarray(nodes)
         self._nodes, self._cell = nodes, cell
         low, high = nodes.min(axis=1), nodes.max(axis=1)
+        self._grid = _Grid.of(low, high) if max(cell.factors) == 1 else None
         # A curved side can bulge beyond its nodes, and the body beyond its mesh.
         self._centres, self._reach = (low + high) / 2, 0.65 * (high - low)
         # Distances are measured in typical cells, which may be long and thin.
@@ -57,7 +88,11 @@ class CellLocator:
         cells = np.zeros(x.shape[1], dtype=int)
         local = np.zeros_like(x)
         excess, radius = np.full(x.shape[1], np.inf), np.zeros(x.shape[1])
-        pending = np.arange(x.shape[1])
+        if self._grid:
+            cells = self._grid.cells_at(x)
+            local, excess = self._invert(x, cells)
+            excess[excess > _INSIDE] = np.inf
+        pending = np.flatnonzero(excess > _INSIDE)
         searched, neighbours = 0, 1
         while len(pending) and searched < count:
             for batch in np.array_split(pending, 1 + len(pending) * neighbours // _PAIRS_AT_ONCE):
@@ -103,13 +138,13 @@ class CellLocator:
     def _invert(self, x: Array, cells: Array) -> tuple[Array, Array]:
         """Return reference coordinates by Newton's method, and how far outside they lie."""
         # From the first node, so that a small cell far from the origin keeps its digits.
-        origin = self._nodes[:, 0, cells]
+        origin = self._nodes[:, 0].take(cells, axis=1)
         x = x - origin
         if self._nodes.shape[1] == len(x) + 1:  # a straight simplex needs no iteration
             local = np.einsum("pij,jp->ip", self._inverse_edges[cells], x)
             return local, self._cell.excess(local)
 
-        nodes = self._nodes[:, :, cells] - origin[:, None]
+        nodes = self._nodes.take(cells, axis=2) - origin[:, None]
         local = np.tile(self._cell.centre[:, None], len(cells))
         step = np.zeros_like(local)
         for _ in range(12):

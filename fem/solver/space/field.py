@@ -13,6 +13,8 @@ from fem.solver.space.locator import locator_of
 from meshes.locator import solve_at_points
 from problems.arrays import Array
 
+_POINTS_AT_ONCE = 8000  # so that their arrays stay in the processor's cache
+
 
 @dataclass(frozen=True)
 class Field:
@@ -34,12 +36,18 @@ class Field:
 
     def at(self, x: Array) -> tuple[Array, Array]:
         """Return the unknown and its gradient at the points x, of shape (dimension, n)."""
-        mesh, basis = self.body.mesh, self.body.basis
-        cells, local, _ = locator_of(mesh).find(x)
-        shapes, slopes = shape_functions(basis.elem, local)
-        nodal = self.values[basis.element_dofs[:, cells]]
+        locator = locator_of(self.body.mesh)
+        batches = np.array_split(x, 1 + x.shape[1] // _POINTS_AT_ONCE, axis=1)
+        found = (self._in_cells(*locator.find(batch)[:2]) for batch in batches)
+        values, gradients = zip(*found, strict=True)
+        return np.concatenate(values), np.hstack(gradients)
 
-        corners = mesh.doflocs[:, mesh.dofs.element_dofs[:, cells]]
+    def _in_cells(self, cells: Array, local: Array) -> tuple[Array, Array]:
+        mesh, basis = self.body.mesh, self.body.basis
+        shapes, slopes = shape_functions(basis.elem, local)
+        nodal = self.values[basis.element_dofs.take(cells, axis=1)]
+
+        corners = mesh.doflocs.take(mesh.dofs.element_dofs.take(cells, axis=1), axis=1)
         transposed_jacobian = np.einsum(
             "inp,njp->jip", corners, shape_functions(mesh.elem(), local)[1]
         )
