@@ -8,6 +8,8 @@ from typing import Any
 
 import matplotlib.figure
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.ticker import LogFormatterSciNotation
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#666666")
 MARKERS = "osD^vP*X"
@@ -23,13 +25,25 @@ _STYLE = {
     "legend.frameon": False,
     "lines.markersize": 4.5,
 }
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class _PowersOfTen(LogFormatterSciNotation):
+    """Labels a log axis in plain text. Setting mathematics would take a third of a second."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        if not super().__call__(x, pos):
+            return ""
+        factor, exponent = f"{x:e}".split("e")
+        power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+        return power if float(factor) == 1 else f"{float(factor):g}×{power}"
 
 
 class Canvas:
     """A figure, and once its block has ended, its picture."""
 
     def __init__(self) -> None:
-        self.figure = matplotlib.figure.Figure(figsize=(5.8, 4.2), layout="constrained")
+        self.figure = matplotlib.figure.Figure(figsize=(5.8, 4.2), dpi=170, layout="constrained")
         self.png = b""
 
 
@@ -39,8 +53,14 @@ def drawing() -> Iterator[Canvas]:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a box stands in for the letter
         canvas = Canvas()
         yield canvas
+        for axes in canvas.figure.axes:
+            for axis in (axes.xaxis, axes.yaxis):
+                if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+                    axis.set_major_formatter(_PowersOfTen())
+                if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
+                    axis.set_minor_formatter(_PowersOfTen())
         buffer = io.BytesIO()
-        canvas.figure.savefig(buffer, format="png", dpi=170)
+        FigureCanvasAgg(canvas.figure).print_png(buffer)  # savefig would draw it twice
         canvas.png = buffer.getvalue()
 
 
