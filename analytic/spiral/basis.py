@@ -122,20 +122,24 @@ class CornerPowers:
 
     def _members(self, z: Array, gradient: bool = False) -> tuple[Array, Array]:
         """Return the complex members and, with `gradient`, their slopes times z/μ."""
-        logarithm, distance = np.empty_like(z), np.abs(z)
-        logarithm.real = np.log(distance)
+        distance = np.abs(z)
+        log_distance = np.log(distance)
         # Like arctan2, at half its cost, this has its cut outside the body, on the bisector.
         half_angle = np.arctan(z.imag / (distance + z.real + _TINY))
-        logarithm.imag = 2 * half_angle + self._corner.angle / 2
 
-        # Products are many times quicker than complex powers.
+        # A tangent and products are many times quicker than complex powers. From a side, the
+        # phase of the lowest power is a right angle more than it is from the bisector.
         powers = np.empty((len(self._exponents), *z.shape), dtype=complex)
-        powers[:1] = np.exp(self._lowest * logarithm)
+        tangent = np.tan(self._lowest * half_angle)
+        square = tangent * tangent
+        size = np.exp(self._lowest * log_distance) / (1 + square)
+        powers.real[:1], powers.imag[:1] = -2 * tangent * size, (1 - square) * size
         for index in range(1, len(powers)):
             np.multiply(powers[index - 1], powers[0], out=powers[index])
 
         members = powers.copy() if gradient and self._excesses else powers
         for index, excess in self._excesses.items():
+            logarithm = log_distance + 1j * (2 * half_angle + self._corner.angle / 2)
             members[index] *= np.expm1(-excess * logarithm) * (-1 / excess)
             if gradient:
                 exponent = self._exponents[index]
