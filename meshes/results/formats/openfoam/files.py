@@ -114,7 +114,7 @@ class _File:
             end = records.position
         elif kind is int:
             end = text.find(b")", self.position)
-            numbers = labels_in(text, self.position, end)[0].astype(int)
+            numbers = labels_in(text, self.position, end)[0]
         else:
             end = text.find(b")", self.position) if width == 1 else text.rfind(b")")
             numbers = numbers_in(text[self.position : end].translate(None, b"()"), kind)

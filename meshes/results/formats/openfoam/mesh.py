@@ -89,12 +89,8 @@ def _cells(tails: Array, heads: Array, sizes: Array) -> Cells:
     triangles, quadrilaterals = ((sizes[0] == n).sum() for n in (3, 4))
     if sizes.max() <= 4 and (triangles, quadrilaterals) in _SHAPES:
         name, below, above = _SHAPES[triangles, quadrilaterals]
-        starts = (np.cumsum(sizes, axis=1) - sizes)[
-            range(len(sizes)), (sizes == below).argmax(axis=1)
-        ]
-        base = tails.take(
-            np.arange(0, tails.size, tails.shape[1]) + starts + np.arange(below)[::-1, None]
-        )
+        bases = np.arange(0, sizes.size, sizes.shape[1]) + (sizes == below).argmax(axis=1)
+        base = tails.take(sizes.cumsum().take(bases) - 1 - np.arange(below)[:, None])
         # Three edges leave each corner of the base: two along it, and one that rises.
         leaving = base[:, None] == tails.T.copy()  # the cells come last, which is quickest
         if (leaving.sum(axis=1, dtype=np.uint8) == 3).all():
