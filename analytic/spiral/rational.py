@@ -29,8 +29,6 @@ _SAFETY = 1.5
 _HIGHEST_DEGREE = 600
 _EPSILON = float(np.finfo(float).eps)
 _SAMPLES_PER_FUNCTION = 5
-_PENALTY = 1e-15
-_QR_BLOCK = 8  # columns
 # u and v of the places which, with those opposite, sample the range of the temperature inside.
 _HALF_INSIDE = np.mgrid[0.1:0.6:0.2, 0.1:1:0.2].reshape(2, -1)
 # Turns the even and the odd part into the values at ζ and −ζ, and those into twice the parts.
@@ -199,14 +197,11 @@ def _least_squares(columns: Array, target: Array) -> Array:
     """Return the weights of the columns (column, point), which may be nearly dependent."""
     norms = np.sqrt((columns**2).sum(axis=1, keepdims=True))
     norms[norms == 0] = 1
-    # A penalty on the weights, of the size of round-off, does the work of pivoting more quickly.
-    count, points = columns.shape
-    system = np.zeros((count + 1, points + count))
-    system[:count, :points], system[count, :points] = columns / norms, target
-    np.fill_diagonal(system[:, points:], _PENALTY)
-    # The last column of R is Qᵀ·target.
-    triangle = lapack.dgeqrt(min(count, _QR_BLOCK), system.T, overwrite_a=True)[0][:count]
-    return lapack.dtrtrs(triangle[:, :count], triangle[:, count])[0] / norms[:, 0]
+    # The checks of scipy.linalg.lstsq take nearly as long as a small fit itself.
+    count = len(columns)
+    pivots, workspace = np.zeros(count, dtype=np.int32), 64 * (count + 1)
+    _, solution, *_ = lapack.dgelsy((columns / norms).T, target, pivots, 1e-15, workspace, True)
+    return solution[:count] / norms[:, 0]
 
 
 @lru_cache(maxsize=16)

@@ -47,7 +47,7 @@ def _decimals(text: bytes, starts: Array, lengths: Array) -> Array:
 
     The method is from D. Lemire, "Number parsing at a gigabyte per second", 2021.
     """
-    words = np.ndarray(len(text) - _WORD + 1, "<u8", text, strides=(1,))[starts]
+    words = np.ndarray(len(text) - _WORD + 1, "<u8", text, strides=(1,)).take(starts)
     words <<= (8 * (_WORD - lengths)).view(np.uint64)  # drops what follows the digits
     # Neighbouring digits are joined into pairs, the pairs into fours, and those into one number.
     for digits, mask in (1, 0x0F0F0F0F0F0F0F0F), (2, 0x00FF00FF00FF00FF), (4, 0x0000FFFF0000FFFF):
