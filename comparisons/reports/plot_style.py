@@ -8,8 +8,9 @@ from typing import Any
 
 import matplotlib.figure
 import matplotlib.style
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.ticker import LogFormatterSciNotation
+from matplotlib.ticker import LogFormatterSciNotation, NullLocator
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#666666")
 MARKERS = "osD^vP*X"
@@ -54,14 +55,23 @@ def drawing() -> Iterator[Canvas]:
         canvas = Canvas()
         yield canvas
         for axes in canvas.figure.axes:
-            for axis in (axes.xaxis, axes.yaxis):
-                if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
-                    axis.set_major_formatter(_PowersOfTen())
-                if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
-                    axis.set_minor_formatter(_PowersOfTen())
+            _simplify_log_ticks(axes.xaxis)
+            _simplify_log_ticks(axes.yaxis)
         buffer = io.BytesIO()
-        FigureCanvasAgg(canvas.figure).print_png(buffer)  # savefig would draw it twice
+        # savefig would draw it twice, and compress it slowly.
+        FigureCanvasAgg(canvas.figure).print_png(buffer, pil_kwargs={"compress_level": 3})
         canvas.png = buffer.getvalue()
+
+
+def _simplify_log_ticks(axis: Axis) -> None:
+    """Label a log axis in plain text, and mark only the decades of a long one."""
+    if not isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+        return
+    axis.set_major_formatter(_PowersOfTen())
+    axis.set_minor_formatter(_PowersOfTen())
+    low, high = sorted(axis.get_view_interval())
+    if high > 100 * low:
+        axis.set_minor_locator(NullLocator())
 
 
 def style_of(number: int) -> dict[str, Any]:
