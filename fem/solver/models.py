@@ -14,7 +14,7 @@ from fem.solver.algebra.newton import Newton
 from fem.solver.algebra.system import State
 from fem.solver.conduction import solve_steady, solve_transient
 from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients, Data, Unchanging
+from fem.solver.space.coefficients import Coefficients, Data, Unchanging, Uniform
 from fem.solver.space.conditions import Condition, Conditions, Convection, Exchange, Held, Inflow
 from fem.solver.space.field import Field
 from fem.solver.space.properties import Property, with_latent_heat
@@ -113,6 +113,8 @@ def _conditions(model: Model) -> Iterator[tuple[str, Condition]]:
 def _data(datum: Datum) -> Data:
     if not callable(datum):
         return datum
+    if datum.used == ("t",):
+        return Uniform(lambda time: datum(t=time))
     if "t" in datum.used:
         return partial(value_at, datum)
     return Unchanging(partial(value_at, datum, time=0.0))

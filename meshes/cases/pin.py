@@ -44,7 +44,10 @@ def half_section(pin: Pin, level: int, until: float = 0.0) -> skfem.Mesh:
         "rim": lambda x: x[0] == r[-1],
     }
     materials = {"rod": lambda x: x[0] < radius, "plate": lambda x: x[0] > radius}
-    return mesh.with_boundaries(surfaces).with_subdomains(materials)
+    facets = mesh.boundary_facets()
+    middles = mesh.p[:, mesh.facets[:, facets]].mean(axis=1)
+    boundaries = {name: facets[holds(middles)] for name, holds in surfaces.items()}
+    return mesh.with_boundaries(boundaries).with_subdomains(materials)
 
 
 def plate_line(pin: Pin, level: int, until: float = 0.0) -> skfem.Mesh:

@@ -77,6 +77,7 @@ def _factored(matrix: sparse.csr_array, symmetric: bool) -> Solver:
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0.0 if symmetric else 0.1,
             panel_size=4,  # wider panels only slow the sparse factors of a mesh
+            relax=1,  # and so does padding them with zeros
             options={"SymmetricMode": True},
         )
     except RuntimeError as error:

@@ -12,7 +12,7 @@ from skfem.refdom import RefTri
 
 from fem.model import Contact
 from fem.solver.algebra.system import MeltingRange, NonlinearTerm, Operator, System
-from fem.solver.space.coefficients import Coefficients, Data, Law, at, varies_in_time
+from fem.solver.space.coefficients import Coefficients, Data, Law, Uniform, at, varies_in_time
 from fem.solver.space.conditions import Conditions, Convection, Exchange, Held, Inflow
 from fem.solver.space.elements import lagrange_element
 from fem.solver.space.mapping import nodal_basis
@@ -199,7 +199,13 @@ class _Load:
     factor: float = 1.0
 
     def __call__(self, time: float) -> Array:
+        if isinstance(self.data, Uniform):
+            return self.data.function(time) * self._per_unit
         return self.factor * self.region.load(at(self.data, self.region.points, time))
+
+    @cached_property
+    def _per_unit(self) -> Array:
+        return self.region.load(self.factor)
 
 
 def _total_load(loads: list[_Load], size: int) -> Callable[[float], Array]:

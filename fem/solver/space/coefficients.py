@@ -21,6 +21,16 @@ class Unchanging:
         return self.function(x)
 
 
+@dataclass(frozen=True)
+class Uniform:
+    """Data that vary in time but not from point to point, so their load only needs scaling."""
+
+    function: Callable[[float], Array]
+
+    def __call__(self, _: Array, time: float) -> Array:
+        return self.function(time)
+
+
 def varies_in_time(data: Data) -> bool:
     return callable(data) and not isinstance(data, Unchanging)
 
