@@ -1,7 +1,7 @@
 """Lines and rectangles with named sides, and the images of meshes under a map."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import skfem
@@ -73,22 +73,7 @@ def mapped(
 def _with_sides(mesh: skfem.Mesh, sides: Sides) -> skfem.Mesh:
     # Every copy of a mesh numbers its facets anew, which is slow. So the copy is made first.
     named = mesh.with_boundaries({})
-    named.build_entities = _numbered_entities
     outer = np.flatnonzero(np.bincount(named.t2f.ravel()) == 1).astype(np.int32)
     masks = sides(named.p[:, named.facets[:, outer]])
     named.boundaries.update({name: outer[mask] for name, mask in masks.items()})
     return named
-
-
-def _numbered_entities(cells: Array, corners: Any, sort: bool = True) -> tuple[Any, Any]:
-    """Return the facets or edges, and those of each cell, as scikit-fem does but more quickly."""
-    if corners is None:
-        return None, None
-    entities = np.hstack([cells[each] for each in corners])
-    ascending = np.sort(entities, axis=0)
-    order = np.lexsort(ascending[::-1])
-    is_first = np.append(True, np.diff(ascending[:, order]).any(axis=0))
-    numbers = np.empty_like(order)
-    numbers[order] = is_first.cumsum() - 1
-    distinct = (ascending if sort else entities).take(order[is_first], axis=1)
-    return distinct, numbers.reshape(len(corners), -1)
