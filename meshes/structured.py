@@ -70,6 +70,12 @@ def mapped(
     return mesh
 
 
+def from_polar(polar: Array) -> Array:
+    """Return x and y of points in r and φ: the image that bends a rectangle into a sector."""
+    r, phi = polar
+    return np.array([r * np.cos(phi), r * np.sin(phi)])
+
+
 def _with_sides(mesh: skfem.Mesh, sides: Sides) -> skfem.Mesh:
     # Every copy of a mesh numbers its facets anew, which is slow. So the copy is made first.
     named = mesh.with_boundaries({})

@@ -92,6 +92,12 @@ class NamedMesh:
         return blocks
 
 
+def require_degree(degree: int) -> None:
+    """Raise InputError unless a NamedMesh can have cells of this degree."""
+    if degree not in (1, 2):
+        raise InputError(f"degree must be 1 or 2, not {degree}")
+
+
 def writer_for(path: Path) -> Callable[[Path, NamedMesh], None]:
     """Return the function that writes the format of this file name."""
     writers = {".msh": _write_gmsh, ".xdmf": _write_xdmf, ".vtu": _write_vtu, ".inp": _write_abaqus}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from comparisons.cases.lookup import CaseLike, Overrides, load
 from comparisons.runtime.files import Destination
-from meshes.writing import NamedMesh, companions_of, writer_for
+from meshes.writing import NamedMesh, companions_of, require_degree, writer_for
 from meshes.xdmf_writing import is_tagged_mesh
 from problems.errors import InputError
 
@@ -55,8 +55,7 @@ def write_mesh(
     """
     setup, path = load(case, parameters), Path(path)
     write, mesh_at = writer_for(path), setup.case.mesh_at
-    if degree not in (1, 2):
-        raise InputError(f"degree must be 1 or 2, not {degree}")
+    require_degree(degree)
     _require_level(level, lambda each: mesh_at(setup.problem, each, 1).nelements)
     destination = Destination(path.parent, force, setup.inputs, is_tagged_mesh, path.name)
     destination.reserve(*(file.name for file in companions_of(path)))

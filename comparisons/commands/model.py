@@ -10,11 +10,12 @@ import pandas as pd
 from comparisons.cases.case_files import case_file_text
 from comparisons.cases.lookup import CaseLike, Overrides
 from comparisons.cases.solver_tests.catalogue import find_tests
-from comparisons.cases.solver_tests.levels import LEVELS, SolverTest, require_degree
+from comparisons.cases.solver_tests.levels import LEVELS, SolverTest
 from comparisons.runtime.files import Destination
 from fem.external.adapter import ProgramAdapter
 from fem.external.catalogue import INPUTS
 from fem.model import Model
+from meshes.writing import require_degree
 from problems.errors import InputError, unknown_name
 
 MOST_CELLS = 1_000_000

@@ -4,7 +4,7 @@ import numpy as np
 import skfem
 
 from meshes.spacing import graded, graded_to_both_ends, uniform
-from meshes.structured import line, mapped, rectangle
+from meshes.structured import from_polar, line, mapped, rectangle
 from problems.arrays import Array
 from problems.cases.shell import Shell
 
@@ -21,7 +21,7 @@ def annulus(shell: Shell, level: int, degree: int) -> skfem.Mesh:
     angle = min(np.pi / 2, 20 * cell_angle)
     angles = uniform(0, angle, int(np.ceil(angle / cell_angle)), level)
     grid = rectangle(_radii(shell, level), angles, ("inner", "outer", "start", "end"))
-    return mapped(grid, _to_cartesian, curved=degree > 1)
+    return mapped(grid, from_polar, curved=degree > 1)
 
 
 def _radii(shell: Shell, level: int) -> Array:
@@ -31,8 +31,3 @@ def _radii(shell: Shell, level: int) -> Array:
         first = min(0.5 / np.sqrt(-shell.p), inner / 4)
         return graded_to_both_ends(inner, outer, first, 0.3, level)
     return graded(inner, outer, min(inner / 4, shell.size / 2), 0.25, level)
-
-
-def _to_cartesian(polar: Array) -> Array:
-    r, phi = polar
-    return np.array([r * np.cos(phi), r * np.sin(phi)])

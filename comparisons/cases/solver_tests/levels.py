@@ -12,10 +12,9 @@ from comparisons.studies.case import Setup
 from comparisons.studies.methods import apply
 from fem.external.adapter import Adapter
 from fem.model import Model
-from meshes.structured import mapped
+from meshes.structured import from_polar, mapped
 from meshes.widening import in_simplices, strip
-from problems.arrays import Array
-from problems.errors import InputError, NotApplicableError
+from problems.errors import NotApplicableError
 from problems.formulas import Formula
 
 # A verdict needs this many levels.
@@ -66,7 +65,7 @@ class SolverTest:
         elif mesh.dim() == 1 and stated.geometry != "spherical":
             mesh = strip(mesh, self.setup.problem.length_scale / 8, 2**level)
         mesh = in_simplices(mesh) if adapter.simplices else mesh
-        return mapped(mesh, _from_polar, curved=degree > 1) if self.sector else mesh
+        return mapped(mesh, from_polar, curved=degree > 1) if self.sector else mesh
 
     def _time_steps(self, stated: Model, level: int, halvings: float) -> tuple[float, ...]:
         """Return steps that end at each break, and are halved `halvings` times or more a level.
@@ -96,19 +95,9 @@ class SolverTest:
         return float(reached.min() - margin), float(reached.max() + margin)
 
 
-def require_degree(degree: int) -> None:
-    if degree not in (1, 2):
-        raise InputError(f"degree must be 1 or 2, not {degree}")
-
-
 def _has_formula_in_T(model: Model) -> bool:
     return any(
         isinstance(datum, Formula)
         for material in model.materials.values()
         for datum in (material.conductivity, material.heat_capacity)
     )
-
-
-def _from_polar(polar: Array) -> Array:
-    r, phi = polar
-    return np.array([r * np.cos(phi), r * np.sin(phi)])

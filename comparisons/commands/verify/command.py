@@ -13,7 +13,7 @@ import pandas as pd
 
 from comparisons.cases.lookup import CaseLike
 from comparisons.cases.solver_tests.catalogue import find_tests
-from comparisons.cases.solver_tests.levels import SolverTest, require_degree
+from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.commands.verify.junit import junit_xml
 from comparisons.commands.verify.result import VerifyResult
 from comparisons.commands.verify.trial import Score, Trial, score
@@ -26,6 +26,7 @@ from fem.external.command import Command
 from fem.external.function import Function
 from fem.external.processes import end_programs_in
 from fem.model import Model
+from meshes.writing import require_degree
 from problems.errors import InputError, NotApplicableError, unknown_name
 from problems.progress import Progress
 
