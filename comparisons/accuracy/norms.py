@@ -18,6 +18,8 @@ from problems.problem import Problem
 
 # The truth at positions x, of shape (dimension, n), and one time. Its gradient is along x, y, z.
 Exact = Callable[[Array, float], Values]
+# Tells which of the positions x lie in some part of the body.
+Region = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Sample:
     nodes: Array
     nodal_values: Array
 
-    def where(self, keep: Callable[[Array], Array]) -> "Sample":
+    def where(self, keep: Region) -> "Sample":
         """Return the part of the sample at the positions for which `keep` is true."""
         points, nodes = keep(self.points), keep(self.nodes)
         if points.all() and nodes.all():
@@ -64,7 +66,7 @@ class Norms:
     rms: float  # l2 over the root of the volume
     h1: float  # the L² norm of the error of the gradient; NaN if either side has none
     max: float  # over the nodes
-    largest: float  # over the nodes and the quadrature points
+    largest: float  # over the nodes and the quadrature points, apart from those beside a jump
     floor: float  # an rms error below this is round-off, or the reference's own
     mean: float  # of the field itself
     nodal_rms: float  # over the nodes, all with the same weight
@@ -98,12 +100,17 @@ class _ErrorSums:
 
     integrals: Array  # of 1, of the squared error, gradient error and estimate, and of the field
     nodal: Array  # the number of nodes, and the sum of their squared errors
-    peaks: Array  # of the error at the nodes, of that between them, and of the truth
+    peaks: Array  # of the error at the nodes, of the error clear of jumps, and of the truth
     field: Moments | None
 
     @classmethod
     def of(
-        cls, sample: Sample, truth: Values, at_nodes: Values, polynomials: Polynomials | None
+        cls,
+        sample: Sample,
+        truth: Values,
+        at_nodes: Values,
+        polynomials: Polynomials | None,
+        clear_of_jumps: Region | None,
     ) -> "_ErrorSums":
         weights, error = sample.weights, sample.values - truth.temperature
         nodal_error = sample.nodal_values - at_nodes.temperature
@@ -113,7 +120,10 @@ class _ErrorSums:
             gradient_error = sample.gradient - truth.gradient
         estimate = np.zeros_like(error) if truth.error_estimate is None else truth.error_estimate
         squares = [(part**2 @ weights).sum() for part in (error, gradient_error, estimate)]
-        peaks = [np.abs(part).max(initial=0) for part in (nodal_error, error, truth.temperature)]
+        clear = np.append(nodal_error, error)
+        if clear_of_jumps is not None:
+            clear = clear[clear_of_jumps(np.hstack([sample.nodes, sample.points]))]
+        peaks = [np.abs(part).max(initial=0) for part in (nodal_error, clear, truth.temperature)]
 
         field = None if polynomials is None else Moments(polynomials, len(nodal_error))
         if field is not None:
@@ -141,7 +151,7 @@ class _ErrorSums:
             rms=float(np.sqrt(squared_error / volume)),
             h1=float(np.sqrt(squared_gradient_error)),
             max=float(self.peaks[0]),
-            largest=float(self.peaks[:2].max()),
+            largest=float(self.peaks[1]),
             floor=float(3 * np.sqrt(squared_estimate / volume) + 1e-12 * self.peaks[2]),
             mean=float(total / volume),
             nodal_rms=float(np.sqrt(squared_nodal_error / max(nodes, 1))),
@@ -162,6 +172,7 @@ def norms_in_kelvin_and_judged(
     kirchhoff: Bands | None,
     polynomials: Polynomials | None,
     threads: int = 1,
+    clear_of_jumps: Region | None = None,
 ) -> tuple[Norms, Norms]:
     """Return the norms in kelvin, and those in the variable that is judged.
 
@@ -171,11 +182,11 @@ def norms_in_kelvin_and_judged(
     def sums_of(sample: Sample) -> tuple[_ErrorSums, _ErrorSums]:
         truths = exact(sample.points, sample.time), exact(sample.nodes, sample.time)
         if kirchhoff is None:
-            sums = _ErrorSums.of(sample, *truths, polynomials)
+            sums = _ErrorSums.of(sample, *truths, polynomials, clear_of_jumps)
             return sums, sums
         truth, at_nodes = (_in_kirchhoff_variable(each, kirchhoff) for each in truths)
-        in_kelvin = _ErrorSums.of(sample.in_temperature(kirchhoff), *truths, None)
-        return in_kelvin, _ErrorSums.of(sample, truth, at_nodes, polynomials)
+        in_kelvin = _ErrorSums.of(sample.in_temperature(kirchhoff), *truths, None, clear_of_jumps)
+        return in_kelvin, _ErrorSums.of(sample, truth, at_nodes, polynomials, None)
 
     in_kelvin, judged = zip(*map_in_threads(sums_of, samples, threads), strict=True)
     return reduce(add, in_kelvin).norms(), reduce(add, judged).norms()

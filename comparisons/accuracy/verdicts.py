@@ -37,7 +37,7 @@ class LevelErrors:
 
     sizes: Sequence[float]
     rms: Sequence[float]
-    # Over the finest level's nodes and quadrature points, in kelvin: what a tolerance limits.
+    # The finest level's largest error in kelvin, apart from that beside a jump.
     largest: float
     # An rms error below this is round-off or the reference's own, and has no order.
     floor: float = 0.0
@@ -84,10 +84,7 @@ def judge(errors: LevelErrors, expected: Orders, tolerance: float | None = None)
     judgement = _by_convergence(errors, expected) or _without_order(errors, tolerance)
     if tolerance is None:
         return judgement
-    if expected.roughness == "jump":  # beside it the largest error never falls
-        limit = against_tolerance(errors.rms[-1], tolerance, "The rms error")
-    else:
-        limit = against_tolerance(errors.largest, tolerance)
+    limit = _by_tolerance(errors, expected, tolerance)
     reason = f"{judgement.reason} {limit.reason}"
     if limit.verdict == "pass":
         return replace(judgement, reason=reason)
@@ -106,6 +103,15 @@ def overall(verdicts: Iterable[Verdict]) -> Verdict:
     present = set(verdicts)
     ranked: tuple[Verdict, ...] = ("fail", "inconclusive", "pass", "measured")
     return next((verdict for verdict in ranked if verdict in present), "skipped")
+
+
+def _by_tolerance(errors: LevelErrors, expected: Orders, tolerance: float) -> Judgement:
+    """Limit the largest error. Beside a jump no mesh lowers that, so there only the rms counts."""
+    if expected.roughness != "jump":
+        return against_tolerance(errors.largest, tolerance)
+    if errors.largest > errors.rms[-1]:
+        return against_tolerance(errors.largest, tolerance, "Clear of the jump, the largest error")
+    return against_tolerance(errors.rms[-1], tolerance, "With the jump, the rms error")
 
 
 def _without_order(errors: LevelErrors, tolerance: float | None) -> Judgement:

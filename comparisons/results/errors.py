@@ -8,7 +8,7 @@ import numpy as np
 from analytic.values import Values
 from comparisons.accuracy.error_fits import Polynomials
 from comparisons.accuracy.frames import Frame
-from comparisons.accuracy.norms import Exact, Norms, Sample, norms_in_kelvin_and_judged
+from comparisons.accuracy.norms import Exact, Norms, Region, Sample, norms_in_kelvin_and_judged
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
 from meshes.results.integration import batches
@@ -52,10 +52,13 @@ def measure_error(
     exact, bands = finite_reference(truth, placed.frame), truth.kirchhoff
     is_large = placed.result.count > _POINTS_AT_ONCE
     threads = _THREADS if is_large and truth.is_thread_safe else 1
+    clear = _clear_of_jumps(placed, truth)
     with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
         values = placed.result.values if bands is None else bands.integral(placed.result.values)
         samples = _samples(placed, values, truth, time)
-        norms, judged = norms_in_kelvin_and_judged(samples, exact, bands, polynomials, threads)
+        norms, judged = norms_in_kelvin_and_judged(
+            samples, exact, bands, polynomials, threads, clear
+        )
         last_digit, extra_round_off = _rounding(placed, truth, time)
     if not placed.result.interpolated:
         norms = replace(norms, l2=np.nan)
@@ -105,6 +108,19 @@ def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:
         weights = _weighted(batch.weights[:, is_cut], points, placed)
         squared += weights[counted] @ (values - exact(points[:, counted], time).temperature) ** 2
     return float(np.sqrt(squared))
+
+
+def _clear_of_jumps(placed: Placed, truth: Truth) -> Region | None:
+    """Return where a tolerance holds point by point, or None if it does so everywhere."""
+    if truth.setup is None or truth.setup.case.clear_of_jumps is None:
+        return None
+    problem, is_clear = truth.setup.problem, truth.setup.case.clear_of_jumps
+
+    def clear(x: Array) -> Array:
+        return is_clear(problem, placed.frame.coordinates(x))
+
+    # If all the points lie beside a jump, then that is where the user wants them judged.
+    return clear if clear(placed.sites).any() else None
 
 
 def _samples(placed: Placed, values: Array, truth: Truth, time: float) -> Iterator[Sample]:

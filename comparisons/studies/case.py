@@ -184,6 +184,8 @@ class Case:
     kirchhoff: Callable[[Any], Bands] | None = None
     # Which of the points count in a norm, if some lie too near a singularity.
     in_norms: Callable[[Any, Points], Array] | None = None
+    # Which of the points are so far from any jump of T that the largest error there converges.
+    clear_of_jumps: Callable[[Any, Points], Array] | None = None
     # The method that solves the unreduced problem, if that is not the reference.
     full_model: str | None = None
 

@@ -55,6 +55,7 @@ CASE = Case(
     solve=elements.solve,
     orders=lambda block, discretisation: orders.expected_orders(block, discretisation.degree),
     in_norms=orders.off_the_jumps,
+    clear_of_jumps=orders.clear_of_jumps,
     probes=views.probes,
     profile=views.profile,
     picture=views.sections,

@@ -24,8 +24,9 @@ _LOWEST_ORDERS = {
 _LOWEST_WITH_A_BEAM = 2.5
 # Any two faces that pass heat may leave a weak singularity, which only cubic elements would see.
 _LOWEST_AT_A_SMOOTH_EDGE = 3.0
-# Of a side's length. It is wide enough for coordinates that were saved in single precision.
-_ON_THE_EDGE = 2e-7
+# Distances from an edge, as fractions of the sides that meet there. The first is wide enough for
+# coordinates that were saved in single precision.
+_ON_THE_EDGE, _BESIDE_A_JUMP = 2e-7, 0.1
 
 
 def expected_orders(block: Block, degree: int) -> Orders:
@@ -43,12 +44,19 @@ def off_the_jumps(block: Block, points: Points) -> Array:
     return off_the_edges(block, _jumps(block), points)
 
 
-def off_the_edges(block: Block, edges: Sequence[Edge], points: Points) -> Array:
-    """Return which points lie on none of the edges."""
+def clear_of_jumps(block: Block, points: Points) -> Array:
+    """Return which points are far enough from a jump for their largest error to converge."""
+    return off_the_edges(block, _jumps(block), points, _BESIDE_A_JUMP)
+
+
+def off_the_edges(
+    block: Block, edges: Sequence[Edge], points: Points, margin: float = _ON_THE_EDGE
+) -> Array:
+    """Return which points lie beyond the margin of all the edges."""
     counts = np.full(len(points["x"]), True)
     for edge in edges:
         gaps = [points[block.axes[axis]] / block.size[axis] - end for axis, end in edge.sides]
-        counts &= np.abs(gaps).max(axis=0) > _ON_THE_EDGE
+        counts &= np.abs(gaps).max(axis=0) > margin
     return counts
 
 

@@ -97,7 +97,9 @@ def test_a_front_at_one_time_passes_by_its_slope_and_fails_only_by_a_tolerance()
     assert judge(study(lambda x, h: x[0], times=range(1, 9)), front).verdict == "fail"
 
 
-def test_at_a_jump_a_tolerance_limits_the_rms():
-    errors = LevelErrors(HALVED, HALVED, largest=50)
+def test_at_a_jump_a_tolerance_limits_the_rms_and_the_error_clear_of_it():
+    errors = LevelErrors(HALVED, HALVED, largest=0.1)
     assert judge(errors, Orders(1, 2, "jump"), tolerance=0.3).verdict == "pass"
     assert judge(errors, Orders(1, 2, "jump"), tolerance=0.2).verdict == "fail"
+    one_point_off = LevelErrors(HALVED, HALVED, largest=0.4)
+    assert judge(one_point_off, Orders(1, 2, "jump"), tolerance=0.3).verdict == "fail"
