@@ -12,7 +12,7 @@ import skfem
 from skfem import refdom
 
 from meshes.results.cells import CELL_TYPES, CellType, cell_type
-from meshes.results.result import Block, Split
+from meshes.results.result import CellBlock, Split
 from meshes.xdmf_writing import write_xdmf
 from problems.arrays import Array
 from problems.errors import InputError
@@ -41,7 +41,7 @@ class NamedMesh:
     """A mesh as plain arrays. Its nodes have the numbers of scikit-fem's Lagrange unknowns."""
 
     x: Array  # (dimension, node)
-    cells: Block
+    cells: CellBlock
     materials: Mapping[str, Array]  # the numbers of their cells
     facet_type: str
     boundaries: Mapping[str, Array]  # the nodes of their facets, of shape (facet, node)
@@ -64,7 +64,7 @@ class NamedMesh:
         named = np.concatenate([np.zeros(0, dtype=int), *materials.values()])
         if len(rest := np.setdiff1d(np.arange(len(nodes)), named)):
             materials["body"] = rest
-        cells = Block(kind, _right_handed(kind, nodes, basis.doflocs))
+        cells = CellBlock(kind, _right_handed(kind, nodes, basis.doflocs))
         return cls(basis.doflocs, cells, materials, facet.name if facet else "vertex", boundaries)
 
     @property
@@ -120,7 +120,7 @@ def companions_of(path: Path) -> list[Path]:
 def write_vtu(
     path: Path,
     x: Array,
-    blocks: Sequence[Block],
+    blocks: Sequence[CellBlock],
     fields: Mapping[str, Array],
     *,
     centred: bool = False,

@@ -10,10 +10,10 @@ from analytic.batches import in_batches
 from comparisons.accuracy.frames import Frame, aligned, thickened
 from comparisons.results.options import Reading
 from comparisons.results.truth import Truth
-from meshes.results.grid import AXES
 from meshes.results.integration import spanned_axes, volumes_and_centroids
 from meshes.results.result import Result
 from meshes.results.sectors import straightened
+from meshes.results.snapshot import AXES
 from problems.arrays import Array
 from problems.errors import InputError
 

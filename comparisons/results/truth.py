@@ -12,7 +12,7 @@ from comparisons.accuracy.norms import Exact, exact_in, gradient_request
 from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.studies.case import Method, Setup
 from comparisons.studies.estimates import with_mesh_error
-from meshes.results.grid import AXES
+from meshes.results.snapshot import AXES
 from problems.arrays import Array
 from problems.bands import Bands
 from problems.errors import InputError

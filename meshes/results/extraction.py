@@ -7,11 +7,11 @@ import numpy as np
 
 from meshes.results.cells import CELL_TYPES, cell_type, shape_name
 from meshes.results.formats.tables import require_one_step
-from meshes.results.grid import Cells, Faces, Grid, concatenated, require_size
 from meshes.results.polytopes import simplices_of
 from meshes.results.precision import Precision
-from meshes.results.result import Block, Result, Split
+from meshes.results.result import CellBlock, Result, Split
 from meshes.results.selection import Selection, temperature_field
+from meshes.results.snapshot import Cells, Faces, Snapshot, concatenated, require_size
 from problems.arrays import Array
 from problems.errors import InputError
 
@@ -29,7 +29,7 @@ _DISGUISED = {
 _OTHER_DIMENSIONS = {"vertex": 0, "polyline": 1, "polygon": 2, "strip": 2}
 
 
-def result_of(grid: Grid, name: str, selection: Selection) -> Result:
+def result_of(grid: Snapshot, name: str, selection: Selection) -> Result:
     """Return the selected field on the cells of the highest dimension. Others are boundaries."""
     axes, x = tuple(grid.coordinates), np.array(list(grid.coordinates.values()), dtype=float)
     cells = _body_cells(grid.cells or [])
@@ -127,7 +127,7 @@ def _used_points(cells: Sequence[Cells], count: int) -> Array:
 
 
 def _chosen_field(
-    grid: Grid, cells: Sequence[Cells], selection: Selection
+    grid: Snapshot, cells: Sequence[Cells], selection: Selection
 ) -> tuple[str, Array, bool]:
     """Return the field's name, its values, and whether these belong to the cells."""
     sizes = [len(block.nodes) for block in cells]
@@ -188,14 +188,16 @@ def _with_cells(result: Result, cells: Sequence[Cells]) -> Result:
         count = len(block.nodes)
         if block.faces or shape_name(block.name) == "polygon":
             parts = simplices_of(block, x)
-            blocks.append(Block(CELL_TYPES["tetra" if block.faces else "triangle"], parts.nodes))
+            blocks.append(
+                CellBlock(CELL_TYPES["tetra" if block.faces else "triangle"], parts.nodes)
+            )
             x = np.hstack([x, parts.at_added_nodes(x)])
             values = values if result.centred else np.hstack([values, parts.at_added_nodes(values)])
             owners.append(first + parts.owners)
             signs.append(parts.signs)
         else:
             blocks.append(
-                Block(*cell_type(block.name, block.nodes.shape[1]).fitted(block.nodes, x))
+                CellBlock(*cell_type(block.name, block.nodes.shape[1]).fitted(block.nodes, x))
             )
             owners.append(first + np.arange(count))
             signs.append(np.ones(count))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from meshes.results.grid import Cells, Faces
+from meshes.results.snapshot import Cells, Faces
 from problems.arrays import Array
 
 # A simplex this small beside its cell lies in a face, and is left out.

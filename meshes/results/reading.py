@@ -12,10 +12,10 @@ import numpy as np
 from meshes.results.extraction import result_of
 from meshes.results.formats.catalogue import steps_in
 from meshes.results.formats.in_memory import steps_of
-from meshes.results.grid import Steps
 from meshes.results.precision import rounding_of_time
 from meshes.results.result import Result
 from meshes.results.selection import Selection
+from meshes.results.snapshot import StoredSteps
 from problems.errors import InputError, warn
 
 # A path; columns by name; {"points": …, "cells": {type: …}, field: …}; or a meshio.Mesh.
@@ -31,7 +31,7 @@ class Source:
     """An opened result, whose steps are read one at a time."""
 
     name: str
-    steps: Steps
+    steps: StoredSteps
     selection: Selection
     is_file: bool
 

@@ -9,7 +9,7 @@ from problems.arrays import Array
 
 
 @dataclass(frozen=True)
-class Block:
+class CellBlock:
     """Cells of one type."""
 
     kind: CellType
@@ -35,7 +35,7 @@ class Result:
     axes: tuple[str, ...]
     x: Array  # (axis, point)
     converted: frozenset[str]  # the axes whose unit the file stated
-    blocks: tuple[Block, ...]  # none in a table of points
+    blocks: tuple[CellBlock, ...]  # none in a table of points
     values: Array  # for each point or, if `centred`, for each cell
     centred: bool = False
     time_rounding: float = 0.0  # how far the true time may be from `time`, which a file rounded
@@ -96,7 +96,9 @@ class Result:
         )
         parts = [(b.kind, b.nodes[own]) for b, own in zip(self.blocks, by_block, strict=True)]
         used = np.unique(np.concatenate([nodes.ravel() for _, nodes in parts]))
-        blocks = [Block(kind, np.searchsorted(used, nodes)) for kind, nodes in parts if len(nodes)]
+        blocks = [
+            CellBlock(kind, np.searchsorted(used, nodes)) for kind, nodes in parts if len(nodes)
+        ]
         if split := self.split:
             owners = (np.cumsum(is_kept) - 1)[split.owners[rows]]
             split = Split(owners, split.signs[rows], int((used < split.file_points).sum()))

@@ -1,1 +1,1 @@
-"""A reader for each format. Each returns `Steps`, and knows nothing of the checks."""
+"""A reader for each format. Each returns `StoredSteps`, and knows nothing of the checks."""

@@ -9,7 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from meshes.results.formats.records import Bytes, Records, damaged, mapped
-from meshes.results.grid import Cells, Grid, Numbering, Steps, along_axes, require_size
+from meshes.results.snapshot import (
+    Cells,
+    Numbering,
+    Snapshot,
+    StoredSteps,
+    along_axes,
+    require_size,
+)
 from problems.arrays import Array
 from problems.errors import InputError
 
@@ -45,7 +52,7 @@ class _Frame:
     fields: dict[str, _Block]
 
 
-def read_frd(path: Path) -> Steps:
+def read_frd(path: Path) -> StoredSteps:
     """Return the frames of a .frd file. Of a steady *STEP only the last solves the problem."""
     index = _Index(mapped(path))
     unfinished = "" if index.finished else "it lacks the last line, 9999"
@@ -68,12 +75,12 @@ def read_frd(path: Path) -> Steps:
         runs = _runs_of_cells(data, cells)
         return points, numbering, [Cells(name, numbering.rows(rows)) for name, rows in runs]
 
-    def load(number: int) -> Grid:
+    def load(number: int) -> Snapshot:
         (points, numbering, blocks), frame, data = mesh(), frames[number], mapped(path)
         fields = {name: numbering.field([_rows(data, at, 1)]) for name, at in frame.fields.items()}
-        return Grid(along_axes(points), fields, blocks, steady=frame.steady)
+        return Snapshot(along_axes(points), fields, blocks, steady=frame.steady)
 
-    return Steps([frame.time for frame in frames], load, unfinished=unfinished)
+    return StoredSteps([frame.time for frame in frames], load, unfinished=unfinished)
 
 
 class _Index:

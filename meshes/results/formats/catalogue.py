@@ -18,7 +18,7 @@ from meshes.results.formats.tecplot import read_tecplot
 from meshes.results.formats.vtk import files as vtk
 from meshes.results.formats.vtk.adios import read_bp
 from meshes.results.formats.xdmf.grids import read_xdmf
-from meshes.results.grid import Steps, require_file
+from meshes.results.snapshot import StoredSteps, require_file
 from problems.errors import InputError
 
 _HEAD_BYTES = 8000
@@ -26,10 +26,10 @@ _HDF5 = b"\x89HDF"
 
 
 @dataclass(frozen=True)
-class Format:
+class FileFormat:
     """A reader, and how its files are known. Both are regular expressions."""
 
-    read: Callable[..., Steps]
+    read: Callable[..., StoredSteps]
     suffix: str  # without the dot
     # Found in the start of a file, or among the names in a folder or an HDF5 file, one to a line.
     mark: bytes
@@ -37,23 +37,23 @@ class Format:
 
 
 FORMATS = (
-    Format(vtk.read_pvd, "pvd", rb"<VTKFile[^>]*>\s*<Collection"),
-    Format(vtk.read_xml, "p?vt[uirsp]|vtm", rb"<VTKFile"),
-    Format(vtk.read_legacy, "vtk", rb"\A# vtk DataFile"),
-    Format(vtk.read_hdf, "vtkhdf", rb"^VTKHDF$"),
-    Format(vtk.read_series, "series", rb"\"file-series-version\""),
-    Format(read_xdmf, "xd?mf2?", rb"<Xdmf"),
-    Format(read_bp, "bp", rb"^md\.idx$"),
-    Format(read_openfoam, "(open)?foam", rb"^(constant|processor0)/$|^FoamFile"),
-    Format(read_frd, "frd", rb"\A    1C"),
-    Format(read_exodus, r"(e|exo|ex2|exii|exodus)(-s\d+)?", rb"\ACDF[\1\2\5]|^connect1$"),
-    Format(read_med, "r?med", rb"^ENS_MAA$"),
-    Format(read_msh, "msh", rb"\A\s*\$(MeshFormat|Comments)"),
-    Format(read_views, "pos", rb'^\s*View\s*"[^"]*"\s*\{'),
-    Format(read_tecplot, "tec", rb"(?i)^[ \t]*(VARIABLES\s*=|ZONE\s[^\n]*=)", has_columns=True),
+    FileFormat(vtk.read_pvd, "pvd", rb"<VTKFile[^>]*>\s*<Collection"),
+    FileFormat(vtk.read_xml, "p?vt[uirsp]|vtm", rb"<VTKFile"),
+    FileFormat(vtk.read_legacy, "vtk", rb"\A# vtk DataFile"),
+    FileFormat(vtk.read_hdf, "vtkhdf", rb"^VTKHDF$"),
+    FileFormat(vtk.read_series, "series", rb"\"file-series-version\""),
+    FileFormat(read_xdmf, "xd?mf2?", rb"<Xdmf"),
+    FileFormat(read_bp, "bp", rb"^md\.idx$"),
+    FileFormat(read_openfoam, "(open)?foam", rb"^(constant|processor0)/$|^FoamFile"),
+    FileFormat(read_frd, "frd", rb"\A    1C"),
+    FileFormat(read_exodus, r"(e|exo|ex2|exii|exodus)(-s\d+)?", rb"\ACDF[\1\2\5]|^connect1$"),
+    FileFormat(read_med, "r?med", rb"^ENS_MAA$"),
+    FileFormat(read_msh, "msh", rb"\A\s*\$(MeshFormat|Comments)"),
+    FileFormat(read_views, "pos", rb'^\s*View\s*"[^"]*"\s*\{'),
+    FileFormat(read_tecplot, "tec", rb"(?i)^[ \t]*(VARIABLES\s*=|ZONE\s[^\n]*=)", has_columns=True),
 )
 # A table has no mark of its own. Lines of numbers suggest one when nothing else fits.
-_TABLE = Format(
+_TABLE = FileFormat(
     read_table,
     "|".join(suffix[1:] for suffix in SUFFIXES),
     rb"^[ \t\"]*[-+]?\.?\d|\A\xff\xfe",
@@ -71,7 +71,7 @@ _CLOSED = {
 }
 
 
-def steps_in(path: Path, columns: Sequence[str] | None) -> Steps:
+def steps_in(path: Path, columns: Sequence[str] | None) -> StoredSteps:
     """Return the steps of a result file or folder."""
     chosen = _format_of(path)
     if chosen.has_columns:
@@ -81,7 +81,7 @@ def steps_in(path: Path, columns: Sequence[str] | None) -> Steps:
     return chosen.read(path)
 
 
-def _format_of(path: Path) -> Format:
+def _format_of(path: Path) -> FileFormat:
     suffix = path.suffix.lower()[1:]
     head = b"" if suffix == "foam" and path.is_file() else _head(path)  # that file is empty
     for each in FORMATS:
@@ -96,7 +96,7 @@ def _format_of(path: Path) -> Format:
             return each
     advice = next((text for name, text in _CLOSED.items() if re.fullmatch(name, suffix)), None)
     if advice is None and meshio_knows(path):
-        return Format(read_with_meshio, suffix, b"")
+        return FileFormat(read_with_meshio, suffix, b"")
     if advice is None and re.search(_TABLE.mark, head, re.MULTILINE):
         return _TABLE
     advice = advice or "Write .vtu, .pvd, .xdmf, .e, .msh, .frd or a table of points (.csv)"

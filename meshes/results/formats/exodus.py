@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from meshes.results.formats.records import damaged
-from meshes.results.grid import (
+from meshes.results.snapshot import (
     AXES,
     Cells,
-    Grid,
-    Steps,
+    Snapshot,
+    StoredSteps,
     along_axes,
     joined,
     require_file,
@@ -33,7 +33,7 @@ _SHAPES = {
 _NEVER_SET = 9.9e36
 
 
-def read_exodus(path: Path) -> Steps:
+def read_exodus(path: Path) -> StoredSteps:
     """Return the steps of a file, or of all the pieces of a parallel run, such as a.e.4.0."""
     with _variables(path) as variables:
         times = np.array(variables["time_whole"][:]).tolist() if "time_whole" in variables else []
@@ -46,14 +46,14 @@ def read_exodus(path: Path) -> Steps:
         "the time of its last step was never set" if stamped and times[-1] > _NEVER_SET else ""
     )
 
-    def grid_in(piece: Path, step: int) -> Grid:
+    def grid_in(piece: Path, step: int) -> Snapshot:
         with _variables(require_file(piece, path)) as variables:
             return _grid(variables, step)
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         return joined([grid_in(piece, stamped[index] if stamped else 0) for piece in _pieces(path)])
 
-    return Steps([times[step] for step in stamped], load, unfinished=unfinished)
+    return StoredSteps([times[step] for step in stamped], load, unfinished=unfinished)
 
 
 def _pieces(path: Path) -> list[Path]:
@@ -86,7 +86,7 @@ def _variables(path: Path) -> Iterator[Mapping[str, Any]]:
                 yield modern
 
 
-def _grid(variables: Mapping[str, Any], step: int) -> Grid:
+def _grid(variables: Mapping[str, Any], step: int) -> Snapshot:
     blocks = [name.removeprefix("connect") for name in variables if re.match(r"connect\d+$", name)]
     coordinates = [variables[name] for axis in AXES if (name := f"coord{axis}") in variables]
     require_size(
@@ -114,7 +114,7 @@ def _grid(variables: Mapping[str, Any], step: int) -> Grid:
         )
         for block in blocks
     ]
-    return Grid(along_axes(points), nodal, cells)
+    return Snapshot(along_axes(points), nodal, cells)
 
 
 def _written(values: Any) -> Array:

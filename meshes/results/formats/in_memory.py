@@ -9,12 +9,12 @@ from meshes.point_tables.in_memory import table_in_memory
 from meshes.point_tables.labels import renamed
 from meshes.results.formats.meshio_files import steps_of_meshio
 from meshes.results.formats.tables import steps_of_table
-from meshes.results.grid import Cells, Grid, Steps, along_axes
+from meshes.results.snapshot import Cells, Snapshot, StoredSteps, along_axes
 from problems.arrays import Array
 from problems.errors import InputError
 
 
-def steps_of(data: Any, names: Sequence[str] | None) -> Steps:
+def steps_of(data: Any, names: Sequence[str] | None) -> StoredSteps:
     """Return the steps of a meshio.Mesh, of columns by name, or of points, cells and fields."""
     if hasattr(data, "point_data"):
         return steps_of_meshio(data)
@@ -34,13 +34,13 @@ def steps_of(data: Any, names: Sequence[str] | None) -> Steps:
         if (array := np.asanyarray(values)).dtype.kind in "iuf" and array.ndim
     }
     if cells is not None:
-        return Steps.single(_grid(points, cells, columns), time)
+        return StoredSteps.single(_grid(points, cells, columns), time)
     coordinates = {} if points is None else along_axes(points)
     steps = steps_of_table(table_in_memory({**coordinates, **columns}))
-    return steps if time is None else Steps.single(steps.load(0), time)
+    return steps if time is None else StoredSteps.single(steps.load(0), time)
 
 
-def _grid(points: Any, cells: Any, fields: Mapping[str, Array]) -> Grid:
+def _grid(points: Any, cells: Any, fields: Mapping[str, Array]) -> Snapshot:
     if points is None or not isinstance(cells, Mapping):
         raise InputError('give "points" as rows of x, y, z, and "cells" like {"triangle": rows}')
     coordinates = along_axes(points)
@@ -56,4 +56,4 @@ def _grid(points: Any, cells: Any, fields: Mapping[str, Array]) -> Grid:
                 f"'{name}' has {len(values)} values: give one for each of the {len(points)} "
                 f"points, or for each of the {start} cells"
             )
-    return Grid(coordinates, nodal, blocks)
+    return Snapshot(coordinates, nodal, blocks)

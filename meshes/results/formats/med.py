@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from meshes.results.grid import (
+from meshes.results.snapshot import (
     Cells,
-    Grid,
     Numbering,
-    Steps,
+    Snapshot,
+    StoredSteps,
     along_axes,
     require_size,
     unless_lone_zero,
@@ -25,7 +25,7 @@ _SHAPES = {
 }
 
 
-def read_med(path: Path) -> Steps:
+def read_med(path: Path) -> StoredSteps:
     """Return the steps of the scalar fields at the nodes and in the cells."""
     import h5py
 
@@ -38,14 +38,14 @@ def read_med(path: Path) -> Steps:
         ]
     times = sorted({time for time, _ in steps})
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         with h5py.File(path, "r") as file:
             return _grid(file, [file[name] for time, name in steps if time == times[index]])
 
-    return Steps(unless_lone_zero(times), load)
+    return StoredSteps(unless_lone_zero(times), load)
 
 
-def _grid(file: Any, steps: list[Any]) -> Grid:
+def _grid(file: Any, steps: list[Any]) -> Snapshot:
     (mesh,) = file["ENS_MAA"].values()
     state = mesh if "NOE" in mesh else mesh[max(mesh)]
 
@@ -63,7 +63,7 @@ def _grid(file: Any, steps: list[Any]) -> Grid:
             raise InputError(f"cells of the type {code} cannot be read from MED. Save it as .vtu")
         nodes = _table(group["NOD"]) - 1
         cells.append(Cells(shape, nodes, fields(f"MAI.{code}", len(nodes))))
-    return Grid(along_axes(points), fields("NOE", len(points)), cells)
+    return Snapshot(along_axes(points), fields("NOE", len(points)), cells)
 
 
 def _table(dataset: Any) -> Array:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from meshes.results.grid import Cells, Grid, Steps, along_axes
+from meshes.results.snapshot import Cells, Snapshot, StoredSteps, along_axes
 from problems.errors import missing_extra
 
 # meshio's readers of these would wait for ever for the rest of a file that is cut short.
@@ -37,19 +37,19 @@ def meshio_knows(path: Path) -> bool:
     return path.name.lower().endswith(tuple(meshio.extension_to_filetypes))
 
 
-def read_with_meshio(path: Path) -> Steps:
+def read_with_meshio(path: Path) -> StoredSteps:
     """Return the one step that meshio reads."""
     return steps_of_meshio(_read(path))
 
 
-def steps_of_meshio(mesh: Any) -> Steps:
+def steps_of_meshio(mesh: Any) -> StoredSteps:
     """Return a meshio.Mesh as one step."""
     cells = [
         Cells(block.type, block.data, {name: data[index] for name, data in mesh.cell_data.items()})
         for index, block in enumerate(mesh.cells)
     ]
-    grid = Grid(along_axes(mesh.points), mesh.point_data, cells)
-    return Steps.single(grid, time_in(mesh.field_data or {}))
+    grid = Snapshot(along_axes(mesh.points), mesh.point_data, cells)
+    return StoredSteps.single(grid, time_in(mesh.field_data or {}))
 
 
 def time_in(field_data: Mapping[str, Any]) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from meshes.point_tables import COORDINATES, NoHeaderError, PointTable, read_point_table
-from meshes.results.grid import Grid, Steps, require_size
+from meshes.results.snapshot import Snapshot, StoredSteps, require_size
 from problems.arrays import Array
 from problems.errors import InputError, warn
 
@@ -19,7 +19,7 @@ _SAME_VALUE = 1e-6
 _ACROSS_A_STRIP = 0.1
 
 
-def read_table(path: Path, columns: Sequence[str] | None) -> Steps:
+def read_table(path: Path, columns: Sequence[str] | None) -> StoredSteps:
     """Return the steps of a file of text or a workbook, whose columns may be given names."""
     try:
         table = read_point_table(path, columns)
@@ -33,21 +33,21 @@ def read_table(path: Path, columns: Sequence[str] | None) -> Steps:
     return steps_of_table(table)
 
 
-def steps_of_table(table: PointTable) -> Steps:
+def steps_of_table(table: PointTable) -> StoredSteps:
     """Return a table's steps: one for each value in the column t, or for each timed column."""
     if not table.series:
         return _steps_of_rows(table)
     times = sorted({time for by_time in table.series.values() for time in by_time})
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         time = times[index]
         now = {name: by_time[time] for name, by_time in table.series.items() if time in by_time}
         return _grid(table.columns | now, table)
 
-    return Steps(times, load, _COMSOL_DIGITS)
+    return StoredSteps(times, load, _COMSOL_DIGITS)
 
 
-def _steps_of_rows(table: PointTable) -> Steps:
+def _steps_of_rows(table: PointTable) -> StoredSteps:
     """Return a step for the rows of each value of t."""
     columns = table.columns
     lengths = {name: len(values) for name, values in columns.items()}
@@ -64,14 +64,14 @@ def _steps_of_rows(table: PointTable) -> Steps:
         # A header in small letters: nothing else can be the temperature.
         columns = {"T" if name == "t" else name: values for name, values in columns.items()}
     if "t" not in columns:
-        return Steps.single(_grid(columns, table))
+        return StoredSteps.single(_grid(columns, table))
     times = np.unique(columns["t"]).tolist()
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         rows = columns["t"] == times[index]
         return _grid({name: values[rows] for name, values in columns.items()}, table)
 
-    return Steps(times, load)
+    return StoredSteps(times, load)
 
 
 def _has_steps(columns: Mapping[str, Array]) -> bool:
@@ -84,7 +84,7 @@ def _has_steps(columns: Mapping[str, Array]) -> bool:
     return steps <= min(len(columns["t"]) / 2, temperatures)
 
 
-def require_one_step(grid: Grid, values: Array, name: str) -> None:
+def require_one_step(grid: Snapshot, values: Array, name: str) -> None:
     """Raise if a table lists all its points several times, as steps without their times.
 
     A strip that was exported with only x does that too. Its values agree but for the mesh's error.
@@ -118,7 +118,7 @@ def _refuse_points_outside(table: PointTable) -> None:
         )
 
 
-def _grid(columns: Mapping[str, Array], table: PointTable) -> Grid:
+def _grid(columns: Mapping[str, Array], table: PointTable) -> Snapshot:
     """Return one step's columns of a table as points with fields."""
     coordinates = {name: columns[name] for name in COORDINATES if name in columns and name != "t"}
     if not coordinates:
@@ -126,7 +126,7 @@ def _grid(columns: Mapping[str, Array], table: PointTable) -> Grid:
             "it has no coordinate. Name those columns x, y, z, r or phi, or give the mesh's file"
         )
     fields = {name: values for name, values in columns.items() if name not in COORDINATES}
-    return Grid(
+    return Snapshot(
         coordinates,
         fields,
         converted=frozenset(table.units),

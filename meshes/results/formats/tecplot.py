@@ -15,7 +15,15 @@ from meshes.point_tables.labels import renamed
 from meshes.point_tables.lines import stated_times
 from meshes.results.formats.records import Records, TextRecords, damaged
 from meshes.results.formats.tables import read_table, steps_of_table
-from meshes.results.grid import AXES, Cells, Grid, Steps, joined, require_size, unless_lone_zero
+from meshes.results.snapshot import (
+    AXES,
+    Cells,
+    Snapshot,
+    StoredSteps,
+    joined,
+    require_size,
+    unless_lone_zero,
+)
 from problems.arrays import Array
 from problems.errors import InputError
 from problems.text import decode
@@ -43,7 +51,7 @@ class _Zone:
     cells: Cells | None
 
 
-def read_tecplot(path: Path, columns: Sequence[str] | None) -> Steps:
+def read_tecplot(path: Path, columns: Sequence[str] | None) -> StoredSteps:
     """Return the zones as steps. Those with one SOLUTIONTIME are the pieces of one step."""
     whole = decode(path.read_bytes(), path)
     head, *texts = _ZONE.split(_PASSED_OVER.sub("", whole))
@@ -62,14 +70,14 @@ def read_tecplot(path: Path, columns: Sequence[str] | None) -> Steps:
     pieces = [piece for zone in zones for piece in _pieces(zone, names)]
     times = sorted({time for time, _ in pieces})
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         grids = [load_piece() for time, load_piece in pieces if time == times[index]]
         places = {np.array(list(grid.coordinates.values())).tobytes() for grid in grids}
         if len(places) < len(grids):
             raise InputError("several zones have the same points. Give each its SOLUTIONTIME")
         return joined(grids)
 
-    return Steps(unless_lone_zero(times), load)
+    return StoredSteps(unless_lone_zero(times), load)
 
 
 def _header_and_rows(text: str) -> tuple[str, str]:
@@ -171,7 +179,7 @@ def _assigned(setting: str) -> Iterator[tuple[list[int], str]]:
         yield [n for ends in spans for n in range(int(ends[0]) - 1, int(ends[-1]))], value
 
 
-def _pieces(zone: _Zone, names: Sequence[str]) -> list[tuple[float, Callable[[], Grid]]]:
+def _pieces(zone: _Zone, names: Sequence[str]) -> list[tuple[float, Callable[[], Snapshot]]]:
     """Return the time and the loader of a zone, or of each step if the time is a variable."""
     nodal, by_cell = (
         table_in_memory(
@@ -186,7 +194,7 @@ def _pieces(zone: _Zone, names: Sequence[str]) -> list[tuple[float, Callable[[],
     steps = steps_of_table(nodal)
     times = steps.times or [zone.time]
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         grid = steps.load(index)
         # Along r, phi or t, the cells are not straight ones of the body.
         if zone.cells is None or len(times) > 1 or not grid.coordinates.keys() <= set(AXES):

@@ -4,7 +4,7 @@ import pytest
 from meshes.results.cells import CELL_TYPES
 from meshes.results.interpolation.in_cells import interpolate_in_cells
 from meshes.results.interpolation.scattered import interpolate_scattered
-from meshes.results.result import Block, Result
+from meshes.results.result import CellBlock, Result
 
 
 @pytest.mark.parametrize("kind", CELL_TYPES.values(), ids=CELL_TYPES)
@@ -12,7 +12,7 @@ def test_a_distorted_cell_gives_the_value_of_its_shape_functions(kind):
     random = np.random.default_rng(0)
     x = kind.nodes.T + random.uniform(-0.02, 0.02, kind.nodes.T.shape)
     values, shapes = random.normal(size=kind.size), kind.values(kind.quadrature[0])
-    blocks = (Block(kind, np.arange(kind.size)[None]),)
+    blocks = (CellBlock(kind, np.arange(kind.size)[None]),)
     result = Result("one", "T", None, tuple("xyz"[: len(x)]), x, frozenset(), blocks, values)
     found, excess = interpolate_in_cells(result, np.column_stack([x @ shapes.T, x[:, 0] - 0.3]))
     assert found[:-1] == pytest.approx(shapes @ values)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshes.results.formats.records import Records, TextRecords, damaged
-from meshes.results.grid import require_size
+from meshes.results.snapshot import require_size
 from problems.arrays import Array
 from problems.errors import InputError
 

@@ -10,7 +10,15 @@ import numpy as np
 from meshes.results.cells import CELL_TYPES
 from meshes.results.formats.gmsh.mesh import INT, REAL, Elements, Encoding
 from meshes.results.formats.records import Bytes, damaged, mapped
-from meshes.results.grid import Cells, Grid, Numbering, Steps, along_axes, joined, unless_lone_zero
+from meshes.results.snapshot import (
+    Cells,
+    Numbering,
+    Snapshot,
+    StoredSteps,
+    along_axes,
+    joined,
+    unless_lone_zero,
+)
 from problems.arrays import Array
 from problems.errors import InputError
 
@@ -30,7 +38,7 @@ class _Field:
     rows: slice
 
 
-def read_msh(path: Path) -> Steps:
+def read_msh(path: Path) -> StoredSteps:
     """Return the steps of the scalar fields, whether at nodes, in elements or at their nodes."""
     data = mapped(path)
     if data[:100].lstrip().startswith(b"("):
@@ -46,7 +54,7 @@ def read_msh(path: Path) -> Steps:
     encoding = Encoding(float(version), binary == b"1", int(size_bytes))
     times = sorted({field.time for field in fields})
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         data = mapped(path)
         now = [field for field in fields if field.time == times[index] and field.components == 1]
         elements = list(encoding.elements(data[where["Elements"]]))
@@ -55,7 +63,7 @@ def read_msh(path: Path) -> Steps:
             runs.setdefault((field.kind, field.name), []).extend(_runs(field, data, encoding))
         return _grid(*encoding.nodes(data[where["Nodes"]]), elements, runs)
 
-    return Steps(unless_lone_zero(times), load)
+    return StoredSteps(unless_lone_zero(times), load)
 
 
 def _sections(data: Bytes) -> Iterator[tuple[str, slice]]:
@@ -105,7 +113,7 @@ def _grid(
     points: Array,
     elements: Sequence[Elements],
     runs: dict[tuple[str, str], list[tuple[Array, Array]]],
-) -> Grid:
+) -> Snapshot:
     nodes = Numbering(node_tags, "node")
     cells = Numbering(np.concatenate([run.tags for run in elements]), "element")
     fields: dict[str, dict[str, Array]] = {kind: {} for kind in _DATA}
@@ -118,7 +126,7 @@ def _grid(
         blocks.append(Cells(run.name, nodes.rows(run.nodes), by_cell))
         at_own_nodes.append({name: v[rows] for name, v in fields["ElementNodeData"].items()})
     if not fields["ElementNodeData"]:
-        return Grid(along_axes(points), fields["NodeData"], blocks)
+        return Snapshot(along_axes(points), fields["NodeData"], blocks)
     return joined(
         [
             _with_own_nodes(block, points, fields["NodeData"], own)
@@ -129,7 +137,7 @@ def _grid(
 
 def _with_own_nodes(
     block: Cells, points: Array, shared: dict[str, Array], own: dict[str, Array]
-) -> Grid:
+) -> Snapshot:
     """Give each cell its own copy of its nodes, since the values may jump between cells."""
     counts = {
         int(count) for values in own.values() for count in np.unique(np.ma.count(values, axis=1))
@@ -149,6 +157,6 @@ def _with_own_nodes(
         name: values[:, :size].ravel() for name, values in own.items() if np.ma.count(values)
     }
     numbered = np.arange(nodes.size).reshape(nodes.shape)
-    return Grid(
+    return Snapshot(
         along_axes(points[nodes.ravel()]), fields, [Cells(block.name, numbered, block.fields)]
     )

@@ -7,7 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from meshes.results.formats.records import damaged, numbers_in
-from meshes.results.grid import Cells, Grid, Steps, along_axes, joined, unless_lone_zero
+from meshes.results.snapshot import (
+    Cells,
+    Snapshot,
+    StoredSteps,
+    along_axes,
+    joined,
+    unless_lone_zero,
+)
 from problems.arrays import Array
 from problems.errors import InputError
 
@@ -27,11 +34,11 @@ class _View:
     # For each shape and size: the points as (cell, node, axis), the values as (cell, step, node).
     blocks: list[tuple[str, Array, Array]]
 
-    def at(self, time: float) -> Grid:
+    def at(self, time: float) -> Snapshot:
         step = len(self.times) - 1 - self.times[::-1].index(time)
         return joined(
             [
-                Grid(
+                Snapshot(
                     along_axes(x.reshape(-1, 3)),
                     {self.name: values[:, step].ravel()},
                     [Cells(name, np.arange(x.size // 3).reshape(len(x), -1))],
@@ -41,7 +48,7 @@ class _View:
         )
 
 
-def read_views(path: Path) -> Steps:
+def read_views(path: Path) -> StoredSteps:
     """Return the steps of the scalar views in a file."""
     parts = _VIEW.split(re.sub(rb"//[^\n]*", b"", path.read_bytes()))[1:]
     views = [_view(name, text) for name, text in zip(parts[::2], parts[1::2], strict=True)]
@@ -49,10 +56,10 @@ def read_views(path: Path) -> Steps:
         raise InputError("it has no view of a scalar field. Write the temperature into it")
     times = sorted({time for view in views for time in view.times})
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         return joined([view.at(times[index]) for view in views if times[index] in view.times])
 
-    return Steps(unless_lone_zero(times), load)
+    return StoredSteps(unless_lone_zero(times), load)
 
 
 def _view(name: bytes, text: bytes) -> _View:

@@ -15,14 +15,14 @@ from meshes.results.formats.openfoam.files import (
     stored,
 )
 from meshes.results.formats.openfoam.mesh import read_cells
-from meshes.results.grid import Cells, Grid, Steps, along_axes, joined
+from meshes.results.snapshot import Cells, Snapshot, StoredSteps, along_axes, joined
 from problems.arrays import Array
 from problems.errors import InputError
 
 _TIME_NAME = re.compile(r"\d+\.?\d*(e[-+]?\d+)?")
 
 
-def read_openfoam(path: Path) -> Steps:
+def read_openfoam(path: Path) -> StoredSteps:
     """Return the time folders of a case, given as its folder or as a .foam file in it."""
     case = path if path.is_dir() else path.parent
     if not (case / "constant").is_dir() and not (case / "processor0").is_dir():
@@ -46,13 +46,13 @@ def read_openfoam(path: Path) -> Steps:
     times = times[-1:] if steady else times  # the others are iterations on the way
     cells_in = lru_cache(len(pieces))(read_cells)
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         now = [piece / folders[times[index]] for piece in pieces]
         grids = [_grid(folder, cells_in(_mesh_file(folder, "faces").parent)) for folder in now]
         return replace(joined(grids), steady=steady)
 
     exact = [_exact_time(pieces[0] / folders[time], time) for time in times]
-    return Steps(exact, load, unfinished=unfinished)
+    return StoredSteps(exact, load, unfinished=unfinished)
 
 
 def _times(case: Path) -> dict[float, str]:
@@ -96,7 +96,7 @@ def _mesh_file(folder: Path, name: str) -> Path:
     raise InputError(f"{file} is missing. Keep the mesh in the case")
 
 
-def _grid(folder: Path, blocks: list[tuple[Array, Cells]]) -> Grid:
+def _grid(folder: Path, blocks: list[tuple[Array, Cells]]) -> Snapshot:
     """Return the scalar fields of a time folder, in cells that are given with their labels."""
     count = sum(len(labels) for labels, _ in blocks)
     files = {file.name.removesuffix(".gz"): file for file in sorted(folder.iterdir())}
@@ -110,4 +110,4 @@ def _grid(folder: Path, blocks: list[tuple[Array, Cells]]) -> Grid:
         replace(block, fields={name: values[labels] for name, values in fields.items()})
         for labels, block in blocks
     ]
-    return Grid(along_axes(read_points(_mesh_file(folder, "points"))), {}, cells)
+    return Snapshot(along_axes(read_points(_mesh_file(folder, "points"))), {}, cells)

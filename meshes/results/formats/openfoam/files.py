@@ -8,7 +8,7 @@ import numpy as np
 
 from meshes.results.formats.openfoam.labels import labels_in
 from meshes.results.formats.records import Records, damaged, numbers_in
-from meshes.results.grid import MOST_GIGABYTES, require_file, require_size
+from meshes.results.snapshot import MOST_GIGABYTES, require_file, require_size
 from problems.arrays import Array
 from problems.errors import InputError
 

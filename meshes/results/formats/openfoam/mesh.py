@@ -7,8 +7,8 @@ import numpy as np
 
 from meshes.results.formats.openfoam.files import read_faces, read_labels
 from meshes.results.formats.records import damaged
-from meshes.results.grid import Cells, Faces, require_size
 from meshes.results.polytopes import next_corners, ranges
+from meshes.results.snapshot import Cells, Faces, require_size
 from problems.arrays import Array
 
 _CELLS_AT_ONCE = 4000

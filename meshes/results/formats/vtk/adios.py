@@ -9,12 +9,12 @@ from xml.etree import ElementTree
 import numpy as np
 
 from meshes.results.formats.meshio_files import vtk_cell_name
-from meshes.results.grid import Cells, Grid, Steps, along_axes, require_size
+from meshes.results.snapshot import Cells, Snapshot, StoredSteps, along_axes, require_size
 from problems.arrays import Array
 from problems.errors import InputError, missing_extra
 
 
-def read_bp(path: Path) -> Steps:
+def read_bp(path: Path) -> StoredSteps:
     """Return the steps of a .bp folder, with the shares of all processes joined."""
     if find_spec("adios2") is None:
         raise missing_extra("a .bp folder", "adios2", "adios2")
@@ -28,14 +28,14 @@ def read_bp(path: Path) -> Steps:
         schema = ElementTree.fromstring(file.read_attribute_string("vtk.xml"))
         times = np.ravel(file.read("step", step_selection=[0, _steps_of(file, "step")])).tolist()
 
-    def load(step: int) -> Grid:
+    def load(step: int) -> Snapshot:
         with FileReader(str(path)) as file:
             return _grid(file, schema, step)
 
-    return Steps(times, load)
+    return StoredSteps(times, load)
 
 
-def _grid(file: Any, schema: ElementTree.Element, step: int) -> Grid:
+def _grid(file: Any, schema: ElementTree.Element, step: int) -> Snapshot:
     def fields(tag: str) -> dict[str, Array]:
         names = [array.attrib["Name"] for array in schema.iterfind(f".//{tag}/DataArray")]
         stored = filter(file.available_variables().__contains__, names)
@@ -54,7 +54,7 @@ def _grid(file: Any, schema: ElementTree.Element, step: int) -> Grid:
         once = np.sort(np.unique(ids, axis=0, return_index=True)[1])
         own = {field: values[once] for field, values in cells.fields.items()}
         cells = replace(cells, nodes=nodes[once], fields=own)
-    return Grid(along_axes(np.concatenate(points)), nodal, [cells])
+    return Snapshot(along_axes(np.concatenate(points)), nodal, [cells])
 
 
 def _shares(file: Any, name: str, step: int) -> list[Array]:

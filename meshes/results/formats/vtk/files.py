@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from meshes.results.formats.meshio_files import read_with_meshio, time_in
 from meshes.results.formats.records import damaged, mapped
 from meshes.results.formats.vtk.isolation import guarded
-from meshes.results.grid import Grid, Steps, joined, require_file, require_size
+from meshes.results.snapshot import Snapshot, StoredSteps, joined, require_file, require_size
 from problems.errors import InputError, missing_extra
 
 # Elmer writes its times as 1.235E+03.
@@ -24,7 +24,7 @@ _LEGACY_COUNT = re.compile(
 )
 
 
-def read_pvd(path: Path) -> Steps:
+def read_pvd(path: Path) -> StoredSteps:
     """Return the steps that a ParaView collection lists."""
     entries = list(ElementTree.parse(path).iter("DataSet"))
     stamps = [entry.get("timestep") for entry in entries]
@@ -33,20 +33,20 @@ def read_pvd(path: Path) -> Steps:
     return _listed_steps(path, zip(stamps, files, strict=True), digits)
 
 
-def read_series(path: Path) -> Steps:
+def read_series(path: Path) -> StoredSteps:
     """Return the steps that a ParaView .series file lists."""
     entries = json.loads(path.read_bytes())["files"]
     return _listed_steps(path, ((entry["time"], entry["name"]) for entry in entries), 6)
 
 
-def read_xml(path: Path) -> Steps:
+def read_xml(path: Path) -> StoredSteps:
     """Read any of VTK's XML data sets. meshio reads a plain .vtu file if VTK is not installed."""
     text = mapped(path)
     if b"</VTKFile>" not in text[-1000:]:
         raise damaged("its closing tag is missing")
     if sources := re.findall(rb"""<Piece\s+Source=["']([^"']*)""", text):
         pieces = [read_xml(require_file(path.parent / name.decode(), path)) for name in sources]
-        return Steps(pieces[0].times, lambda _: joined([piece.load(0) for piece in pieces]))
+        return StoredSteps(pieces[0].times, lambda _: joined([piece.load(0) for piece in pieces]))
     tags = re.findall(rb"<Piece\s[^>]{0,500}>", text)
     cells, points = (sum(_count(what, tag) for tag in tags) for what in (b"Cells", b"Points"))
     require_size(cells, points)
@@ -59,7 +59,7 @@ def read_xml(path: Path) -> Steps:
     return _read_without_vtk(path)
 
 
-def read_legacy(path: Path) -> Steps:
+def read_legacy(path: Path) -> StoredSteps:
     """Read a legacy .vtk file, with meshio if VTK is not installed."""
     text = mapped(path)
     counts = [int(count or 0) for pair in _LEGACY_COUNT.findall(text) for count in pair]
@@ -80,7 +80,7 @@ def read_legacy(path: Path) -> Steps:
     return _one_step(reader, path)
 
 
-def read_hdf(path: Path) -> Steps:
+def read_hdf(path: Path) -> StoredSteps:
     """Return the steps of a VTKHDF file."""
     import h5py
 
@@ -94,19 +94,19 @@ def read_hdf(path: Path) -> Steps:
         raise missing_extra("a VTKHDF file", "vtk", "vtk")
     from vtkmodules.vtkIOHDF import vtkHDFReader
 
-    def load(step: int) -> Grid:
+    def load(step: int) -> Snapshot:
         reader = vtkHDFReader()
         reader.SetStep(step)
         return _one_step(reader, path).load(0)
 
-    return Steps(times, load) if times else _one_step(vtkHDFReader(), path)
+    return StoredSteps(times, load) if times else _one_step(vtkHDFReader(), path)
 
 
 def has_vtk() -> bool:
     return find_spec("vtkmodules") is not None
 
 
-def _listed_steps(path: Path, entries: Iterable[tuple[Any, str]], digits: int) -> Steps:
+def _listed_steps(path: Path, entries: Iterable[tuple[Any, str]], digits: int) -> StoredSteps:
     """Return the steps of (time, file) entries. The files of one time are pieces of one grid."""
     files: dict[float | None, list[Path]] = {}
     for time, name in entries:
@@ -115,12 +115,12 @@ def _listed_steps(path: Path, entries: Iterable[tuple[Any, str]], digits: int) -
         raise InputError("it lists no time step. Write it again")
     times = sorted(time for time in files if time is not None)
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         parts = [require_file(part, path) for part in files[times[index] if times else None]]
         readers = [read_legacy if part.suffix.lower() == ".vtk" else read_xml for part in parts]
         return joined([read(part).load(0) for read, part in zip(readers, parts, strict=True)])
 
-    return Steps(times, load, digits)
+    return StoredSteps(times, load, digits)
 
 
 def _count(what: bytes, tag: bytes) -> int:
@@ -128,22 +128,22 @@ def _count(what: bytes, tag: bytes) -> int:
     return int(found[1]) if found else 0
 
 
-def _one_step(reader: Any, path: Path) -> Steps:
+def _one_step(reader: Any, path: Path) -> StoredSteps:
     import meshio  # noqa: F401  (else the child process would import it anew for each file)
 
     from meshes.results.formats.vtk import library
 
-    def read() -> tuple[Grid, float | None]:
+    def read() -> tuple[Snapshot, float | None]:
         reader.SetFileName(str(path))
         reader.Update()
         if (data := reader.GetOutputDataObject(0)) is None:
             raise damaged("it holds no data set")
         return library.grid_of(data), time_in(library.arrays_in(data.GetFieldData()))
 
-    return Steps.single(*guarded(read))
+    return StoredSteps.single(*guarded(read))
 
 
-def _read_without_vtk(path: Path) -> Steps:
+def _read_without_vtk(path: Path) -> StoredSteps:
     try:
         return read_with_meshio(path)
     except InputError:

@@ -1,4 +1,4 @@
-"""From the data sets of the VTK library to a Grid. Importing this module needs VTK."""
+"""From the data sets of the VTK library to a Snapshot. Importing this module needs VTK."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -9,18 +9,20 @@ from vtkmodules.vtkCommonCore import vtkVersion
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from meshes.results.formats.meshio_files import vtk_cell_name
-from meshes.results.grid import Cells, Faces, Grid, along_axes, joined, require_size
 from meshes.results.polytopes import ranges
+from meshes.results.snapshot import Cells, Faces, Snapshot, along_axes, joined, require_size
 from problems.arrays import Array
 
 
-def grid_of(data: Any) -> Grid:
+def grid_of(data: Any) -> Snapshot:
     """Return the points, cells and fields of any VTK data set, or of all its blocks together."""
     if data.IsA("vtkCompositeDataSet"):
-        return joined([grid_of(leaf) for leaf in _leaves(data)] or [Grid(along_axes([]), {}, [])])
+        return joined(
+            [grid_of(leaf) for leaf in _leaves(data)] or [Snapshot(along_axes([]), {}, [])]
+        )
     require_size(data.GetNumberOfCells(), data.GetNumberOfPoints())
     if data.GetNumberOfPoints() == 0:  # the share of a process that had nothing to do
-        return Grid(along_axes([]), {}, [])
+        return Snapshot(along_axes([]), {}, [])
     if not data.IsA("vtkUnstructuredGrid"):
         converter = vtkAppendFilter()
         converter.SetOutputPointsPrecision(converter.DOUBLE_PRECISION)
@@ -29,7 +31,7 @@ def grid_of(data: Any) -> Grid:
         data = converter.GetOutput()
     points = along_axes(vtk_to_numpy(data.GetPoints().GetData()))
     cells = _cells_of(data) if data.GetNumberOfCells() else []
-    return Grid(points, arrays_in(data.GetPointData()), cells)
+    return Snapshot(points, arrays_in(data.GetPointData()), cells)
 
 
 def arrays_in(data: Any) -> dict[str, Array]:

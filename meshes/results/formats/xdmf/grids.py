@@ -14,11 +14,11 @@ import numpy as np
 
 from meshes.results.formats.records import Records, mapped
 from meshes.results.formats.xdmf.links import with_links_followed
-from meshes.results.grid import (
+from meshes.results.snapshot import (
     MOST_CELLS,
     Cells,
-    Grid,
-    Steps,
+    Snapshot,
+    StoredSteps,
     along_axes,
     joined,
     require_file,
@@ -41,7 +41,7 @@ _MIXED: dict[int, tuple[str, int | None]] = {
 }
 
 
-def read_xdmf(path: Path) -> Steps:
+def read_xdmf(path: Path) -> StoredSteps:
     """Return the grids of a file as steps. Those of one time are pieces, or a field each."""
     root = with_links_followed(ElementTree.parse(path).getroot())
     grids = [pair for domain in root.iter("Domain") for pair in _uniform_grids(domain, None, path)]
@@ -49,7 +49,7 @@ def read_xdmf(path: Path) -> Steps:
         raise InputError("it holds no grid. Write it again")
     times = sorted({time for _, time in grids if time is not None})
 
-    def load(index: int) -> Grid:
+    def load(index: int) -> Snapshot:
         now = [grid for grid, time in grids if not times or time == times[index]]
         attributes: dict[tuple[Element, Element], list[Element]] = {}
         for grid in now:
@@ -58,7 +58,7 @@ def read_xdmf(path: Path) -> Steps:
         filled = {mesh: found for mesh, found in attributes.items() if found} or attributes
         return joined([_grid(*mesh, found, path) for mesh, found in filled.items()])
 
-    return Steps(times, load)
+    return StoredSteps(times, load)
 
 
 def _uniform_grids(
@@ -101,7 +101,7 @@ def _part(grid: Element, tag: str) -> Element:
     return element
 
 
-def _grid(topology: Element, geometry: Element, attributes: list[Element], path: Path) -> Grid:
+def _grid(topology: Element, geometry: Element, attributes: list[Element], path: Path) -> Snapshot:
     name = topology.get("TopologyType", topology.get("Type", "")).lower()
     if name.endswith("mesh"):  # readers disagree about the order of its axes
         raise InputError("it is a structured XDMF grid. Save it as .vtu, .vti or .vtr")
@@ -127,7 +127,7 @@ def _grid(topology: Element, geometry: Element, attributes: list[Element], path:
         shape = re.sub(r"_?\d+$", "", name)
         nodes = nodes if nodes.ndim == 2 else nodes.reshape(int(declared), -1)
         cells = [Cells(_SHAPES.get(shape, shape), nodes, fields["Cell"])]
-    return Grid(along_axes(points), fields["Node"], cells)
+    return Snapshot(along_axes(points), fields["Node"], cells)
 
 
 def _unmixed(numbers: list[int], fields: dict[str, Array]) -> list[Cells]:

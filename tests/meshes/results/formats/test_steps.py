@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.io import netcdf_file
 
-from meshes.results import grid
+from meshes.results import snapshot
 from meshes.results.formats.vtk import files as vtk_files
 from meshes.results.reading import read_result
 from meshes.results.selection import Selection
@@ -372,7 +372,7 @@ def test_what_is_no_result_file(name, words, tmp_path):
 
 @pytest.mark.parametrize("write", SERIES)
 def test_a_mesh_past_the_limit_is_refused(write, tmp_path, monkeypatch):
-    monkeypatch.setattr(grid, "MOST_CELLS", 1)
+    monkeypatch.setattr(snapshot, "MOST_CELLS", 1)
     with pytest.raises(InputError, match="2 cells, and the limit is 1"):
         read(write(tmp_path))
 

@@ -36,7 +36,7 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Snapshot:
     """One time step. A table of points has no cells. A field is masked where it has no value."""
 
     coordinates: Points
@@ -54,19 +54,19 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Steps:
+class StoredSteps:
     """What every reader returns: the times in a file, and a function that loads the nth step.
 
     A file that states no time has one step, numbered 0.
     """
 
     times: Sequence[float]
-    load: Callable[[int], Grid]
+    load: Callable[[int], Snapshot]
     time_digits: int = 6  # the fewest significant digits that the times may have been cut to
     unfinished: str = ""  # the evidence, if the solver stopped before the end of its run
 
     @classmethod
-    def single(cls, grid: Grid, time: float | None = None) -> "Steps":
+    def single(cls, grid: Snapshot, time: float | None = None) -> "StoredSteps":
         return cls([] if time is None else [time], lambda _: grid)
 
 
@@ -85,7 +85,7 @@ def along_axes(points: Any) -> Points:
     return dict(zip(AXES, rows.T, strict=False))
 
 
-def joined(pieces: Sequence[Grid]) -> Grid:
+def joined(pieces: Sequence[Snapshot]) -> Snapshot:
     """Join the pieces that a parallel solver wrote into one grid."""
     if len(pieces) > 1:
         pieces = _without_repeats([piece for piece in pieces if piece.size]) or pieces[:1]
@@ -103,9 +103,9 @@ def joined(pieces: Sequence[Grid]) -> Grid:
     return replace(pieces[0], coordinates=coordinates, fields=fields, cells=cells)
 
 
-def _without_repeats(grids: Sequence[Grid]) -> list[Grid]:
+def _without_repeats(grids: Sequence[Snapshot]) -> list[Snapshot]:
     """Merge the grids that have the same mesh, as for another field or after a restart."""
-    kept: dict[tuple[int, ...], Grid] = {}
+    kept: dict[tuple[int, ...], Snapshot] = {}
     for grid in grids:
         if old := kept.get(key := _fingerprint(grid)):
             blocks = zip(old.cells or (), grid.cells or (), strict=True)
@@ -115,7 +115,7 @@ def _without_repeats(grids: Sequence[Grid]) -> list[Grid]:
     return list(kept.values())
 
 
-def _fingerprint(grid: Grid) -> tuple[int, ...]:
+def _fingerprint(grid: Snapshot) -> tuple[int, ...]:
     """Hash a mesh with its ghost marks, by which two pieces with the same cells may differ."""
     arrays = list(grid.coordinates.values())
     for block in grid.cells or ():
