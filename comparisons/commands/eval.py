@@ -1,11 +1,15 @@
 """One method's values at given points."""
 
+from typing import Unpack
+
 import numpy as np
 import pandas as pd
 
 from analytic.values import Values
-from comparisons.cases.lookup import CaseLike, Overrides, load
+from comparisons.cases.lookup import CaseLike, load
 from comparisons.cases.points import PointsLike, given_points, in_own_coordinates
+from comparisons.options.commands import EvalOptions
+from comparisons.options.declaration import takes_options
 from comparisons.studies.case import Method, Setup
 from comparisons.studies.estimates import warn_of_unresolved, with_error_estimate
 from comparisons.studies.methods import apply, check_refine
@@ -14,15 +18,13 @@ from problems.errors import HeatproofError, InputError
 from problems.progress import Progress, watched_by
 
 
+@takes_options
 def evaluate(
     case: CaseLike,
     at: PointsLike,
     *,
-    method: str | None = None,
-    parameters: Overrides | None = None,
-    terms: int | None = None,
-    refine: int = 0,
     progress: Progress | None = None,
+    **options: Unpack[EvalOptions],
 ) -> pd.DataFrame:
     """Compute the temperature of a case at given points, with an estimate of its error.
 
@@ -32,14 +34,6 @@ def evaluate(
         The name of a case or preset, a case file, or a case of your own.
     at : DataFrame, dict or path
         The points, with a column for each coordinate. One value stands for a whole column.
-    method : str, optional
-        The method to use. By default, the reference.
-    parameters : dict, optional
-        Values that override the case's, such as {"radius": "4 mm", "top.film": 10}.
-    terms : int, optional
-        The number of terms of a paper's series.
-    refine : int
-        Mesh levels to add, for finite elements.
     progress : callable, optional
         Called with the steps done and their total, which start afresh in each stage of the work.
 
@@ -56,8 +50,9 @@ def evaluate(
     >>> values["temperature"].round(6).tolist()
     [100.0, 10.0]
     """
-    setup = load(case, parameters)
-    chosen = setup.case.method(method)
+    terms, refine = options["terms"], options["refine"]
+    setup = load(case, options["parameters"])
+    chosen = setup.case.method(options["method"])
     given = given_points(setup.problem, at)
     points = in_own_coordinates(setup.problem, given)
     if terms is not None and not chosen.terms:

@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
 import pandas as pd
 
-from comparisons.cases.lookup import CaseLike, Overrides, load
+from comparisons.cases.lookup import CaseLike, load
+from comparisons.options.commands import MeshOptions
+from comparisons.options.declaration import takes_options
 from comparisons.runtime.files import Destination
 from meshes.writing import NamedMesh, companions_of, require_degree, writer_for
 from meshes.xdmf_writing import is_tagged_mesh
@@ -15,14 +18,9 @@ from problems.errors import InputError
 MOST_CELLS = 4_000_000
 
 
+@takes_options
 def write_mesh(
-    case: CaseLike,
-    path: str | PathLike[str],
-    *,
-    level: int = 0,
-    degree: int = 1,
-    parameters: Overrides | None = None,
-    force: bool = False,
+    case: CaseLike, path: str | PathLike[str], **options: Unpack[MeshOptions]
 ) -> pd.DataFrame:
     """Write the mesh of a case for another solver, with named boundaries and materials.
 
@@ -32,14 +30,6 @@ def write_mesh(
         The name of a case or preset, a case file, or a case of your own.
     path : path
         The file to write. Its suffix sets the format: .msh, .xdmf, .vtu or .inp.
-    level : int
-        How often the mesh is refined. Level 0 is the coarsest.
-    degree : int
-        1, or 2 for cells that follow curved boundaries.
-    parameters : dict, optional
-        Values that override the case's, such as {"radius": "4 mm", "top.film": 10}.
-    force : bool
-        Replace the further files that XDMF needs, even if heatproof did not write them.
 
     Returns
     -------
@@ -53,11 +43,14 @@ def write_mesh(
     >>> heatproof.write_mesh("shell", "tube.msh")["name"].tolist()
     ['body', 'inner', 'outer', 'start', 'end']
     """
-    setup, path = load(case, parameters), Path(path)
+    level, degree = options["level"], options["degree"]
+    setup, path = load(case, options["parameters"]), Path(path)
     write, mesh_at = writer_for(path), setup.case.mesh_at
     require_degree(degree)
     _require_level(level, lambda each: mesh_at(setup.problem, each, 1).nelements)
-    destination = Destination(path.parent, force, setup.inputs, is_tagged_mesh, path.name)
+    destination = Destination(
+        path.parent, options["force"], setup.inputs, is_tagged_mesh, path.name
+    )
     destination.reserve(*(file.name for file in companions_of(path)))
 
     mesh = NamedMesh.of(mesh_at(setup.problem, level, degree), degree)

@@ -4,13 +4,16 @@ import shlex
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
 import pandas as pd
 
 from comparisons.cases.case_files import case_file_text
-from comparisons.cases.lookup import CaseLike, Overrides
+from comparisons.cases.lookup import CaseLike
 from comparisons.cases.solver_tests.catalogue import find_tests
 from comparisons.cases.solver_tests.levels import LEVELS, SolverTest
+from comparisons.options.commands import ModelOptions
+from comparisons.options.declaration import takes_options
 from comparisons.runtime.files import Destination
 from fem.external.adapter import ProgramAdapter
 from fem.external.catalogue import INPUTS
@@ -45,16 +48,9 @@ class ModelFiles:
     check_command: str
 
 
+@takes_options
 def write_model(
-    case: CaseLike,
-    out: str | PathLike[str],
-    *,
-    solver: str,
-    level: int | None = None,
-    degree: int = 1,
-    time: float | None = None,
-    parameters: Overrides | None = None,
-    force: bool = False,
+    case: CaseLike, out: str | PathLike[str], *, solver: str, **options: Unpack[ModelOptions]
 ) -> ModelFiles:
     """Write the input that `verify` would give a solver, with a folder for each mesh level.
 
@@ -66,16 +62,6 @@ def write_model(
         The folder, which gets case.toml and level-0, level-1 and level-2.
     solver : str
         "calculix", "openfoam", or "json" for a program of your own.
-    level : int, optional
-        The one level to write, in place of the first three.
-    degree : int
-        The degree of the cells, 1 or 2.
-    time : float, optional
-        The time to solve until. inf is the steady state.
-    parameters : dict, optional
-        Values in place of the case's own.
-    force : bool
-        Whether to replace files that heatproof did not write, or that you have edited.
 
     Returns
     -------
@@ -88,18 +74,19 @@ def write_model(
     >>> print(heatproof.write_model("film", "decks", solver="calculix", level=0).check_command)
     heatproof check decks/case.toml decks/level-0/job.frd --time inf
     """
+    level, degree = options["level"], options["degree"]
     if solver not in INPUTS:
         raise unknown_name("kind of input", solver, INPUTS)
     require_degree(degree)
     adapter, folder = INPUTS[solver], Path(out)
-    (test,) = find_tests([case], time, parameters)
+    (test,) = find_tests([case], options["time"], options["parameters"])
     levels = range(LEVELS) if level is None else [level]
     _require_level(test, max(levels), degree, adapter)
     models = {each: test.model(each, degree, adapter) for each in levels}
     adapter.require_statable(models[levels[0]])
 
     setup = test.setup
-    with Destination(folder, force, setup.inputs).staged() as scratch:
+    with Destination(folder, options["force"], setup.inputs).staged() as scratch:
         text = case_file_text(setup.case.name, setup.problem)
         (scratch / "case.toml").write_text(text, encoding="utf-8")
         # The finest comes first, as it is the one that may be refused.

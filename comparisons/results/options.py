@@ -1,31 +1,37 @@
 """What the user says about a set of results: how to read them, and what to ask of them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
+from comparisons.options.commands import CriteriaOptions, ReadingOptions
+from comparisons.options.declaration import with_defaults
 from meshes.results.selection import Selection
 from problems.errors import InputError
 from problems.units import conversion_factor
 
+# The common units of length, by symbol: the name of each, and its length in metres.
+LENGTH_UNITS = {
+    "m": ("metres", 1.0),
+    "mm": ("millimetres", 1e-3),
+    "cm": ("centimetres", 1e-2),
+    "um": ("micrometres", 1e-6),
+    "in": ("inches", 0.0254),
+}
 
-@dataclass(frozen=True, kw_only=True)
-class Reading:
-    """Which values to take from the files, and what the files do not say about them."""
 
-    field: str | None = None
-    # The last step if None, inf if the results are steady, and "all" for every step they share.
-    time: float | Literal["all"] | None = None
-    columns: str | Sequence[str] | None = None
-    values: str | None = None
-    axisymmetric: bool = False
-    metres_per_unit: float = 1.0
+class Reading(SimpleNamespace):
+    """Which values to take from the files, with an attribute for each of `ReadingOptions`."""
 
-    def __post_init__(self) -> None:
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**with_defaults(ReadingOptions, options))
         if isinstance(self.time, str) and self.time != "all":
             raise InputError(f"time must be a number of seconds, inf or all, not '{self.time}'")
+        self.metres_per_unit = _metres_in(self.length_unit)
+
+    def changed(self, **options: Any) -> "Reading":
+        return Reading(**vars(self) | options)
 
     @property
     def selection(self) -> Selection:
@@ -34,17 +40,12 @@ class Reading:
         return Selection(field=self.field, time=time, columns=self.columns, values=self.values)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Criteria:
-    """What the results have to meet. What is None is worked out from them, or is not tested."""
+class Criteria(SimpleNamespace):
+    """What the results have to meet, with an attribute for each of `CriteriaOptions`."""
 
-    order: float | None = None
-    tolerance: float | None = None  # on the largest error of the finest level
-    sizes: Sequence[float] | None = None  # the h of each result in turn
-    suspects: bool | None = None  # whether to seek them. If None, unless the reference is slow
-
-    def __post_init__(self) -> None:
-        # Any lower, and an error that does not fall at all would be within the margin.
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**with_defaults(CriteriaOptions, options))
+        # With a lower order, an error that does not fall at all would be within the margin.
         if self.order is not None and not 0.5 <= self.order < np.inf:
             raise InputError(f"order must be 0.5 or more, not {self.order:g}")
         if self.tolerance is not None and not 0 < self.tolerance < np.inf:
@@ -59,9 +60,8 @@ class Criteria:
             )
 
 
-def metres_in(unit: str) -> float:
-    """Return the length of a unit such as "mm"."""
+def _metres_in(unit: str) -> float:
     try:
-        return 1.0 if unit == "m" else conversion_factor(unit, "m")
+        return LENGTH_UNITS[unit][1] if unit in LENGTH_UNITS else conversion_factor(unit, "m")
     except InputError:
         raise InputError(f"'{unit}' is not a unit of length. Give m, cm, mm, um or in") from None

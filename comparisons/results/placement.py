@@ -49,7 +49,7 @@ def place(source: Result, truth: Truth, reading: Reading) -> Placed:
                 return Placed(source, sector.in_metres(reading.metres_per_unit), thickened(frame))
     if source.axes in (("r",), ("z", "r")) and set(truth.coordinates) <= {"x", "y"}:
         # These call the radius x, and the axis y. A table may well call them r and z.
-        reading = replace(reading, axisymmetric=reading.axisymmetric or "z" in source.axes)
+        reading = reading.changed(axisymmetric=reading.axisymmetric or "z" in source.axes)
         source = _renamed(source, {"r": "x", "z": "y"})
     columns = dict(zip(source.axes, source.in_metres(reading.metres_per_unit).x, strict=True))
     if _has_own_coordinates(source, truth):

@@ -13,6 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from comparisons.runtime.memory import collect_garbage_rarely
+from heatproof._cli.options import with_flags
 from heatproof._cli.output import BAD_INPUT, tell, tell_error
 from problems.errors import OUT_OF_MEMORY, HeatproofError, HeatproofWarning, is_out_of_memory
 
@@ -85,7 +86,8 @@ def _ending_quietly(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _name in _COMMANDS:
-    app.command(_name)(_ending_quietly(import_module(f"heatproof._cli.commands.{_name}").command))
+    _command = import_module(f"heatproof._cli.commands.{_name}").command
+    app.command(_name)(_ending_quietly(with_flags(_command)))
 
 
 def main(arguments: list[str] | None = None) -> None:

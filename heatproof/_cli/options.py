@@ -1,65 +1,69 @@
-"""The arguments and options that several commands share."""
+"""The flags of the declared options, and the arguments that only the command line has."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
-from typer import Argument, Option
+import typer
 
+from comparisons.options.declaration import Option, declared, keyword, options_of
 from comparisons.reports.tables import Format
-from problems.errors import InputError
 
 CaseArgument = Annotated[
-    str, Argument(metavar="CASE", help="A case's name, or the path of a TOML case file.")
+    str, typer.Argument(metavar="CASE", help="A case's name, or the path of a TOML case file.")
 ]
 CasesArgument = Annotated[
-    list[str] | None, Argument(metavar="[CASE]...", help="Names or case files; all cases if none.")
-]
-SetOption = Annotated[
     list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="Override a parameter; top.film=10 reaches inside."),
+    typer.Argument(metavar="[CASE]...", help="Names or case files; all cases if none."),
 ]
-FormatOption = Annotated[Format, Option("--format", help="How tables are printed.")]
-JobsOption = Annotated[int | None, Option(help="Number of processes; one per core if not given.")]
-OutOption = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
-ForceOption = Annotated[
-    bool, Option("--force", help="Replace files that heatproof did not write. Never an input.")
-]
-TermsOption = Annotated[int | None, Option(help="Number of terms of a paper's series.")]
-DegreeOption = Annotated[int, Option(help="1, or 2 for cells that follow curved boundaries.")]
-TimeOption = Annotated[
-    float | None, Option(help="When to compare a case file or a transient test; inf if steady.")
-]
-RefineOption = Annotated[int, Option(help="Mesh levels to add.")]
-
-# For reading a solver's results.
-FieldOption = Annotated[str | None, Option(help="The temperature, if there are several fields.")]
-ColumnsOption = Annotated[
-    str | None, Option(metavar="x,y,T", help="Names for a table's columns; _ skips one.")
-]
-ValuesOption = Annotated[
-    str | None, Option(metavar="nodes|cells", help="Which to take, if a file has both.")
-]
-AxisymmetricOption = Annotated[
-    bool, Option("--axisymmetric", help="x is the radius and y is the axis.")
-]
-LengthUnitOption = Annotated[str, Option(help="The unit of the coordinates, such as mm.")]
-OrderOption = Annotated[float | None, Option(help="The expected order, if not the cells'.")]
-SizesOption = Annotated[
-    list[str] | None, Option(metavar="A,B,C", help="Each file's time step or cell size.")
-]
+FormatOption = Annotated[Format, typer.Option("--format", help="How tables are printed.")]
+OutOption = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")]
 
 
-def parse_sizes(lists: list[str] | None) -> list[float] | None:
-    if not lists:
-        return None
-    text = " ".join(lists)
-    try:
-        return [float(word) for word in text.replace(",", " ").split()]
-    except ValueError:
-        raise InputError(f"cannot read the sizes '{text}'. Write them like 0.4,0.2,0.1") from None
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each of its `**options`, and hand it their parsed values."""
+    signature = inspect.signature(command)
+    if "options" not in signature.parameters:
+        return command
+    options = list(declared(options_of(command)))
+
+    @wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        for name, _, option in options:
+            parse = _parse_overrides if option.flag == "--set" else option.parse
+            if parse and arguments[name] is not None:
+                arguments[name] = parse(arguments[name])
+        command(**arguments)
+
+    own = [
+        keyword(each.name, each.annotation, each.default)
+        for each in signature.parameters.values()
+        if each.name != "options"
+    ]
+    parameters = [*own, *(_flag(*each) for each in options)]
+    parameters.sort(key=lambda each: each.name == "style")  # --format comes last in the help
+    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    return wrapper
 
 
-def overrides(assignments: list[str] | None) -> dict[str, Any]:
+def _flag(name: str, kind: Any, option: Option) -> inspect.Parameter:
+    """Return the parameter from which Typer makes an option's flag."""
+    # Of the types that Python takes, the command line reads the first.
+    typed, *_ = get_args(kind) or [kind]
+    if option.repeats:
+        typed = list[str]
+    elif option.parse:
+        typed = str
+    flag = option.flag or f"--{name.replace('_', '-')}"
+    if kind == bool | None:
+        flag += f"/--no-{flag[2:]}"
+    declaration = typer.Option(flag, metavar=option.metavar, help=option.help)
+    return keyword(name, Annotated[typed, declaration], option.default)
+
+
+def _parse_overrides(assignments: list[str]) -> dict[str, Any]:
     from comparisons.cases.lookup import parse_assignments
 
-    return parse_assignments(assignments or [])
+    return parse_assignments(assignments)

@@ -3,10 +3,15 @@
 import ast
 import inspect
 from pathlib import Path
+from typing import Annotated, TypedDict, Unpack
 
 import pytest
+import typer
+from typer.testing import CliRunner
 
 import heatproof
+from comparisons.options.declaration import Option, takes_options
+from heatproof._cli.options import with_flags
 
 # Each function's leading arguments in order, and after "*" those that are given by name.
 RELEASED = {
@@ -51,3 +56,39 @@ def test_type_checkers_see_the_names_that_exist():
     declared = [node.asname for node in ast.walk(tree) if getattr(node, "asname", None)]
     assert sorted(declared) == heatproof.__all__
     assert [getattr(heatproof, name).__name__ for name in declared] == declared
+
+
+def test_a_misspelt_option_is_refused():
+    with pytest.raises(
+        TypeError, match=r"check\(\) got an unexpected keyword argument 'tolerence'"
+    ):
+        heatproof.check("shell", [], tolerence=1)
+
+
+def test_one_declaration_gives_the_keyword_the_flag_and_their_help():
+    class Options(TypedDict, total=False):
+        time_order: Annotated[int, Option(help="The order of the steps.", default=1)]
+
+    @takes_options
+    def function(**options: Unpack[Options]):
+        """Return the options.
+
+        Parameters
+        ----------
+
+        Returns
+        -------
+        """
+        return options
+
+    def command(**options: Unpack[Options]):
+        print(function(**options))
+
+    assert function() == {"time_order": 1}
+    assert str(inspect.signature(function)) == "(*, time_order: int = 1)"
+    assert "time_order : int\n    The order of the steps." in function.__doc__
+
+    app = typer.Typer()
+    app.command()(with_flags(command))
+    assert CliRunner().invoke(app, ["--time-order", "2"]).stdout == "{'time_order': 2}\n"
+    assert "The order of the steps." in CliRunner().invoke(app, ["--help"]).stdout

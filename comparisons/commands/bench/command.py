@@ -3,13 +3,16 @@
 import warnings
 from dataclasses import dataclass
 from os import PathLike
+from typing import Unpack
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from comparisons.cases.lookup import CaseLike, Overrides, load_each
+from comparisons.cases.lookup import CaseLike, load_each
 from comparisons.commands.bench.report import bench_page, reserve_report
 from comparisons.commands.bench.timing import measure, settings_of
+from comparisons.options.commands import BenchOptions
+from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
 from comparisons.studies.probes import Probes, probes_of
 from problems.errors import HeatproofWarning
@@ -45,12 +48,12 @@ class BenchResult:
     cheapest: pd.DataFrame
 
 
+@takes_options
 def bench(
     *cases: CaseLike,
-    parameters: Overrides | None = None,
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
-    force: bool = False,
+    **options: Unpack[BenchOptions],
 ) -> BenchResult:
     """Measure the error and the time of every method, at each of its terms or mesh levels.
 
@@ -61,14 +64,10 @@ def bench(
     ----------
     *cases : str, path or Case
         Names of cases or presets, case files, or cases of your own. With none, every built-in case.
-    parameters : dict, optional
-        Values that override those of every case named.
     out : path, optional
         A folder for the tables and the report. Without it, nothing is written.
     progress : callable, optional
         Called with the number of tasks done, and their total.
-    force : bool
-        Replace files that heatproof did not write. An input is never replaced.
 
     Returns
     -------
@@ -82,10 +81,10 @@ def bench(
     >>> table["method"].unique().tolist()
     ['bessel', 'series-1', 'series-2', 'fem']
     """
-    setups = load_each(cases, parameters)
+    setups = load_each(cases, options["parameters"])
     for setup in setups.values():
         probes_of(setup.case, setup.problem)
-    destination = None if out is None else reserve_report(out, setups, force)
+    destination = None if out is None else reserve_report(out, setups, options["force"])
     settings = {
         label: [setting for method in setup.case.methods for setting in settings_of(method)]
         for label, setup in setups.items()

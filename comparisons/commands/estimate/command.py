@@ -1,7 +1,8 @@
 """From results on several meshes to the uncertainty of the finest."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from os import PathLike
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,33 +12,26 @@ from comparisons.commands.estimate.fields import study_of_fields
 from comparisons.commands.estimate.level_table import require_enough, study_of_table
 from comparisons.commands.estimate.levels import Level, read_levels
 from comparisons.commands.estimate.probes import probe_values, read_probes
+from comparisons.options.commands import EstimateOptions
+from comparisons.options.declaration import takes_options
 from comparisons.results.assessment import named_results, paths_among
-from comparisons.results.options import Criteria, Reading, metres_in
+from comparisons.results.options import Criteria, Reading
 from comparisons.runtime.files import Destination
 from meshes.results.reading import ResultLike
 from problems.errors import InputError
 
 
+@takes_options
 def estimate(
     results: ResultLike | Iterable[ResultLike],
     *,
     at: PointsLike | None = None,
-    order: float | None = None,
-    tolerance: float | None = None,
-    dimension: int | None = None,
-    sizes: Sequence[float] | None = None,
-    field: str | None = None,
-    time: float | None = None,
-    columns: str | Sequence[str] | None = None,
-    values: str | None = None,
-    axisymmetric: bool = False,
-    length_unit: str = "m",
-    out: str | PathLike[str] | None = None,
-    force: bool = False,
+    **options: Unpack[EstimateOptions],
 ) -> pd.DataFrame:
     """Estimate the mesh error of a model that has no reference, from three or more meshes.
 
-    This measures the mesh's error alone: a wrong model converges too.
+    This measures the mesh's error alone: a wrong model converges too. With `order`, two
+    levels will do.
 
     Parameters
     ----------
@@ -46,20 +40,6 @@ def estimate(
         DataFrame with a column `h` or `cells`, and a column for each quantity.
     at : path, dict or DataFrame, optional
         A table of points, in metres, at which to estimate the error too.
-    order : float, optional
-        The expected order, in place of that of the cells. With it, two levels will do.
-    tolerance : float, optional
-        The uncertainty that is wanted, for the columns `h_needed` and `cells_needed`.
-    dimension : int, optional
-        The number of directions that were refined, for a table that counts cells.
-    sizes : list of float, optional
-        The time step or cell size of each result in turn.
-    field, time, columns, values, axisymmetric, length_unit
-        How to read the results, as for `check`.
-    out : path, optional
-        A folder for the report and the field of the estimated error.
-    force : bool
-        Whether files in `out` that heatproof did not write may be replaced.
 
     Returns
     -------
@@ -75,21 +55,17 @@ def estimate(
     >>> print(f"{row.order:.2f} {row.extrapolated:.4f} {row.gci:.1%} {row.convergence}")
     1.53 6.1685 2.2% monotonic
     """
-    if isinstance(time, str):
+    order, sizes = options["order"], options["sizes"]
+    dimension, out = options["dimension"], options["out"]
+    if isinstance(time := options["time"], str):
         raise InputError(f"an estimate is for one time: give seconds or inf, not '{time}'")
     if dimension not in (None, 1, 2, 3):
         raise InputError(f"dimension must be 1, 2 or 3, not {dimension}")
-    reading = Reading(
-        field=field,
-        time=time,
-        columns=columns,
-        values=values,
-        axisymmetric=axisymmetric,
-        metres_per_unit=metres_in(length_unit),
-    )
-    criteria = Criteria(order=order, tolerance=tolerance, sizes=sizes)
+    reading, criteria = Reading(**options), Criteria(**options)
     named = named_results(results)
-    destination = None if out is None else _reserve(out, [at, *dict(named).values()], force)
+    destination = (
+        None if out is None else _reserve(out, [at, *dict(named).values()], options["force"])
+    )
 
     levels: list[Level] = []
     if len(named) == 1:
@@ -104,7 +80,7 @@ def estimate(
         probes = {} if points is None else probe_values(levels, points)
         study = study_of_fields(levels, np.array(sizes), probes, order, remark)
 
-    table = study.table(tolerance)
+    table = study.table(options["tolerance"])
     if destination is not None:
         # Most estimates write nothing, and need not wait for Matplotlib.
         from comparisons.commands.estimate.report import write_estimate

@@ -1,10 +1,14 @@
 """`manufacture`: the source term for a temperature of the user's choice."""
 
+from typing import Unpack
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from comparisons.commands.manufacture.derivation import Terms, derive
 from comparisons.commands.manufacture.listings import LISTINGS
+from comparisons.options.commands import ManufactureOptions
+from comparisons.options.declaration import takes_options
 from problems.arrays import Array
 from problems.errors import InputError, unknown_name
 
@@ -72,23 +76,14 @@ class Manufactured:
         return at
 
 
-def manufacture(
-    formula: str,
-    *,
-    conductivity: float | str = 1.0,
-    heat_capacity: float | str = 1.0,
-    axisymmetric: bool = False,
-) -> Manufactured:
+@takes_options
+def manufacture(formula: str, **options: Unpack[ManufactureOptions]) -> Manufactured:
     """Derive the source term that makes a formula an exact temperature.
 
     Parameters
     ----------
     formula : str
         The temperature, in x, y, z and t.
-    conductivity, heat_capacity : float or str
-        Numbers, or formulas in T, x, y and z. The heat capacity is per unit volume.
-    axisymmetric : bool
-        Whether x is the radius and y is the axis.
 
     Returns
     -------
@@ -101,4 +96,5 @@ def manufacture(
     >>> float(heatproof.manufacture("x^2", conductivity=3).source(x=0.5))
     -6.0
     """
-    return Manufactured(derive(str(formula), str(conductivity), str(heat_capacity), axisymmetric))
+    properties = str(options["conductivity"]), str(options["heat_capacity"])
+    return Manufactured(derive(str(formula), *properties, options["axisymmetric"]))

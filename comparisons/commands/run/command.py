@@ -1,20 +1,24 @@
 """The main job: run the suites of several cases and report on them."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
 import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict, overall
-from comparisons.cases.lookup import CaseLike, Overrides, load_each
+from comparisons.cases.lookup import CaseLike, load_each
 from comparisons.commands.run.report import reserve_report, run_page
 from comparisons.commands.run.tasks import run_suites
+from comparisons.options.commands import RunOptions
+from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
 from comparisons.studies.methods import check_refine
 from comparisons.studies.suite import summarise
-from problems.errors import warn
+from problems.errors import HeatproofWarning
 from problems.progress import Progress
 
 
@@ -44,14 +48,12 @@ class RunResult:
     tables: Mapping[str, Mapping[str, pd.DataFrame]]
 
 
+@takes_options
 def run(
     *cases: CaseLike,
-    parameters: Overrides | None = None,
     out: str | PathLike[str] | None = None,
-    jobs: int | None = None,
-    refine: int = 0,
     progress: Progress | None = None,
-    force: bool = False,
+    **options: Unpack[RunOptions],
 ) -> RunResult:
     """Run the studies that compare each case's methods, and give each study a verdict.
 
@@ -59,18 +61,10 @@ def run(
     ----------
     *cases : str, path or Case
         Names of cases or presets, case files, or cases of your own. With none, every built-in case.
-    parameters : dict, optional
-        Values that override those of every case named.
     out : path, optional
         A folder for the tables and the report. Without it, nothing is written.
-    jobs : int, optional
-        The number of processes. By default, up to one for each core.
-    refine : int
-        Mesh levels to add to each study.
     progress : callable, optional
         Called with the number of tasks done, and their total.
-    force : bool
-        Replace files that heatproof did not write. An input is never replaced.
 
     Returns
     -------
@@ -83,21 +77,23 @@ def run(
     >>> heatproof.run("shell", parameters={"outer_radius": 1.6}).verdict
     'pass'
     """
+    refine = options["refine"]
     check_refine(refine)
-    setups = load_each(cases, parameters)
+    setups = load_each(cases, options["parameters"])
     for setup in setups.values():
         setup.case.require_suite(setup.problem)
-    destination = None if out is None else reserve_report(Path(out), setups, force)
+    destination = None if out is None else reserve_report(Path(out), setups, options["force"])
 
     progress = progress or (lambda done, total: None)
-    finished = run_suites(setups, refine, jobs, progress, drawn=destination is not None)
+    finished = run_suites(setups, refine, options["jobs"], progress, drawn=destination is not None)
     if destination is not None:
         write_page(run_page(finished, refine), destination)
 
     suites = [suite for suite, _ in finished]
     for suite in suites:
         for message in suite.warnings:
-            warn(f"{suite.label}: {message}")
+            # Level 3 is the caller, beyond the wrapper of `takes_options`.
+            warnings.warn(f"{suite.label}: {message}", HeatproofWarning, stacklevel=3)
     summary = summarise(suites)
     tables = {
         suite.label: {name: outcome.table for name, outcome in suite.outcomes.items()}

@@ -4,15 +4,18 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from os import PathLike
+from typing import Unpack
 
 import pandas as pd
 
-from comparisons.cases.lookup import CaseLike, Overrides
+from comparisons.cases.lookup import CaseLike
 from comparisons.commands.sweep.axes import AxisLike
 from comparisons.commands.sweep.journal import Journal
 from comparisons.commands.sweep.plan import Plan, Point, make_plan
 from comparisons.commands.sweep.point import COLUMNS, Row, try_point, unanswered
 from comparisons.commands.sweep.report import reserve_report, sweep_page
+from comparisons.options.commands import SweepOptions
+from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
 from comparisons.runtime.cluster import on_cluster
 from comparisons.runtime.workers import WorkerDied, job_count, on_processes
@@ -20,18 +23,15 @@ from problems.errors import OUT_OF_MEMORY, InputError
 from problems.progress import Progress
 
 
+@takes_options
 def sweep(
     case: CaseLike,
     vary: Mapping[str, AxisLike],
     *,
-    parameters: Overrides | None = None,
     methods: Sequence[str] = (),
-    terms: int | None = None,
     out: str | PathLike[str] | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
     progress: Progress | None = None,
-    force: bool = False,
+    **options: Unpack[SweepOptions],
 ) -> pd.DataFrame:
     """Measure the error of the papers' methods at every combination of some parameters' values.
 
@@ -41,23 +41,13 @@ def sweep(
         The name of a case or preset, a case file, or a case of your own.
     vary : dict
         For each parameter, a list of values or a range "a:b:n" or "a:b:n:log".
-    parameters : dict, optional
-        Values that override the case's, such as {"radius": "4 mm", "top.film": 10}.
     methods : list of str
         The methods to measure. By default, the paper's.
-    terms : int, optional
-        The number of terms of a paper's series.
     out : path, optional
         A folder for the report. Each point is saved there as it arrives, and the same call resumes
         the sweep.
-    jobs : int, optional
-        The number of processes. By default, up to one for each core.
-    scheduler : str, optional
-        The address of a Dask scheduler, to run on its cluster and not here.
     progress : callable, optional
         Called with the number of tasks done, and their total.
-    force : bool
-        Replace files that heatproof did not write. An input is never replaced.
 
     Returns
     -------
@@ -72,15 +62,16 @@ def sweep(
     >>> table["status"].tolist()
     ['invalid', 'ok']
     """
+    jobs, scheduler = options["jobs"], options["scheduler"]
     if jobs is not None and scheduler is not None:
         raise InputError("a cluster has its own number of workers: give jobs or scheduler")
     jobs = job_count(jobs)
     named = [methods] if isinstance(methods, str) else methods
-    plan = make_plan(case, vary, parameters or {}, named, terms)
+    plan = make_plan(case, vary, options["parameters"] or {}, named, options["terms"])
     if clash := plan.axes.keys() & COLUMNS:
         raise InputError(f"the table has a column {clash.pop()} of its own: rename that parameter")
 
-    destination = None if out is None else reserve_report(out, plan, force)
+    destination = None if out is None else reserve_report(out, plan, options["force"])
     journal = None if destination is None else Journal(destination, plan)
     finished = {} if journal is None else journal.finished()
     left = [point for point in plan.points if point not in finished]

@@ -4,9 +4,8 @@ import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
-from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,8 @@ from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.commands.verify.junit import junit_xml
 from comparisons.commands.verify.result import VerifyResult
 from comparisons.commands.verify.trial import Score, Trial, score
+from comparisons.options.commands import SolverTestOptions, VerifyOptions
+from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import fill_with_page, report_folder
 from comparisons.runtime.files import Destination, write_text
 from comparisons.runtime.workers import WorkerDied, job_count, on_processes
@@ -31,18 +32,12 @@ from problems.errors import InputError, NotApplicableError, unknown_name
 from problems.progress import Progress
 
 
+@takes_options
 def verify(
     solver: str | Callable[[Model], Any] | None = None,
     *tests: CaseLike,
-    command: str | None = None,
-    degree: int = 1,
-    time: float | None = None,
-    jobs: int | None = None,
-    timeout: float = 300.0,
-    out: str | PathLike[str] | None = None,
-    junit: str | PathLike[str] | None = None,
-    force: bool = False,
     progress: Progress | None = None,
+    **options: Unpack[VerifyOptions],
 ) -> VerifyResult:
     """Put a solver through small problems that have references, and return its scorecard.
 
@@ -51,25 +46,9 @@ def verify(
     solver : str or function
         "scikit-fem", "ngsolve", "calculix" or "openfoam", or a function from a `Model` to a result
         that `check` takes, or to an array of the temperatures at its nodes. A function skips a
-        test by raising `NotApplicableError`.
+        test by raising `NotApplicableError`. With jobs=1, it runs in this process.
     *tests : str or path
         Names from `list_tests`, or case files. With none, all the tests run.
-    command : str, optional
-        Your own program, in place of `solver`. It reads model.json and writes a file result.*.
-    degree : int
-        The degree of the cells, 1 or 2.
-    time : float, optional
-        When to compare a case file or a transient test. inf is the steady state.
-    jobs : int, optional
-        The number of processes, one per core by default. With 1, a function runs in this one.
-    timeout : float
-        The seconds that the solver may take on one mesh.
-    out : path, optional
-        A folder for the report, and for the input, log and result of every level.
-    junit : path, optional
-        A file for the scorecard as JUnit XML.
-    force : bool
-        Whether to replace files in `out` that heatproof did not write.
     progress : function, optional
         Called with the number of tests done and their total.
 
@@ -84,16 +63,18 @@ def verify(
     >>> heatproof.verify("scikit-fem", "held", "film", jobs=1)
     <pass: 2 pass>
     """
+    command, timeout = options["command"], options["timeout"]
+    out, junit = options["out"], options["junit"]
     if command is not None and solver is not None:
         if callable(solver) or solver in SOLVERS:
             raise InputError("give either a solver or a command, and not both")
         tests = (solver, *tests)
     adapter = _adapter(solver, command)
-    require_degree(degree)
+    require_degree(options["degree"])
     if not 0 < timeout < np.inf:
         raise InputError(f"timeout must be a positive number of seconds, not {timeout:g}")
-    chosen = find_tests(tests, time)
-    jobs = min(job_count(jobs), len(chosen))
+    chosen = find_tests(tests, options["time"])
+    jobs = min(job_count(options["jobs"]), len(chosen))
     adapter.require_installed()
     inputs = [*adapter.inputs, *(path for test in chosen for path in test.setup.inputs)]
     if junit is not None:
@@ -104,10 +85,11 @@ def verify(
     else:
         names = [test.name for test in chosen]
         files = ["scorecard.csv", *(f"{name}/**/*" for name in names)]
-        workplace = report_folder(out, *files, force=force, inputs=inputs).staged(renew=names)
+        destination = report_folder(out, *files, force=options["force"], inputs=inputs)
+        workplace = destination.staged(renew=names)
     with workplace as folder:
         writes_files = out is not None and isinstance(adapter, Function)
-        trial = Trial(adapter, degree, timeout, Path(folder).absolute(), writes_files)
+        trial = Trial(adapter, options["degree"], timeout, Path(folder).absolute(), writes_files)
         scores = _scores(trial, chosen, jobs, progress or (lambda done, total: None))
         result = VerifyResult.of(chosen, scores)
         if out is not None:
@@ -120,12 +102,13 @@ def verify(
     return result
 
 
-def list_tests(*tests: CaseLike, degree: int = 1, time: float | None = None) -> pd.DataFrame:
+@takes_options
+def list_tests(*tests: CaseLike, **options: Unpack[SolverTestOptions]) -> pd.DataFrame:
     """List the tests of `verify`.
 
     Parameters
     ----------
-    *tests, degree, time
+    *tests
         As for `verify`.
 
     Returns
@@ -139,10 +122,10 @@ def list_tests(*tests: CaseLike, degree: int = 1, time: float | None = None) -> 
     >>> heatproof.list_tests("film")["needs"].tolist()
     ['held film']
     """
-    require_degree(degree)
+    require_degree(options["degree"])
     rows = [
-        (test.name, test.setup.case.name, _needs(test, degree), test.summary)
-        for test in find_tests(tests, time)
+        (test.name, test.setup.case.name, _needs(test, options["degree"]), test.summary)
+        for test in find_tests(tests, options["time"])
     ]
     return pd.DataFrame(rows, columns=["test", "case", "needs", "description"])
 

@@ -8,20 +8,13 @@ from itertools import combinations, product
 import numpy as np
 
 from comparisons.results.errors import probes, rms
-from comparisons.results.options import Reading
+from comparisons.results.options import LENGTH_UNITS, Reading
 from comparisons.results.placement import Placed, farthest_outside, place
 from comparisons.results.truth import Truth
 from meshes.results.result import Result
 from problems.arrays import Array
 from problems.errors import HeatproofError
 
-_UNITS = {
-    "m": ("metres", 1.0),
-    "mm": ("millimetres", 1e-3),
-    "cm": ("centimetres", 1e-2),
-    "um": ("micrometres", 1e-6),
-    "in": ("inches", 0.0254),
-}
 _ZERO_CELSIUS = 273.15
 # An explanation has to remove nine tenths of the error.
 _EXPLAINED = 0.1
@@ -107,11 +100,11 @@ def _retries(
 
 def _other_readings(source: Result, reading: Reading) -> Iterator[tuple[Result, Reading, str]]:
     """Yield each unit of length, then each exchange of two axes, as plane and as axisymmetric."""
-    ways = reading, replace(reading, axisymmetric=not reading.axisymmetric)
-    for way, (symbol, (unit, metres)) in product(ways, _UNITS.items()):
+    ways = reading, reading.changed(axisymmetric=not reading.axisymmetric)
+    for way, (symbol, (unit, metres)) in product(ways, LENGTH_UNITS.items()):
         is_given = np.isclose(metres, reading.metres_per_unit, atol=0)
         advice = f"The coordinates seem to be in {unit}: give --length-unit {symbol}."
-        yield source, replace(way, metres_per_unit=metres), "" if is_given else advice
+        yield source, way.changed(length_unit=symbol), "" if is_given else advice
 
     for way, (first, second) in product(ways, combinations(range(len(source.axes)), 2)):
         exchanged = source.x.copy()

@@ -1,32 +1,24 @@
 from pathlib import Path
+from typing import Unpack
 
 import heatproof
+from comparisons.options.commands import BenchOptions
 from comparisons.reports.tables import Format, Table
-from heatproof._cli.options import (
-    CasesArgument,
-    ForceOption,
-    FormatOption,
-    OutOption,
-    SetOption,
-    overrides,
-)
+from heatproof._cli.options import CasesArgument, FormatOption, OutOption
 from heatproof._cli.output import print_table, progress_bar, tell
 
 
 def command(
     cases: CasesArgument = None,
     out: OutOption = Path("results/bench"),
-    force: ForceOption = False,
-    assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
+    **options: Unpack[BenchOptions],
 ) -> None:
     """Measure error against cost, for every method."""
     from comparisons.commands.bench.report import in_words
 
     with progress_bar("Timing the methods") as progress:
-        result = heatproof.bench(
-            *cases or [], parameters=overrides(assignments), out=out, progress=progress, force=force
-        )
+        result = heatproof.bench(*cases or [], out=out, progress=progress, **options)
     if style is not Format.TABLE:
         print_table(Table.for_reading(result.table), style)
     for case, cheapest in result.cheapest.groupby("case", sort=False):

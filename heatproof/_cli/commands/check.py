@@ -1,25 +1,13 @@
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Unpack
 
-from typer import Argument, Option
+from typer import Argument
 
 import heatproof
+from comparisons.options.commands import CheckOptions
 from comparisons.reports.tables import Format, Table, to_json
-from heatproof._cli.options import (
-    AxisymmetricOption,
-    ColumnsOption,
-    FieldOption,
-    ForceOption,
-    FormatOption,
-    LengthUnitOption,
-    OrderOption,
-    SetOption,
-    SizesOption,
-    ValuesOption,
-    overrides,
-    parse_sizes,
-)
+from heatproof._cli.options import FormatOption
 from heatproof._cli.output import (
     exit_with,
     print_table,
@@ -46,61 +34,17 @@ def command(
             help="A case's name or file, unless --exact is given; then a result for each level.",
         ),
     ],
-    exact: Annotated[
-        str | None, Option(metavar="FORMULA", help="The solution in x, y, z, t, and no case.")
-    ] = None,
-    field: FieldOption = None,
-    time: Annotated[
-        str | None,
-        Option(
-            metavar="T|inf|all", help="The step, if not the last. inf is steady; all pools them."
-        ),
-    ] = None,
-    columns: ColumnsOption = None,
-    values: ValuesOption = None,
-    axisymmetric: AxisymmetricOption = False,
-    length_unit: LengthUnitOption = "m",
-    order: OrderOption = None,
-    tolerance: Annotated[
-        float | None, Option(help="The largest error allowed on the finest level, in kelvin.")
-    ] = None,
-    sizes: SizesOption = None,
-    suspects: Annotated[
-        bool | None,
-        Option(help="Search the data for a mistake. On, unless the reference is slow."),
-    ] = None,
-    out: Annotated[
-        str | None, Option(metavar="DIR", help="Folder for the table and the error fields.")
-    ] = None,
-    force: ForceOption = False,
-    assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
+    **options: Unpack[CheckOptions],
 ) -> None:
     """Judge another solver's results by how their error falls, and name the mistake."""
-    case, files = (arguments[0], arguments[1:]) if exact is None else (None, arguments)
+    case, files = (arguments[0], arguments[1:]) if options["exact"] is None else (None, arguments)
     if not files or _is_result(case):
         raise InputError("give a case and then the result files, or --exact FORMULA and the files")
     with progress_bar("Checking"):
-        found = heatproof.check(
-            case,
-            files,
-            exact=exact,
-            parameters=overrides(assignments),
-            field=field,
-            time=_time(time),
-            columns=columns,
-            values=values,
-            axisymmetric=axisymmetric,
-            length_unit=length_unit,
-            order=order,
-            tolerance=tolerance,
-            sizes=parse_sizes(sizes),
-            suspects=suspects,
-            out=out,
-            force=force,
-        )
+        found = heatproof.check(case, files, **options)
     _print(found, style)
-    if out is not None:
+    if out := options["out"]:
         tell(f"Results: {out}")
     exit_with(found.verdict)
 
@@ -108,15 +52,6 @@ def command(
 def _is_result(case: str | None) -> bool:
     """Whether the case was left out, so that a result file stands in its place."""
     return bool(_RESULT_SUFFIX.fullmatch(Path(case or "").suffix))
-
-
-def _time(text: str | None) -> float | Literal["all"] | None:
-    if text is None:
-        return None
-    try:
-        return "all" if text.strip().lower() == "all" else float(text)
-    except ValueError:
-        raise InputError(f"cannot read the time '{text}'. Give seconds, inf or all") from None
 
 
 def _print(found: "CheckResult", style: Format) -> None:

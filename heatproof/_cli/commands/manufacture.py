@@ -1,10 +1,9 @@
-from typing import Annotated
+from typing import Annotated, Unpack
 
 from typer import Argument, Option
 
 import heatproof
-
-_PROPERTY = "A number, or a formula in T, x, y, z."
+from comparisons.options.commands import ManufactureOptions
 
 
 def command(
@@ -15,19 +14,10 @@ def command(
             help="The temperature in x, y, z, t. Put -- before one that starts with a minus.",
         ),
     ],
-    conductivity: Annotated[str, Option(metavar="FORMULA", help=_PROPERTY)] = "1",
-    heat_capacity: Annotated[
-        str, Option(metavar="FORMULA", help=f"Per unit volume. {_PROPERTY}")
-    ] = "1",
-    axisymmetric: Annotated[
-        bool, Option("--axisymmetric", help="x is the radius and y is the axis.")
-    ] = False,
     language: Annotated[
         str, Option(metavar="python|c|fortran|latex", help="What the result is written in.")
     ] = "python",
+    **options: Unpack[ManufactureOptions],
 ) -> None:
     """Print the source term that makes a formula an exact solution."""
-    solution = heatproof.manufacture(
-        formula, conductivity=conductivity, heat_capacity=heat_capacity, axisymmetric=axisymmetric
-    )
-    print(solution.code(language), end="")
+    print(heatproof.manufacture(formula, **options).code(language), end="")

@@ -1,19 +1,13 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 from typer import Argument, Option
 
 import heatproof
+from comparisons.options.commands import ModelOptions
 from comparisons.reports.escaping import for_terminals
 from comparisons.reports.tables import Format, Table
-from heatproof._cli.options import (
-    DegreeOption,
-    ForceOption,
-    FormatOption,
-    SetOption,
-    TimeOption,
-    overrides,
-)
+from heatproof._cli.options import FormatOption
 from heatproof._cli.output import print_table, progress_bar, tell
 
 
@@ -25,25 +19,12 @@ def command(
         str, Option("--for", metavar="calculix|openfoam|json", help="Whose input to write.")
     ],
     out: Annotated[Path, Option("--out", "-o", metavar="DIR", help="Folder for the input.")],
-    level: Annotated[int | None, Option(help="One mesh level, in place of 0, 1 and 2.")] = None,
-    degree: DegreeOption = 1,
-    time: TimeOption = None,
-    force: ForceOption = False,
-    assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
+    **options: Unpack[ModelOptions],
 ) -> None:
     """Write a solver's input for a case, to read, run and edit."""
     with progress_bar("Writing"):
-        files = heatproof.write_model(
-            case,
-            out,
-            solver=solver,
-            level=level,
-            degree=degree,
-            time=time,
-            parameters=overrides(assignments),
-            force=force,
-        )
+        files = heatproof.write_model(case, out, solver=solver, **options)
     if style is not Format.TABLE:
         print_table(Table.of(files.table), style)
         tell(files.check_command)

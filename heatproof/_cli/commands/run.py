@@ -1,19 +1,11 @@
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import heatproof
+from comparisons.options.commands import RunOptions
 from comparisons.reports.tables import Format, Table
-from heatproof._cli.options import (
-    CasesArgument,
-    ForceOption,
-    FormatOption,
-    JobsOption,
-    OutOption,
-    RefineOption,
-    SetOption,
-    overrides,
-)
+from heatproof._cli.options import CasesArgument, FormatOption, OutOption
 from heatproof._cli.output import (
     exit_with,
     print_table,
@@ -31,23 +23,12 @@ if TYPE_CHECKING:
 def command(
     cases: CasesArgument = None,
     out: OutOption = Path("results"),
-    jobs: JobsOption = None,
-    refine: RefineOption = 0,
-    force: ForceOption = False,
-    assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
+    **options: Unpack[RunOptions],
 ) -> None:
     """Run the comparison suites, and write the report."""
     with warnings.catch_warnings(record=True) as caught, progress_bar("Running") as progress:
-        result = heatproof.run(
-            *cases or [],
-            parameters=overrides(assignments),
-            out=out,
-            jobs=jobs,
-            refine=refine,
-            progress=progress,
-            force=force,
-        )
+        result = heatproof.run(*cases or [], out=out, progress=progress, **options)
     if style is Format.TABLE:
         for case, studies in result.summary.groupby("case", sort=False):
             _print_case(case, studies)

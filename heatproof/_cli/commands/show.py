@@ -1,21 +1,22 @@
-from typing import Annotated
+from typing import Annotated, Unpack
 
 from typer import Option
 
 import heatproof
+from comparisons.options.commands import CaseOptions
 from comparisons.reports.tables import Format, Table
-from heatproof._cli.options import CaseArgument, FormatOption, SetOption, overrides
+from heatproof._cli.options import CaseArgument, FormatOption
 from heatproof._cli.output import print_table, print_text
 
 
 def command(
     case: CaseArgument,
     toml: Annotated[bool, Option("--toml", help="Print a commented case file to edit.")] = False,
-    assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
+    **options: Unpack[CaseOptions],
 ) -> None:
     """Show a case: its equation, conditions, parameters and source."""
-    description = heatproof.describe(case, overrides(assignments))
+    description = heatproof.describe(case, **options)
     if toml:
         print(description.toml, end="")
         return

@@ -1,25 +1,19 @@
 import hashlib
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
-from typer import Option
+from typer import Context, Option
 
 import heatproof
+from comparisons.options.commands import SweepOptions
 from comparisons.reports.tables import Format, Table
-from heatproof._cli.options import (
-    CaseArgument,
-    ForceOption,
-    FormatOption,
-    JobsOption,
-    SetOption,
-    TermsOption,
-    overrides,
-)
+from heatproof._cli.options import CaseArgument, FormatOption
 from heatproof._cli.output import print_table, progress_bar, tell
 from problems.errors import InputError
 
 
 def command(
+    context: Context,
     case: CaseArgument,
     vary: Annotated[
         list[str],
@@ -30,37 +24,24 @@ def command(
     methods: Annotated[
         list[str] | None, Option("--method", help="The paper's methods if not given. Repeatable.")
     ] = None,
-    terms: TermsOption = None,
     out: Annotated[
         Path | None,
         Option(metavar="DIR", help="Folder to save in and resume from; one in results by default."),
     ] = None,
-    jobs: JobsOption = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on the cluster of this Dask scheduler.")
-    ] = None,
-    force: ForceOption = False,
-    assignments: SetOption = None,
     style: FormatOption = Format.TABLE,
+    **options: Unpack[SweepOptions],
 ) -> None:
     """Map the error of the papers' methods over some parameters."""
     from comparisons.commands.sweep.report import findings
 
     # The same command finds its folder again, and another command gets its own.
-    digest = hashlib.sha256(ascii([case, vary, methods, terms, assignments]).encode()).hexdigest()
+    assignments = context.params["parameters"] or ()
+    typed = [case, vary, methods, options["terms"], list(assignments) or None]
+    digest = hashlib.sha256(ascii(typed).encode()).hexdigest()
     out = out or Path("results", f"sweep-{digest[:8]}")
     with progress_bar("Sweeping") as progress:
         table = heatproof.sweep(
-            case,
-            _ranges(vary),
-            parameters=overrides(assignments),
-            methods=methods or (),
-            terms=terms,
-            out=out,
-            force=force,
-            jobs=jobs,
-            scheduler=scheduler,
-            progress=progress,
+            case, _ranges(vary), methods=methods or (), out=out, progress=progress, **options
         )
     print_table(Table.for_reading(table), style)
     tell("\n".join([*findings(table), f"Report: {out / 'report.html'}"]))

@@ -1,11 +1,13 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 from typer import Argument, Option
 
 import heatproof
+from comparisons.options.commands import SolverTestOptions, VerifyOptions
+from comparisons.options.declaration import with_defaults
 from comparisons.reports.tables import Format, Table
-from heatproof._cli.options import DegreeOption, ForceOption, FormatOption, JobsOption, TimeOption
+from heatproof._cli.options import FormatOption
 from heatproof._cli.output import (
     exit_with,
     print_table,
@@ -28,21 +30,9 @@ def command(
             "tests' names or case files. All tests run if none is named.",
         ),
     ] = None,
-    program: Annotated[
-        str | None,
-        Option("--command", help="Your own program, which reads model.json and writes result.*."),
-    ] = None,
     only_list: Annotated[bool, Option("--list", help="List the tests, and run none.")] = False,
-    degree: DegreeOption = 1,
-    time: TimeOption = None,
-    jobs: JobsOption = None,
-    timeout: Annotated[float, Option(help="Seconds that the solver may take on a mesh.")] = 300,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Folder for the report and the solver's files.")
-    ] = None,
-    junit: Annotated[Path | None, Option(metavar="FILE", help="Write JUnit XML too.")] = None,
-    force: ForceOption = False,
     style: FormatOption = Format.TABLE,
+    **options: Unpack[VerifyOptions],
 ) -> None:
     """Put a solver through every test, and print its scorecard."""
     from fem.external.catalogue import SOLVERS
@@ -50,25 +40,15 @@ def command(
     arguments = arguments or []
     if only_list:
         tests = [argument for argument in arguments if argument not in SOLVERS]
-        print_table(Table.of(heatproof.list_tests(*tests, degree=degree, time=time)), style)
+        listed = heatproof.list_tests(*tests, **with_defaults(SolverTestOptions, options))
+        print_table(Table.of(listed), style)
         return
 
     with progress_bar("Verifying") as progress:
-        result = heatproof.verify(
-            *arguments,
-            command=program,
-            degree=degree,
-            time=time,
-            jobs=jobs,
-            timeout=timeout,
-            out=out,
-            junit=junit,
-            force=force,
-            progress=progress,
-        )
+        result = heatproof.verify(*arguments, progress=progress, **options)
     _print(result, style)
-    if out is not None:
-        tell(f"Report: {out / 'report.html'}")
+    if out := options["out"]:
+        tell(f"Report: {Path(out, 'report.html')}")
     exit_with("inconclusive" if result.verdict == "skipped" else result.verdict)
 
 

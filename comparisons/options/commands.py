@@ -1,0 +1,200 @@
+"""The options of each command.
+
+A line here gives the command line its flag and help, and the function its keyword, default and
+docstring. A line in `ReadingOptions` or `CriteriaOptions` also gives `Reading` or `Criteria` its
+attribute.
+"""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Annotated, Any, Literal, TypedDict
+
+from comparisons.options.declaration import Option
+from problems.errors import InputError
+
+
+def _parse_sizes(lists: list[str]) -> list[float]:
+    text = " ".join(lists)
+    try:
+        return [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"cannot read the sizes '{text}'. Write them like 0.4,0.2,0.1") from None
+
+
+def _parse_time(text: str) -> float | Literal["all"]:
+    try:
+        return "all" if text.strip().lower() == "all" else float(text)
+    except ValueError:
+        raise InputError(f"cannot read the time '{text}'. Give seconds, inf or all") from None
+
+
+OptionalPath = str | PathLike[str] | None
+Axisymmetric = Annotated[bool, Option(help="x is the radius and y is the axis.", default=False)]
+Degree = Annotated[int, Option(help="1, or 2 for cells that follow curved boundaries.", default=1)]
+Force = Annotated[
+    bool, Option(help="Replace files that heatproof did not write. Never an input.", default=False)
+]
+Jobs = Annotated[int | None, Option(help="Number of processes; one per core if not given.")]
+Refine = Annotated[int, Option(help="Mesh levels to add, for finite elements.", default=0)]
+Terms = Annotated[int | None, Option(help="Number of terms of a paper's series.")]
+
+
+class CaseOptions(TypedDict, total=False):
+    parameters: Annotated[
+        Mapping[str, Any] | None,
+        Option(
+            help="Override a parameter; top.film=10 reaches inside.",
+            python_help='Values that override the case\'s, such as {"radius": "4 mm", '
+            '"top.film": 10}.',
+            flag="--set",
+            metavar="NAME=VALUE",
+            repeats=True,
+        ),
+    ]
+
+
+class RunOptions(CaseOptions, total=False):
+    jobs: Jobs
+    refine: Refine
+    force: Force
+
+
+class BenchOptions(CaseOptions, total=False):
+    force: Force
+
+
+class SweepOptions(CaseOptions, total=False):
+    terms: Terms
+    jobs: Jobs
+    scheduler: Annotated[
+        str | None, Option(help="Run on the cluster of this Dask scheduler.", metavar="ADDRESS")
+    ]
+    force: Force
+
+
+class EvalOptions(CaseOptions, total=False):
+    method: Annotated[str | None, Option(help="The method to use; the reference if not given.")]
+    terms: Terms
+    refine: Refine
+
+
+class MeshOptions(CaseOptions, total=False):
+    level: Annotated[
+        int, Option(help="0 is the coarsest, and each level halves the cells.", default=0)
+    ]
+    degree: Degree
+    force: Force
+
+
+class SolverTestOptions(TypedDict, total=False):
+    degree: Degree
+    time: Annotated[
+        float | None, Option(help="When to compare a case file or a transient test; inf if steady.")
+    ]
+
+
+class ModelOptions(SolverTestOptions, CaseOptions, total=False):
+    level: Annotated[int | None, Option(help="One mesh level, in place of 0, 1 and 2.")]
+    force: Force
+
+
+class VerifyOptions(SolverTestOptions, total=False):
+    command: Annotated[
+        str | None, Option(help="Your own program, which reads model.json and writes result.*.")
+    ]
+    jobs: Jobs
+    timeout: Annotated[
+        float, Option(help="Seconds that the solver may take on a mesh.", default=300)
+    ]
+    out: Annotated[
+        OptionalPath, Option(help="Folder for the report and the solver's files.", metavar="DIR")
+    ]
+    junit: Annotated[OptionalPath, Option(help="Write JUnit XML too.", metavar="FILE")]
+    force: Force
+
+
+class FileOptions(TypedDict, total=False):
+    field: Annotated[str | None, Option(help="The temperature, if there are several fields.")]
+    columns: Annotated[
+        str | Sequence[str] | None,
+        Option(help="Names for a table's columns, such as x,_,T; _ skips one.", metavar="x,y,T"),
+    ]
+    values: Annotated[
+        str | None,
+        Option(help="Take those at nodes or cells, if a file has both.", metavar="nodes|cells"),
+    ]
+    axisymmetric: Axisymmetric
+    length_unit: Annotated[
+        str, Option(help="The unit of the coordinates, such as mm.", default="m")
+    ]
+
+
+class ReadingOptions(FileOptions, total=False):
+    time: Annotated[
+        float | Literal["all"] | None,
+        Option(
+            help="The step, if not the last. inf is steady; all pools them.",
+            metavar="T|inf|all",
+            parse=_parse_time,
+        ),
+    ]
+
+
+class RefinementOptions(TypedDict, total=False):
+    order: Annotated[float | None, Option(help="The expected order, if not the cells'.")]
+    sizes: Annotated[
+        Sequence[float] | None,
+        Option(
+            help="The time step or cell size of each result in turn.",
+            metavar="A,B,C",
+            repeats=True,
+            parse=_parse_sizes,
+        ),
+    ]
+
+
+class CriteriaOptions(RefinementOptions, total=False):
+    tolerance: Annotated[
+        float | None, Option(help="The largest error allowed on the finest level, in kelvin.")
+    ]
+    suspects: Annotated[
+        bool | None, Option(help="Search the data for a mistake. On, unless the reference is slow.")
+    ]
+
+
+class CheckOptions(ReadingOptions, CriteriaOptions, CaseOptions, total=False):
+    exact: Annotated[
+        str | None, Option(help="The solution in x, y, z, t, and no case.", metavar="FORMULA")
+    ]
+    out: Annotated[
+        OptionalPath, Option(help="Folder for the report and the error fields.", metavar="DIR")
+    ]
+    force: Force
+
+
+class EstimateOptions(FileOptions, RefinementOptions, total=False):
+    time: Annotated[
+        float | None, Option(help="The step, if not the last. inf is steady.", metavar="T|inf")
+    ]
+    tolerance: Annotated[
+        float | None,
+        Option(help="The uncertainty wanted: shows the h and the cells that it needs."),
+    ]
+    dimension: Annotated[
+        int | None, Option(help="How many directions were refined, if a table counts cells.")
+    ]
+    out: Annotated[
+        OptionalPath, Option(help="Folder for the report and the error field.", metavar="DIR")
+    ]
+    force: Force
+
+
+_PROPERTY = "A number, or a formula in T, x, y, z."
+
+
+class ManufactureOptions(TypedDict, total=False):
+    conductivity: Annotated[str | float, Option(help=_PROPERTY, default=1, metavar="FORMULA")]
+    heat_capacity: Annotated[
+        str | float, Option(help=f"Per unit volume. {_PROPERTY}", default=1, metavar="FORMULA")
+    ]
+    axisymmetric: Axisymmetric
