@@ -7,16 +7,15 @@ import numpy as np
 
 from meshes.results.cells import CELL_TYPES, cell_type, shape_name
 from meshes.results.formats.tables import require_one_step
+from meshes.results.overlaps import without_copies, without_ghosts
 from meshes.results.polytopes import simplices_of
 from meshes.results.precision import Precision
 from meshes.results.result import CellBlock, Result, Split
 from meshes.results.selection import Selection, temperature_field
-from meshes.results.snapshot import Cells, Faces, Snapshot, concatenated, require_size
+from meshes.results.snapshot import Cells, Snapshot, concatenated, require_size
 from problems.arrays import Array
 from problems.errors import InputError
 
-# vtkGhostType's bits for a cell that is another process's, is refined, or is hidden.
-_GHOST = 1 | 8 | 32
 # Cells that are another shape in disguise, by name and size: that shape, and its nodes in turn.
 _DISGUISED = {
     ("polyline", 2): ("line", [0, 1]),
@@ -36,8 +35,14 @@ def result_of(grid: Snapshot, name: str, selection: Selection) -> Result:
     if x.shape[1] == 0:
         raise InputError("it has no points. Write it again")
     require_size(sum(len(block.nodes) for block in cells), x.shape[1])
-    used = _used_points(cells, x.shape[1])
+    _require_valid(cells, x.shape[1])
     field, values, centred = _chosen_field(grid, cells, selection)
+    used = _used_points(cells, x.shape[1])
+    if not (np.isfinite(x) | ~used).all():
+        raise InputError("a coordinate is not a finite number. Write it again")
+    if cells:
+        cells, values = without_copies(cells, np.where(used, x, 0), values, centred)
+        used = _used_points(cells, x.shape[1])
 
     # A mesh generator leaves points that are in no cell, such as the centres of arcs.
     if not used.all():
@@ -49,8 +54,6 @@ def result_of(grid: Snapshot, name: str, selection: Selection) -> Result:
             f"{'cells' if centred else 'nodes'}. Write it for the whole mesh, or save only the "
             "part that was solved on"
         )
-    if not np.isfinite(x).all():
-        raise InputError("a coordinate is not a finite number. Write it again")
     time, values = np.inf if grid.steady else None, np.array(values, dtype=float)
     if not cells:
         require_one_step(grid, values, name)
@@ -61,7 +64,7 @@ def result_of(grid: Snapshot, name: str, selection: Selection) -> Result:
 
 def _body_cells(cells: Sequence[Cells]) -> list[Cells]:
     """Return the cells of the highest dimension, in as few blocks as their types allow."""
-    owned = [_without_ghosts(_undisguised(block)) for block in cells if block.name != "vertex"]
+    owned = [without_ghosts(_undisguised(block)) for block in cells if block.name != "vertex"]
     filled = [block for block in owned if len(block.nodes)]
     if owned and not filled:
         raise InputError("it has no cells of its own. Give the file that gathers all the pieces")
@@ -83,22 +86,6 @@ def _undisguised(block: Cells) -> Cells:
     return replace(block, name=name, nodes=block.nodes[:, order])
 
 
-def _without_ghosts(block: Cells) -> Cells:
-    if "vtkGhostType" in block.fields:
-        own = block.fields["vtkGhostType"].ravel().astype(int) & _GHOST == 0
-    elif "vtkGhostLevels" in block.fields:
-        own = block.fields["vtkGhostLevels"].ravel() == 0
-    else:
-        return block
-    if (faces := block.faces) is not None:
-        kept, rows = own[faces.cells], np.cumsum(own) - 1
-        faces = Faces(
-            rows[faces.cells[kept]], faces.sizes[kept], faces.corners[kept.repeat(faces.sizes)]
-        )
-    fields = {name: values[own] for name, values in block.fields.items()}
-    return Cells(block.name, block.nodes[own], fields, faces)
-
-
 def _dimension(name: str) -> int:
     """Return a cell's dimension. An unknown shape has 3, so it is never taken for a boundary."""
     kind = CELL_TYPES.get(shape_name(name))
@@ -112,8 +99,7 @@ def _as_one(blocks: Sequence[Cells]) -> Cells:
     return Cells(blocks[0].name, np.concatenate([each.nodes for each in blocks]), fields)
 
 
-def _used_points(cells: Sequence[Cells], count: int) -> Array:
-    used = np.full(count, not cells)
+def _require_valid(cells: Sequence[Cells], count: int) -> None:
     for block in cells:
         nodes = block.nodes
         if not (block.faces or shape_name(block.name) == "polygon"):
@@ -122,7 +108,12 @@ def _used_points(cells: Sequence[Cells], count: int) -> Array:
             raise InputError(
                 f"a cell names a point that does not exist: they are numbered from 0 to {count - 1}"
             )
-        used[nodes] = True
+
+
+def _used_points(cells: Sequence[Cells], count: int) -> Array:
+    used = np.full(count, not cells)
+    for block in cells:
+        used[block.nodes] = True
     return used
 
 

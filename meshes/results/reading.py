@@ -53,6 +53,8 @@ class Source:
         """Return the field at this time, or at the last step if that is None or inf."""
         with _explained(self.name, self.is_file):
             index = self._step_at(time)
+            if self.steps.doubt and time is None:
+                raise InputError(f"{self.steps.doubt}. Choose a step with --time")
             if unfinished := self.steps.unfinished:
                 if time is None or time == np.inf:
                     raise InputError(

@@ -64,6 +64,7 @@ class StoredSteps:
     load: Callable[[int], Snapshot]
     time_digits: int = 6  # the fewest significant digits that the times may have been cut to
     unfinished: str = ""  # the evidence, if the solver stopped before the end of its run
+    doubt: str = ""  # why the last step may not be the result, so that a time must be chosen
 
     @classmethod
     def single(cls, grid: Snapshot, time: float | None = None) -> "StoredSteps":
@@ -107,7 +108,7 @@ def _without_repeats(grids: Sequence[Snapshot]) -> list[Snapshot]:
     """Merge the grids that have the same mesh, as for another field or after a restart."""
     kept: dict[tuple[int, ...], Snapshot] = {}
     for grid in grids:
-        if old := kept.get(key := _fingerprint(grid)):
+        if old := kept.get(key := mesh_hash(grid)):
             blocks = zip(old.cells or (), grid.cells or (), strict=True)
             cells = [replace(new, fields={**before.fields, **new.fields}) for before, new in blocks]
             grid = replace(grid, fields={**old.fields, **grid.fields}, cells=cells)
@@ -115,11 +116,11 @@ def _without_repeats(grids: Sequence[Snapshot]) -> list[Snapshot]:
     return list(kept.values())
 
 
-def _fingerprint(grid: Snapshot) -> tuple[int, ...]:
+def mesh_hash(grid: Snapshot) -> tuple[int, ...]:
     """Hash a mesh with its ghost marks, by which two pieces with the same cells may differ."""
     arrays = list(grid.coordinates.values())
     for block in grid.cells or ():
-        arrays += [block.nodes, *(a for name, a in block.fields.items() if "vtkGhost" in name)]
+        arrays += [block.nodes, *(a for name, a in block.fields.items() if "Ghost" in name)]
     return tuple(hash(array.tobytes()) for array in arrays)
 
 

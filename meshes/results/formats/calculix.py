@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ from meshes.results.snapshot import (
     require_size,
 )
 from problems.arrays import Array
-from problems.errors import InputError
+from problems.errors import InputError, warn
 
 _CELLS = {
     **{1: ("hexahedron", 8), 2: ("wedge", 6), 3: ("tetra", 4), 4: ("hexahedron", 20)},
@@ -26,6 +25,8 @@ _CELLS = {
     **{9: ("quad", 4), 10: ("quad", 8), 11: ("line", 2), 12: ("line", 3)},
 }
 _TEXT = 1
+_STEADY, _MODE_SHAPES = 0, (2, 4)  # kinds of frames. The modes are of vibration and of buckling
+_TEMPERATURE, _MECHANICAL = "NDTEMP", {"DISP", "STRESS", "TOSTRAIN", "MESTRAIN", "FORC"}
 _BINARY_REALS = {2: "<f4", 3: "<f8"}
 # The widths of the text's columns: the mark that begins a line, an id and a real number.
 _MARK, _ID, _REAL = 3, 10, 12
@@ -50,21 +51,27 @@ class _Frame:
     steady: bool
     step: bytes  # the number of its *STEP
     fields: dict[str, _Block]
+    names: set[str]  # of all its fields, with the vectors and tensors
 
 
 def read_frd(path: Path) -> StoredSteps:
-    """Return the frames of a .frd file. Of a steady *STEP only the last solves the problem."""
+    """Return the frames of a .frd file that solve the heat problem."""
     index = _Index(mapped(path))
     unfinished = "" if index.finished else "it lacks the last line, 9999"
-    if not (index.frames and index.nodes and index.cells):
+    if not (any(frame.fields for frame in index.frames) and index.nodes and index.cells):
         if unfinished:
             raise InputError(f"the run did not finish, or the file is cut short: {unfinished}")
         raise InputError("it has no mesh with a scalar field. Ask for NT under *NODE FILE")
-    frames = [
-        frame
-        for frame, following in pairwise([*index.frames, None])
-        if frame and not (frame.steady and following and following.step == frame.step)
-    ]
+    frames = _thermal_frames(index.frames, mapped(path))
+    transient = [frame.time for frame in frames if not frame.steady]
+    doubt = ""
+    if transient and frames[-1].steady and frames[-1].names & _MECHANICAL:
+        doubt = (
+            f"its transient ends at t = {transient[-1]:.9g}, and a static step with other "
+            "temperatures follows, which may have been prescribed"
+        )
+    if transient and frames[0].steady:
+        warn(f"{path}: its times include the period of the steady step before the transient")
     nodes, cells = index.nodes, index.cells
 
     @cache
@@ -80,7 +87,31 @@ def read_frd(path: Path) -> StoredSteps:
         fields = {name: numbering.field([_rows(data, at, 1)]) for name, at in frame.fields.items()}
         return Snapshot(along_axes(points), fields, blocks, steady=frame.steady)
 
-    return StoredSteps([frame.time for frame in frames], load, unfinished=unfinished)
+    return StoredSteps([frame.time for frame in frames], load, unfinished=unfinished, doubt=doubt)
+
+
+def _thermal_frames(frames: list[_Frame], data: Bytes) -> list[_Frame]:
+    """Leave out the increments that lead to a steady state, and the steps of a stress analysis."""
+    with_temperature = [frame for frame in frames if _TEMPERATURE in frame.fields]
+    frames = with_temperature or [frame for frame in frames if frame.fields]
+    kept: list[_Frame] = []
+    for frame, following in zip(frames, [*frames[1:], None], strict=True):
+        if frame.steady and following and following.step == frame.step:
+            continue
+        if not (with_temperature and kept and _only_repeats(frame, kept[-1], data)):
+            kept.append(frame)
+    return kept
+
+
+def _only_repeats(frame: _Frame, before: _Frame, data: Bytes) -> bool:
+    """Return whether a static or mechanical step just carries on the end of a transient."""
+    if before.steady or frame.step == before.step:
+        return False
+    if not (frame.steady or frame.names & _MECHANICAL):
+        return False
+    (old_ids, old), (ids, new) = (_rows(data, f.fields[_TEMPERATURE], 1) for f in (before, frame))
+    # One of the two may be text, with six digits.
+    return np.allclose(old[np.isin(old_ids, ids)], new[np.isin(ids, old_ids)], rtol=1e-5, atol=0)
 
 
 class _Index:
@@ -119,14 +150,15 @@ class _Index:
         components = [self._line() for _ in range(min(_whole(title[13:18]), 1000))]
         stored = sum(line[5:13].strip() != b"ALL" for line in components)
         block = self._block(header, stored)
-        time, steady = float(header[12:24]), _whole(header[56:58]) == 0
-        if stored == 1 and block.count:
-            if not self.frames or (self.frames[-1].time, self.frames[-1].step) != (
-                time,
-                self._step,
-            ):
-                self.frames.append(_Frame(time, steady, self._step, {}))
-            self.frames[-1].fields[title[5:13].decode("latin-1").strip()] = block
+        time, kind = float(header[12:24]), _whole(header[56:58])
+        if kind in _MODE_SHAPES or not block.count:
+            return
+        last = self.frames[-1] if self.frames else None
+        if last is None or (last.time, last.step) != (time, self._step):
+            self.frames.append(last := _Frame(time, kind == _STEADY, self._step, {}, set()))
+        last.names.add(name := title[5:13].decode("latin-1").strip())
+        if stored == 1:
+            last.fields[name] = block
 
     def _block(self, header: bytes, reals: int | None) -> _Block:
         """Pass over a block whose rows have so many reals, or over the cells if that is None."""

@@ -13,6 +13,7 @@ from meshes.results.formats.gmsh.views import read_views
 from meshes.results.formats.med import read_med
 from meshes.results.formats.meshio_files import meshio_knows, read_with_meshio
 from meshes.results.formats.openfoam.case import read_openfoam
+from meshes.results.formats.records import DamagedFileError, mapped
 from meshes.results.formats.tables import read_table
 from meshes.results.formats.tecplot import read_tecplot
 from meshes.results.formats.vtk import files as vtk
@@ -22,6 +23,7 @@ from meshes.results.snapshot import StoredSteps, require_file
 from problems.errors import InputError
 
 _HEAD_BYTES = 8000
+_READABLE = "Write .vtu, .pvd, .xdmf, .e, .msh, .frd or a table of points (.csv)"
 _HDF5 = b"\x89HDF"
 
 
@@ -59,21 +61,58 @@ _TABLE = FileFormat(
     rb"^[ \t\"]*[-+]?\.?\d|\A\xff\xfe",
     True,
 )
-# Files that are often given for results, and what to give in their place.
-_CLOSED = {
-    r"odb": "In Abaqus, write a field report with COORD and NT11",
-    r"r(st|th)": "In Ansys, export the temperature as text, with the node locations",
-    r"mph": "In COMSOL, export the data as VTU or as a spreadsheet",
-    r"s?z?plt": "In Tecplot, write the data as ASCII",
-    r"case|encas": "Open an EnSight case in ParaView, and save it as .vtu",
-    r"h5": "If an .xdmf file goes with it, give that",
-    r"inp|bdf|fem|nas|off|node|ele": "It is a mesh, with no temperature in it: give the results",
-}
+# Formats that have no reader: their suffixes, their marks, their names, and what to give instead.
+_NO_MARK = rb"(?!)"
+_UNREAD = (
+    (
+        "",
+        rb"(?i)\A\s*GiD Post|GiDPost|^MESH\s.*dimension.*ElemType",
+        "a GiD post file",
+        "Write VTK files instead, as Kratos does with vtk_output_process",
+    ),
+    (
+        "gf",
+        rb"\AMFEM .*mesh|\AFiniteElementSpace",
+        "an MFEM mesh or grid function",
+        "Save the field with ParaViewDataCollection",
+    ),
+    ("cas", rb'\A\s*\(\d+ ["(\d]', "a Fluent mesh, case or data file", "Export ASCII or Tecplot"),
+    ("odb|fil", _NO_MARK, "an Abaqus database", "Write a field report with COORD and NT11"),
+    ("rst|rth", _NO_MARK, "an Ansys database", "Export text, with the node locations"),
+    ("mph", _NO_MARK, "a COMSOL model", "Export the data as VTU or as a spreadsheet"),
+    ("s?z?plt", rb"\A#!(TDV|SZPLT)", "a binary Tecplot file", "Write the data as ASCII"),
+    ("case|encas", _NO_MARK, "an EnSight case", "Open it in ParaView, and save it as .vtu"),
+    ("cgns", rb"^CGNSLibraryVersion$", "a CGNS file", "Open it in ParaView, and save it as .vtu"),
+    ("unv", _NO_MARK, "an I-DEAS universal file", "Write MED or .vtu"),
+    ("h5", _NO_MARK, "bare HDF5", "If an .xdmf file goes with it, give that"),
+    ("inp|bdf|fem|nas|off|node|ele", _NO_MARK, "an input mesh", "Give the results"),
+)
+# VTK's files, from those that list steps to those that list pieces to the pieces themselves.
+_VTK_RANKS = ("pvd|series", "pvt[uirsp]|vtm", "vt[uirspk]")
 
 
 def steps_in(path: Path, columns: Sequence[str] | None) -> StoredSteps:
     """Return the steps of a result file or folder."""
-    chosen = _format_of(path)
+    suffix = _suffix(path)
+    head = b"" if suffix == "foam" and path.is_file() else _head(path)  # that file is empty
+    if marked := _marked_format(head):
+        return _read(marked, path, columns)
+    if path.is_dir() and suffix != "bp":
+        return steps_in(_only_result_in(path), columns)
+    chosen = _format_by_name(path, head)
+    try:
+        return _read(chosen, path, columns)
+    except (DamagedFileError, ValueError, LookupError, SyntaxError) as error:
+        is_explained = isinstance(error, InputError) and not isinstance(error, DamagedFileError)
+        if is_explained or chosen.has_columns or suffix == "foam":
+            raise
+        raise InputError(
+            f"it is not a whole .{suffix} file of a kind that can be read, and may be in another "
+            f"program's format with that suffix. {_READABLE}"
+        ) from error
+
+
+def _read(chosen: FileFormat, path: Path, columns: Sequence[str] | None) -> StoredSteps:
     if chosen.has_columns:
         return chosen.read(path, columns)
     if columns is not None:
@@ -81,26 +120,56 @@ def steps_in(path: Path, columns: Sequence[str] | None) -> StoredSteps:
     return chosen.read(path)
 
 
-def _format_of(path: Path) -> FileFormat:
-    suffix = path.suffix.lower()[1:]
-    head = b"" if suffix == "foam" and path.is_file() else _head(path)  # that file is empty
-    for each in FORMATS:
-        if re.search(each.mark, head, re.MULTILINE):
-            return each
-    if path.is_dir() and suffix != "bp":
-        raise InputError(
-            "it is a folder, but no OpenFOAM case or .bp folder. Give the whole case, or one file"
-        )
+def _marked_format(head: bytes) -> FileFormat | None:
+    return next((each for each in FORMATS if re.search(each.mark, head, re.MULTILINE)), None)
+
+
+def _format_by_name(path: Path, head: bytes) -> FileFormat:
+    """Return the format that the suffix suggests, unless the file is of one that has no reader."""
+    suffix = _suffix(path)
+    for suffixes, mark, name, advice in _UNREAD:
+        if re.search(mark, head, re.MULTILINE) or (suffix and re.fullmatch(suffixes, suffix)):
+            raise InputError(f"it is {name}, a format that is not known to the readers. {advice}")
     for each in (*FORMATS, _TABLE):
         if re.fullmatch(each.suffix, suffix):
             return each
-    advice = next((text for name, text in _CLOSED.items() if re.fullmatch(name, suffix)), None)
-    if advice is None and meshio_knows(path):
+    if meshio_knows(path):
         return FileFormat(read_with_meshio, suffix, b"")
-    if advice is None and re.search(_TABLE.mark, head, re.MULTILINE):
+    if re.search(_TABLE.mark, head, re.MULTILINE):
         return _TABLE
-    advice = advice or "Write .vtu, .pvd, .xdmf, .e, .msh, .frd or a table of points (.csv)"
-    raise InputError(f"its format is not known as one of results. {advice}")
+    raise InputError(f"its format is not known as one of results. {_READABLE}")
+
+
+def _only_result_in(folder: Path) -> Path:
+    """Return the one result in a folder. Its pieces, input meshes and logs do not count."""
+    entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
+    found = [entry for entry in entries if _is_result(entry)]
+    ranks = [[each for each in found if re.fullmatch(rank, _suffix(each))] for rank in _VTK_RANKS]
+    parts = {part for rank in list(filter(None, ranks))[1:] for part in rank}
+    found = [each for each in found if each not in parts]
+    found = found or [each for each in entries if re.fullmatch(_TABLE.suffix, _suffix(each))]
+    if len(found) == 1:
+        return found[0]
+    listed = ", ".join(each.name for each in found[:5]) + ", …" * (len(found) > 5)
+    held = f"{len(found)} results ({listed})" if found else "no result"
+    raise InputError(f"it is a folder with {held}, and no OpenFOAM case. Give one result")
+
+
+def _is_result(path: Path) -> bool:
+    if re.search(r"\.\d+\.0*[1-9]\d*$", path.name):  # Exodus pieces are read with the first one
+        return False
+    try:
+        marked = _marked_format(_head(path))
+    except (InputError, OSError):
+        # An unreadable file still counts, so that no other is taken in its place.
+        return any(re.fullmatch(each.suffix, _suffix(path)) for each in FORMATS)
+    if marked and marked.read is read_msh:
+        return re.search(rb"\$\w+Data", mapped(path)) is not None
+    return marked is not None
+
+
+def _suffix(path: Path) -> str:
+    return path.suffix.lower()[1:]
 
 
 def _head(path: Path) -> bytes:

@@ -1,6 +1,7 @@
 """MED, the HDF5 format of Salome and Code_Aster. meshio reads one step, and not its time."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +17,16 @@ from meshes.results.snapshot import (
     unless_lone_zero,
 )
 from problems.arrays import Array
-from problems.errors import InputError
+from problems.errors import InputError, warn
+from problems.units import conversion_factor, converted
 
 # The names of the groups of cells, such as TR3 and H27, end with the number of nodes.
 _SHAPES = {
     **{"PO": "vertex", "SE": "line", "TR": "triangle", "QU": "quad", "TE": "tetra", "T": "tetra"},
     **{"PE": "wedge", "P": "wedge", "HE": "hexahedron", "H": "hexahedron", "PY": "pyramid"},
 }
+_NAME_LENGTH = 16  # the units of the axes stand side by side, each padded to this
+_NO_UNIT = re.compile(r"|unknown|inconnue?|sans unit.*|none|-", re.IGNORECASE)
 
 
 def read_med(path: Path) -> StoredSteps:
@@ -33,21 +37,40 @@ def read_med(path: Path) -> StoredSteps:
         if len(file["ENS_MAA"]) != 1:
             raise InputError(f"it has {len(file['ENS_MAA'])} meshes. Write one, with its results")
         fields = [field for field in file.get("CHA", {}).values() if field.attrs["NCO"] == 1]
-        steps = [
-            (float(step.attrs["PDT"]), step.name) for field in fields for step in field.values()
-        ]
+        steps = [(_time(step, path), step.name) for field in fields for step in field.values()]
     times = sorted({time for time, _ in steps})
 
     def load(index: int) -> Snapshot:
         with h5py.File(path, "r") as file:
-            return _grid(file, [file[name] for time, name in steps if time == times[index]])
+            return _grid(file, [file[name] for time, name in steps if time == times[index]], path)
 
     return StoredSteps(unless_lone_zero(times), load)
 
 
-def _grid(file: Any, steps: list[Any]) -> Snapshot:
+def _time(step: Any, path: Path) -> float:
+    """Return a step's time in seconds. Its unit is the field's or, before MED 3, its own."""
+    stated = step.parent.attrs.get("UNT", step.attrs.get("UNI", b""))
+    return converted(float(step.attrs["PDT"]), _unit(stated, "s", path), "s")
+
+
+def _unit(stated: bytes, si: str, path: Path) -> str:
+    """Return a stated unit in a spelling that converts to `si`, or else `si` itself."""
+    name = stated.decode(errors="replace").strip("\0 ")
+    if _NO_UNIT.fullmatch(name):
+        return si
+    for spelling in (name, name.lower()):
+        with suppress(InputError):
+            conversion_factor(spelling, si)
+            return spelling
+    warn(f"{path}: its unit '{name}' cannot be converted to {si}, and is ignored")
+    return si
+
+
+def _grid(file: Any, steps: list[Any], path: Path) -> Snapshot:
     (mesh,) = file["ENS_MAA"].values()
     state = mesh if "NOE" in mesh else mesh[max(mesh)]
+    if mesh.attrs.get("REP", 0) != 0:
+        raise InputError("its coordinates are cylindrical or spherical. Write Cartesian ones")
 
     def fields(support: str, count: int) -> dict[str, Array]:
         return {
@@ -63,7 +86,14 @@ def _grid(file: Any, steps: list[Any]) -> Snapshot:
             raise InputError(f"cells of the type {code} cannot be read from MED. Save it as .vtu")
         nodes = _table(group["NOD"]) - 1
         cells.append(Cells(shape, nodes, fields(f"MAI.{code}", len(nodes))))
-    return Snapshot(along_axes(points), fields("NOE", len(points)), cells)
+    coordinates, scaled = dict(along_axes(points)), set()
+    for number, axis in enumerate(coordinates):
+        stated = mesh.attrs.get("UNI", b"")[number * _NAME_LENGTH :][:_NAME_LENGTH]
+        # Some programs write "m" whatever the model's unit, so the user may still scale that.
+        if (unit := _unit(stated, "m", path)) != "m":
+            coordinates[axis] = converted(coordinates[axis], unit, "m")
+            scaled.add(axis)
+    return Snapshot(coordinates, fields("NOE", len(points)), cells, frozenset(scaled))
 
 
 def _table(dataset: Any) -> Array:

@@ -92,6 +92,9 @@ def mapped(path: Path) -> mmap.mmap:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
-def damaged(evidence: str) -> InputError:
-    """Return the error for a file that contradicts itself."""
-    return InputError(f"{evidence}. It is cut short or damaged: write it again")
+class DamagedFileError(InputError):
+    """A file contradicts itself."""
+
+
+def damaged(evidence: str) -> DamagedFileError:
+    return DamagedFileError(f"{evidence}. It is cut short or damaged: write it again")

@@ -21,6 +21,7 @@ from meshes.results.snapshot import (
     Snapshot,
     StoredSteps,
     joined,
+    mesh_hash,
     require_size,
     unless_lone_zero,
 )
@@ -72,8 +73,7 @@ def read_tecplot(path: Path, columns: Sequence[str] | None) -> StoredSteps:
 
     def load(index: int) -> Snapshot:
         grids = [load_piece() for time, load_piece in pieces if time == times[index]]
-        places = {np.array(list(grid.coordinates.values())).tobytes() for grid in grids}
-        if len(places) < len(grids):
+        if len(set(map(mesh_hash, grids))) < len(grids):
             raise InputError("several zones have the same points. Give each its SOLUTIONTIME")
         return joined(grids)
 
@@ -98,14 +98,17 @@ def _zone(text: str, width: int, earlier: Sequence[_Zone]) -> _Zone:
         for part, to in _assigned(settings.get("VARSHARELIST", ""))
         for index in part
     }
-    if unknown := settings.keys() & {"PASSIVEVARLIST", "D", "FACENEIGHBORCONNECTIONS"}:
+    # Old versions list what they share with the zone before as D=(1,2,FECONNECT).
+    duplicated = settings.get("D", "")
+    shared |= {int(number) - 1: earlier[-1] for number in re.findall(r"\d+", duplicated)}
+    if unknown := settings.keys() & {"PASSIVEVARLIST", "FACENEIGHBORCONNECTIONS"}:
         raise InputError(f"it has a zone with {min(unknown)}. Write every variable in every zone")
 
     own = [index for index in range(width) if index not in shared]
     # The default is POINT in old versions and BLOCK in later ones. The first row shows which.
     by_rows = len(_plain(rows.partition("\n")[0]).split()) == len(own) and not in_cells
     packing = settings.get("DATAPACKING", settings.get("F", "POINT" if by_rows else "BLOCK"))
-    if "POINT" in packing:
+    if "POINT" in packing and own:
         stored = list(records.take(layout.points, ("f8", len(own)))[0].T)
     else:
         counts = [layout.cells if index in in_cells else layout.points for index in own]
@@ -115,6 +118,8 @@ def _zone(text: str, width: int, earlier: Sequence[_Zone]) -> _Zone:
     }
     if "CONNECTIVITYSHAREZONE" in settings:
         cells = earlier[int(settings["CONNECTIVITYSHAREZONE"]) - 1].cells
+    elif "FECONNECT" in duplicated:
+        cells = earlier[-1].cells
     else:
         cells = layout.read_cells(records, needed=bool(in_cells))
     if records.bytes_left:

@@ -9,6 +9,7 @@ import numpy as np
 
 from meshes.results.cells import CELL_TYPES
 from meshes.results.formats.gmsh.mesh import INT, REAL, Elements, Encoding
+from meshes.results.formats.gmsh.schemes import Scheme, at_nodes, read_scheme
 from meshes.results.formats.records import Bytes, damaged, mapped
 from meshes.results.snapshot import (
     Cells,
@@ -36,13 +37,12 @@ class _Field:
     components: int
     count: int
     rows: slice
+    scheme: bytes  # the name of its interpolation scheme, if it has one
 
 
 def read_msh(path: Path) -> StoredSteps:
     """Return the steps of the scalar fields, whether at nodes, in elements or at their nodes."""
     data = mapped(path)
-    if data[:100].lstrip().startswith(b"("):
-        raise InputError("it is a Fluent mesh, with no temperature in it. Export the results")
     sections = list(_sections(data))
     where = dict(sections)
     fields = [_field(kind, data, span) for kind, span in sections if kind in _DATA]
@@ -61,7 +61,12 @@ def read_msh(path: Path) -> StoredSteps:
         runs: dict[tuple[str, str], list[tuple[Array, Array]]] = {}
         for field in now:
             runs.setdefault((field.kind, field.name), []).extend(_runs(field, data, encoding))
-        return _grid(*encoding.nodes(data[where["Nodes"]]), elements, runs)
+        schemes = {
+            field.name: _scheme(field, data, sections)
+            for field in now
+            if field.kind == "ElementNodeData"
+        }
+        return _grid(*encoding.nodes(data[where["Nodes"]]), elements, runs, schemes)
 
     return StoredSteps(unless_lone_zero(times), load)
 
@@ -92,7 +97,20 @@ def _field(kind: str, data: Bytes, span: slice) -> _Field:
     names, reals, integers = ([line() for _ in range(int(line()))] for _ in range(3))
     name = names[0].strip(b'"').decode(errors="replace") if names else "view"
     time = float(reals[0]) if reals else 0.0
-    return _Field(kind, name, time, int(integers[1]), int(integers[2]), slice(position, span.stop))
+    rows, scheme = slice(position, span.stop), names[1] if len(names) > 1 else b""
+    return _Field(kind, name, time, int(integers[1]), int(integers[2]), rows, scheme)
+
+
+def _scheme(field: _Field, data: Bytes, sections: Sequence[tuple[str, slice]]) -> Scheme:
+    """Return the scheme that a field names. Of several with that name, the latest counts."""
+    if not field.scheme.strip(b'"'):
+        return {}
+    for kind, span in reversed(sections):
+        if kind == "InterpolationScheme" and span.start < field.rows.start:
+            name, _, matrices = data[span].partition(b"\n")
+            if name.strip() == field.scheme:
+                return read_scheme(matrices)
+    raise InputError(f"the interpolation scheme of '{field.name}' is missing. Save them together")
 
 
 def _runs(field: _Field, data: Bytes, encoding: Encoding) -> Iterator[tuple[Array, Array]]:
@@ -113,6 +131,7 @@ def _grid(
     points: Array,
     elements: Sequence[Elements],
     runs: dict[tuple[str, str], list[tuple[Array, Array]]],
+    schemes: dict[str, Scheme],
 ) -> Snapshot:
     nodes = Numbering(node_tags, "node")
     cells = Numbering(np.concatenate([run.tags for run in elements]), "element")
@@ -124,7 +143,12 @@ def _grid(
         rows = slice(start, start := start + len(run.tags))
         by_cell = {name: values[rows] for name, values in fields["ElementData"].items()}
         blocks.append(Cells(run.name, nodes.rows(run.nodes), by_cell))
-        at_own_nodes.append({name: v[rows] for name, v in fields["ElementNodeData"].items()})
+        at_own_nodes.append(
+            {
+                name: at_nodes(values[rows], schemes[name], run.name, blocks[-1].nodes, points)
+                for name, values in fields["ElementNodeData"].items()
+            }
+        )
     if not fields["ElementNodeData"]:
         return Snapshot(along_axes(points), fields["NodeData"], blocks)
     return joined(

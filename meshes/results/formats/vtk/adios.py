@@ -1,6 +1,5 @@
 """The .bp folders of FEniCSx's VTXWriter: VTK's cells in ADIOS2's container."""
 
-from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -48,13 +47,8 @@ def _grid(file: Any, schema: ElementTree.Element, step: int) -> Snapshot:
     nodes = np.concatenate([rows[:, 1:] + start for rows, start in shares])
     require_size(len(nodes), starts[-1])
     name = vtk_cell_name(int(np.ravel(file.read("types", step_selection=[0, 1]))[0]))
-    nodal, cells = fields("PointData"), Cells(name, nodes, fields("CellData"))
-    if len(points) > 1 and "vtkOriginalPointIds" in nodal:  # neighbours both write a shared cell
-        ids = np.sort(nodal["vtkOriginalPointIds"].ravel()[nodes], axis=1)
-        once = np.sort(np.unique(ids, axis=0, return_index=True)[1])
-        own = {field: values[once] for field, values in cells.fields.items()}
-        cells = replace(cells, nodes=nodes[once], fields=own)
-    return Snapshot(along_axes(np.concatenate(points)), nodal, [cells])
+    cells = Cells(name, nodes, fields("CellData"))
+    return Snapshot(along_axes(np.concatenate(points)), fields("PointData"), [cells])
 
 
 def _shares(file: Any, name: str, step: int) -> list[Array]:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -39,21 +39,20 @@ def read_series(path: Path) -> StoredSteps:
     return _listed_steps(path, ((entry["time"], entry["name"]) for entry in entries), 6)
 
 
-def read_xml(path: Path) -> StoredSteps:
+def read_xml(path: Path, extent: Sequence[int] = ()) -> StoredSteps:
     """Read any of VTK's XML data sets. meshio reads a plain .vtu file if VTK is not installed."""
     text = mapped(path)
     if b"</VTKFile>" not in text[-1000:]:
         raise damaged("its closing tag is missing")
-    if sources := re.findall(rb"""<Piece\s+Source=["']([^"']*)""", text):
-        pieces = [read_xml(require_file(path.parent / name.decode(), path)) for name in sources]
-        return StoredSteps(pieces[0].times, lambda _: joined([piece.load(0) for piece in pieces]))
-    tags = re.findall(rb"<Piece\s[^>]{0,500}>", text)
+    tags = re.findall(rb"<Piece\s[^>]*>", text)
+    if any(b"Source" in tag for tag in tags):
+        return _read_pieces(path)
     cells, points = (sum(_count(what, tag) for tag in tags) for what in (b"Cells", b"Points"))
     require_size(cells, points)
     if has_vtk():
         from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
-        return _one_step(vtkXMLGenericDataObjectReader(), path)
+        return _one_step(vtkXMLGenericDataObjectReader(), path, extent)
     if len(tags) > 1 or path.suffix.lower() != ".vtu":  # meshio would keep only the last piece
         raise missing_extra("reading it", "vtk", "vtk")
     return _read_without_vtk(path)
@@ -106,6 +105,17 @@ def has_vtk() -> bool:
     return find_spec("vtkmodules") is not None
 
 
+def _read_pieces(path: Path) -> StoredSteps:
+    """Read the pieces that a parallel file lists. VTK would let their ghost layers hide cells."""
+    root, pieces = ElementTree.parse(path), []
+    for piece in root.iterfind(".//Piece[@Source]"):
+        extent = [int(bound) for bound in piece.get("Extent", "").split()]
+        pieces.append(read_xml(require_file(path.parent / piece.attrib["Source"], path), extent))
+    stamp = root.findtext(".//FieldData/*[@Name='TimeValue'][@format='ascii']")
+    times = pieces[0].times or ([float(stamp)] if stamp else [])
+    return StoredSteps(times, lambda _: joined([piece.load(0) for piece in pieces]))
+
+
 def _listed_steps(path: Path, entries: Iterable[tuple[Any, str]], digits: int) -> StoredSteps:
     """Return the steps of (time, file) entries. The files of one time are pieces of one grid."""
     files: dict[float | None, list[Path]] = {}
@@ -128,7 +138,7 @@ def _count(what: bytes, tag: bytes) -> int:
     return int(found[1]) if found else 0
 
 
-def _one_step(reader: Any, path: Path) -> StoredSteps:
+def _one_step(reader: Any, path: Path, extent: Sequence[int] = ()) -> StoredSteps:
     import meshio  # noqa: F401  (else the child process would import it anew for each file)
 
     from meshes.results.formats.vtk import library
@@ -138,6 +148,8 @@ def _one_step(reader: Any, path: Path) -> StoredSteps:
         reader.Update()
         if (data := reader.GetOutputDataObject(0)) is None:
             raise damaged("it holds no data set")
+        if extent:  # a structured piece may hold more than its share
+            data.Crop(extent)
         return library.grid_of(data), time_in(library.arrays_in(data.GetFieldData()))
 
     return StoredSteps.single(*guarded(read))
