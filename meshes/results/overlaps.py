@@ -12,7 +12,7 @@ from problems.errors import InputError
 # The fields that mark ghost cells, with the bits that count. vtkGhostType's are for a cell that
 # belongs to another process, is refined, or is hidden.
 _GHOST_MARKS = {"vtkGhostType": 1 | 8 | 32, "vtkGhostLevels": 255, "avtGhostZones": 255}
-_SAME_PLACE = 2.0**-36  # of the largest coordinate: above round-off, and below any cell's size
+_SAME_PLACE = 2.0**-42  # of the largest coordinate: above round-off, and below any cell's size
 _SAME_VALUE = 1e-6  # of the largest value: a few steps of single precision
 
 
