@@ -4,21 +4,17 @@ Raises each kind of datum by 2 % in the Models that a solver is given, and count
 """
 
 import sys
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, TypeVar
+from typing import Any
 
 from comparisons.cases.solver_tests.catalogue import find_tests
 from comparisons.commands.verify.trial import Trial, score
 from fem.external.adapter import Adapter
 from fem.external.catalogue import SOLVERS
-from fem.model import Material, Model, Surface
-from problems.curves import Curve
-from problems.formulas import Formula, parse_formula
-
-Group = TypeVar("Group", Material, Surface)
+from fem.model import Model
+from problems.edits import scaled
 
 _FACTOR = 1.02
 # The tests in which each kind of datum is the point.
@@ -51,36 +47,9 @@ class Mistaken(Adapter):
         self.solver.require_statable(model)
 
     def solve(self, model: Model, folder: Path, timeout: float) -> Any:
-        materials, surfaces = self._raised(model.materials), self._raised(model.surfaces)
-        wrong = replace(model, materials=materials, surfaces=surfaces)
-        return self.solver.solve(wrong, folder, timeout)
-
-    def _raised(self, groups: Mapping[str, Group]) -> dict[str, Group]:
-        return {
-            name: replace(group, **{self.datum: _scaled(given)})
-            if (given := getattr(group, self.datum, None))
-            else group
-            for name, group in groups.items()
-        }
-
-
-def _scaled(datum: Any) -> Any:
-    if isinstance(datum, tuple):
-        return tuple(map(_scaled, datum))
-    if isinstance(datum, Curve):
-        return replace(datum, points=tuple((at, _FACTOR * value) for at, value in datum.points))
-    if isinstance(datum, Formula):
-        return parse_formula(f"{_FACTOR} * ({datum.text})", datum.variables)
-    return _Scaled(datum, datum.used) if callable(datum) else _FACTOR * datum
-
-
-@dataclass(frozen=True)
-class _Scaled:
-    function: Any
-    used: tuple[str, ...]
-
-    def __call__(self, **variables: Any) -> Any:
-        return _FACTOR * self.function(**variables)
+        for group in ("materials", "surfaces"):
+            model = scaled(model, f"{group}.*.{self.datum}", _FACTOR)
+        return self.solver.solve(model, folder, timeout)
 
 
 def verdict_on(solver: str, test: str, datum: str) -> tuple[str, bool]:

@@ -6,18 +6,19 @@ import pytest
 
 from benchmarks.proofs.cases import NAMES, page_of
 from benchmarks.proofs.coverage import coverage
-from benchmarks.proofs.planting import failing_study, planted, scaled, wrong_result
+from benchmarks.proofs.planting import failing_study, planted, wrong_result
 from benchmarks.proofs.random_data import doubts, setups
 from comparisons.cases.shell import elements
 from problems.cases.plate import Plate
 from problems.cases.rod import Rod
+from problems.edits import scaled
 
 QUICK_MISTAKES = [
     ("shell", "bessel", "heat_flux × -1"),
     ("shell", "bessel", "gradient × 1.02"),
-    ("shell", "bessel", "source_slope 2 % high"),
+    ("shell", "bessel", "source_slope × 1.02"),
     ("rod", "heat_flow", "doubled"),
-    ("rod", "bessel", "initial_temperature 2 % high"),
+    ("rod", "bessel", "initial_temperature × 1.02"),
     ("rod", "bessel", "mean_temperature × 1.02"),
     ("spiral", "Spiral.log_ratio", "2 % high"),
     ("spiral", "Spiral.edges", "2 % long"),
@@ -49,8 +50,8 @@ def test_a_mistake_is_taken_out_again():
 
 
 def test_a_datum_is_found_by_its_path():
-    assert scaled(Rod(), "side.film").side.film == pytest.approx(2040)
-    assert scaled(Plate(), "thresholds.0").thresholds == (714, Plate().thresholds[1])
+    assert scaled(Rod(), "side.film", 1.02).side.film == pytest.approx(2040)
+    assert scaled(Plate(), "thresholds.0", 1.02).thresholds == (714, Plate().thresholds[1])
 
 
 @pytest.mark.parametrize("case", NAMES)

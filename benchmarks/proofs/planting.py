@@ -15,8 +15,8 @@ from comparisons.cases.lookup import load
 from comparisons.runtime.caches import forget_solutions
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.suite import run_study
+from problems.edits import scaled
 from problems.errors import HeatproofWarning
-from problems.problem import Problem
 
 FACTOR = 1.02
 Function = Callable[..., Any]
@@ -32,14 +32,16 @@ class Mistake:
     likeliest: str  # the study to try first
 
 
-def wrong_data(target: str, likeliest: str, *names: str) -> list[Mistake]:
-    """Make a function of a problem take each datum 2 % too high: "side.film", "conductivity.1"."""
+def wrong_data(target: str, likeliest: str, *names: str, factor: float = FACTOR) -> list[Mistake]:
+    """Make a function of a problem take each datum, such as "side.film", times a factor."""
 
     def mistake(name: str) -> Mistake:
         def corrupt(right: Function) -> Function:
-            return lambda problem, *rest, **named: right(scaled(problem, name), *rest, **named)
+            return lambda problem, *rest, **named: right(
+                scaled(problem, name, factor), *rest, **named
+            )
 
-        return Mistake(f"{name} 2 % high", target, corrupt, likeliest)
+        return Mistake(f"{name} × {factor:g}", target, corrupt, likeliest)
 
     return [mistake(name) for name in names]
 
@@ -71,25 +73,6 @@ def wrong_result(
         return lambda *arguments, **named: change(right(*arguments, **named))
 
     return Mistake(name, target, corrupt, likeliest)
-
-
-def scaled(problem: Problem, name: str) -> Problem:
-    """Return the problem with one datum 2 % higher, if it has that datum as a number."""
-
-    def within(data: Any, path: list[str]) -> Any:
-        if not path:
-            return FACTOR * data if isinstance(data, float) else data
-        if isinstance(data, tuple):
-            return tuple(
-                within(part, path[1:]) if str(index) == path[0] else part
-                for index, part in enumerate(data)
-            )
-        if getattr(data, path[0], None) is None:
-            return data
-        return data.model_copy(update={path[0]: within(getattr(data, path[0]), path[1:])})
-
-    first, *rest = name.split(".")
-    return problem.replace(**{first: within(getattr(problem, first), rest)})
 
 
 def failing_study(case: str, mistake: Mistake) -> str | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import skfem
 import heatproof
 from benchmarks.verdicts.families import ROD, SHELL, WALL, Data, Family
 from benchmarks.verdicts.solver import Conduction, Stepping, solve
+from problems.edits import scaled
 
 _CHANGES = (-0.1, -0.02, -0.005, 0.005, 0.02, 0.1)
 _ELEMENTS = {
@@ -65,7 +65,7 @@ class Study:
         name = str(rng.choice([*self._family.mistaken, *others]))
         if name in others:
             return name, others[name]
-        data = _scaled(self._data, name.split("."), factor)
+        data = scaled(self._data, name, factor)
         return name, replace(right, conduction=self._family.conduction(data))
 
     def checked(self, run: Run) -> tuple[heatproof.CheckResult, np.ndarray]:
@@ -119,11 +119,3 @@ def _rows(studies: int, seed: int, families: Sequence[Family]) -> Iterator[Data]
             "suspects": [suspect["parameter"] for suspect in wrong.suspects],
             "reasons": (right.reason, wrong.reason),
         }
-
-
-def _scaled(data: Any, keys: list[str], factor: float) -> Any:
-    if not keys:
-        return factor * data
-    copy, key = data.copy(), int(keys[0]) if isinstance(data, list) else keys[0]
-    copy[key] = _scaled(data[key], keys[1:], factor)
-    return copy

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from benchmarks.proofs.planting import FACTOR, Function, Mistake, wrong_columns, wrong_data
+from benchmarks.proofs.planting import FACTOR, Mistake, wrong_columns, wrong_data
 from benchmarks.proofs.random_data import Draw
-from comparisons.results.causes.variations import data_of
 from problems.cases.wall import SHAPES, Wall
 
 _LAPLACE = "analytic.wall.laplace:laplace"
@@ -21,18 +20,10 @@ _RADIATION = ("outer.emissivity", "outer.surroundings", "absolute_zero")
 
 
 def _wrong_datum(target: str, name: str, factor: float = FACTOR) -> Mistake:
-    """Scale one datum, whether it is a number, a table or a formula."""
-
-    def scaled(wall: Wall) -> Any:
-        datum = next((each for each in data_of(wall) if each.name == name), None)
-        return datum.scaled(wall, factor) if datum else wall
-
-    def corrupt(right: Function) -> Function:
-        return lambda wall, *rest, **named: right(scaled(wall), *rest, **named)
-
+    """Scale one datum, and choose the study that is likeliest to notice."""
     is_linear = target == _SPECTRAL and name not in ("initial_temperature", *_RADIATION)
     likeliest = "references" if is_linear else "every-datum"
-    return Mistake(f"{name} × {factor:g}", target, corrupt, likeliest)
+    return wrong_data(target, likeliest, name, factor=factor)[0]
 
 
 MISTAKES = [

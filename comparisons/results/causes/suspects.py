@@ -8,21 +8,24 @@ import numpy as np
 
 from comparisons.accuracy.error_fits import Moments
 from comparisons.accuracy.remainder import Remainder
-from comparisons.results.causes.variations import Datum, data_of
 from comparisons.results.errors import weighted_points
 from comparisons.results.evidence import Evidence
 from comparisons.results.truth import CaseTruth, Truth
 from comparisons.studies.case import Setup
 from problems.arrays import Array
-from problems.errors import HeatproofError
+from problems.edits import data_of, scaled
+from problems.errors import HeatproofError, NotApplicableError
+from problems.problem import Problem
 
 TIME = "t"
 _ZERO = "absolute_zero"
-_POINTS = 1200
-_MOST_TIMES = 12
-_FIRST_CHANGE = 0.005
-_LARGEST_CHANGE = 0.3
-# The share of the error that a suspect may leave unexplained: at first sight, and in the end.
+# Only a length, an angle or a pure number can be part of the geometry.
+_UNITS_OF_GEOMETRY = ("m", "rad", "")
+# The effect of a change is sampled at this many points and times, to keep the search quick.
+_POINTS, _MOST_TIMES = 1200, 12
+# The relative change that is tried first, and the largest that is still named as a suspect.
+_FIRST_CHANGE, _LARGEST_CHANGE = 0.005, 0.3
+# The share of the error that a suspect may leave unexplained, in the first estimate and the last.
 _ROUGH_MISFIT, _MISFIT = 0.4, 0.15
 
 
@@ -69,6 +72,14 @@ def describe(suspects: Sequence[Suspect]) -> str:
     return text
 
 
+def scaled_in_same_body(problem: Problem, name: str, unit: str, factor: float) -> Problem:
+    """Scale a datum. Raise HeatproofError if the case refuses that, or if the body would move."""
+    changed = scaled(problem, name, factor)
+    if unit in _UNITS_OF_GEOMETRY and changed.describe_body() != problem.describe_body():
+        raise NotApplicableError(f"{name} is part of the geometry")
+    return changed
+
+
 def _suspect(name: str, effect: Callable[[float], Array], remainder: Remainder) -> Suspect | None:
     """Estimate the change from a small one, then again from that, since effects are not linear."""
 
@@ -113,13 +124,14 @@ class _Effects:
 
     def by_name(self) -> Iterator[tuple[str, Callable[[float], Array]]]:
         if setup := self._truth.setup:
-            for datum in data_of(setup.problem):
-                yield datum.name, partial(self._of_datum, setup, datum)
+            for name, unit in data_of(setup.problem):
+                yield name, partial(self._of_datum, setup, name, unit)
         if 0 < self._times[-1] < np.inf:
             yield TIME, self._of_time
 
-    def _of_datum(self, setup: Setup, datum: Datum, change: float) -> Array:
-        varied = CaseTruth(replace(setup, problem=datum.scaled(setup.problem, 1 + change)))
+    def _of_datum(self, setup: Setup, name: str, unit: str, change: float) -> Array:
+        problem = scaled_in_same_body(setup.problem, name, unit, 1 + change)
+        varied = CaseTruth(replace(setup, problem=problem))
         return self._fit(self._reference(varied, self._times))
 
     def _of_time(self, change: float) -> Array:

@@ -11,8 +11,9 @@ from benchmarks.verdicts import rates
 from benchmarks.verdicts.corpus import verdicts
 from benchmarks.verdicts.families import SHELL, WALL
 from comparisons.cases.catalogue import NAMES, built_in
-from comparisons.results.causes.variations import data_of
+from comparisons.results.causes.suspects import scaled_in_same_body
 from heatproof import check
+from problems.edits import data_of
 from problems.errors import HeatproofError
 
 ONE_LAYER = {"layers": [{"thickness": 0.1, "conductivity": 1.3, "heat_capacity": 2e6}]}
@@ -97,16 +98,16 @@ def test_a_formula_is_scaled_as_a_whole():
 @pytest.mark.parametrize("name", NAMES)
 def test_every_datum_is_named_as_set_names_it_and_no_geometry_is(name):
     problem, names = built_in(name).problem(), []
-    for datum in data_of(problem):
+    for datum, unit in data_of(problem):
         try:
-            changed = datum.scaled(problem, 0.999)
+            changed = scaled_in_same_body(problem, datum, unit, 0.999)
         except HeatproofError:
             continue
-        names.append(datum.name)
+        names.append(datum)
         value = changed.model_dump()
-        for key in datum.keys:
-            value = value[key]
-        assert heatproof.describe(name, {datum.name: value}).case == name
+        for key in datum.split("."):
+            value = value[int(key) if key.isdecimal() else key]
+        assert heatproof.describe(name, {datum: value}).case == name
         assert changed != problem
     assert any("conductivity" in each for each in names)
     assert not {"inner_radius", "radius", "omega1", "thickness", "size.0"} & set(names)
