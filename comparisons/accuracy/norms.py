@@ -215,7 +215,8 @@ def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -
         temperature = values.temperature
         for slope, name in zip(values.gradient, points, strict=True):
             beyond = (points[name] - inside[name]) * (inside["r"] if name == "phi" else 1)
-            temperature = temperature + np.where(beyond == 0, 0, slope) * beyond
+            # A rounded node can lie just outside a singular corner, which has no slope to follow.
+            temperature = temperature + np.where(np.isfinite(slope), slope, 0) * beyond
         gradient = np.einsum("cn,cdn->dn", values.gradient, frame.directions(x))
         return Values(temperature, values.error_estimate, gradient)
 

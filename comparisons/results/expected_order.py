@@ -9,6 +9,7 @@ from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.results.evidence import Evidence
 from comparisons.results.placement import Placed, in_parts
 from comparisons.results.truth import Truth
+from meshes.results.cells import CellType
 from meshes.results.precision import Precision
 from meshes.results.result import Result
 from problems.arrays import Array
@@ -17,15 +18,17 @@ from problems.arrays import Array
 _POLYGON_ORDER = 2
 # Normals that differ by more than 60° belong to two faces of the body, not to one curved face.
 _ONE_FACE = 0.5
+_ROUND_OFF = 1e-12  # as a fraction of the largest temperature
 
 
 def expected_orders(evidence: Evidence, given: float | None) -> tuple[Orders, str]:
     """Return the orders to expect, and a remark if the degree is not that of the cells."""
     coarsest, truth, remark = evidence.levels[0], evidence.truth, ""
-    degree = coarsest.result.degree
-    if degree > 1 and _is_linear(coarsest.result):
-        remark = f"The cells have degree {degree}, but the field on them is linear."
-        degree = 1
+    of_cells = coarsest.result.degree
+    degree = next((n for n in range(1, of_cells) if _has_degree(coarsest.result, n)), of_cells)
+    if degree < of_cells:
+        field = {1: "is linear", 2: "is quadratic"}.get(degree, f"has degree {degree}")
+        remark = f"The cells have degree {of_cells}, but the field on them {field}."
     orders = truth.orders(Discretisation(degree, evidence.sizes[-1], tuple(evidence.times)))
     if given is not None:
         return replace(orders, lowest=given, highest=given), ""
@@ -34,15 +37,20 @@ def expected_orders(evidence: Evidence, given: float | None) -> tuple[Orders, st
     return orders, remark
 
 
-def _is_linear(result: Result) -> bool:
-    """Return whether the corners fix the field, as when linear elements lie on a curved mesh."""
-    rounding = Precision.of(result.values).steps(np.abs(result.values).max())
-    slack = rounding + 1e-12 * np.abs(result.values).max()
+def _has_degree(result: Result, degree: int) -> bool:
+    """Return whether the field is a polynomial of this degree in each cell, to its last digit.
+
+    Linear elements may lie on a curved mesh, and MFEM writes cells of any degree that it is asked.
+    """
+    largest = np.abs(result.values).max()
+    rounding = Precision.of(result.values).steps(largest) / 2
     for block in result.blocks:
-        linear, values = block.kind.linear, result.values[block.nodes]
+        lower = CellType(block.kind.shape, degree).values(block.kind.nodes)
+        # This matrix takes a cell's values to what is left of them after a least-squares fit.
+        misfit = np.eye(len(lower)) - lower @ np.linalg.pinv(lower)
+        slack = rounding * np.abs(misfit).sum(axis=0).max() + _ROUND_OFF * largest
         with np.errstate(over="ignore", invalid="ignore"):
-            from_corners = values[:, : linear.size] @ linear.values(block.kind.nodes).T
-            if not np.abs(values - from_corners).max() <= slack:
+            if not np.abs(result.values[block.nodes] @ misfit).max() <= slack:
                 return False
     return True
 

@@ -31,6 +31,10 @@ _FACES = {
     ),
 }
 _ENTRIES_ON_A_LINE = 16
+# Whatever the tolerance, CalculiX ends Newton's method once the residual is below 1e-6 W, which
+# can be much of the heat that a small cell carries. So a nonlinear steady deck has a second step
+# with the same loads, in which each of this many increments iterates again.
+_REPEATS = 20
 
 
 class Calculix(ProgramAdapter):
@@ -79,7 +83,8 @@ class _Deck:
         self._model, self._mesh = model, model.named_mesh
         kind = self._mesh.cells.kind
         self._cells = self._mesh.cells.nodes[:, : _NODES_KEPT.get(kind.name, kind.size)]
-        # The loads add to these, which have to stand before the first step.
+        self._is_nonlinear = bool({"radiation", "properties-in-T"} & set(model.needs.split()))
+        # Writing the loads defines sets and amplitudes, which must come before the first step.
         self._sets: list[str] = []
         self._amplitudes: list[str] = []
 
@@ -146,6 +151,12 @@ class _Deck:
         """Yield the lines that open a step, for each run of time increments of one length."""
         if not self._model.time_steps:
             yield ["*HEAT TRANSFER, STEADY STATE", "1., 1."]
+            if self._is_nonlinear:
+                yield [
+                    "** The same loads again, so that Newton's method goes on until it converges.",
+                    "*HEAT TRANSFER, STEADY STATE, DIRECT",
+                    _row(1 / _REPEATS, 1),
+                ]
             return
         increments = np.diff(sample_times(self._model))
         for _, run in groupby(increments, key=lambda increment: f"{increment:.6e}"):
@@ -153,9 +164,10 @@ class _Deck:
             yield ["*HEAT TRANSFER, DIRECT", _row(np.mean(lengths), sum(lengths))]
 
     def _step(self, procedure: list[str], loads: list[str]) -> Iterator[str]:
-        increments = len(self._model.time_steps) + 10
+        # This is more than any step has, so only the end of the step is written.
+        increments = len(self._model.time_steps) + 2 * _REPEATS
         yield f"*STEP, INC={increments}"
-        if {"radiation", "properties-in-T"} & set(self._model.needs.split()):
+        if self._is_nonlinear:
             yield "** By default Newton's method stops early, and allows few iterations."
             yield from ("*CONTROLS, PARAMETERS=FIELD", "1e-8, 1e-8")
             yield from ("*CONTROLS, PARAMETERS=TIME INCREMENTATION", "100, 100, 100, 100")

@@ -4,9 +4,10 @@ import os
 import re
 import signal
 import subprocess
+import tempfile
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import Self
 
@@ -20,6 +21,7 @@ _MOST_LOG_MEGABYTES = 100
 _BYTES_KEPT_OF_A_FLOOD = 100_000
 _CHARACTERS_QUOTED = 400
 _SECONDS_BETWEEN_LOOKS = 0.02
+_SPARE_BYTES = 65_536  # a disk with less room than this counts as full
 
 
 class SolverFailure(Exception):
@@ -54,12 +56,14 @@ def run_program(
                 start_new_session=True,
             )
         except OSError as error:
+            if error.filename is None:  # the system is out of processes, memory or open files
+                raise
             raise SolverFailure(f"could not be started: {error.strerror}.") from error
     try:
-        complaint = _watch(process, folder / LOG, timeout)
+        with _group_killer(process.pid):
+            complaint = _watch(process, folder / LOG, timeout)
     finally:
-        with suppress(AttributeError, OSError):  # Windows has no process groups
-            os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
         end_programs_in(folder)
         process.wait()
     if _is_flooded(folder / LOG):
@@ -68,6 +72,30 @@ def run_program(
         failure = SolverFailure.with_log(complaint, folder)
         failure.status = process.returncode
         raise failure
+
+
+def _group_killer(group: int) -> AbstractContextManager[object]:
+    """Start a process that kills a process group when the block ends, or when we are killed.
+
+    It waits for the end of a pipe from us, which the system closes however we end.
+    """
+    if os.name != "posix":  # Windows has no process groups
+        return nullcontext()
+    return subprocess.Popen(
+        ["/bin/sh", "-c", f"read _; kill -s KILL -- -{group}"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+
+
+def require_room(folder: Path) -> None:
+    """Raise OSError if the files here cannot grow: the disk, a quota or a size limit is reached."""
+    largest = max((path.lstat().st_size for path in folder.rglob("*")), default=0)
+    with tempfile.TemporaryFile(dir=folder.parent) as probe:
+        probe.seek(largest)
+        probe.write(bytes(_SPARE_BYTES))
 
 
 def end_programs_in(folder: Path) -> None:

@@ -87,4 +87,5 @@ def _as_if(kind: str, changes: Mapping[str, float]) -> str:
     if change == -1:
         return f"{kind} were 0"
     datum = "the time (or the time step)" if kind == "t" else kind
-    return f"{datum} were {100 * abs(change):.1f} % {'higher' if change > 0 else 'lower'}"
+    percent = f"{100 * abs(change):{'.1f' if abs(change) >= 0.01 else '.2g'}}"
+    return f"{datum} were {percent} % {'higher' if change > 0 else 'lower'}"

@@ -1,5 +1,7 @@
 """One solver on one test: solve on each level, and judge the results."""
 
+import errno
+import os
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import Verdict
@@ -20,7 +23,7 @@ from comparisons.results.truth import CaseTruth
 from fem.external.adapter import Adapter
 from fem.external.command import Command
 from fem.external.function import nodal_result
-from fem.external.processes import SolverFailure
+from fem.external.processes import SolverFailure, require_room
 from fem.model import Model
 from fem.model.data import AXES
 from meshes.results.reading import read_result
@@ -66,9 +69,26 @@ class Score:
     suspects: Sequence[Suspect] = ()
 
 
+@dataclass(frozen=True)
+class _MissingNodes:
+    """A result's points are nodes of the Model, but not all of them."""
+
+    present: int
+    total: int
+    is_cut_short: bool  # whether they are the first nodes, in order
+
+    def noted_in(self, found: Score) -> Score:
+        """Add a remark. A list that was cut short is an unfinished result, and cannot pass."""
+        remark = f"A result has only {self.present} of the model's {self.total} nodes"
+        remark += ": its last rows are missing." if self.is_cut_short else "."
+        is_unproved = self.is_cut_short and found.verdict == "pass"
+        verdict = "inconclusive" if is_unproved else found.verdict
+        return replace(found, verdict=verdict, reason=f"{found.reason} {remark}")
+
+
 def score(trial: Trial, test: SolverTest) -> Score:
     """Run a test. Whatever the solver does wrong ends up in the score, and stops no other test."""
-    needs, results = "", []
+    needs, results, missing = "", [], None
     seconds: list[float] = []
     try:
         for level in range(LEVELS + 1):
@@ -76,24 +96,35 @@ def score(trial: Trial, test: SolverTest) -> Score:
             needs = model.needs
             trial.adapter.require_statable(model)
             folder = trial.folder / test.name / f"level-{level}"
-            results.append(_solved(trial, model, folder, seconds))
+            result, lacking = _solved(trial, model, folder, seconds)
+            results.append(result)
+            missing = lacking or missing
             if level >= LEVELS - 1:
                 found = _judged(test, model, results)
                 is_costly = _COST_OF_A_LEVEL * seconds[-1] > min(_BUDGET, trial.timeout)
                 if found.verdict != "inconclusive" or is_costly:
                     break
         found = _with_known_error(found, trial.adapter.known_error(model))
+        found = missing.noted_in(found) if missing else found
     except NotApplicableError as refusal:
         found = Score("skipped", _sentence(str(refusal)))
     except SolverFailure as failure:
         found = Score("fail", f"On level {level} the solver {failure}")
     except HeatproofError as error:
         found = Score("inconclusive", f"There is no reference to judge by: {error}.")
+    except OSError as error:
+        raise InputError(
+            f"cannot run the test {test.name} in {trial.folder.parent}: {error.strerror or error}. "
+            "That is no fault of the solver. If the disk is full, make room, or choose another "
+            "with --out or TMPDIR"
+        ) from error
     reason = found.reason.replace(f"{trial.folder / test.name}/", "")
     return replace(found, reason=reason, needs=needs, seconds=sum(seconds))
 
 
-def _solved(trial: Trial, model: Model, folder: Path, seconds: list[float]) -> Any:
+def _solved(
+    trial: Trial, model: Model, folder: Path, seconds: list[float]
+) -> tuple[Any, _MissingNodes | None]:
     """Return one level's result. Append the solver's time to `seconds`, even if it fails."""
     folder.mkdir(parents=True)
     if trial.writes_files and not model.line_sources:  # model.json has no key for those
@@ -101,25 +132,41 @@ def _solved(trial: Trial, model: Model, folder: Path, seconds: list[float]) -> A
     start = time.perf_counter()
     try:
         result = trial.adapter.solve(model, folder, trial.timeout)
+    except SolverFailure as failure:
+        for code in (errno.ENOSPC, errno.EDQUOT):  # it may write on other disks too
+            if os.strerror(code) in str(failure):
+                raise OSError(code, os.strerror(code)) from failure
+        raise
     finally:
         seconds.append(time.perf_counter() - start)
+        require_room(folder)
 
     with suppress(InputError):  # judging it will say what is wrong
         read = read_result(result, "", Selection(time=model.times[-1]))
         if trial.writes_files and not isinstance(result, Path):
             path, fields = folder / "result.vtu", {"T": read.values}
             write_vtu(path, read.x, read.blocks, fields, centred=read.centred, split=read.split)
-        if _is_table_of_the_nodes(read, model):
-            # With the Model's cells, it is judged between the nodes too.
-            return nodal_result(model, read.values)
-    return result
+        return _matched_to_the_nodes(result, read, model)
+    return result, None
 
 
-def _is_table_of_the_nodes(result: Result, model: Model) -> bool:
-    x = model.named_mesh.x
-    if result.blocks or result.axes[: len(x)] != AXES[: len(x)] or result.x.shape[1] != x.shape[1]:
-        return False
-    return bool(np.abs(result.x[: len(x)] - x).max() <= _SAME_PLACE * np.abs(x).max())
+def _matched_to_the_nodes(
+    result: Any, read: Result, model: Model
+) -> tuple[Any, _MissingNodes | None]:
+    """Give a table of all the Model's nodes its cells, so that it is judged between them too."""
+    nodes = model.named_mesh.x.T
+    (total, dimension), present = nodes.shape, read.x.shape[1]
+    points, near = read.x[:dimension].T, _SAME_PLACE * np.abs(nodes).max()
+    if read.centred or read.axes[:dimension] != AXES[:dimension] or present > total:
+        return result, None
+    in_order = bool(np.abs(points - nodes[:present]).max() <= near)
+    if present == total:
+        return nodal_result(model, read.values) if in_order and not read.blocks else result, None
+    are_nodes = in_order or KDTree(nodes).query(points)[0].max() <= near
+    # Many programs write only the corners of quadratic cells, or have no node inside a cell.
+    if not are_nodes or present == model.mesh.nvertices or (read.blocks and model.degree > 1):
+        return result, None
+    return result, _MissingNodes(present, total, in_order)
 
 
 def _with_known_error(found: Score, known_error: str) -> Score:

@@ -6,7 +6,9 @@ laplacianFoam solves ∂T/∂t = div(DT grad T) + sources, so all data are divid
 import os
 import re
 import shutil
+import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +17,16 @@ import numpy as np
 from fem.external.adapter import ProgramAdapter
 from fem.external.openfoam.dictionaries import bracketed, dictionary, field, list_of, write_file
 from fem.external.openfoam.poly_mesh import PolyMesh
+from fem.external.processes import LOG, SolverFailure, run_program
 from fem.model import Model, Surface
 from fem.model.data import Datum, variables_of
 from fem.model.samples import load_samples, sample_times
 from problems.arrays import Array
+from problems.errors import InputError
 
 # Each pass corrects for cells whose faces are not square to the line between their centres.
 _CORRECTORS = 40
+_SECONDS_FOR_THE_BANNER = 20
 
 
 class OpenFoam(ProgramAdapter):
@@ -39,6 +44,21 @@ class OpenFoam(ProgramAdapter):
         "openfoam`, or source the etc/bashrc of your installation"
     )
 
+    def require_installed(self) -> None:
+        """Also refuse the other projects' laplacianFoam, which names its origin when it starts."""
+        with tempfile.TemporaryDirectory(prefix="heatproof-") as name:
+            empty = Path(name)
+            with suppress(SolverFailure):
+                environment = self.environment(empty)
+                run_program([self.program()], empty, _SECONDS_FOR_THE_BANNER, environment)
+            banner = (empty / LOG).read_text(errors="replace").lower()
+        if origin := re.search(r"(openfoam|foam-extend)\.org", banner):
+            raise InputError(
+                f"{self.program()} is from {origin[0]}, and needs other input files than ours: "
+                f"heatproof drives only the OpenFOAM of openfoam.com. To use that one, "
+                f"{self.installation}. For this one, write a script and give it to --command"
+            )
+
     def require_statable(self, model: Model) -> None:
         super().require_statable(model)
         materials, surfaces = model.materials.values(), model.surfaces.values()
@@ -52,6 +72,8 @@ class OpenFoam(ProgramAdapter):
             raise self.cannot_state(
                 "a source, a film coefficient, or a flux into layers, that varies"
             )
+        if _sink(model) and len({material.source_slope for material in materials}) > 1:
+            raise self.cannot_state("a sink in T that differs between materials")
         if model.time_steps and len({material.heat_capacity for material in materials}) > 1:
             raise self.cannot_state("layers of different heat capacity")
         if model.time_steps and not np.allclose(
@@ -166,9 +188,22 @@ class _Case:
         return f"table {list_of(map(bracketed, pairs))}"
 
 
+def _sink(model: Model) -> float:
+    """Return −source_slope if the Model is steady and that is positive, and otherwise 0.
+
+    OpenFOAM takes such a sink from the previous iterate, which diverges if it is strong. So we take
+    Euler steps of length 1/sink: the old T of the sink cancels the old T of the time derivative,
+    and each step solves the steady equation. These steps also do the work of the correctors.
+    """
+    slope = min(material.source_slope for material in model.materials.values())
+    return 0.0 if model.time_steps else max(-slope, 0.0)
+
+
 def _control(model: Model) -> dict[str, Any]:
     steps = len(model.time_steps) or 1
     end = model.times[-1] if model.time_steps else 1
+    if sink := _sink(model):
+        steps, end = _CORRECTORS, _CORRECTORS / sink
     control = {
         "application": "laplacianFoam",
         "startFrom": "startTime",
@@ -188,8 +223,9 @@ def _control(model: Model) -> dict[str, Any]:
 
 
 def _schemes(model: Model) -> dict[str, Any]:
+    steady = "Euler" if _sink(model) else "steadyState"
     return {
-        "ddtSchemes": {"default": "backward" if model.time_steps else "steadyState"},
+        "ddtSchemes": {"default": "backward" if model.time_steps else steady},
         "gradSchemes": {"default": "leastSquares"},
         "divSchemes": {"default": "none"},
         # Between layers, the linear mean of DT is only of the first order.
@@ -201,4 +237,5 @@ def _schemes(model: Model) -> dict[str, Any]:
 
 def _solution(model: Model) -> dict[str, Any]:
     solver = {"solver": "PCG", "preconditioner": "DIC", "tolerance": 1e-13, "relTol": 0}
-    return {"solvers": {"T": solver}, "SIMPLE": {"nNonOrthogonalCorrectors": _CORRECTORS}}
+    correctors = 0 if _sink(model) else _CORRECTORS
+    return {"solvers": {"T": solver}, "SIMPLE": {"nNonOrthogonalCorrectors": correctors}}
