@@ -2,8 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import skfem
@@ -16,14 +15,16 @@ from meshes.structured import from_polar, mapped
 from meshes.widening import in_simplices, strip
 from problems.errors import NotApplicableError
 from problems.formulas import Formula
+from problems.varying import valid_range
 
 # A verdict needs this many levels.
 LEVELS = 3
 
 _SECTOR_ANGLE = np.pi / 6
 _CELLS_ROUND_A_SECTOR = 3  # on level 0
-# Of the temperatures that the reference reaches. A solver's own may overshoot them.
+# A solver may overshoot the reference, so tables reach beyond it by this fraction of its range.
 _MARGIN_OF_THE_RANGE = 0.2
+_MOST_TIMES_FOR_THE_RANGE = 2048
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,14 @@ class SolverTest:
                 f"the case {case.name} is more than another solver can be told"
             )
         stated = case.model(self.setup.problem, self.coarsest + level, degree, (self.time,))
+        ends = self._time_steps(stated, level, (degree + 1) / adapter.time_order)
         return replace(
             stated,
             mesh=self._mesh(stated, level, degree, adapter),
             geometry="plane" if self.sector else stated.geometry,
             degree=degree,
-            time_steps=self._time_steps(stated, level, (degree + 1) / adapter.time_order),
-            temperature_range=self._temperature_range if _has_formula_in_T(stated) else None,
+            time_steps=ends,
+            temperature_range=self._temperature_range(stated, ends),
         )
 
     def _mesh(self, stated: Model, level: int, degree: int, adapter: Adapter) -> skfem.Mesh:
@@ -82,22 +84,29 @@ class SolverTest:
             ends += np.linspace(start, stop, count + 1)[1:].tolist()
         return tuple(ends)
 
-    @cached_property
-    def _temperature_range(self) -> tuple[float, float]:
+    def _temperature_range(
+        self, stated: Model, ends: tuple[float, ...]
+    ) -> tuple[float, float] | None:
+        """Return the range over which to tabulate the formulas in T, if there are any.
+
+        It holds the reference's temperatures at the time steps and the breaks, and a margin.
+        """
+        properties = [(each.conductivity, each.heat_capacity) for each in stated.materials.values()]
+        formulas = [datum for datum in chain(*properties) if isinstance(datum, Formula)]
+        if not formulas:
+            return None
         case, problem = self.setup.case, self.setup.problem
         assert case.profile is not None
-        times = [0.0, np.inf] if self.time == np.inf else np.linspace(0, self.time, 21)
-        along = case.profile(problem)
+        stride = 1 + len(ends) // _MOST_TIMES_FOR_THE_RANGE
+        breaks = [time for time in stated.breaks if time < self.time]
+        times, along = np.unique([0.0, *ends[::stride], *breaks, self.time]), case.profile(problem)
         points = {name: np.tile(values, len(times)) for name, values in along.items()}
         points["t"] = np.repeat(times, len(along["t"]))
         reached = apply(case.truth, problem, points).temperature
-        margin = _MARGIN_OF_THE_RANGE * (np.ptp(reached) or 1.0)
-        return float(reached.min() - margin), float(reached.max() + margin)
-
-
-def _has_formula_in_T(model: Model) -> bool:
-    return any(
-        isinstance(datum, Formula)
-        for material in model.materials.values()
-        for datum in (material.conductivity, material.heat_capacity)
-    )
+        coldest, hottest = float(reached.min()), float(reached.max())
+        margin = _MARGIN_OF_THE_RANGE * (hottest - coldest or 1.0)
+        # The margin goes at most half way to where a formula has a pole or stops being positive.
+        limits = np.ravel([valid_range(each, stated.initial_temperature) for each in formulas])
+        low = max([coldest - margin, *(coldest + limits[limits < coldest]) / 2])
+        high = min([hottest + margin, *(hottest + limits[limits > hottest]) / 2])
+        return float(low), float(high)

@@ -1,5 +1,7 @@
+import errno
 import json
 import os
+import resource
 import shlex
 import signal
 import subprocess
@@ -205,6 +207,67 @@ def test_an_interruption_leaves_no_process_and_no_file(tmp_path):
     assert process.returncode == 130
     assert not survivors(tmp_path)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_a_solver_ends_with_a_python_program_that_is_killed(tmp_path, name):
+    solver = python(
+        f"import os, time; open(f'{tmp_path}/{{os.getpid()}}.pid', 'w'); time.sleep(60)"
+    )
+    script = f"import heatproof; heatproof.verify('held', command={solver!r})"
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen([sys.executable, "-c", script], env=environment) as process:
+        while not list(tmp_path.glob("*.pid")) and process.poll() is None:
+            time.sleep(0.05)
+        process.send_signal(getattr(signal, name))
+    psutil.wait_procs(survivors(tmp_path), timeout=5)
+    assert not survivors(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "sh -c 'yes > result.csv; true'",
+        python("open('result.csv', 'w').write('0' * 400_000)"),
+        python("raise OSError(28, 'No space left on device')"),
+    ],
+)
+def test_a_full_disk_is_not_blamed_on_the_solver(refuses, command):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, limits[1]))
+    try:
+        refuses(["verify", "--command", command, "held"], "no fault of the solver", "make room")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+def test_a_system_that_cannot_start_a_process_is_not_blamed_on_the_solver(refuses, monkeypatch):
+    def popen(*_, **__):
+        raise OSError(errno.EMFILE, "Too many open files")
+
+    monkeypatch.setattr(processes.subprocess, "Popen", popen)
+    refuses(["verify", "--command", "true", "held", "--jobs", 1], "Too many open files")
+
+
+@pytest.mark.parametrize(
+    ("degree", "rows", "verdict", "is_remarked"),
+    [
+        (1, lambda model: slice(-3), "inconclusive", True),
+        (2, lambda model: slice(-3), "inconclusive", True),
+        (1, lambda model: slice(1, None), "pass", True),
+        (1, lambda model: slice(None, None, -1), "pass", False),
+        # The corners of quadratic cells converge faster than a table is expected to.
+        (2, lambda model: slice(model.mesh.nvertices), "inconclusive", False),
+    ],
+)
+def test_a_result_that_lacks_nodes_is_remarked_on(degree, rows, verdict, is_remarked):
+    def solver(model):
+        whole = SOLVERS["scikit-fem"].solve(model, Path(), 60)
+        x, y, temperature = np.column_stack([whole["points"], whole["T"]])[rows(model)].T
+        return {"x": x, "y": y, "T": temperature}
+
+    result = heatproof.verify(solver, "film", degree=degree)
+    assert (result.verdict, "of the model's" in result.table["reason"][0]) == (verdict, is_remarked)
 
 
 def test_paths_keep_working_and_no_shell_is_used(cli):

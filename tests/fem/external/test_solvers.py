@@ -1,5 +1,6 @@
 """The real programs, on the input that the adapters write."""
 
+import json
 import os
 import re
 import shlex
@@ -97,3 +98,59 @@ def test_the_commands_that_model_prints_solve_and_check(cli, program, solver, na
     for solve in solves:
         subprocess.run(solve, shell=True, check=True, capture_output=True)
     assert cli(*shlex.split(check)[1:]).out.startswith("pass")
+
+
+def case_file(folder, text):
+    (folder / "case.toml").write_text(text)
+    return folder / "case.toml"
+
+
+def test_calculix_converges_where_its_cells_carry_little_heat(program):
+    program("ccx")
+    assert_passes(heatproof.verify("calculix", "lagged-pipe", time=np.inf, degree=2))
+
+
+def written_table(folder, text):
+    """The temperatures and values that a solver gets for the conductivity."""
+    heatproof.write_model(case_file(folder, text), folder / "o", solver="json", level=0, time=100)
+    model = json.loads((folder / "o/level-0/model.json").read_text())
+    return np.transpose(model["materials"][0]["conductivity"]["table"])
+
+
+def test_the_table_of_a_formula_reaches_the_peak_of_a_short_pulse(tmp_path):
+    pulse = """
+    case = "wall"
+    initial_temperature = 20
+    layers = [{ thickness = 0.04, conductivity = "54 - 0.0333*T", heat_capacity = 3.6e6 }]
+    inner = { flux = 0 }
+    outer = { temperature = [[0, 20], [2.5, 800], [5, 20]] }
+    """
+    temperatures, _ = written_table(tmp_path, pulse)
+    assert temperatures[0] < 20 < 800 < temperatures[-1]
+
+
+def test_a_tiny_change_is_printed_with_its_digits(program, tmp_path):
+    program("ccx")
+    pipe = """
+    case = "wall"
+    shape = "cylinder"
+    inner_position = 0.02
+    layers = [{ thickness = 0.04, conductivity = 20, heat_capacity = 4e6 }]
+    inner = { flux = 1e5 }
+    outer = { temperature = 20 }
+    """
+    result = heatproof.verify("calculix", case_file(tmp_path, pipe), time=np.inf)
+    assert "flux were 0.015 % lower" in result.findings[0]
+
+
+def test_openfoam_converges_with_a_strong_sink(program, tmp_path):
+    program("laplacianFoam")
+    sink = 'case = "shell"\nouter_radius = 1.6\nsource = 20000\nsource_slope = -0.1'
+    assert_passes(heatproof.verify("openfoam", case_file(tmp_path, sink)))
+
+
+def test_the_laplacian_foam_of_openfoam_org_is_refused_and_not_failed(refuses, monkeypatch):
+    Path("laplacianFoam").write_text("#!/bin/sh\necho '| Website:  https://openfoam.org'; exit 1")
+    Path("laplacianFoam").chmod(0o755)
+    monkeypatch.setenv("PATH", str(Path.cwd()), prepend=os.pathsep)
+    refuses(["verify", "openfoam"], "from openfoam.org", "only the OpenFOAM of openfoam.com")
