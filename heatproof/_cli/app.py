@@ -17,6 +17,7 @@ from heatproof._cli.options import with_flags
 from heatproof._cli.output import BAD_INPUT, tell, tell_error
 from problems.errors import OUT_OF_MEMORY, HeatproofError, HeatproofWarning, is_out_of_memory
 
+_STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP", "SIGQUIT")]
 _COMMANDS = (
     "list",
     "show",
@@ -99,8 +100,9 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("default", HeatproofWarning)
         warnings.showwarning = _show_warning
-        # To be told to stop is like Ctrl-C: the workers are ended and the scratch files removed.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        for number in _STOP_SIGNALS:
+            if signal.getsignal(number) != signal.SIG_IGN:  # as it is under nohup
+                signal.signal(number, _stop)
         try:
             app(arguments, prog_name="heatproof")
         except Exception as error:
@@ -110,6 +112,13 @@ def main(arguments: list[str] | None = None) -> None:
             tell_error(message)
             _discard_output()
             sys.exit(BAD_INPUT)
+
+
+def _stop(number: int, _: object) -> None:
+    """Stop as Ctrl-C does, so that the workers are ended and the scratch files removed."""
+    # A terminal that closes sends its signal twice, and the second must not cut that short.
+    signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def _explanation(error: Exception) -> str | None:

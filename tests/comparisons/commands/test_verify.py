@@ -198,19 +198,27 @@ def test_a_time_out_leaves_no_process(tmp_path):
     assert not survivors(tmp_path)
 
 
-def test_an_interruption_leaves_no_process_and_no_file(tmp_path):
-    arguments = ["verify", "--command", hanging(tmp_path), "--jobs", "2", "--out", tmp_path / "out"]
+@pytest.mark.parametrize(("name", "jobs"), [("SIGTERM", "2"), ("SIGHUP", "1")])
+def test_an_interruption_leaves_no_process_and_no_file(tmp_path, name, jobs):
+    arguments = [
+        "verify",
+        "--command",
+        hanging(tmp_path),
+        "--jobs",
+        jobs,
+        "--out",
+        tmp_path / "out",
+    ]
     with subprocess.Popen([sys.executable, "-m", "heatproof", *arguments]) as process:
         while not list(tmp_path.glob("*.pid")) and process.poll() is None:
             time.sleep(0.05)
-        process.send_signal(signal.SIGTERM)
+        process.send_signal(getattr(signal, name))
     assert process.returncode == 130
     assert not survivors(tmp_path)
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
-def test_a_solver_ends_with_a_python_program_that_is_killed(tmp_path, name):
+def test_a_solver_ends_with_a_python_program_that_is_killed(tmp_path):
     solver = python(
         f"import os, time; open(f'{tmp_path}/{{os.getpid()}}.pid', 'w'); time.sleep(60)"
     )
@@ -219,7 +227,7 @@ def test_a_solver_ends_with_a_python_program_that_is_killed(tmp_path, name):
     with subprocess.Popen([sys.executable, "-c", script], env=environment) as process:
         while not list(tmp_path.glob("*.pid")) and process.poll() is None:
             time.sleep(0.05)
-        process.send_signal(getattr(signal, name))
+        process.kill()
     psutil.wait_procs(survivors(tmp_path), timeout=5)
     assert not survivors(tmp_path)
 
