@@ -22,8 +22,8 @@ _NUMBER_AND_UNIT = re.compile(
     r"([-+]?[.,]?\d(?:[\d.,']|\s(?=\d{3}))*(?:[ed][-+]?\d+)?)\s*(.*)", re.IGNORECASE
 )
 _SCALES = {
-    **dict.fromkeys(["k", "°k", "degk", "kelvin"], "K"),
-    **dict.fromkeys(["c", "°c", "° c", "ºc", "℃", "degc", "deg c", "celsius"], "°C"),
+    "K": re.compile(r"([°º]|deg(ree)?s?)?[ _]?(k|kelvin)", re.IGNORECASE),
+    "°C": re.compile(r"([°º]|deg(ree)?s?|grad)?[ _]?(c|celsius)|℃", re.IGNORECASE),
 }
 # pint evaluates powers, so only single-digit ones may reach it: m**9**9**9 would never finish.
 _POWER = re.compile(r"(\*\*|\^)\s*-?\d(?![\d.]|[\s)]*(\*\*|\^|[²³⁻¹]))")
@@ -39,6 +39,26 @@ _SYMBOLS |= {
     **dict.fromkeys(["calorie", "calories"], "cal_it"),
     **dict.fromkeys(["kilocalorie", "kilocalories"], "kcal_it"),
     **{"btu": "Btu_it", "hr": "h", "sec": "s"},
+}
+# Units of time and length that are spelt out, in small letters, with their symbols.
+UNIT_WORDS = {
+    word: symbol
+    for symbol, words in {
+        "s": "sec secs second seconds sek sekunden secondes segundos сек",
+        "ms": "msec millisecond milliseconds",
+        "us": "µs μs microsecond microseconds",
+        "min": "mins minute minutes minuten minutos minuti мин",
+        "h": "hr hrs hour hours std stunden heures horas ч",
+        "day": "day days tage jours",
+        "week": "week weeks",
+        "year": "yr year years",
+        "m": "meter meters metre metres",
+        "cm": "centimeter centimeters centimetre centimetres",
+        "mm": "millimeter millimeters millimetre millimetres мм",
+        "um": "µm μm micron microns",
+        "ft": "feet",
+    }.items()
+    for word in words.split()
 }
 _DEGREE_SIGN = r"(?:[°º]\s?|\bdeg\s?|(?<![^\W\d]))"
 
@@ -97,7 +117,7 @@ def _factor_of_difference(given: str) -> float:
 
 def temperature_scale(unit: str) -> str | None:
     """Return "K" or "°C" if the unit is a way to write one of them, and otherwise None."""
-    return _SCALES.get(unit.strip().lower())
+    return next((scale for scale, ways in _SCALES.items() if ways.fullmatch(unit.strip())), None)
 
 
 def require_one_scale(data: Any) -> None:
@@ -135,13 +155,17 @@ def _spellings(given: str) -> list[str]:
     """
     if len(given) > _MOST_CHARACTERS:
         return []
-    loose = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1 ", given)
+    given = UNIT_WORDS.get(given.lower(), given)
+    loose = re.sub(r"\s*\bper\b\s*", "/", given.replace("_", " "))
+    loose = re.sub(r"^([kMm]?[WJ])(?=[cm]?m)", r"\1 ", loose)
+    loose = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1 ", loose)
     loose = re.sub(r"(?<=[\w²³)\s])[-–](?=\s*[^\d\s])|[.⋅∙×]", " ", loose)
     loose = re.sub(r"(?<=[m²³\d])K\b", " K", loose, flags=re.IGNORECASE)
     # Inside a unit a degree is a difference, and C and F are never coulomb and farad.
     loose = re.sub(rf"{_DEGREE_SIGN}[CK]\b|℃", " K", loose, flags=re.IGNORECASE)
     loose = re.sub(rf"{_DEGREE_SIGN}[FR]\b|℉", " degR", loose, flags=re.IGNORECASE)
-    above, slash, below = loose.partition("/")
+    # A header such as flux_kW_m2 cannot have a slash.
+    above, slash, below = loose.partition(" " if "_" in given and "/" not in loose else "/")
     spellings = [given, loose, f"{above}/({below})"] if slash else [given, loose]
     if "/" in below:  # W/m2/K divides by both
         spellings.append(f"{above}/({below.replace('/', ' ')})")

@@ -6,13 +6,13 @@ the estimation of the numerical uncertainty of CFD calculations based on grid re
 (2014).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from comparisons.accuracy.convergence import ORDER_RANGE, SAFETY, extrapolate
+from comparisons.accuracy.convergence import ORDER_RANGE, SAFETY, extrapolate, richardson
 from problems.arrays import Array
 
 Convergence = Literal["monotonic", "oscillating", "diverging", "converged"]
@@ -21,8 +21,10 @@ Convergence = Literal["monotonic", "oscillating", "diverging", "converged"]
 _CAUTIOUS_SAFETY = 3.0
 # An observed order confirms the expected one if it is within this share of it.
 _NEAR = 0.3
-# With no expected order, these are believed, and the band for others rests on the usual one.
-_PLAUSIBLE_ORDERS = (0.5, 4.5)
+# With no expected order, these are believed. A higher one may be two terms of the error that
+# cancel, unless it is the same on all the levels. The band for others rests on the usual order.
+_PLAUSIBLE_ORDERS = (0.5, 2.1)
+_HIGHEST_REPEATED_ORDER = 4.5
 _USUAL_ORDER = 2.0
 _ROUND_OFF = 1e-12
 
@@ -73,12 +75,30 @@ def error_band(sizes: Array, values: Array, expected: float | None, noise: float
     return _monotonic_band(sizes, values, expected, noise)
 
 
+def band_of_rounded(sizes: Array, values: Array, expected: float | None, rounding: float) -> Band:
+    """Return the band of values that may each be off by `rounding`, as those in a table are."""
+    band = error_band(sizes, values, expected)
+    # Shifts of alternating sign change the order most.
+    shifts = rounding * (-1.0) ** np.arange(len(values))
+    # Rounding is no reason to doubt an order that is believed.
+    believed = band.trusted_order if expected is None and not band.note else expected
+    worst = max(error_band(sizes, values + sign * shifts, believed).uncertainty for sign in (1, -1))
+    # The factor of safety already allows for a small change.
+    if (widened := worst / SAFETY + rounding) <= band.uncertainty + _ROUND_OFF * abs(values[-1]):
+        return band
+    note = f"{band.note} The table's few digits widen the band: write more.".strip()
+    return replace(band, uncertainty=widened, note=note)
+
+
 def _monotonic_band(sizes: Array, values: Array, expected: float | None, noise: float) -> Band:
     if len(values) == 3:
         (order, limit, _), scatter = extrapolate(sizes, values), 0.0
     else:
         order, limit, scatter = _fit_power_law(sizes, values)
     low, high = _PLAUSIBLE_ORDERS if expected is None else expected * (1 + _NEAR * np.r_[-1, 1])
+    if expected is None and len(values) > 3:
+        orders = richardson(sizes, values)["apparent_order"][2:]
+        high = _HIGHEST_REPEATED_ORDER if np.allclose(orders, order, rtol=0.05) else high
     if low <= order <= high:
         trusted = min(order, expected or order)
         error = max(abs(values[-1] - limit), abs(_errors(sizes, values, trusted)[-1]))
@@ -87,7 +107,12 @@ def _monotonic_band(sizes: Array, values: Array, expected: float | None, noise: 
     # Too high an order often means that the last change is small by chance, so both changes count.
     trusted = float(np.fmin(order, expected or _USUAL_ORDER))
     error = np.abs(_errors(sizes, values, trusted)[-2:]).max()
-    doubt = "implausible" if expected is None else f"far from the expected {expected:g}"
+    if order > high:
+        # As Eça and Hoekstra do, refit with two terms, which may cancel on these levels.
+        powers = (sizes[-3:, None] / sizes[-1]) ** [0, max(trusted - 1, trusted / 2), trusted]
+        two_terms = np.linalg.solve(powers, values[-3:] - values[-1])[0]
+        error = max(error, SAFETY / _CAUTIOUS_SAFETY * abs(two_terms))
+    doubt = f"far from the expected {expected:g}" if expected else "doubtful without --order"
     note = f"The order is {doubt}, so the band takes the order {trusted:.3g} and the factor 3."
     uncertainty = _CAUTIOUS_SAFETY * error + scatter + noise
     return Band("monotonic", uncertainty, order, limit, trusted, note)

@@ -7,8 +7,6 @@ from typing import Any
 
 from problems.errors import InputError
 
-# What stands in a header's brackets without being a unit: "emissivity [-]", "k(T)".
-_NO_UNITS = ("", "-", "1", "t", "T")
 # The parameters that are tabulated against temperature. All others are tabulated against time.
 _PROPERTIES = ("conductivity", "heat_capacity")
 
@@ -34,22 +32,8 @@ def _dotted(name: str, key: object) -> str:
 
 
 def _rows(entry: Mapping[str, Any], folder: Path, variable: str) -> list[list[float | str]]:
-    """Read the rows. A cell carries its column's unit, for the parameter to convert: "5.0 min"."""
-    from meshes.point_tables.parameter_tables import in_order, read_parameter_table
+    from meshes.point_tables.curves import read_curve
 
     if len(entry) > 1 or not isinstance(entry["file"], str | PathLike):
         raise InputError('write a table\'s file as { file = "curve.csv" }, with no other key')
-    try:
-        columns = read_parameter_table(folder / entry["file"])
-    except InputError:
-        # It may have a column of remarks. Tried first, this would take some titles for rows.
-        columns = read_parameter_table(folder / entry["file"], named_rows=True)
-    columns = in_order(columns, variable)
-    cells = [
-        [
-            number if column.label.unit in _NO_UNITS else f"{number!r} {column.label.unit}"
-            for number in column.values.tolist()
-        ]
-        for column in columns
-    ]
-    return [list(row) for row in zip(*cells, strict=True)]
+    return read_curve(folder / entry["file"], variable)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from meshes.point_tables.labels import COORDINATES, SKIPPED, read_labels
+from meshes.point_tables.labels import COORDINATES, SKIPPED, point_labels
 from meshes.point_tables.reading import PointTable
 from problems.arrays import Array
 from problems.errors import InputError
@@ -15,7 +15,7 @@ from problems.units import converted
 def table_in_memory(columns: Mapping[str, Any]) -> PointTable:
     """Build a PointTable from a dict or a DataFrame."""
     table = PointTable()
-    for key, label in zip(columns, read_labels([str(key) for key in columns]), strict=True):
+    for key, label in zip(columns, point_labels([str(key) for key in columns]), strict=True):
         column = columns[key]
         if key == SKIPPED:
             continue

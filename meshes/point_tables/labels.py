@@ -1,9 +1,10 @@
 """What the label of a column says: its name, its unit and, from COMSOL, its time."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+from meshes.point_tables.unit_words import kind_of, name_and_unit
 from problems.errors import InputError
 from problems.text import read_number
 from problems.units import conversion_factor, temperature_scale, to_si
@@ -18,6 +19,10 @@ _ALIASES = {
     **{name: name for name in COORDINATES},
     **{"radius": "r", "φ": "phi", "ϕ": "phi", "time": "t", "inst": "t"},
 }
+# Other names of the time, which count only if no column is called t or time.
+_TIME = re.compile(
+    r"(?i)(elapsed|total|physical|flow|solution|sim(ulation)?)[-_ ]?time|zeit|temps|tiempo|время"
+)
 # Programs' names for x, y and z, by letter or by number. ParaView counts from 0, the others from 1.
 _WORD = r"(?:coor(?:d(?:inate)?s?)?|pos(?:ition)?|location|centroid)"
 _BY_LETTER = re.compile(rf"([xyz])[-_ ]?{_WORD}|{_WORD}[-_ .:\[]?([xyz])\]?")
@@ -39,14 +44,57 @@ class Label:
     unit: str = ""
     time: float | None = None
     parameters: str = ""  # the values of a sweep that go with the time
+    is_field: bool = False  # whether it is a field in spite of its name, as phi may be
 
     @property
     def is_coordinate(self) -> bool:
-        return self.name in COORDINATES
+        return self.name in COORDINATES and not self.is_field
 
     def __str__(self) -> str:
         unit = f" [{self.unit}]" if self.unit else ""
         return self.name + unit + ("" if self.time is None else f" @ t={self.time!r}")
+
+
+def coordinates_among(names: Collection[str]) -> list[str]:
+    """Return the names that place a point. Without r, or beside x and y, phi is a field."""
+    is_cartesian = "x" in names and "y" in names
+    fields = {"r", "phi"} if is_cartesian else set() if "r" in names else {"phi"}
+    return [name for name in COORDINATES if name in names and name not in {"t", *fields}]
+
+
+def point_labels(cells: list[str]) -> list[Label]:
+    """Return the labels of a table of points, where "x_mm" or "Minutes" is a coordinate too."""
+    labels = read_labels(cells)
+    names = {label.name for label in labels}
+    for index, label in enumerate(labels):
+        coordinate = _coordinate_in_words(label)
+        if coordinate and coordinate.name not in names:
+            labels[index] = coordinate
+    if any(label.name == "r" for label in labels):
+        return labels
+    return [
+        replace(label, is_field=True) if label.name == "phi" and not _is_angle(label) else label
+        for label in labels
+    ]
+
+
+def _is_angle(label: Label) -> bool:
+    return label.unit == "°" or kind_of(label.unit) == "rad"
+
+
+def _coordinate_in_words(label: Label) -> Label | None:
+    if _TIME.fullmatch(label.name):
+        return replace(label, name="t")
+    if label.unit or label.is_coordinate:
+        return None
+    for kind in ("s", "m", "rad"):
+        words, unit = name_and_unit(label.name, kind)
+        # Of the bare units only a word is a time: h, s and min are as often names.
+        is_time = _TIME.fullmatch(words) or (not words and len(unit) > len("min"))
+        name = "t" if is_time else read_label(words).name
+        if unit and COORDINATES.get(name) == kind and label.name.endswith(unit):
+            return Label(name, unit)
+    return None
 
 
 def read_labels(cells: list[str]) -> list[Label]:
@@ -73,7 +121,7 @@ def with_units(names: list[str], row: list[str]) -> list[Label] | None:
         name if not unit or read_label(name).unit == unit else f"{name} [{unit}]"
         for name, unit in zip(names, units, strict=True)
     ]
-    labels = read_labels(cells)
+    labels = point_labels(cells)
     coordinates = [label for label in labels if label.is_coordinate]
     fits = all(converts(label.unit, COORDINATES[label.name]) for label in coordinates if label.unit)
     return labels if coordinates and fits else None
@@ -102,6 +150,9 @@ def renamed(header: list[str], names: Sequence[str] | None) -> list[str]:
     cells = []
     for name, old in zip(names, map(read_label, header or names), strict=True):
         new = read_label(name)
+        if header and new.is_coordinate and not old.unit:
+            words, unit = name_and_unit(old.name, COORDINATES[new.name])
+            old = replace(old, unit=unit if words or len(unit) > 1 else "")
         cell = Label(name, "" if new.unit else old.unit, old.time if new.time is None else None)
         cells.append(name if name == SKIPPED else str(cell))
     return cells

@@ -11,7 +11,7 @@ import pandas as pd
 from meshes.point_tables.labels import (
     COORDINATES,
     Label,
-    read_labels,
+    point_labels,
     renamed,
     with_units,
     with_units_above,
@@ -37,11 +37,6 @@ MOST_COLUMNS = 10_000
 _ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EVERY_DIGIT = {"float_precision": "round_trip"} if _ROUNDS else {}
 
-# Exports that look like tables and are none, by a line that they have.
-_LOOKALIKES = {
-    r"% *(Coordinates|Grid)[\s,]*$": "COMSOL wrote it in sections. Export it as a Spreadsheet",
-    r"# *Probe \d+ \(": "OpenFOAM's probes have no columns of coordinates. Give the case's folder",
-}
 _LENGTH_UNIT = re.compile(r"""^\W*length unit\W[\s,;:"]*([^\s,;"]+)""", re.I | re.M)
 
 
@@ -66,9 +61,6 @@ def find_layout(text: str, names: Sequence[str] | None = None) -> Layout:
     """
     lines = first_lines(text)
     rows = [(index, line) for index, line in enumerate(lines) if is_row(line)]
-    for mark, message in _LOOKALIKES.items():
-        if any(re.match(mark, line) for line in lines):
-            raise InputError(message)
     if names is not None:
         return _named_layout(lines, rows, names)
     layout = None
@@ -139,7 +131,7 @@ def _named_layout(lines: list[str], rows: list[tuple[int, str]], names: Sequence
             raise wrong_count(len(cells), names)
         above = (header_cells(each, delimiter) for each in reversed(lines[:index]))
         headers = [header for header in above if len(header) == len(names)]
-        labels = read_labels(renamed(next(iter(headers), []), names))
+        labels = point_labels(renamed(next(iter(headers), []), names))
         if headers:
             labels = with_units_above(labels, [cell.strip("[]()") for cell in headers[0]])
         layout = Layout(labels, delimiter, index + 1, len(cells_of(line, delimiter)))
@@ -159,7 +151,7 @@ def _is_header(names: list[str]) -> bool:
         return False
     if len(names) > MOST_COLUMNS:
         raise InputError(f"it has more than {MOST_COLUMNS} columns: export fewer")
-    return any(label.is_coordinate for label in read_labels(names))
+    return any(label.is_coordinate for label in point_labels(names))
 
 
 def _with_stated_units(layout: Layout, above: list[str]) -> Layout:
@@ -180,7 +172,7 @@ def _layout_under(names: list[str], delimiter: str, below: list[tuple[int, str]]
     """Return the layout, if numbers follow these names, at once or after a row of units."""
     if not (below and _is_header(names)):
         return None
-    labels, rows = read_labels(names), [cells_of(line, delimiter) for _, line in below]
+    labels, rows = point_labels(names), [cells_of(line, delimiter) for _, line in below]
     placed = [
         cell
         for row in rows

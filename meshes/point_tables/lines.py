@@ -24,7 +24,7 @@ _NO_ROW = re.compile(
     ^ (?: [\ \t]* (?:
         [#%!] (?![A-Z/0]+[!?]|N/A) .*                   # a comment, which #N/A is not
         | ```.* | [|:+\ ]* [-=]{{3}} [-=|:+\ \t]*        # Markdown's fences, and rules
-        | (?:@Loc|Minimum|Maximum|At\ Node|Total)\ .*   # round the rows of an Abaqus report
+        | (?:@Loc|Minimum|Maximum|At\ Node|Total)\ [^a-z\n]*   # round an Abaqus report's rows
         | \(+[a-z][\w/]*\ ".* | \)                      # round those of a Fluent plot
     ) | {_TIME_LINE} ) $
     """,

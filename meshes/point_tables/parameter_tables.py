@@ -8,34 +8,38 @@ from pathlib import Path
 
 import numpy as np
 
-from meshes.point_tables.labels import (
-    COORDINATES,
-    SKIPPED,
-    Label,
-    converts,
-    read_label,
-    read_labels,
-    renamed,
-)
+from meshes.point_tables.labels import SKIPPED, Label, read_label, read_labels, renamed
 from meshes.point_tables.layout import Layout, read_cells
-from meshes.point_tables.lines import cells_of, delimiter_of, first_lines, header_cells, is_row
+from meshes.point_tables.lines import (
+    BLANKS,
+    cells_of,
+    delimiter_of,
+    first_lines,
+    header_cells,
+    is_row,
+)
 from meshes.point_tables.numbers import has_decimal_commas, numbers_in, refuse_thousands
+from meshes.point_tables.unit_words import kind_of, units_in
 from meshes.point_tables.workbooks import only_table, sheets_in
 from problems.arrays import Array
-from problems.errors import InputError
+from problems.errors import InputError, warn
 from problems.text import read_bytes, read_number
 
 MOST_MEGABYTES = 10
 
-_TEMPERATURES = ("temp", "temperature")
-# One letter alone, such as h, is more likely a name than a unit of time.
-_NAME_AND_UNIT = re.compile(r"(?P<name>\w+)[_ ](?P<unit>\w+)|(?P<time_unit>\w{2,})")
+_COUNT = re.compile(r"(?i)((number|no\.?).of.|n.?)?(cell|element|node|dof)(s|.?count)")
+_WHOLE = r"\s*(\d+|[1-9]\d{0,2}([.,]\d{3})+)\s*"
 
 
 @dataclass(frozen=True)
 class Column:
     label: Label  # with an empty name if the file has no header
-    values: Array
+    values: Array  # NaN throughout if the column holds words, or nothing
+    cells: list[str]  # as they are written
+
+    @property
+    def has_numbers(self) -> bool:
+        return bool(np.isfinite(self.values).all())
 
 
 def read_parameter_table(
@@ -43,8 +47,7 @@ def read_parameter_table(
 ) -> list[Column]:
     """Return the columns in the file's order. A header is optional, and may have any names.
 
-    `names` take its place. With `named_rows`, columns that hold only words, such as "fine",
-    are left out.
+    `names` take its place. With `named_rows`, a column may hold only words, such as "fine".
     """
     find_layout = partial(_find_layout, named_rows=named_rows)
     sheets = sheets_in(read_bytes(path, "table", MOST_MEGABYTES), path)
@@ -54,36 +57,16 @@ def read_parameter_table(
             raise InputError(
                 "it has no rows of numbers: give two columns or more, with any units in the header"
             )
+        above = "\n".join(first_lines(text)[: layout.first_line - 1])
+        header = " ".join(map(str, layout.labels))
+        for unit in (unit for unit in units_in(above, "smKW") if unit not in header):
+            warn(f"{path}: '{unit}' above the table is not used. Write it in its column's header")
         if names is not None:
-            header = [str(label) for label in layout.labels]
-            layout = replace(layout, labels=read_labels(renamed(header, names)))
+            cells = renamed([str(label) for label in layout.labels], names)
+            layout = replace(layout, labels=read_labels(cells))
         return _read_columns(text, layout, named_rows)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-
-
-def in_order(columns: list[Column], variable: str) -> list[Column]:
-    """Put the column of the variable, "t" or "T", first, and a path's x before its y."""
-    names = {column.label.name for column in columns}
-    columns = [replace(each, label=_with_unit_from_name(each.label, names)) for each in columns]
-    columns.sort(key=lambda column: not _is_variable(column.label, variable))
-    if all(column.label.is_coordinate for column in columns):
-        columns[1:] = sorted(columns[1:], key=lambda column: column.label.name)
-    return columns
-
-
-def _is_variable(label: Label, variable: str) -> bool:
-    return label.name == variable or (variable == "T" and label.name.lower() in _TEMPERATURES)
-
-
-def _with_unit_from_name(label: Label, taken: set[str]) -> Label:
-    """Read "time_min", "x mm" or "hours" as a coordinate and its unit, if no column is that one."""
-    words = _NAME_AND_UNIT.fullmatch(label.name)
-    if label.unit or label.is_coordinate or words is None:
-        return label
-    found = Label(read_label(words["name"] or "t").name, words["unit"] or words["time_unit"])
-    is_free = found.is_coordinate and found.name not in taken
-    return found if is_free and converts(found.unit, COORDINATES[found.name]) else label
 
 
 def _find_layout(text: str, named_rows: bool) -> Layout | None:
@@ -110,6 +93,8 @@ def _labels(above: list[str], delimiter: str, width: int) -> list[Label]:
         if not any(character.isalnum() for character in line):
             continue
         cells = header_cells(line, delimiter)
+        if delimiter == BLANKS and len(cells) > width:  # names of several words
+            cells = re.split(r"\s{2,}|(?<=[)\]])\s", line.strip("#%! "))
         if is_row(line) and not rows and 1 < len(cells) < width:
             width = len(cells)  # `read_cells` refuses the rows, which may have decimal commas
         if len(cells) < width or any(cells[width:]) or len(rows) == 2:
@@ -121,6 +106,8 @@ def _labels(above: list[str], delimiter: str, width: int) -> list[Label]:
         rows.insert(0, cells[:width])
     if not rows:
         return [Label("")] * width
+    if all(map(kind_of, rows[0])) and not all(map(kind_of, rows[-1])):  # as FDS writes them
+        rows.reverse()
     names, units = rows[0], [cell.strip("[]() -") for cell in rows[-1]]
     with_units = [f"{name} [{unit}]" for name, unit in zip(names, units, strict=True)]
     has_unit_row = len(rows) == 2 and _are_units(units, names)
@@ -130,31 +117,31 @@ def _labels(above: list[str], delimiter: str, width: int) -> list[Label]:
 def _are_units(cells: list[str], above: list[str]) -> bool:
     """Tell a row of units under the header from a header under a title, whose "h" is no hour."""
     return any(
-        name and _is_telling_unit(cell) and (cell != "h" or read_label(name).name in ("t", "T"))
+        name and kind_of(cell) and (cell != "h" or read_label(name).name in ("t", "T"))
         for cell, name in zip(cells, above, strict=True)
     )
 
 
-def _is_telling_unit(cell: str) -> bool:
-    """Return whether a cell is a unit of temperature, time or length, and not likely a name."""
-    is_temperature = read_label(f"t [{cell}]").name == "T"
-    # A bare k is more likely the name of a conductivity.
-    return cell not in ("", "k") and (is_temperature or converts(cell, "s") or converts(cell, "m"))
-
-
 def _read_columns(text: str, layout: Layout, named_rows: bool) -> list[Column]:
     cells = read_cells(text, layout, as_text=True)
-    refuse_thousands(cells, "." if has_decimal_commas(cells, layout.delimiter) else ",")
+    groups_by_points = False
+    for index, label in enumerate(layout.labels):
+        # A count is a whole number, so its points and commas can only separate thousands.
+        if named_rows and _COUNT.fullmatch(label.name) and cells[index].str.fullmatch(_WHOLE).all():
+            groups_by_points |= cells[index].str.contains(".", regex=False).any()
+            cells[index] = cells[index].str.replace("[.,]", "", regex=True)
+    groups_by_points |= has_decimal_commas(cells, layout.delimiter)
+    refuse_thousands(cells, "." if groups_by_points else ",")
     columns = []
     for index, label in enumerate(layout.labels):
-        if label.name == SKIPPED or cells[index].isna().all():
+        is_empty = cells[index].isna().all()
+        if label.name == SKIPPED or (is_empty and not label.name):
             continue
-        values = numbers_in(cells[index])
-        if named_rows and np.isnan(values).all() and "nan" not in set(cells[index].str.lower()):
-            continue
-        if not np.isfinite(values).all():
+        values, written = numbers_in(cells[index]), cells[index].fillna("").str.strip().tolist()
+        are_words = np.isnan(values).all() and "nan" not in map(str.lower, written)
+        if not (np.isfinite(values).all() or is_empty or (named_rows and are_words)):
             line = cells.index[np.isfinite(values).argmin()]
             column = label.name or f"column {index + 1}"
             raise InputError(f"line {line}: {column} is missing, or is not a finite number")
-        columns.append(Column(label, values))
+        columns.append(Column(label, values, written))
     return columns

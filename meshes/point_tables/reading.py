@@ -8,18 +8,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from meshes.point_tables.exports import plain_table
 from meshes.point_tables.labels import COORDINATES, SKIPPED, Label
 from meshes.point_tables.layout import Layout, find_layout, read_cells
 from meshes.point_tables.lines import stated_times
 from meshes.point_tables.numbers import has_decimal_commas, numbers_in, refuse_thousands
+from meshes.point_tables.unit_words import units_in
 from meshes.point_tables.workbooks import only_table, sheets_in
 from problems.arrays import Array
-from problems.errors import InputError
+from problems.errors import InputError, warn
 from problems.text import read_bytes
 from problems.units import converted
 
 MOST_MEGABYTES = 500
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xy", ".prn", ".xlsx", ".xlsm")
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xy", ".prn", ".rpt", ".xlsx", ".xlsm")
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,15 @@ def read_point_table(path: str | PathLike[str], names: Sequence[str] | None = No
     path = Path(path)
     sheets = sheets_in(read_bytes(path, "point table", MOST_MEGABYTES), path)
     try:
-        text = only_table(sheets, lambda text: _has_points(text, names))
-        return _parse(text, find_layout(text, names))
+        text = plain_table(only_table(sheets, lambda text: _has_points(text, names)))
+        table = _parse(text, find_layout(text, names))
     except InputError as error:
         raise type(error)(f"{path}: {error}") from error
+    kinds = {COORDINATES[name] for name in (table.columns.keys() - table.units) & set(COORDINATES)}
+    header = " ".join(table.columns)
+    for unit in (unit for unit in units_in(table.preamble, kinds) if unit not in header):
+        warn(f"{path}: '{unit}' above the table is not used. Write a unit in its column's header")
+    return table
 
 
 def _has_points(text: str, names: Sequence[str] | None) -> bool:

@@ -11,20 +11,22 @@ import pandas as pd
 
 from comparisons.commands.estimate.quantities import MeshStudy, Quantity
 from comparisons.results.mesh_size import LEAST_RATIO
-from meshes.point_tables.labels import SKIPPED, Label, read_label, renamed
-from meshes.point_tables.parameter_tables import read_parameter_table
+from meshes.point_tables.labels import SKIPPED, read_label, renamed
+from meshes.point_tables.parameter_tables import Column, read_parameter_table
 from meshes.point_tables.reading import SUFFIXES
-from meshes.results.reading import ResultLike
-from problems.arrays import Array
-from problems.errors import InputError
+from meshes.point_tables.unit_words import name_and_unit
+from meshes.results.precision import Precision
+from meshes.results.reading import ResultLike, open_result
+from problems.errors import InputError, warn
 
 _WHAT_TO_GIVE = (
     "Give results on three or more meshes, or one table with a column h (or cells) and a column "
     "for each quantity (--columns renames them)"
 )
-_SIZE = re.compile(r"h|[dΔ]x|(mesh|cell|element|grid).?(size|spacing)", re.IGNORECASE)
+_SIZE = re.compile(r"[dΔ]x|(mesh|cell|element|grid).?(size|spacing)", re.IGNORECASE)
+_H = re.compile(r"h", re.IGNORECASE)
 _CELLS = re.compile(r"((number|no\.?).of.|n.?)?(cell|element)(s|.?count)", re.IGNORECASE)
-_NO_QUANTITY = re.compile(r"level|mesh|grid|run|nodes|dofs?", re.IGNORECASE)
+_NO_QUANTITY = re.compile(r"level|mesh|grid|run|name|file|nodes|dofs?", re.IGNORECASE)
 
 
 def require_enough(count: int, order: float | None) -> None:
@@ -38,8 +40,14 @@ def study_of_table(
 ) -> MeshStudy:
     """Read the levels from a file, a dict or a DataFrame. `names` replace its header."""
     columns = _columns(source, names)
-    h, cells = _pop(columns, _SIZE), _pop(columns, _CELLS)
-    columns = {name: row for name, row in columns.items() if not _NO_QUANTITY.fullmatch(name)}
+    # A column h may as well be a film coefficient, so a plainer name of the size comes first.
+    size, count = _pop(columns, _SIZE) or _pop(columns, _H), _pop(columns, _CELLS)
+    h = None if size is None else size.values
+    cells = None if count is None else count.values
+    columns = {name: each for name, each in columns.items() if not _NO_QUANTITY.fullmatch(name)}
+    for name in [name for name, column in columns.items() if not column.has_numbers]:
+        first = columns.pop(name).cells[0]
+        warn(f"the column {name} is not used, because '{first}' is no plain number")
     if h is None and cells is not None:
         if dimension is None:
             raise InputError("the table counts cells, so h needs --dimension 1, 2 or 3")
@@ -58,37 +66,62 @@ def study_of_table(
                 "and so no order. Give each level once, and refine by a ratio of 1.3 or more"
             )
     if cells is not None and (np.diff(cells[ranking]) < 0).any():
-        raise InputError("a row has more cells than one with a smaller h. Give only the levels")
+        raise InputError(
+            "a row has more cells than one with a smaller h. Give only the levels, and if h is not "
+            "the mesh size, rename it with --columns"
+        )
     levels = pd.DataFrame({"h": sizes} | ({} if cells is None else {"cells": cells[ranking]}))
-    quantities = [Quantity(name, sizes, row[ranking], order) for name, row in columns.items()]
-    if cells is None or dimension is not None:
+    quantities = [
+        Quantity(name, sizes, column.values[ranking], order, rounding=_rounding(column))
+        for name, column in columns.items()
+    ]
+    if cells is None:
         return MeshStudy(levels, quantities, dimension)
-    return MeshStudy(levels, quantities, -np.polyfit(np.log(h), np.log(cells), 1)[0])
+    power = -np.polyfit(np.log(h), np.log(cells), 1)[0]
+    if not 0.5 < power < 3.5:
+        warn(f"the cells go as h to the power {-power:.2g}. If h is not the mesh size, rename it")
+    return MeshStudy(levels, quantities, dimension or power)
 
 
-def _columns(source: ResultLike, given_names: Sequence[str] | None) -> dict[str, Array]:
+def _rounding(column: Column) -> float:
+    """Return half of the last digit that is written. A cell may have lost its trailing zeros."""
+    mantissas = [re.split("[eEdD]", cell)[0] for cell in column.cells]
+    digits = np.array([len(re.sub(r"\D", "", each).lstrip("0")) for each in mantissas])
+    sizes = np.abs(column.values)
+    if not sizes.any():
+        return 0.0
+    decimals = digits[sizes > 0] - 1 - np.floor(np.log10(sizes[sizes > 0]))
+    return float(Precision(digits.max(), decimals.max()).steps(sizes).max() / 2)
+
+
+def _columns(source: ResultLike, given_names: Sequence[str] | None) -> dict[str, Column]:
     if not isinstance(source, str | PathLike):
         return _columns_in_memory(source, given_names)
     path = Path(source)
-    if path.exists() and path.suffix.lower() not in SUFFIXES:
+    if path.exists() and path.suffix.lower() not in SUFFIXES and _is_result(path):
         raise InputError(f"{path} is a single result. {_WHAT_TO_GIVE}")
     columns = read_parameter_table(path, given_names, named_rows=True)
-    names = _distinct_names([column.label for column in columns])
+    columns = [column for column in columns if column.has_numbers or column.label.name]
+    # Brackets or times are kept where only they tell two names apart.
+    bare = [column.label.name for column in columns]
+    names = [str(c.label) if bare.count(c.label.name) > 1 else c.label.name for c in columns]
     if not all(names) or len(set(names)) < len(names):
         raise InputError(
             f"{path}: each column needs a name of its own, such as h,peak,flux. Add a header, or "
             "give --columns"
         )
-    return {name: column.values for name, column in zip(names, columns, strict=True)}
+    return dict(zip(names, columns, strict=True))
 
 
-def _distinct_names(labels: Sequence[Label]) -> list[str]:
-    """Return the names, with their brackets or times where only those tell them apart."""
-    names = [label.name for label in labels]
-    return [str(label) if names.count(label.name) > 1 else label.name for label in labels]
+def _is_result(path: Path) -> bool:
+    try:
+        open_result(path, str(path))
+    except InputError:
+        return path.is_dir()
+    return True
 
 
-def _columns_in_memory(source: ResultLike, names: Sequence[str] | None) -> dict[str, Array]:
+def _columns_in_memory(source: ResultLike, names: Sequence[str] | None) -> dict[str, Column]:
     try:
         frame = pd.DataFrame(source)
     except (TypeError, ValueError):
@@ -99,21 +132,28 @@ def _columns_in_memory(source: ResultLike, names: Sequence[str] | None) -> dict[
     columns = {}
     for name, cells in frame.items():
         numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
-        if np.isfinite(numbers).all():
-            columns[str(name)] = numbers
-        elif not (np.isnan(numbers).all() and cells.notna().all()):  # names of meshes may stay
+        are_words = np.isnan(numbers).all() and cells.notna().all()
+        if not (np.isfinite(numbers).all() or are_words):
             row = 1 + np.isfinite(numbers).argmin()
             raise InputError(f"row {row}: {name} is missing, or is not a finite number")
+        written = list(map(str, cells if are_words else numbers.tolist()))
+        columns[str(name)] = Column(read_label(str(name)), numbers, written)
     return columns
 
 
-def _pop(columns: dict[str, Array], wanted: re.Pattern[str]) -> Array | None:
-    """Take out the column of sizes or counts. Of several, the shortest name wins."""
-    names = [name for name in columns if wanted.fullmatch(read_label(name).name)]
+def _pop(columns: dict[str, Column], wanted: re.Pattern[str]) -> Column | None:
+    """Take out the column of sizes or of counts. Of several, one in small letters comes first."""
+    names = [
+        name
+        for name, column in columns.items()
+        if wanted.fullmatch(name_and_unit(column.label.name, "m")[0])
+        and not name_and_unit(column.label.unit, "W")[1]
+    ]
     if not names:
         return None
-    name = min(names, key=lambda name: (len(read_label(name).name), name != "h"))
-    values = columns.pop(name)
-    if (values <= 0).any():
-        raise InputError(f"{name} must be positive on every level, not {values.min():g}")
-    return values
+    name = max(names, key=lambda name: name[0].islower())
+    column = columns.pop(name)
+    if not (column.values > 0).all():
+        wrong = column.cells[(column.values > 0).argmin()]
+        raise InputError(f"{name} must be a positive number on every level, not '{wrong}'")
+    return column

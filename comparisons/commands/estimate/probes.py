@@ -7,7 +7,7 @@ from os import PathLike
 import numpy as np
 from scipy.spatial import cKDTree
 
-from comparisons.cases.points import PointsLike
+from comparisons.cases.points import PointsLike, warn_of_unused
 from comparisons.commands.estimate.levels import Level, is_one_cell_thick
 from meshes.point_tables.in_memory import as_coordinate, table_in_memory
 from meshes.point_tables.labels import COORDINATES
@@ -23,6 +23,7 @@ _SLACK_IN_CELLS = 0.25
 def read_probes(at: PointsLike) -> Points:
     """Return the coordinates of a table of points. One value stands for a whole column."""
     table = read_point_table(at) if isinstance(at, str | PathLike) else table_in_memory(at)
+    warn_of_unused(table.columns)
     names = [name for name in table.columns if name in COORDINATES and name != "t"]
     rows = [as_coordinate(name, table.columns[name]).ravel() for name in names]
     lengths = {len(row) for row in rows}

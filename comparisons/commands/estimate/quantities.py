@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from comparisons.accuracy.uncertainty import Band, error_band
+from comparisons.accuracy.uncertainty import Band, band_of_rounded, error_band
 from problems.arrays import Array
 
 FIELD = "field"
@@ -24,9 +24,12 @@ class Quantity:
     noise: float = 0.0  # changes below this are rounding or interpolation
     # Whether the values only add up the rms differences between levels, and so have no limit.
     is_norm: bool = False
+    rounding: float = 0.0  # how far each value in a table may be from the one that was computed
 
     @cached_property
     def band(self) -> Band:
+        if self.rounding:
+            return band_of_rounded(self.sizes, self.values, self.expected_order, self.rounding)
         return error_band(self.sizes, self.values, self.expected_order, self.noise)
 
 

@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from meshes.point_tables import COORDINATES, NoHeaderError, PointTable, read_point_table
+from meshes.point_tables.labels import coordinates_among
+from meshes.point_tables.unit_words import kind_of, name_and_unit
 from meshes.results.snapshot import Snapshot, StoredSteps, require_size
 from problems.arrays import Array
 from problems.errors import InputError, warn
+from problems.units import temperature_scale
 
 _COMSOL_DIGITS = 5  # of the times in its header
 _STEP_NUMBER = re.compile(r"(time.?)?step|frame|inc(rement)?|iter(ation)?", re.IGNORECASE)
@@ -35,6 +38,7 @@ def read_table(path: Path, columns: Sequence[str] | None) -> StoredSteps:
 
 def steps_of_table(table: PointTable) -> StoredSteps:
     """Return a table's steps: one for each value in the column t, or for each timed column."""
+    _warn_of_unused_units(table)
     if not table.series:
         return _steps_of_rows(table)
     times = sorted({time for by_time in table.series.values() for time in by_time})
@@ -45,6 +49,22 @@ def steps_of_table(table: PointTable) -> StoredSteps:
         return _grid(table.columns | now, table)
 
     return StoredSteps(times, load, _COMSOL_DIGITS)
+
+
+def _warn_of_unused_units(table: PointTable) -> None:
+    """Name each field that may be meant as a coordinate, or is on a scale such as °F."""
+    for name in (name for name in (*table.columns, *table.series) if name not in COORDINATES):
+        unit = table.units.get(name, "")
+        degrees = unit or name_and_unit(name, "K")[1]
+        if kind_of(degrees) == "K" and not temperature_scale(degrees):
+            warn(f"the column '{name}' is in {degrees}, and temperatures are never converted")
+        if not unit and not name.startswith("T"):  # T_min and T_s have subscripts
+            unit = name_and_unit(name, "s")[1] or name_and_unit(name, "m")[1]
+        if len(name) > 1 and kind_of(unit) in ("m", "" if "t" in table.columns else "s"):
+            warn(
+                f"the column '{name}' is not used. If it is a coordinate or the time, name it so "
+                "in the header or with --columns"
+            )
 
 
 def _steps_of_rows(table: PointTable) -> StoredSteps:
@@ -76,7 +96,7 @@ def _steps_of_rows(table: PointTable) -> StoredSteps:
 
 def _has_steps(columns: Mapping[str, Array]) -> bool:
     """Return whether t can be the time, which it cannot if it leaves a point or two to a step."""
-    positions = [values for name, values in columns.items() if name in COORDINATES and name != "t"]
+    positions = [columns[name] for name in coordinates_among(columns)]
     if all((values == values[:1]).all() for values in positions):  # the history of one point
         return True
     steps = len(np.unique(columns["t"]))
@@ -120,12 +140,15 @@ def _refuse_points_outside(table: PointTable) -> None:
 
 def _grid(columns: Mapping[str, Array], table: PointTable) -> Snapshot:
     """Return one step's columns of a table as points with fields."""
-    coordinates = {name: columns[name] for name in COORDINATES if name in columns and name != "t"}
+    names = coordinates_among(columns)
+    if "phi" in names and set(columns) <= set(COORDINATES):  # no other column can be the field
+        names.remove("phi")
+    coordinates = {name: columns[name] for name in names}
     if not coordinates:
         raise InputError(
             "it has no coordinate. Name those columns x, y, z, r or phi, or give the mesh's file"
         )
-    fields = {name: values for name, values in columns.items() if name not in COORDINATES}
+    fields = {name: values for name, values in columns.items() if name not in (*names, "t")}
     return Snapshot(
         coordinates,
         fields,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from comparisons.accuracy.uncertainty import error_band
+from comparisons.accuracy.uncertainty import band_of_rounded, error_band
 
 SIZES = np.array([4.0, 2.0, 1.0])
 
@@ -13,7 +13,29 @@ def test_a_power_law_is_recovered_from_any_number_of_uneven_levels(seed):
     order, constant = random.uniform(0.8, 3.5), random.normal()
     band = error_band(sizes, 7 + constant * sizes**order, None)
     assert (band.order, band.extrapolated) == pytest.approx((order, 7), rel=1e-5)
-    assert band.uncertainty == pytest.approx(1.25 * abs(constant) * sizes[-1] ** order, rel=1e-3)
+    error = abs(constant) * sizes[-1] ** order
+    if len(sizes) == 3 and order > 2.1:  # three levels cannot tell such an order from chance
+        assert band.uncertainty > 3 * error
+        band = error_band(sizes, 7 + constant * sizes**order, order)
+    assert band.uncertainty == pytest.approx(1.25 * error, rel=1e-3)
+
+
+@pytest.mark.parametrize("ratio", [1.25, 1.5, 2])
+@pytest.mark.parametrize("count", [3, 4])
+def test_two_terms_that_cancel_do_not_pass_for_a_high_order(ratio, count):
+    sizes = ratio ** np.arange(count)[::-1]
+    for slope in np.linspace(0.5, 2.2, 12):
+        values = sizes**2 - slope * sizes
+        assert error_band(sizes, values, None).uncertainty >= abs(values[-1])
+
+
+def test_the_band_of_rounded_values_holds():
+    random = np.random.default_rng(0)
+    for _ in range(100):
+        sizes = random.uniform(1.3, 2) ** np.arange(3.0)[::-1]
+        truth = random.random()
+        written = (truth + 10 ** random.uniform(-2, 0.5) * sizes**2).round(1)
+        assert band_of_rounded(sizes, written, None, 0.05).uncertainty >= abs(written[-1] - truth)
 
 
 @pytest.mark.parametrize(
