@@ -18,6 +18,7 @@ def convergence_figure(
     # The plot shows the error whose order was judged.
     in_kirchhoff = all("kirchhoff_rms" in table for table, _ in studies.values())
     column = "kirchhoff_rms" if in_kirchhoff else "rms"
+    # A log axis can show neither 0 nor the huge errors of a solver that diverged.
     lines = {
         name: (table[table[column].between(0, 1e100, inclusive="neither")], expected)
         for name, (table, expected) in studies.items()

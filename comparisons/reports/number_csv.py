@@ -1,4 +1,4 @@
-"""CSV of a long table of numbers: the text of `Table.as_csv`, several times sooner."""
+"""CSV of a long table of numbers: the same text as `Table.as_csv`, but quicker."""
 
 from collections.abc import Iterator
 
@@ -25,7 +25,7 @@ def csv_parts(frame: pd.DataFrame) -> Iterator[str]:
 def _lines(numbers: Array) -> str:
     """Format rows with the compiled JSON writer, which finds the same digits as Python does."""
     size = np.abs(numbers)
-    # Beyond these ranges the two write their exponents in different ways.
+    # Outside these ranges, JSON and Python write exponents in different ways.
     alike = (size < 1e-9) | ((size >= 1e-4) & (size < 1e15))
     cells = numbers.astype(object)
     cells[~alike] = list(map(repr, cells[~alike]))

@@ -30,7 +30,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class _PowersOfTen(LogFormatterSciNotation):
-    """Labels a log axis in plain text. Setting mathematics would take a third of a second."""
+    """Labels a log axis in plain text. Typeset labels would take a third of a second."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         if not super().__call__(x, pos):
@@ -41,7 +41,7 @@ class _PowersOfTen(LogFormatterSciNotation):
 
 
 class Canvas:
-    """A figure, and once its block has ended, its picture."""
+    """A figure to draw on. `png` holds its picture once the `drawing` block has ended."""
 
     def __init__(self) -> None:
         self.figure = matplotlib.figure.Figure(figsize=(5.8, 4.2), dpi=170, layout="constrained")

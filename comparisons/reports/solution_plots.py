@@ -25,6 +25,7 @@ def field_figure(
         for picture in pictures
     ]
     with drawing() as canvas:
+        # Each section needs 2.2 inches to keep its labels apart.
         canvas.figure.set_figheight(max(canvas.figure.get_figheight(), 2.2 * len(pictures)))
         panels = canvas.figure.subplots(len(pictures), squeeze=False)[:, 0]
         levels = _levels(np.concatenate([field for each in fields for field in each]))
@@ -75,6 +76,7 @@ def methods_figure(file: str, case: Case, problem: Problem, profile: Points) -> 
         above, below = canvas.figure.subplots(2, sharex=True, height_ratios=(3, 2))
         above.plot(x, truth, color="black", linewidth=1.2, label=case.truth.name)
         for number, (label, temperature) in enumerate(others.items()):
+            # Markers stand 9 % of the plot apart, shifted for each method so that all show.
             style, every = style_of(number), (0.03 * number, 0.09)
             above.plot(x, temperature, " ", label=label, markevery=every, fillstyle="none", **style)
             difference = np.abs(temperature - truth)
@@ -110,6 +112,6 @@ def _curve(method: Method, problem: Problem, points: Points) -> tuple[str, Array
 
 def _levels(temperatures: Array) -> Array:
     low, high = temperatures.min(), temperatures.max()
-    if high - low <= 1e-9 * abs(high):
+    if high - low <= 1e-9 * abs(high):  # uniform but for round-off
         low, high = low - 0.5, high + 0.5
     return np.asarray(MaxNLocator(30, steps=[1, 2, 2.5, 5]).tick_values(low, high))

@@ -11,7 +11,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 from comparisons.reports import escaping
-from comparisons.reports.text_layout import Column, table_lines
+from comparisons.reports.text_layout import PrintedColumn, table_lines
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,12 +37,12 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     digits: int = 6
-    # The columns in which three digits say all there is to say.
+    # The columns that are shown to three digits, such as errors and orders.
     rough: Collection[str] = ()
 
     @classmethod
     def of(cls, frame: "pd.DataFrame", digits: int = 6) -> "Table":
-        # Tuples of numbers, unlike lists, cost the garbage collector nothing, even by the million.
+        # The rows are tuples, because the garbage collector would search millions of lists.
         columns = (column.to_numpy(object, na_value=None).tolist() for _, column in frame.items())
         return cls(list(map(str, frame.columns)), list(zip(*columns, strict=True)), digits)
 
@@ -72,7 +72,7 @@ class Table:
         """Return aligned columns that fit the width. `paint` colours the column of verdicts."""
         texts = zip(*self.cells(_on_one_line), strict=True)
         columns = [
-            Column(
+            PrintedColumn(
                 text[0],
                 text[1:],
                 numeric,

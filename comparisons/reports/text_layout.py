@@ -1,4 +1,7 @@
-"""Tables and prose laid out for a terminal. No digit and no word is ever cut off to make room."""
+"""Tables and prose laid out for a terminal. No digit and no word is ever cut off to make room.
+
+The tables of rich cannot put a note under a row or continue below, and are too slow for `eval`.
+"""
 
 import textwrap
 from collections.abc import Callable, Sequence
@@ -13,12 +16,12 @@ _NARROWEST = 22
 
 
 @dataclass(frozen=True)
-class Column:
+class PrintedColumn:
     header: str
     cells: Sequence[str]
     numeric: bool
     width: int
-    # Adds colour to a cell, which takes no room.
+    # Adds colour codes to a cell. They do not count towards its width.
     paint: Callable[[str], str] = str
 
     @property
@@ -31,7 +34,7 @@ class Column:
 
 
 def wrapped(text: str, width: int | None, first: str = "", rest: str | None = None) -> list[str]:
-    """Break text into lines of this width, with `first` before the first and `rest` the others."""
+    """Break text into lines of this width. `first` starts the first line, and `rest` the others."""
     if width is None or len(first + text) <= width:
         return [first + text]
     rest = " " * len(first) if rest is None else rest
@@ -45,7 +48,7 @@ def wrapped(text: str, width: int | None, first: str = "", rest: str | None = No
 
 
 def table_lines(
-    columns: Sequence[Column], width: int | None, notes: Sequence[str] = ()
+    columns: Sequence[PrintedColumn], width: int | None, notes: Sequence[str] = ()
 ) -> list[str]:
     """Lay out a table within `width`. A row's note, if it has one, goes under the row.
 
@@ -67,11 +70,11 @@ def table_lines(
     return [*table_lines(columns[:count], width), "", *table_lines(left_over, width, notes)]
 
 
-def _least_width(columns: Sequence[Column]) -> int:
+def _least_width(columns: Sequence[PrintedColumn]) -> int:
     return sum(column.least_width for column in columns) + len(_GAP) * (len(columns) - 1)
 
 
-def _squeezed(columns: Sequence[Column], width: int) -> list[Column]:
+def _squeezed(columns: Sequence[PrintedColumn], width: int) -> list[PrintedColumn]:
     """Narrow the widest columns of text until the table fits."""
     room = width - len(_GAP) * (len(columns) - 1)
     for most in range(max(room, 1), 0, -1):
@@ -81,9 +84,9 @@ def _squeezed(columns: Sequence[Column], width: int) -> list[Column]:
     return [replace(column, width=size) for column, size in zip(columns, widths, strict=True)]
 
 
-def _lines(columns: Sequence[Column], width: int | None, notes: Sequence[str]) -> list[str]:
+def _lines(columns: Sequence[PrintedColumn], width: int | None, notes: Sequence[str]) -> list[str]:
     def line(cells: Sequence[str]) -> str:
-        return _GAP.join(map(Column.padded, columns, cells)).rstrip()
+        return _GAP.join(map(PrintedColumn.padded, columns, cells)).rstrip()
 
     lines = [line([column.header for column in columns])]
     lines.append(line(["-" * column.width for column in columns]))

@@ -15,9 +15,9 @@ from meshes.results.integration import batches
 from problems.arrays import Array, Points
 from problems.errors import InputError
 
-# Between levels any closer than this, the order is mostly the scatter of the meshes.
+# The least ratio of cell sizes. Below it, irregular meshes make the observed order meaningless.
 LEAST_RATIO = 1.1
-# Refinement is one-sided if a direction shrinks by this power of what h does.
+# One direction gives h if its ratio between levels exceeds the ratio of h to this power.
 _ONE_SIDED = 1.2
 
 _Level = TypeVar("_Level", bound=Placed)
@@ -88,14 +88,16 @@ def _require_levels(results: Sequence[Placed], sizes: Sequence[float]) -> None:
 
 
 def require_same_part(coarse: Placed, fine: Placed, truth: Truth) -> None:
-    """Raise unless both cover the same part of the body, which a table cut short does not."""
+    """Raise unless two levels cover the same part of the body. This catches a truncated file."""
     first, second = (each.frame.coordinates(each.result.x) for each in (coarse, fine))
     # An angle has no least or greatest value on a full circle.
     lengths = [name for name in truth.coordinates if name != "phi"]
     for name in (name for name in lengths if name in first and name in second):
         ends, next_ends = (np.percentile(each[name], [0, 100]) for each in (first, second))
         span = max(np.ptp(ends), np.ptp(next_ends))
+        # Allow for a coarse mesh that cuts a curved surface, and for points at cell centres.
         slack = 0.2 * span if coarse.result.blocks else min(0.35 * span, _widest_gap(coarse, name))
+        # Allow also for coordinates with six digits, and for a thin direction of the body.
         slack += 1e-6 * np.abs(ends).max() + 0.02 * truth.size
         if np.abs(ends - next_ends).max() > slack:
             raise InputError(
@@ -165,7 +167,7 @@ def _grid_steps(points: Points) -> dict[str, float]:
     """Return the mean step along each coordinate, if the points are a full grid in these."""
     rows = {name: np.sort(row) for name, row in points.items()}
     reach, count = max(np.abs(row).max() for row in rows.values()), len(next(iter(rows.values())))
-    # A line of the grid is smeared by a mesher's round-off, or by coordinates with few digits.
+    # Points on one grid line may differ by round-off, or by printing with six or four digits.
     for slack in (0, 1e-9, 2e-6, 2e-4):
         lines = {name: 1 + int((np.diff(row) > slack * reach).sum()) for name, row in rows.items()}
         if math.prod(lines.values()) == count:
@@ -178,9 +180,10 @@ def _grid_steps(points: Points) -> dict[str, float]:
 
 
 def _polar(points: Points) -> Points:
-    """Replace x and y by the radius and an arc, which is cut where no grid has a line."""
+    """Replace x and y by the radius and the arc length."""
     others = {name: row for name, row in points.items() if name not in ("x", "y")}
     radius = np.hypot(points["x"], points["y"])
+    # The angle wraps round at −1 rad, because no grid has a line there to be split in two.
     angle = (np.arctan2(points["y"], points["x"]) + 1) % (2 * np.pi)
     return {"the radius": radius, "the arc": angle * radius.max(), **others}
 

@@ -1,4 +1,4 @@
-"""What results are held against: a case's solution, or a formula."""
+"""What results are compared with: a case's solution, or a formula."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -29,7 +29,7 @@ class Truth(Protocol):
     kirchhoff: Bands | None
     size: float
     body: str
-    is_slow: bool  # whether each other set of data would take seconds to solve
+    is_slow: bool  # whether solving again with other data takes seconds
     is_thread_safe: bool
 
     def exact(self, frame: Frame) -> Exact: ...

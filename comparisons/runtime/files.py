@@ -87,7 +87,7 @@ class Destination:
 
         before = self._read_record()
         written = {(name, _checksum(path)) for name, path in files.items()}
-        # Both versions are on record while the files move, in case that is interrupted.
+        # Record the old and the new checksums first, so that both count if the move is cut short.
         self._write_record(before | written, scratch)
         for name in sorted(content.keys() - files.keys()):
             (self.folder / name).mkdir(exist_ok=True)

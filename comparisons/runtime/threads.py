@@ -20,7 +20,7 @@ def map_in_threads(
     with ThreadPoolExecutor(threads) as pool:
         running: deque[Future[_Answer]] = deque()
         for item in items:
-            # The context carries np.errstate.
+            # Copying the context gives the thread the caller's np.errstate.
             running.append(pool.submit(copy_context().run, function, item))
             if len(running) > threads:
                 yield running.popleft().result()

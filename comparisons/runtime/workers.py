@@ -50,9 +50,9 @@ def on_processes(
             yield task, on_one_thread(function, task)
         return
 
-    # loky replaces a process that has grown, as ours do by caching. Nothing is lost by that.
+    # loky warns when it replaces a worker whose caches have grown, but no result is lost.
     warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while some jobs")
-    # A pool of one for each job: a dead process breaks its whole pool.
+    # Each job has a pool of its own, because a dead process breaks its whole pool.
     pools: list[Any] = []
     idle: list[Any] = []
     running: dict[Future[Result], tuple[Task, Any]] = {}
@@ -95,7 +95,7 @@ def _pool_of_one() -> Any:
 
 
 def _start_worker(parent: int) -> None:
-    # Ctrl-C reaches every process of the terminal. The parent alone answers it, by ending us.
+    # Ctrl-C reaches every process of the terminal. The parent handles it, and ends this one.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_garbage_rarely()
     if os.name == "posix":

@@ -1,4 +1,4 @@
-"""One method at one setting of its knob: its error and what it costs."""
+"""The error and the cost of a method at one number of terms or one mesh level."""
 
 import time
 from collections.abc import Callable
@@ -49,7 +49,7 @@ def measure(setup: Setup, setting: Setting, probes: Probes) -> dict[str, object]
         error_in_kelvin = np.nan if values.error_estimate is None else probes.error_estimate
         note = "its own estimate"
     else:
-        # No method can be shown to be better than what it is measured with.
+        # The reference's own error is added, since a smaller error than that cannot be shown.
         error_in_kelvin = probes.error_of(values) + probes.error_estimate
         note = (
             "mostly the reference's own error"

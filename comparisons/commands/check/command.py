@@ -1,4 +1,4 @@
-"""Results in, a verdict out."""
+"""The function `check`, which judges a solver's results against a case or a formula."""
 
 from collections.abc import Iterable, Iterator
 from typing import Unpack

@@ -1,4 +1,4 @@
-"""The figures of a check: the error over the body, what stays of it, and its course in time."""
+"""The figures of a check: the error over the body, its limit at h = 0, and its history."""
 
 import textwrap
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ def error_figure(finest: Placed, error: Array) -> Figure | None:
     if len(drawable) == 0:
         return None
     largest_first = drawable[np.argsort(-np.abs(error[drawable]))]
-    # Thinned out, with the largest error kept and drawn on top.
+    # Draw only a sample of the points, with the largest error last so that it lies on top.
     shown = largest_first[:: len(drawable) // _MOST_DOTS + 1][::-1]
     with drawing() as canvas:
         _draw(canvas.figure, _widest(finest, shown), {"": error[shown]}, "error (K)")
@@ -85,6 +85,7 @@ def _draw(
 
     ((up, y),) = second
     limit = max(np.abs(values).max() for values in fields.values()) or 1.0
+    # The dots together cover about 30,000 square points, which fills the plot.
     size = np.clip(3e4 / len(x) / len(fields), 2, 60)
     maps = figure.subplots(1, len(fields), sharey=True, squeeze=False)[0]
     for axes, (name, values) in zip(maps, fields.items(), strict=True):
@@ -102,6 +103,7 @@ def _widest(level: Placed, shown: Array) -> Points:
     spreads = {name: np.ptp(values) for name, values in sites.items()}
     first, *others = sorted(spreads, key=spreads.__getitem__, reverse=True)
     # A model that is one cell thick has up to three rows of nodes, and is drawn as a line.
+    # Nodes that agree to four digits count as one row.
     rows = {name: np.unique(np.round(1e4 * sites[name] / (spreads[first] or 1))) for name in others}
     chosen = [first, *[name for name in others if len(rows[name]) > 3][:1]]
     return {name: values[shown] for name, values in sites.items() if name in chosen}

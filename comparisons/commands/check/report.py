@@ -12,7 +12,7 @@ from problems.arrays import Array
 
 
 def check_page(found: CheckResult, assessment: Assessment, error: Array) -> Page:
-    """Build the page. `error` is the finest level's at its sites: NaN where it does not count."""
+    """Build the page. `error` is that of the finest level, and NaN where it is not judged."""
     evidence, expected = assessment.evidence, assessment.expected
     facts = {"Compared": (found.setting,), "Expected order": (str(expected),)}
     exhibits = [Exhibit("The errors, from coarse to fine", found.levels, "levels", units={"h": ""})]

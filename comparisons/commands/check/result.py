@@ -10,7 +10,7 @@ from comparisons.reports.tables import Table
 from comparisons.results.assessment import Assessment
 
 
-class Suspect(TypedDict):
+class SuspectRecord(TypedDict):
     parameter: str
     change: float
 
@@ -63,7 +63,7 @@ class CheckResult:
     field: str
     time: float
     step_time: float | None
-    suspects: list[Suspect]
+    suspects: list[SuspectRecord]
     history: pd.DataFrame
 
     @classmethod
@@ -82,7 +82,10 @@ class CheckResult:
             finest.result.field,
             evidence.time,
             finest.result.time,
-            [Suspect(parameter=each.parameter, change=each.change) for each in assessment.suspects],
+            [
+                SuspectRecord(parameter=each.parameter, change=each.change)
+                for each in assessment.suspects
+            ],
             evidence.history,
         )
 
@@ -107,7 +110,7 @@ class CheckResult:
         return self.verdict == "pass"
 
     def __repr__(self) -> str:
-        """What pytest shows of a plain `assert check(…)`."""
+        """Return the text that pytest shows when a plain `assert check(…)` fails."""
         return f"<{self.verdict}: {self.reason}>"
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""The main job: run the suites of several cases and report on them."""
+"""Running the suites of several cases, and reporting on them."""
 
 import warnings
 from collections.abc import Mapping

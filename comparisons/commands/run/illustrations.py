@@ -61,7 +61,7 @@ def draw_convergence(label: str, outcomes: Mapping[str, Outcome]) -> Illustratio
 
 
 def _draw(label: str, name: str, artist: Callable[[str], Figure | None]) -> Illustrations:
-    """Return the figure, or why it is missing. No figure is worth the loss of the tables."""
+    """Return the figure, or why it is missing. A figure that fails must not stop the report."""
     try:
         with warnings.catch_warnings(action="ignore", category=HeatproofWarning):
             figure = artist(f"{label}/{name}")

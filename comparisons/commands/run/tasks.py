@@ -35,7 +35,7 @@ class Task:
     refine: int = 0
     studies: Sequence[Study] = ()
     draws_solution: bool = False
-    # The outcomes to draw the convergence of. That task exists only once they are all in.
+    # Set for the task that draws the convergence plot, which starts when all studies are done.
     outcomes: Mapping[str, Outcome] | None = None
 
     @property

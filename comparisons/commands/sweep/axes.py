@@ -101,7 +101,7 @@ def _range(text: str, unit: str | None) -> Axis:
         raise InputError(f"a range needs 2 or more values to hold both its ends, not {count}")
     if rest[1:] and not first * last > 0:
         raise InputError("the ends of a logarithmic range must have one sign, and cannot be 0")
-    # Both ways, round numbers come out round: 0.3, and not 0.30000000000000004.
+    # Both kinds of range are computed so that they give 0.3, and not 0.30000000000000004.
     if rest[1:]:
         return _distinct([float(f"{value:.12g}") for value in np.geomspace(first, last, count)])
     origin = Fraction(str(first))

@@ -11,7 +11,7 @@ import pandas as pd
 from comparisons.cases.lookup import CaseLike
 from comparisons.commands.sweep.axes import AxisLike
 from comparisons.commands.sweep.journal import Journal
-from comparisons.commands.sweep.plan import Plan, Point, make_plan
+from comparisons.commands.sweep.plan import Point, SweepPlan, make_plan
 from comparisons.commands.sweep.point import COLUMNS, Row, try_point, unanswered
 from comparisons.commands.sweep.report import reserve_report, sweep_page
 from comparisons.options.commands import SweepOptions
@@ -75,17 +75,17 @@ def sweep(
     journal = None if destination is None else Journal(destination, plan)
     finished = {} if journal is None else journal.finished()
     left = [point for point in plan.points if point not in finished]
-    total, task = len(finished) + len(left), partial(try_point, plan.trial)
+    total, solve = len(finished) + len(left), partial(try_point, plan.task)
     if scheduler is not None and left:
-        answers = on_cluster(task, left, scheduler)
+        answers = on_cluster(solve, left, scheduler)
     else:
-        answers = on_processes(task, left, jobs)
+        answers = on_processes(solve, left, jobs)
 
     with closing(answers):
         for point, rows in answers:
             # A fault of the machine is not saved: it may go better when the sweep is resumed.
             if isinstance(rows, WorkerDied):
-                rows = unanswered(plan.trial, "failed", str(rows))
+                rows = unanswered(plan.task, "failed", str(rows))
             elif journal is not None and not any(OUT_OF_MEMORY in row["message"] for row in rows):
                 journal.add(point, rows)
             finished[point] = rows
@@ -98,7 +98,7 @@ def sweep(
     return table
 
 
-def _table(plan: Plan, finished: Mapping[Point, list[Row]]) -> pd.DataFrame:
+def _table(plan: SweepPlan, finished: Mapping[Point, list[Row]]) -> pd.DataFrame:
     rows = [
         dict(zip(plan.axes, point, strict=True)) | row
         for point in plan.points

@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from comparisons.commands.sweep.plan import Plan, Point
+from comparisons.commands.sweep.plan import Point, SweepPlan
 from comparisons.commands.sweep.point import Row
 from comparisons.runtime.files import Destination, write_text
 from problems.errors import InputError, warn
@@ -21,7 +21,7 @@ FORMAT = 1
 
 
 class Journal:
-    def __init__(self, destination: Destination, plan: Plan) -> None:
+    def __init__(self, destination: Destination, plan: SweepPlan) -> None:
         """Start a new sweep in the folder, or make sure that the one there is this one."""
         self._folder = folder = destination.folder
         self._lines, manifest = folder / "points.jsonl", folder / "sweep.json"
@@ -52,7 +52,7 @@ class Journal:
             with self._lines.open("a+b", buffering=0) as file:
                 file.seek(max(file.seek(0, os.SEEK_END) - 1, 0))
                 torn = file.read(1) not in (b"", b"\n")
-                # One write, which Ctrl-C cannot cut in two.
+                # A single write, so that Ctrl-C cannot leave half a line.
                 file.write(b"\n" * torn + line)
         except OSError as error:
             raise InputError(
@@ -60,7 +60,7 @@ class Journal:
             ) from error
 
     def _require_same(
-        self, stored: Mapping[str, Any], wanted: Mapping[str, Any], plan: Plan
+        self, stored: Mapping[str, Any], wanted: Mapping[str, Any], plan: SweepPlan
     ) -> None:
         if stored["format"] != FORMAT:
             raise self._refusal("holds a sweep in a format that this heatproof does not know")
@@ -68,7 +68,7 @@ class Journal:
             if stored.get(key) != wanted[key]:
                 raise self._refusal(f"holds a different sweep: its '{key}' differs")
         # A parameter that a later release adds had its default in the stored sweep.
-        before = _as_json(plan.trial.case.problem()) | stored.get("parameters", {})
+        before = _as_json(plan.task.case.problem()) | stored.get("parameters", {})
         for name, value in wanted["parameters"].items():
             if before[name] != value:
                 raise self._refusal(f"holds a different sweep: its {name} differs")
@@ -88,15 +88,15 @@ def _read_manifest(path: Path) -> dict[str, Any] | None:
     return manifest if {"format", "heatproof"} <= manifest.keys() else None
 
 
-def _manifest_of(plan: Plan) -> dict[str, Any]:
+def _manifest_of(plan: SweepPlan) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "heatproof": version("heatproof"),
-        "case": plan.trial.case.name,
+        "case": plan.task.case.name,
         "parameters": _as_json(plan.example.problem),
         "vary": [[name, values] for name, values in plan.axes.items()],
-        "methods": [method.name for method in plan.trial.methods],
-        "terms": plan.trial.terms,
+        "methods": [method.name for method in plan.task.methods],
+        "terms": plan.task.terms,
     }
 
 

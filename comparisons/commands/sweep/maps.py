@@ -66,7 +66,7 @@ def error_map(method: str, rows: pd.DataFrame, labels: Mapping[str, str]) -> Fig
 
 
 def _mark(axis: Axis, values: pd.Index, label: str) -> None:
-    """Label an axis whose cells have one size, however the values are spaced."""
+    """Label a map's axis with the values. Its cells are equally wide, whatever their spacing."""
     places = np.arange(0, len(values), -(-len(values) // _MOST_TICKS))
     texts = [as_text(v) if isinstance(v, str) else f"{v:.4g}" for v in values[places]]
     axis.set_ticks(places, texts)

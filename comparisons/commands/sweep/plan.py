@@ -19,7 +19,7 @@ Point = tuple[float | str, ...]
 
 
 @dataclass(frozen=True)
-class Trial:
+class PointTask:
     """What is done at every point. It is sent to the workers, so it does not hold the grid."""
 
     case: Case
@@ -36,8 +36,8 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Plan:
-    trial: Trial
+class SweepPlan:
+    task: PointTask
     axes: Mapping[str, Axis]
     # The first point with valid data. It shows the parameters that are not varied.
     example: Setup
@@ -53,7 +53,7 @@ def make_plan(
     parameters: Overrides,
     methods: Sequence[str],
     terms: int | None,
-) -> Plan:
+) -> SweepPlan:
     with files_read() as inputs:
         case, data, file = find_case(source)
         try:
@@ -64,7 +64,7 @@ def make_plan(
         name: list(given) if isinstance(given, Iterator) else given for name, given in vary.items()
     }
     axes = read_axes(start, vary)
-    # The axes hold bare numbers, so no problem that is built from them can see their scale.
+    # The axes have lost their units, so look for a mix of °C and K in the values as written.
     written = {name: written_values(given) for name, given in vary.items()}
     require_one_scale(case.problem.without_differences({**data, **parameters, **written}))
 
@@ -76,10 +76,10 @@ def make_plan(
         raise InputError("none of these methods has a number of terms to set: leave out terms")
     if terms is not None and terms < 0:
         raise InputError(f"terms cannot be negative, and is {terms}")
-    trial = Trial(case, data, parameters, list(axes), chosen, terms)
-    example = _first_valid(trial, product(*axes.values()))
+    task = PointTask(case, data, parameters, list(axes), chosen, terms)
+    example = _first_valid(task, product(*axes.values()))
     probes_of(case, example)
-    return Plan(trial, axes, Setup(case, example, file, tuple(inputs)))
+    return SweepPlan(task, axes, Setup(case, example, file, tuple(inputs)))
 
 
 def _approximations(case: Case) -> list[Method]:
@@ -90,11 +90,11 @@ def _approximations(case: Case) -> list[Method]:
     return [method for method in others if not method.levels] or others
 
 
-def _first_valid(trial: Trial, points: Iterable[Point]) -> Problem:
+def _first_valid(task: PointTask, points: Iterable[Point]) -> Problem:
     first_complaint = None
     for point in points:
         try:
-            return trial.problem_at(point)
+            return task.problem_at(point)
         except InputError as error:
             first_complaint = first_complaint or error
     raise InputError(f"no point of this sweep has valid data. At the first: {first_complaint}")

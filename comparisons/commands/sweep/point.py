@@ -4,7 +4,7 @@ import threading
 import warnings
 from typing import Any
 
-from comparisons.commands.sweep.plan import Point, Trial
+from comparisons.commands.sweep.plan import Point, PointTask
 from comparisons.studies.case import Method
 from comparisons.studies.methods import apply
 from comparisons.studies.probes import Probes
@@ -26,21 +26,21 @@ Row = dict[str, Any]
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def try_point(trial: Trial, point: Point) -> list[Row]:
+def try_point(task: PointTask, point: Point) -> list[Row]:
     """Solve one point, and return a row for each method."""
     with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
         try:
-            problem = trial.problem_at(point)
-            probes = Probes.of(trial.case, problem)
+            problem = task.problem_at(point)
+            probes = Probes.of(task.case, problem)
         except InputError as error:
-            return unanswered(trial, "invalid", str(error))
+            return unanswered(task, "invalid", str(error))
         except Exception as error:
-            return unanswered(trial, "failed", f"no reference: {_in_words(error)}")
-        return [_try_method(method, problem, probes, trial.terms) for method in trial.methods]
+            return unanswered(task, "failed", f"no reference: {_in_words(error)}")
+        return [_try_method(method, problem, probes, task.terms) for method in task.methods]
 
 
-def unanswered(trial: Trial, status: str, message: str) -> list[Row]:
-    return [_row(method, status, message) for method in trial.methods]
+def unanswered(task: PointTask, status: str, message: str) -> list[Row]:
+    return [_row(method, status, message) for method in task.methods]
 
 
 def _try_method(method: Method, problem: Problem, probes: Probes, terms: int | None) -> Row:

@@ -7,18 +7,18 @@ import pandas as pd
 from comparisons.cases.description import description_of
 from comparisons.commands.sweep.axes import unit_at
 from comparisons.commands.sweep.maps import TRUSTED, error_map, error_plot
-from comparisons.commands.sweep.plan import Plan
+from comparisons.commands.sweep.plan import SweepPlan
 from comparisons.reports.page import Exhibit, Page, Section
 from comparisons.reports.page_files import report_folder
 from comparisons.runtime.files import Destination
 
 
-def reserve_report(out: str | PathLike[str], plan: Plan, force: bool) -> Destination:
-    maps = ["map.png", *(f"map-{method.name}.png" for method in plan.trial.methods)]
+def reserve_report(out: str | PathLike[str], plan: SweepPlan, force: bool) -> Destination:
+    maps = ["map.png", *(f"map-{method.name}.png" for method in plan.task.methods)]
     return report_folder(out, "sweep.csv", *maps, force=force, inputs=plan.example.inputs)
 
 
-def sweep_page(plan: Plan, table: pd.DataFrame) -> Page:
+def sweep_page(plan: SweepPlan, table: pd.DataFrame) -> Page:
     about = description_of(plan.example)
     units = {name: unit_at(plan.example.problem, name) or "" for name in plan.axes}
     labels = {name: f"{name} ({unit})" if unit else name for name, unit in units.items()}
@@ -41,9 +41,9 @@ def sweep_page(plan: Plan, table: pd.DataFrame) -> Page:
             Exhibit("The parameters at the first valid point", about.parameters),
         ],
     )
-    terms = "" if plan.trial.terms is None else f" The series have {plan.trial.terms} terms."
+    terms = "" if plan.task.terms is None else f" The series have {plan.task.terms} terms."
     headline = (
-        f"An error is the largest difference from {plan.trial.case.truth.name} at a few dozen "
+        f"An error is the largest difference from {plan.task.case.truth.name} at a few dozen "
         f"places, over the range of temperature there.{terms}"
     )
     return Page("heatproof sweep", headline, [section])

@@ -25,9 +25,10 @@ _MOST_CELLS = 2000
 def why_outside(placed: Placed, truth: Truth, reading: Reading, time: float) -> str:
     """Return advice on a result that does not lie in the body."""
     with np.errstate(over="ignore", invalid="ignore"):
-        # A constant error is a mistake of its own, which must not hide this one.
+        # Ignore a constant offset, such as kelvin for °C, so that it cannot hide a wrong unit.
         retries = _retries(placed, truth, reading, time)
         fits = [(rms(errors - errors.mean()), advice) for errors, advice in retries]
+        # There is no error to compare with yet, so allow 30 % of the spread of the values.
         close = 3 * _EXPLAINED * np.std(placed.result.values)
     if advice := _simplest(fits, close):
         return advice
@@ -35,7 +36,7 @@ def why_outside(placed: Placed, truth: Truth, reading: Reading, time: float) -> 
 
 
 def why_wrong(finest: Placed, truth: Truth, reading: Reading, time: float) -> str:
-    """Return a slip that accounts for nearly all of the error, or nothing if there is none."""
+    """Name a mistake that accounts for nearly all of the error, or nothing if there is none."""
     with np.errstate(over="ignore", invalid="ignore"):
         errors = _errors(finest, truth, time)
         offset, scatter, close = errors.mean(), errors.std(), _EXPLAINED * rms(errors)

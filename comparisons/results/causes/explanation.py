@@ -44,7 +44,7 @@ def _advice(
 ) -> list[str]:
     """Return what to look at or to try, where no one cause was found."""
     order = judgement.observed_order
-    if order is None or not judgement.needs_level:  # the reason says all there is to say
+    if order is None or not judgement.needs_level:  # the reason needs no advice
         return []
     if judgement.verdict == "inconclusive":
         return [_what_would_settle_it(order, evidence, expected, criteria)]

@@ -55,6 +55,7 @@ def find_suspects(evidence: Evidence, remainder: Remainder) -> list[Suspect]:
     fitting = sorted(filter(None, tried), key=lambda suspect: suspect.misfit)
     if not fitting:
         return []
+    # Keep those within twice the best misfit, plus 1 % in case the best is almost exact.
     limit = min(_MISFIT, 2 * fitting[0].misfit + 0.01)
     return [suspect for suspect in fitting if suspect.misfit <= limit]
 
@@ -81,7 +82,7 @@ def scaled_in_same_body(problem: Problem, name: str, unit: str, factor: float) -
 
 
 def _suspect(name: str, effect: Callable[[float], Array], remainder: Remainder) -> Suspect | None:
-    """Estimate the change from a small one, then again from that, since effects are not linear."""
+    """Fit the change from the effect of a small trial, then refit: effects are not linear."""
 
     def estimated(trial: float) -> Suspect | None:
         try:
@@ -103,7 +104,7 @@ def _suspect(name: str, effect: Callable[[float], Array], remainder: Remainder) 
 
 
 def _radiating_in_celsius(effect: Callable[[float], Array], remainder: Remainder) -> Suspect | None:
-    """Try an absolute zero of 0. That common mistake is too large to estimate from a small one."""
+    """Try an absolute zero of 0. That common mistake is too large for a linear estimate."""
     try:
         whole = effect(-1.0)
     except HeatproofError:  # some temperature is below 0
