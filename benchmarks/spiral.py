@@ -13,8 +13,8 @@ from benchmarks.peer.meshes import arrays_of
 from benchmarks.rows import Row
 from benchmarks.timing import race
 from fem.cases.spiral import in_the_plane
+from fem.model import Material, Model
 from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients
 from meshes.cases.spiral import quadrilateral
 from problems.cases.spiral import Spiral
 
@@ -62,10 +62,11 @@ def rows() -> Iterator[Row]:
 
 def _assembly(mesh: skfem.Mesh) -> Row:
     """Time our assembly against scikit-fem's. It is worth keeping only while it is much quicker."""
+    model = Model(mesh=mesh, materials={"body": Material(conductivity=1.0)})
     # The mesh's own mapping would carry its Jacobians from one repeat to the next.
     mapping = partial(skfem.MappingIsoparametric, mesh, mesh.elem(), mesh.bndelem)
     ours, theirs = race(
-        lambda: Body(mesh, 2, Coefficients(1.0)).conduction.matrix,
+        lambda: Body(model, 2).conduction.matrix,
         lambda: laplace.assemble(skfem.CellBasis(mesh, mesh.elem(), mapping(), intorder=4)),
         repeats=3,
     )

@@ -52,11 +52,11 @@ def round_off_of(field: Field) -> float:
     Each term of the heat balance is wrong in its last digit. The bound is the response to all
     those errors with the same sign, acting for as long as the field has evolved.
     """
-    system = replace(field.system, conduction=field.system.conduction_at(field.time))
-    values = field.values
+    system = replace(field.system, conduction=field.system.conduction.at(field.time))
+    newton, values = Newton(system, field.body.linear_solver(system)), field.values
     stray_heat = np.finfo(float).eps * (abs(system.conduction.jacobian(values)) @ np.abs(values))
     try:
-        response = Newton(system, 0.0).correction(values, 1 / field.time, stray_heat, 1e-2)
+        response = newton.correction(values, 1 / field.time, stray_heat, 1e-2)
     except UnsolvedError:  # a body that floats has no response to steady heat
         return 0.0
     return float(np.abs(response).max())

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
+import skfem
 
+from fem.cases.bands import banded
+from fem.model import Material, Model, Surface
 from fem.solver.conduction import History, Switch, solve_steady, solve_transient
-from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients, banded_conductivity, banded_enthalpy
-from fem.solver.space.conditions import Condition, Conditions, Convection, Held, Inflow
+from fem.solver.space.body import Body, Surfaces
 from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
 from meshes.cases.plate import resolved_depth, thickness
@@ -17,24 +18,23 @@ from problems.cases.plate import Plate
 # The enthalpy has kinks inside cells. With this many Gauss points they no longer blur the order.
 _QUADRATURE_ORDER = 11
 
+Film = tuple[float, float]  # the coefficient, and the ambient value of the unknown
+
 
 def solve(
     plate: Plate, level: int, degree: int, times: Sequence[float], step: float | None = None
 ) -> History:
     """Solve for θ. The time steps adapt to the level, unless one fixed `step` is given."""
-    body, earliest = _body(plate, level, degree, times), _earliest(plate, times)
-    bands = plate.kirchhoff
+    earliest, bands = _earliest(plate, times), plate.kirchhoff
     coolant = bands.knots + bands.values * (plate.ambient_temperature - bands.floors)
-    films = [Convection(plate.cooling, ambient) for ambient in coolant]
-    conditions, switches = _surfaces(plate, films, bands.knots[1:])
+    surfaces, switches = _surfaces(plate, [(plate.cooling, at) for at in coolant], bands.knots[1:])
+    body = _body(thickness(plate, level, earliest), degree, _in_theta(plate), surfaces)
 
     rise = plate.flux * resolved_depth(plate, earliest)
     steps = Steps(step) if step else _steps(earliest, rise, level)
-    history = solve_transient(
-        body, conditions, 0.0, [t for t in times if t < np.inf], steps, switches
-    )
+    history = solve_transient(body, [t for t in times if t < np.inf], steps, switches)
     if times[-1] == np.inf:
-        history.fields.append(_lowest_steady_state(body, conditions, switches))
+        history.fields.append(_lowest_steady_state(body, switches))
     return history
 
 
@@ -44,38 +44,36 @@ def solve_for_temperature(plate: Plate, level: int, times: Sequence[float]) -> H
     edges = np.subtract(plate.thresholds, plate.initial_temperature)
     mesh = thickness(plate, level, earliest)
     drop_per_cell = plate.flux / min(plate.conductivity) * plate.thickness / mesh.nelements
-    material = Coefficients(
-        banded_conductivity(edges.tolist(), plate.conductivity, blur=drop_per_cell / 4),
-        enthalpy=banded_enthalpy(edges.tolist(), plate.heat_capacity),
+    material = Material(
+        conductivity=banded(edges.tolist(), plate.conductivity, blur=drop_per_cell / 4),
+        heat_capacity=banded(edges.tolist(), plate.heat_capacity),
     )
     coolant = plate.ambient_temperature - plate.initial_temperature
-    films = [
-        Convection(plate.cooling * conductivity, coolant) for conductivity in plate.conductivity
-    ]
-    conditions, switches = _surfaces(plate, films, edges)
+    films = [(plate.cooling * conductivity, coolant) for conductivity in plate.conductivity]
+    surfaces, switches = _surfaces(plate, films, edges)
 
     rise = plate.flux * resolved_depth(plate, earliest) / max(plate.conductivity)
-    body = Body(mesh, 1, material, quadrature_order=_QUADRATURE_ORDER)
-    return solve_transient(body, conditions, 0.0, times, _steps(earliest, rise, level), switches)
+    steps = _steps(earliest, rise, level)
+    return solve_transient(_body(mesh, 1, material, surfaces), times, steps, switches)
 
 
 def solve_with_held_front(plate: Plate, level: int, time: float, temperature: float) -> Field:
     """Solve with the front face held in place of its flux, and the back insulated."""
     held = float(plate.kirchhoff.integral(temperature))
-    body = _body(plate, level, 1, [time])
-    steps = _steps(1e-3 * time, held, level)
-    return solve_transient(body, {"front": Held(held)}, 0.0, [time], steps).fields[0]
+    surfaces = {"front": Surface(temperature=held)}
+    body = _body(thickness(plate, level, time), 1, _in_theta(plate), surfaces)
+    return solve_transient(body, [time], _steps(1e-3 * time, held, level)).fields[0]
 
 
-def _body(plate: Plate, level: int, degree: int, times: Sequence[float]) -> Body:
-    mesh = thickness(plate, level, _earliest(plate, times))
+def _in_theta(plate: Plate) -> Material:
     capacities = np.divide(plate.heat_capacity, plate.conductivity).tolist()
-    if not plate.thresholds:
-        return Body(mesh, degree, Coefficients(1.0, capacities[0]))
-    enthalpy = banded_enthalpy(plate.kirchhoff.knots[1:].tolist(), capacities)
-    return Body(
-        mesh, degree, Coefficients(1.0, enthalpy=enthalpy), quadrature_order=_QUADRATURE_ORDER
-    )
+    edges = plate.kirchhoff.knots[1:].tolist()
+    return Material(conductivity=1.0, heat_capacity=banded(edges, capacities))
+
+
+def _body(mesh: skfem.Mesh, degree: int, material: Material, surfaces: Surfaces) -> Body:
+    model = Model(mesh=mesh, materials={"body": material}, surfaces=surfaces)
+    return Body(model, degree, _QUADRATURE_ORDER if callable(material.heat_capacity) else None)
 
 
 def _earliest(plate: Plate, times: Sequence[float]) -> float:
@@ -88,29 +86,34 @@ def _steps(earliest: float, rise: float, level: int) -> Steps:
 
 
 def _surfaces(
-    plate: Plate, films: Sequence[Convection], edges: np.ndarray
-) -> tuple[Conditions, list[Switch]]:
-    """Return the first conditions, and their changes as the back face climbs through the bands."""
+    plate: Plate, films: Sequence[Film], edges: np.ndarray
+) -> tuple[Surfaces, list[Switch]]:
+    """Return the first surfaces, and their changes as the back face climbs through the bands."""
 
-    def with_back(condition: Condition) -> Conditions:
-        return {"front": Inflow(plate.flux), "back": condition}
+    def with_back(surface: Surface) -> Surfaces:
+        return {"front": Surface(flux=plate.flux), "back": surface}
 
-    def changes() -> Iterator[tuple[Callable[[Field], float], Condition]]:
+    def changes() -> Iterator[tuple[Callable[[Field], float], Surface]]:
         for edge, below, above in zip(edges, films, films[1:], strict=False):
             reaches_edge = partial(_back_face_above, edge)
             if _loss(above, edge) <= _loss(below, edge):
-                yield reaches_edge, above
+                yield reaches_edge, _cooled(above)
             else:
                 # The cooling steps up, and holds the face on the edge until the plate can feed it.
-                yield reaches_edge, Held(edge)
-                yield partial(_outflow_above, _loss(above, edge)), above
+                yield reaches_edge, Surface(temperature=edge)
+                yield partial(_outflow_above, _loss(above, edge)), _cooled(above)
 
-    return with_back(films[0]), [Switch(trigger, with_back(back)) for trigger, back in changes()]
+    switches = [Switch(trigger, with_back(back)) for trigger, back in changes()]
+    return with_back(_cooled(films[0])), switches
 
 
-def _loss(film: Convection, face: float) -> float:
-    assert not callable(film.ambient)
-    return film.coefficient * (face - film.ambient)
+def _cooled(film: Film) -> Surface:
+    return Surface(film=film[0], ambient=film[1])
+
+
+def _loss(film: Film, face: float) -> float:
+    coefficient, ambient = film
+    return coefficient * (face - ambient)
 
 
 def _back_face_above(edge: float, field: Field) -> float:
@@ -121,11 +124,11 @@ def _outflow_above(loss: float, field: Field) -> float:
     return -field.heat_flow("back") - loss
 
 
-def _lowest_steady_state(body: Body, conditions: Conditions, switches: Sequence[Switch]) -> Field:
+def _lowest_steady_state(body: Body, switches: Sequence[Switch]) -> Field:
     """Return the coolest steady state, which is the one that heating from cold reaches."""
-    field = solve_steady(body, conditions)
+    field = solve_steady(body)
     for switch in switches:
         if switch.trigger(field) <= 0:
             break
-        field = solve_steady(body, switch.conditions)
+        field = solve_steady(body, switch.surfaces)
     return field

@@ -113,10 +113,10 @@ class _Deck:
 
     def _material(self, name: str, material: Material) -> Iterator[str]:
         yield f"*MATERIAL, NAME={name}"
-        if isinstance(along := material.conductivity, tuple):
-            yield from ("*CONDUCTIVITY, TYPE=ORTHO", _row(*[*along, along[-1]][:3]))
+        if len(along := material.conductivities) > 1:
+            yield from ("*CONDUCTIVITY, TYPE=ORTHO", _row(*np.array([*along, along[-1]][:3])))
         else:
-            yield from ("*CONDUCTIVITY", *self._against_temperature(along))
+            yield from ("*CONDUCTIVITY", *self._against_temperature(along[0]))
         if self._model.time_steps:
             yield "** The heat capacity is per volume, so the density is 1."
             yield from ("*DENSITY", "1.", "*SPECIFIC HEAT")

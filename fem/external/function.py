@@ -51,7 +51,7 @@ class Function(Adapter):
 
 
 class ScikitFem(Function):
-    """Our own solver."""
+    """The forms of `fem.forms`, assembled by scikit-fem, with our time steps."""
 
     time_order = ORDER
     simplices = False
@@ -66,7 +66,7 @@ class ScikitFem(Function):
 
 def _solve_with_ours(model: Model) -> Array:
     steps = Steps(np.diff([0, *model.time_steps]).max()) if model.time_steps else None
-    return models.solve(model, model.degree, steps)[-1].values
+    return models.solve(model, model.degree, steps, by_scikit_fem=True)[-1].values
 
 
 def nodal_result(model: Model, temperatures: Array) -> dict[str, Any]:

@@ -7,18 +7,24 @@ from typing import Any
 
 import numpy as np
 import skfem
+from scipy.spatial import KDTree
 
-from fem.model.data import AXES, Datum, variables_of
+from fem.model.data import AXES, NORMAL, Datum, used_by, variables_of
 from fem.model.materials import Material
-from fem.model.surfaces import Contact, Surface
+from fem.model.samples import plain_load, plain_property
+from fem.model.surfaces import STEFAN_BOLTZMANN, Contact, Surface
 from meshes.writing import NamedMesh
 from problems.curves import breaks_of
 from problems.geometry import Geometry
+
+# Of model.json, which docs/model-json.md defines. Keys may be added, and none may change.
+FORMAT = 1
 
 NEEDS = (
     *("held", "flux", "film", "radiation", "source", "source-in-T", "layers", "contact"),
     *("orthotropic", "properties-in-T", "latent-heat", "varying-in-time", "varying-in-space"),
     *("transient", "axisymmetric", "spherical", "curved", "3-d"),
+    *("anisotropic", "advection", "initial-field", "heat-flow", "surface-in-T"),
 )
 
 
@@ -64,14 +70,33 @@ class Model:
 
     # What `verify` and `model` ask of another solver. Ours is told these apart from the Model.
     degree: int = 1
+    wants_heat_flows: bool = False
     time_steps: Sequence[float] = ()  # the time at which each step ends
     temperature_range: tuple[float, float] | None = None  # over which to sample a formula in T
 
     def as_dict(self) -> dict[str, Any]:
         """Return the content of model.json, in which every table and formula is sampled too."""
-        from fem.model.plain_data import plain_data
-
-        return plain_data(self)
+        mesh = self.named_mesh
+        return {
+            "format": FORMAT,
+            "needs": self.needs.split(),
+            "geometry": self.geometry,
+            "degree": self.degree,
+            "initial_temperature": self.initial_temperature,
+            "absolute_zero": self.absolute_zero,
+            "stefan_boltzmann": STEFAN_BOLTZMANN,
+            "end_time": self.times[-1] if self.time_steps else None,
+            "time_steps": list(self.time_steps),
+            "materials": list(map(self._plain_material, self.materials)),
+            "surfaces": list(map(self._plain_surface, self.surfaces)),
+            "contacts": list(map(self._plain_contact, self.contacts)),
+            "mesh": {
+                "cell_type": mesh.cells.kind.name,
+                "facet_type": mesh.facet_type,
+                "nodes": mesh.x.T.tolist(),
+                "cells": mesh.cells.nodes.tolist(),
+            },
+        }
 
     @cached_property
     def named_mesh(self) -> NamedMesh:
@@ -84,7 +109,9 @@ class Model:
         materials, surfaces = self.materials.values(), self.surfaces.values()
         is_transient = any(time < np.inf for time in self.times)
         properties = [each for material in materials for each in material.conductivities]
-        properties += [material.heat_capacity for material in materials if is_transient]
+        properties += [
+            each.heat_capacity for each in materials if is_transient or any(each.velocity)
+        ]
         is_needed = {
             "held": any(surface.is_held for surface in surfaces),
             "flux": any(surface.flux for surface in surfaces),
@@ -94,35 +121,86 @@ class Model:
             "source-in-T": any(material.source_slope for material in materials),
             "layers": len(materials) > 1,
             "contact": self.contacts,
-            "orthotropic": any(len(set(material.conductivities)) > 1 for material in materials),
+            "orthotropic": any(material.is_orthotropic for material in materials),
             "properties-in-T": "T" in variables_of(*properties),
             "latent-heat": is_transient and any(material.latent_heat for material in materials),
             "varying-in-time": "t" in variables_of(*self.loads),
-            "varying-in-space": variables_of(*self.loads) & set(AXES),
+            "varying-in-space": variables_of(*self.loads) & {*AXES, *NORMAL},
             "transient": is_transient,
             "axisymmetric": self.geometry == "axisymmetric",
             "spherical": self.geometry == "spherical",
             "curved": self.mesh.doflocs.shape[1] > self.mesh.nvertices,
             "3-d": self.mesh.dim() == 3,
+            "anisotropic": any(material.is_anisotropic for material in materials),
+            "advection": any(any(material.velocity) for material in materials),
+            "initial-field": is_transient and any(each.initial_field for each in materials),
+            "heat-flow": self.wants_heat_flows,
+            "surface-in-T": "T" in variables_of(*self.loads),
         }
         return " ".join(need for need in NEEDS if is_needed[need])
 
     @property
     def loads(self) -> list[Datum]:
-        """The sources and the data of the surfaces: all that may vary in space and time."""
+        """The sources, velocities and data of the surfaces: all that may vary in space and time."""
         on_surfaces = [
             each for surface in self.surfaces.values() for each in vars(surface).values()
         ]
-        sources = [material.source for material in self.materials.values()]
-        return [each for each in (*on_surfaces, *sources, *self.line_sources.values()) if each]
+        within = [each for m in self.materials.values() for each in (m.source, *m.velocity)]
+        return [each for each in (*on_surfaces, *within, *self.line_sources.values()) if each]
 
     @property
     def breaks(self) -> list[float]:
         """The times after the start at which a load has a kink or a jump, in order."""
-        times = {time for load in self.loads for time in breaks_of(load)}
+        times = {time for load in self.loads if "t" in used_by(load) for time in breaks_of(load)}
         return sorted(time for time in times if time > 0)
 
     @property
     def is_floating(self) -> bool:
         """Whether nothing ties the temperature to a level, so that only the start decides it."""
         return not {"held", "film", "radiation", "source-in-T"} & set(self.needs.split())
+
+    def _plain_material(self, name: str) -> dict[str, Any]:
+        mesh, material = self.named_mesh, self.materials[name]
+        conductivity = material.conductivity
+        nodes = np.unique(mesh.cells.nodes[mesh.materials[name]])
+        return {
+            "name": name,
+            "tag": mesh.tags["material", name],
+            "conductivity": (
+                np.array(conductivity).tolist()
+                if isinstance(conductivity, tuple)
+                else plain_property(self, conductivity)
+            ),
+            "heat_capacity": plain_property(self, material.heat_capacity),
+            "source": plain_load(self, material.source, mesh.x[:, nodes]),
+            "source_slope": material.source_slope,
+            "latent_heat": material.latent_heat,
+            "melting_temperature": material.melting_temperature,
+            "melting_range": material.melting_range,
+            "cells": mesh.materials[name].tolist(),
+            "nodes": nodes.tolist(),
+        }
+
+    def _plain_surface(self, name: str) -> dict[str, Any]:
+        mesh = self.named_mesh
+        facets, tag = mesh.boundaries[name], mesh.tags["boundary", name]
+        nodes = np.unique(facets)
+        data = {
+            key: None if datum is None else plain_load(self, datum, mesh.x[:, nodes])
+            for key, datum in vars(self.surfaces[name]).items()
+        }
+        return {
+            "name": name,
+            "tag": tag,
+            **data,
+            "facets": facets.tolist(),
+            "nodes": nodes.tolist(),
+        }
+
+    def _plain_contact(self, contact: Contact) -> dict[str, Any]:
+        """List the facets of both sides so that nodes which touch stand in the same place."""
+        mesh = self.named_mesh
+        near, far = (mesh.boundaries[side] for side in contact.sides)
+        candidates = np.unique(far)
+        facing = candidates[KDTree(mesh.x.T[candidates]).query(mesh.x.T[near])[1]]
+        return {"resistance": contact.resistance, "facets": [near.tolist(), facing.tolist()]}

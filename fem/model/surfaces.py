@@ -13,7 +13,8 @@ class Surface:
 
         flux + film (ambient − T) + emissivity σ [(surroundings − Z)⁴ − (T − Z)⁴]
 
-    Z is the Model's absolute zero. Each datum is a number, or a function of x, y, z and t.
+    Z is the Model's absolute zero. Each datum is a number, or a function of x, y, z and t. The
+    film and the emissivity may depend on T too.
     """
 
     temperature: Datum | None = None

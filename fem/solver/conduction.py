@@ -1,26 +1,25 @@
-"""The conduction solver: a body and its surface conditions go in, fields come out."""
+"""The steady state of a body, and its transient, in which the surfaces may switch at events."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from fem.solver.algebra.newton import Newton
 from fem.solver.algebra.system import State
-from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Data, at
-from fem.solver.space.conditions import Conditions
+from fem.solver.space.body import Body, Surfaces
 from fem.solver.space.field import Field
+from fem.solver.time.reduced_basis import ReducedBasisSolver
 from fem.solver.time.steps import Stepper, Steps
 
 
 @dataclass(frozen=True)
 class Switch:
-    """When `trigger` rises to 0, the surface conditions become `conditions`."""
+    """When `trigger` rises to 0, the body gets these surfaces."""
 
     trigger: Callable[[Field], float]
-    conditions: Conditions
+    surfaces: Surfaces
 
 
 @dataclass(frozen=True)
@@ -31,44 +30,39 @@ class History:
     switch_times: list[float]  # of the switches that happened by the last of them
 
 
-def solve_steady(body: Body, conditions: Conditions, guess: float = 0.0) -> Field:
-    """Return the steady state, whose time is inf."""
-    system = body.system(conditions, steady=True)
-    values = Newton(system, tolerance=0.0).solve(np.full(body.basis.N, guess), np.inf)
-    return Field(body, conditions, system, State(np.inf, values, np.zeros_like(values)))
+def solve_steady(body: Body, surfaces: Surfaces | None = None) -> Field:
+    """Return the steady state, whose time is inf. The Model's start is the first guess."""
+    surfaces = body.model.surfaces if surfaces is None else surfaces
+    system = body.system(surfaces, steady=True)
+    values = Newton(system, body.linear_solver(system)).solve(body.initial_values(), np.inf)
+    return Field(body, surfaces, system, State(np.inf, values, np.zeros_like(values)))
 
 
 def solve_transient(
-    body: Body,
-    conditions: Conditions,
-    initial: Data,
-    times: Sequence[float],
-    steps: Steps,
-    switches: Sequence[Switch] = (),
+    body: Body, times: Sequence[float], steps: Steps, switches: Sequence[Switch] = ()
 ) -> History:
-    """Return the fields at rising times. A last time of inf is the steady state.
+    """Return the fields at rising, finite times. No step crosses a kink or a jump of a load.
 
     The switches happen in their order, and the steps start afresh after each.
     """
-    finite_times = [time for time in times if time < np.inf]
-    values = at(initial, body.basis.doflocs, 0.0).astype(float)
-    state = State(0.0, values, np.zeros_like(values))
-    history = History([], [])
-    stepper = None
+    steps = replace(steps, restarts=tuple(sorted({*steps.restarts, *body.model.breaks})))
+    state = State(0.0, body.initial_values(), np.zeros(body.basis.N))
+    surfaces, history, reduced = body.model.surfaces, History([], []), None
 
     for switch in [*switches, None]:
-        system = body.system(conditions)
-        field_of = partial(Field, body, conditions, system)
+        system = body.system(surfaces)
+        field_of = partial(Field, body, surfaces, system)
         event = None if switch is None else _on_states(switch.trigger, field_of)
-        stepper = Stepper(system, state, steps, event, before=stepper)
-        history.fields.extend(map(field_of, stepper.states_at(finite_times[len(history.fields) :])))
+        if steps.tolerance and ReducedBasisSolver.suits(system, body.mesh.dim()):
+            reduced = ReducedBasisSolver(system, body.basis.doflocs, steps.tolerance, reduced)
+        else:
+            reduced = None
+        stepper = Stepper(system, body.linear_solver(system), state, steps, event, reduced)
+        history.fields.extend(map(field_of, stepper.states_at(times[len(history.fields) :])))
         if switch is None or not stepper.at_event:
             break
-        state, conditions = stepper.state, switch.conditions
+        state, surfaces = stepper.state, switch.surfaces
         history.switch_times.append(state.time)
-
-    if len(finite_times) < len(times):
-        history.fields.append(solve_steady(body, conditions, guess=float(values.mean())))
     return history
 
 

@@ -63,7 +63,7 @@ def evaluate(melt: FiniteMelt, x: Array, t: Array, *, level: int, degree: int) -
             temperature[now], _ = field.at(np.minimum(x[now], shorter.length)[None])
             flux[now], front[now] = model.heat_flux(melt, field, x[now]), model.front(melt, field)
             unknowns = max(unknowns, len(field.values))
-    slope = -flux / model.conductivity(melt).value(temperature)
+    slope = -flux / model.conductivity(melt)(T=temperature)
     extras = {"heat_flux": flux, "front": front}
     return Values(temperature, gradient=slope[None], extras=extras, unknowns=unknowns)
 

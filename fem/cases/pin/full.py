@@ -5,17 +5,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from fem.cases.pin.loads import last_finite, pin_steps, rise, rising_surface
+from fem.cases.pin.loads import last_finite, pin_steps, rising_surface
 from fem.model import Material, Model
 from fem.solver import models
-from fem.solver.algebra.linear import Solver, prepare
+from fem.solver.algebra.linear import Solve, factored
 from fem.solver.space.body import Body
 from fem.solver.space.field import Field
 from fem.solver.space.sections import integral_across, section_mean
 from meshes.cases.pin import half_section
 from problems.arrays import Array
 from problems.cases.pin import Pin
-from problems.cases.rod import as_film
 
 
 def pin_model(pin: Pin, level: int, times: Sequence[float]) -> Model:
@@ -67,9 +66,9 @@ def heat_flows(pin: Pin, field: Field) -> Array:
     taken = cells.weights * (storing + conducting)
 
     def lost_by(name: str) -> float:
-        film, surface = as_film(pin.surfaces[name]), field.body.surface(name)
-        excess = surface.values @ u - rise(pin, field.time) * film.ambient
-        return film.film * float(surface.load(excess) @ on_core)
+        losses, loads = field.body.surface_terms(name, field.surfaces[name])
+        lost = [term(u) for term in losses] + [-term.load(field.time) for term in loads]
+        return float(sum(heat @ on_core for heat in lost))
 
     return np.array(
         [
@@ -95,6 +94,6 @@ def _warming(field: Field) -> Array:
 
 
 @lru_cache(maxsize=1)
-def _storage_solver(body: Body) -> Solver:
+def _storage_solver(body: Body) -> Solve:
     """Factor the storage matrix once for all the fields of a transient."""
-    return prepare(body.storage.matrix, 2, symmetric=True)
+    return factored(body.storage.matrix, symmetric=True)

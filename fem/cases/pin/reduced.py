@@ -12,12 +12,11 @@ from scipy import sparse
 from scipy.interpolate import BSpline
 
 from fem.cases.pin.loads import last_finite, pin_steps, rise
-from fem.model import Surface
+from fem.model import Material, Model, Surface
+from fem.solver.algebra.linear import factored
 from fem.solver.algebra.newton import Newton
 from fem.solver.algebra.system import Operator, State, System
-from fem.solver.models import condition_of
 from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients
 from fem.solver.space.sections import piecewise
 from fem.solver.time.steps import Stepper, Steps
 from meshes.cases.pin import arm_line, plate_line
@@ -58,16 +57,19 @@ def solve(
     pin: Pin, level: int, degree: int, times: Sequence[float], steps: Steps | None = None
 ) -> list[ReducedField]:
     """Return the fields at rising times."""
-    material = Coefficients(pin.plate_conductivity, pin.plate_heat_capacity)
-    plate = Body(plate_line(pin, level, last_finite(times)), degree, material, "axisymmetric")
-    arms = [Body(arm_line(pin, arm, level), degree, _arm_material(pin, arm)) for arm in pin.arms]
+    material = Material(conductivity=pin.plate_conductivity, heat_capacity=pin.plate_heat_capacity)
+    mesh = plate_line(pin, level, last_finite(times))
+    plate = Body(Model(mesh=mesh, geometry="axisymmetric", materials={"body": material}), degree)
+    arms = [Body(_arm_model(pin, arm, level), degree) for arm in pin.arms]
     system, spread = _joined(pin, plate, arms)
 
     zero = np.zeros(spread.shape[1])
-    stepper = Stepper(system, State(0.0, zero, zero), steps or pin_steps(pin, level, times))
+    stepper = Stepper(
+        system, factored, State(0.0, zero, zero), steps or pin_steps(pin, level, times)
+    )
     solutions = [state.values for state in stepper.states_at(t for t in times if t < np.inf)]
     if len(solutions) < len(times):
-        solutions.append(Newton(system, tolerance=0.0).solve(zero, np.inf))
+        solutions.append(Newton(system, factored).solve(zero, np.inf))
 
     lines = [plate, plate, *arms]
     fields = []
@@ -78,15 +80,17 @@ def solve(
     return fields
 
 
-def _arm_material(pin: Pin, arm: Arm) -> Coefficients:
+def _arm_model(pin: Pin, arm: Arm, level: int) -> Model:
     """State the rod equation (9) per unit of section. The side's film is a source."""
     exchange = 2 * arm.side.film / pin.rod_radius
-    return Coefficients(
-        pin.rod_conductivity,
-        pin.rod_heat_capacity,
+    material = Material(
+        conductivity=pin.rod_conductivity,
+        heat_capacity=pin.rod_heat_capacity,
         source=exchange * arm.side.ambient,
         source_slope=-exchange,
     )
+    tip = {"tip": Surface(**dict(arm.tip))}
+    return Model(mesh=arm_line(pin, arm, level), materials={"body": material}, surfaces=tip)
 
 
 def _plate_and_core(pin: Pin, plate: Body) -> System:
@@ -111,11 +115,7 @@ def _plate_and_core(pin: Pin, plate: Body) -> System:
 
 def _joined(pin: Pin, plate: Body, arms: Sequence[Body]) -> tuple[System, sparse.csr_array]:
     """Return the whole system, and the map from its unknowns to T, T* and the arms' values."""
-    parts = [_plate_and_core(pin, plate)]
-    parts += [
-        body.system({"tip": condition_of(Surface(**dict(arm.tip)))})
-        for body, arm in zip(arms, pin.arms, strict=True)
-    ]
+    parts = [_plate_and_core(pin, plate), *(body.system() for body in arms)]
     sizes = [2 * plate.basis.N, *(body.basis.N for body in arms)]
     starts = np.cumsum([0, *sizes])
 

@@ -1,7 +1,7 @@
-"""The fastest linear solver for the size and dimension of a mesh."""
+"""The linear solvers, and the choice of the fastest for a system and its mesh."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -13,8 +13,10 @@ from fem.solver.algebra.system import System
 from problems.arrays import Array
 from problems.errors import UnsolvedError
 
-# Takes the right-hand side and the relative accuracy that is enough.
-Solver = Callable[[Array, float], Array]
+# Takes the right-hand side and the relative accuracy that is enough, and returns the solution.
+Solve = Callable[[Array, float], Array]
+# Prepares a matrix, among the free unknowns, for any number of right-hand sides.
+LinearSolver = Callable[[sparse.csr_array], Solve]
 
 # In 3-D the factors fill in so fast that iteration wins on all but the smallest meshes.
 _LARGEST_FACTORED_IN_3D = 3000
@@ -27,49 +29,59 @@ def iterates(unknowns: int, dimension: int) -> bool:
     return dimension == 3 and unknowns > _LARGEST_FACTORED_IN_3D
 
 
-def prepare(matrix: sparse.csr_array, dimension: int, *, symmetric: bool) -> Solver:
-    """Return the solver for a matrix that may be used with many right-hand sides."""
-    if iterates(matrix.shape[0], dimension):
-        return _iterative(matrix, symmetric)
-    if dimension == 1 and symmetric and (solver := _tridiagonal(matrix)):
-        return solver
-    return _factored(matrix, symmetric)
+def fastest_solver(
+    system: System,
+    dimension: int,
+    has_triangles: bool,
+    from_vertices: Callable[[], sparse.csr_array] | None,
+) -> LinearSolver:
+    """Choose by the size of the system and its mesh. Only quadratic elements have `from_vertices`.
 
-
-def prepare_steady(matrix: sparse.csr_array, system: System) -> Solver:
-    """Return the solver for a linear steady state, which needs only one solve.
-
-    On many triangles that is multigrid, which is slow on flat quadrilaterals. Where it fails, as it
-    does on indefinite equations, the matrix is factored.
+    Multigrid pays for a linear steady state, which needs one solve. In 2-D it is kept to triangles,
+    since it is slow on flat quadrilaterals.
     """
-    if not system.has_triangles or matrix.shape[0] <= _SMALLEST_FOR_MULTIGRID:
-        return prepare(matrix, system.dimension, symmetric=True)
+    free, symmetric = system.free, system.is_symmetric
+    if iterates(len(free), dimension):
+        return partial(_krylov, symmetric=symmetric)
+    if dimension == 1 and symmetric:
+        return _tridiagonal
+    is_one_solve = system.is_steady and system.is_linear
+    if is_one_solve and symmetric and has_triangles and len(free) > _SMALLEST_FOR_MULTIGRID:
+        if from_vertices is None:
+            return _multigrid
+        interpolation = from_vertices()[free]
+        free_vertices = free[free < interpolation.shape[1]]
+        return partial(_multigrid, from_vertices=interpolation[:, free_vertices])
+    return partial(factored, symmetric=symmetric)
+
+
+def _multigrid(matrix: sparse.csr_array, from_vertices: sparse.csr_array | None = None) -> Solve:
+    """Where multigrid fails, as it does on indefinite equations, the matrix is factored."""
     try:
-        multigrid = Multigrid(matrix, system.from_vertices())
+        multigrid = Multigrid(matrix, from_vertices)
     except RuntimeError:  # its coarsest level is singular
-        return _factored(matrix, symmetric=True)
-    factored = cache(lambda: _factored(matrix, symmetric=True))
+        return factored(matrix, symmetric=True)
+    factors = cache(lambda: factored(matrix, symmetric=True))
 
     def solve(right: Array, accuracy: float) -> Array:
         solution = multigrid.solve(right, accuracy) if accuracy > 0 else None
-        return factored()(right, accuracy) if solution is None else solution
+        return factors()(right, accuracy) if solution is None else solution
 
     return solve
 
 
-def _tridiagonal(matrix: sparse.csr_array) -> Solver | None:
-    """Factor a symmetric matrix if it is tridiagonal and positive definite, or return None."""
+def _tridiagonal(matrix: sparse.csr_array) -> Solve:
+    """Factor a symmetric matrix, by LAPACK if it is tridiagonal and positive definite."""
     diagonal, beside = matrix.diagonal(), matrix.diagonal(1)
     entries = np.count_nonzero(diagonal) + 2 * np.count_nonzero(beside)
-    if len(diagonal) < 2 or entries != np.count_nonzero(matrix.data):
-        return None
-    pivots, multipliers, is_indefinite = lapack.dpttrf(diagonal, beside)
-    if is_indefinite:
-        return None
-    return lambda right, _: lapack.dpttrs(pivots, multipliers, right)[0]
+    if len(diagonal) > 1 and entries == np.count_nonzero(matrix.data):
+        pivots, multipliers, is_indefinite = lapack.dpttrf(diagonal, beside)
+        if not is_indefinite:
+            return lambda right, _: lapack.dpttrs(pivots, multipliers, right)[0]
+    return factored(matrix, symmetric=True)
 
 
-def _factored(matrix: sparse.csr_array, symmetric: bool) -> Solver:
+def factored(matrix: sparse.csr_array, *, symmetric: bool = False) -> Solve:
     """Factor the transpose, with whose factors SuperLU solves a third quicker."""
     try:
         factors = linalg.splu(
@@ -87,7 +99,7 @@ def _factored(matrix: sparse.csr_array, symmetric: bool) -> Solver:
     return lambda right, _: factors.solve(right, "T")
 
 
-def _iterative(matrix: sparse.csr_array, symmetric: bool) -> Solver:
+def _krylov(matrix: sparse.csr_array, *, symmetric: bool) -> Solve:
     """Return a Krylov solver that is preconditioned by the diagonal."""
     method = linalg.cg if symmetric else linalg.bicgstab
     jacobi = sparse.diags_array(1 / matrix.diagonal())

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fem.solver.algebra.linear import Solver, prepare, prepare_steady
+from fem.solver.algebra.linear import LinearSolver, Solve
 from fem.solver.algebra.melting import phases_of, stopped_at_edges
 from fem.solver.algebra.system import System
 from problems.arrays import Array
@@ -19,6 +19,10 @@ _ROUND_OFF = 1e-8
 _SLOW_CONTRACTION = 0.2
 # Step sizes recur, so the factors of the last few are kept.
 _KEPT_SOLVERS = 3
+# With latent heat, bold iterations can move a front by many nodes but may cycle, and safe ones
+# cannot cycle but move it by one node. They take turns, in runs of these lengths. The lengths
+# change only the speed.
+_BOLD_ITERATIONS, _SAFE_ITERATIONS = 4, 16
 
 Correction = Callable[[Array], Array]
 
@@ -33,11 +37,17 @@ class Newton:
     A Jacobian is kept for as long as it still makes the corrections shrink fast.
     """
 
-    def __init__(self, system: System, tolerance: float, accuracy: float = 1e-12) -> None:
-        self.system = system
+    def __init__(
+        self,
+        system: System,
+        linear_solver: LinearSolver,
+        tolerance: float = 0.0,
+        accuracy: float = 1e-12,
+    ) -> None:
+        self.system, self._linear_solver = system, linear_solver
         self._tolerance = tolerance  # on the error that is left, in the unit of the unknown
         self._accuracy = accuracy  # of each linear solve, relative to its right-hand side
-        self._solvers: dict[float, Solver] = {}
+        self._solvers: dict[float, Solve] = {}
         self._conduction = system.conduction  # at the time of the last solve
         self._phases = np.zeros(0)  # of the nodes, when the kept solvers were made
 
@@ -53,7 +63,7 @@ class Newton:
         if len(system.held):
             u[system.held] = system.held_values(time)
         supply = system.load(time) + rate * stored
-        self._conduction = conduction = system.conduction_at(time)
+        self._conduction = conduction = system.conduction.at(time)
 
         def correction_at(u: Array) -> Array:
             residual = supply - conduction(u) - rate * system.storage(u)
@@ -125,9 +135,8 @@ class Newton:
                 self._solvers.clear()
             correction = correction_at(u)
             size, negligible = np.abs(correction).max(), self._negligible(u)
-            u, was_stopped = stopped_at_edges(
-                u, u + correction, ranges, negligible, bold=count % 20 < 4
-            )
+            is_bold = count % (_BOLD_ITERATIONS + _SAFE_ITERATIONS) < _BOLD_ITERATIONS
+            u, was_stopped = stopped_at_edges(u, u + correction, ranges, negligible, bold=is_bold)
             if not np.isfinite(size):
                 break
             if not was_stopped and self._has_converged(u, size, previous):
@@ -146,18 +155,13 @@ class Newton:
         has_stalled = previous <= size <= _ROUND_OFF * np.abs(u).max()
         return bool(left <= self._negligible(u) or has_stalled)
 
-    def _solver(self, u: Array, rate: float) -> Solver:
+    def _solver(self, u: Array, rate: float) -> Solve:
         if rate not in self._solvers:
             system = self.system
             jacobian = self._conduction.jacobian(u)
             if rate:
                 jacobian = jacobian + rate * system.storage.jacobian(u)
-            matrix = system.among_free(jacobian)
             if len(self._solvers) == _KEPT_SOLVERS:
                 del self._solvers[next(iter(self._solvers))]
-            if rate == 0 and system.is_linear:
-                self._solvers[rate] = prepare_steady(matrix, system)
-            else:
-                symmetric = not system.conduction.nonlinear
-                self._solvers[rate] = prepare(matrix, system.dimension, symmetric=symmetric)
+            self._solvers[rate] = self._linear_solver(system.among_free(jacobian))
         return self._solvers[rate]

@@ -11,7 +11,11 @@ from scipy import sparse
 from problems.arrays import Array
 
 
-class NonlinearTerm(Protocol):
+class VaryingTerm(Protocol):
+    """A term that changes with the time or the unknown, so that no one matrix can stand for it."""
+
+    def at(self, time: float) -> "VaryingTerm": ...
+
     def __call__(self, u: Array) -> Array: ...
 
     def jacobian(self, u: Array) -> sparse.csr_array: ...
@@ -19,20 +23,31 @@ class NonlinearTerm(Protocol):
 
 @dataclass(frozen=True)
 class Operator:
-    """A map from nodal values to nodal heat: a matrix, plus any nonlinear terms."""
+    """A map from nodal values to nodal heat: a constant matrix, plus any terms that vary."""
 
     matrix: sparse.csr_array
-    nonlinear: tuple[NonlinearTerm, ...] = ()
+    varying: tuple[VaryingTerm, ...] = ()
+    is_symmetric: bool = True  # of its Jacobian
+
+    def __add__(self, other: "Operator") -> "Operator":
+        one, another = self.matrix, other.matrix
+        matrix = one + another if one.nnz and another.nnz else another if another.nnz else one
+        is_symmetric = self.is_symmetric and other.is_symmetric
+        return Operator(matrix, self.varying + other.varying, is_symmetric)
+
+    def at(self, time: float) -> "Operator":
+        varying = tuple(term.at(time) for term in self.varying)
+        return Operator(self.matrix, varying, self.is_symmetric) if varying else self
 
     def __call__(self, u: Array) -> Array:
         # In 1-D even the product with an empty matrix is a good part of the cost.
         heat = self.matrix @ u if len(self.matrix.data) else np.zeros(len(u))
-        for term in self.nonlinear:
+        for term in self.varying:
             heat += term(u)
         return heat
 
     def jacobian(self, u: Array) -> sparse.csr_array:
-        return sum((term.jacobian(u) for term in self.nonlinear), self.matrix)
+        return sum((term.jacobian(u) for term in self.varying), self.matrix)
 
 
 @dataclass(frozen=True)
@@ -53,45 +68,26 @@ class System:
     load: Callable[[float], Array]
     held: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
     held_values: Callable[[float], Array] = lambda _: np.zeros(0)
-    # Further terms of the conduction, for a time: radiation, and films that vary.
-    surface_losses: Callable[[float], tuple[NonlinearTerm, ...]] | None = None
     melting_ranges: tuple[MeltingRange, ...] = ()
-    # These describe the mesh, and decide which linear solver is fastest.
-    positions: Array = field(default_factory=lambda: np.zeros((1, 0)))  # (axis, node)
-    has_triangles: bool = False
-    # For quadratic triangles: the two ends of each edge. The edges' nodes follow the vertices.
-    edges: Array | None = None
-
-    @property
-    def dimension(self) -> int:
-        return len(self.positions)
 
     @property
     def is_linear(self) -> bool:
-        return not (self.storage.nonlinear or self.conduction.nonlinear or self.surface_losses)
+        """Whether two constant matrices state it."""
+        return not (self.storage.varying or self.conduction.varying)
 
-    def conduction_at(self, time: float) -> Operator:
-        """Return the conduction together with the surface losses at this time."""
-        if self.surface_losses is None:
-            return self.conduction
-        terms = (*self.conduction.nonlinear, *self.surface_losses(time))
-        return Operator(self.conduction.matrix, terms)
+    @property
+    def is_symmetric(self) -> bool:
+        return self.storage.is_symmetric and self.conduction.is_symmetric
+
+    @property
+    def is_steady(self) -> bool:
+        return not (self.storage.varying or self.storage.matrix.nnz)
 
     @cached_property
     def free(self) -> Array:
         is_free = np.ones(self.conduction.matrix.shape[0], dtype=bool)
         is_free[self.held] = False
         return np.flatnonzero(is_free)
-
-    def from_vertices(self) -> sparse.csr_array | None:
-        """Return the linear interpolation from the free vertices to all free nodes, or None."""
-        if self.edges is None:
-            return None
-        vertices = np.arange(self.conduction.matrix.shape[0] - self.edges.shape[1])
-        ends = np.hstack([[vertices, vertices], self.edges]).T[self.free].ravel()
-        halves = np.full(len(ends), 0.5), ends, np.arange(0, len(ends) + 1, 2)
-        matrix = sparse.csr_array(halves, (len(self.free), len(vertices)))
-        return matrix[:, self.free[self.free < len(vertices)]]
 
     def among_free(self, matrix: sparse.csr_array) -> sparse.csr_array:
         """Return the rows and columns of the nodes that are not held."""

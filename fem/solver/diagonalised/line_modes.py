@@ -35,7 +35,7 @@ class LineModes:
         self.end_nodes = [0, len(line) - 1]
         self.end_areas = volume_weight(geometry, line[None, self.end_nodes])
         cells = CellQuadrature(self._basis, geometry, 2 * degree + 1)
-        mass = cells.mass(1.0).toarray()
+        mass = cells.matrix(lambda u, v: u * v).toarray()
         self.volumes = mass.sum(axis=0)  # of the nodes
         # K is rootᵀ root. The singular values of the root keep twice the digits of K's eigenvalues.
         conductances = self.end_areas * np.array([end.film for end in ends])

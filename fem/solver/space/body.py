@@ -1,217 +1,210 @@
-"""A meshed body, and the assembly of its heat balance."""
+"""A Model on finite elements: which form acts where, and the heat balance that they add up to."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
 
 import numpy as np
-import skfem
 from scipy import sparse
-from scipy.spatial import cKDTree
+from scipy.spatial import KDTree
+from skfem import DiscreteField
 from skfem.refdom import RefTri
 
-from fem.model import Contact
-from fem.solver.algebra.system import MeltingRange, NonlinearTerm, Operator, System
-from fem.solver.space.coefficients import Coefficients, Data, Law, Uniform, at, varies_in_time
-from fem.solver.space.conditions import Conditions, Convection, Exchange, Held, Inflow
-from fem.solver.space.elements import lagrange_element
-from fem.solver.space.mapping import nodal_basis
-from fem.solver.space.quadrature import CellQuadrature, Quadrature, SurfaceQuadrature
-from fem.solver.space.terms import Conduction, Density, Nodal
+from fem import forms
+from fem.model import Contact, Material, Surface
+from fem.model.data import place_variables, value_at, variables_of
+from fem.solver.algebra.linear import LinearSolver, fastest_solver
+from fem.solver.algebra.system import MeltingRange, Operator, System
+from fem.solver.space.function_space import FunctionSpace
+from fem.solver.space.properties import Enthalpy, Property
+from fem.solver.space.terms import GradientTerm, NodalTerm, Region, Term
 from problems.arrays import Array
-from problems.geometry import Geometry
+
+Surfaces = Mapping[str, Surface]
 
 
-class Body:
-    """A mesh with its elements and materials: one, or one for each named subdomain.
+class Body(FunctionSpace):
+    """A Model on elements of some degree."""
 
-    The boundaries named in `on_axis` have no area in a weighted body. An `Inflow` through one is a
-    line source (W/m), or a point source (W) at the centre of a sphere.
-    """
+    def system(self, surfaces: Surfaces | None = None, *, steady: bool = False) -> System:
+        """Assemble the heat balance, with the Model's surfaces unless others are given."""
+        surfaces = self.model.surfaces if surfaces is None else surfaces
+        conduction, loads = self.conduction, list(self._sources())
+        for name, surface in surfaces.items():
+            losses, gains = self.surface_terms(name, surface)
+            conduction, loads = conduction + self._operator(losses), loads + gains
 
-    def __init__(
-        self,
-        mesh: skfem.Mesh,
-        degree: int,
-        materials: Coefficients | Mapping[str, Coefficients],
-        geometry: Geometry = "plane",
-        quadrature_order: int | None = None,
-        *,
-        contacts: Sequence[Contact] = (),
-        on_axis: Collection[str] = (),
-    ) -> None:
-        self.mesh = mesh
-        self.degree = degree
-        self.geometry: Geometry = geometry
-        self._contacts = contacts
-        self._on_axis = on_axis
-        weight_degree = {"plane": 0, "axisymmetric": 1, "spherical": 2}[geometry]
-        self._order = quadrature_order or 2 * degree + weight_degree
-        self.basis = nodal_basis(mesh, lagrange_element(mesh, degree))
-        self._surfaces: dict[str, SurfaceQuadrature] = {}
-        if isinstance(materials, Coefficients):
-            self._regions = [_Region(materials, self.basis, self.cells())]
-        else:
-            self._regions = [
-                _Region(material, self.basis, self.cells(name))
-                for name, material in materials.items()
-            ]
-
-    @cached_property
-    def storage(self) -> Operator:
-        return _total([region.storage() for region in self._regions])
-
-    @cached_property
-    def conduction(self) -> Operator:
-        inside = [region.conduction() for region in self._regions]
-        return _total([*inside, *map(self._across, self._contacts)])
-
-    def cells(self, subdomain: str | None = None) -> CellQuadrature:
-        """Return the quadrature over the whole body, or over one subdomain."""
-        cells = None if subdomain is None else self.mesh.subdomains[subdomain]
-        return CellQuadrature(self.basis, self.geometry, self._order, cells)
-
-    def surface(self, name: str) -> SurfaceQuadrature:
-        """Return the quadrature over a boundary."""
-        if name not in self._surfaces:
-            facets = np.asarray(self.mesh.boundaries[name])
-            geometry: Geometry = "plane" if name in self._on_axis else self.geometry
-            self._surfaces[name] = SurfaceQuadrature(self.basis, geometry, self._order + 2, facets)
-        return self._surfaces[name]
-
-    def nodes_on(self, name: str) -> Array:
-        """Return the numbers of the nodes on a boundary."""
-        return self.basis.get_dofs(name).all()
-
-    def system(self, conditions: Conditions, *, steady: bool = False) -> System:
-        """Assemble the heat balance under these surface conditions."""
-        matrix = self.conduction.matrix
-        loads = [_Load(region.cells, region.material.source) for region in self._regions]
-        for name, condition in conditions.items():
-            if isinstance(condition, Inflow | Convection):
-                loads.append(_Load(self.surface(name), condition.flux))
-            if isinstance(condition, Convection):
-                surface = self.surface(name)
-                matrix = matrix + surface.mass(condition.coefficient)
-                loads.append(_Load(surface, condition.ambient, condition.coefficient))
-
-        held = {
-            name: self.nodes_on(name)
-            for name, condition in conditions.items()
-            if isinstance(condition, Held)
-        }
-
-        def held_values(time: float) -> Array:
-            values = [
-                at(condition.value, self.basis.doflocs[:, held[name]], time)
-                for name, condition in conditions.items()
-                if isinstance(condition, Held)
-            ]
-            return np.concatenate([np.zeros(0), *values])
-
-        def surface_losses(time: float) -> tuple[NonlinearTerm, ...]:
-            return tuple(
-                Density(condition.loss(self.surface(name).points, time), self.surface(name))
-                for name, condition in conditions.items()
-                if isinstance(condition, Exchange)
-            )
-
-        has_exchange = any(isinstance(condition, Exchange) for condition in conditions.values())
-        has_triangles = self.mesh.refdom is RefTri
+        held = [
+            (self.nodes_on(name), surface.temperature)
+            for name, surface in surfaces.items()
+            if surface.temperature is not None
+        ]
+        places = [(temperature, self.basis.doflocs[:, nodes]) for nodes, temperature in held]
         return System(
-            storage=Operator(sparse.csr_array(matrix.shape)) if steady else self.storage,
-            conduction=replace(self.conduction, matrix=matrix),
+            storage=self._operator([]) if steady else self.storage,
+            conduction=conduction,
             load=_total_load(loads, self.basis.N),
-            held=np.concatenate([np.zeros(0, dtype=int), *held.values()]),
-            held_values=held_values,
-            surface_losses=surface_losses if has_exchange else None,
-            melting_ranges=tuple(
-                MeltingRange(region.nodes, *region.material.melting_range)
-                for region in self._regions
-                if region.material.melting_range
+            held=np.concatenate([np.zeros(0, dtype=int), *(nodes for nodes, _ in held)]),
+            held_values=lambda time: np.concatenate(
+                [np.zeros(0), *(value_at(temperature, x, time) for temperature, x in places)]
             ),
-            positions=self.basis.doflocs,
-            has_triangles=has_triangles,
-            edges=self.mesh.facets if has_triangles and self.degree == 2 else None,
+            melting_ranges=self._melting_ranges,
         )
 
-    def _across(self, contact: Contact) -> Operator:
-        """Return ∫ [u]·[v] / R, where [u] is the jump from one side to the other."""
-        near, far = map(self.surface, contact.sides)
-        distance, facing = cKDTree(far.points.T).query(near.points.T)
-        if distance.max() > 1e-9 * np.abs(self.mesh.p).max():
-            raise ValueError(f"the facets of the boundaries {contact.sides} do not coincide")
-        jump = near.values - far.values[facing]
-        return Operator(sparse.csr_array((jump.T * (near.weights / contact.resistance)) @ jump))
-
-
-@dataclass(frozen=True)
-class _Region:
-    """The cells of one material."""
-
-    material: Coefficients
-    basis: skfem.CellBasis
-    cells: CellQuadrature
-
     @cached_property
-    def nodes(self) -> Array:
-        return np.unique(self.cells.nodes)
-
     def storage(self) -> Operator:
-        law = self.material.enthalpy
-        if law and self.material.melting_range:
-            volumes = sparse.diags_array(self.cells.lumped_mass(), format="csr")
-            return Operator(self._mass(0.0), (self._nodal(law, volumes),))
-        nonlinear = (Density(law, self.cells),) if law else ()
-        return Operator(self._mass(self.material.heat_capacity), nonlinear)
-
-    def conduction(self) -> Operator:
-        conductivity = self.material.conductivity
-        sink = self._mass(-self.material.source_slope)
-        if kirchhoff := self.material.kirchhoff:
-            return Operator(sink, (self._nodal(kirchhoff, self.cells.diffusion(1.0)),))
-        if isinstance(conductivity, Law):
-            return Operator(sink, (Conduction(conductivity, self.cells),))
-        matrix = self.cells.diffusion(conductivity)
-        return Operator(matrix + sink if sink.nnz else matrix)
-
-    def _nodal(self, law: Law, matrix: sparse.csr_array) -> Nodal:
-        return Nodal(law, matrix, self.nodes, self.basis.doflocs[:, self.nodes])
-
-    def _mass(self, coefficient: float) -> sparse.csr_array:
-        if coefficient == 0:
-            return sparse.csr_array((self.basis.N, self.basis.N))
-        return self.cells.mass(coefficient)
-
-
-def _total(operators: list[Operator]) -> Operator:
-    nonlinear: list[NonlinearTerm] = [term for operator in operators for term in operator.nonlinear]
-    matrix = sum((operator.matrix for operator in operators[1:]), operators[0].matrix)
-    return Operator(matrix, tuple(nonlinear))
-
-
-@dataclass(frozen=True)
-class _Load:
-    """∫ factor·data·v."""
-
-    region: Quadrature
-    data: Data
-    factor: float = 1.0
-
-    def __call__(self, time: float) -> Array:
-        if isinstance(self.data, Uniform):
-            return self.data.function(time) * self._per_unit
-        return self.factor * self.region.load(at(self.data, self.region.points, time))
+        return self._operator([self._storage_term(name) for name in self.model.materials])
 
     @cached_property
-    def _per_unit(self) -> Array:
-        return self.region.load(self.factor)
+    def conduction(self) -> Operator:
+        """All that moves heat within the body, or takes it away in proportion to T."""
+        terms = [term for name in self.model.materials for term in self._material_terms(name)]
+        return sum(map(self._contact, self.model.contacts), self._operator(terms))
+
+    def surface_terms(self, name: str, surface: Surface) -> tuple[list[Term], list[Term]]:
+        """Return the terms of a surface that depend on T, and its loads, which do not."""
+        if surface.is_held:
+            return [], []
+        losses, loads, facets = [], [], self.region_on(name)
+        if surface.flux:
+            loads.append(Term(forms.flux, facets, {"flux": surface.flux}))
+        film = Term(forms.film, facets, {"film": surface.film, "ambient": surface.ambient})
+        if variables_of(surface.film) & {"t", "T"}:
+            losses.append(film)
+        elif surface.film:  # its matrix is constant, whatever the ambient does
+            losses.append(Term(forms.film, facets, {"film": surface.film, "ambient": 0.0}))
+            loads.append(film)
+        if surface.emissivity:
+            data = {
+                "emissivity": surface.emissivity,
+                "surroundings": surface.surroundings,
+                "absolute_zero": self.model.absolute_zero,
+            }
+            losses.append(Term(forms.radiation, facets, data, is_nonlinear_form=True))
+        return losses, loads
+
+    def _material_terms(self, name: str) -> Iterator[Term | NodalTerm]:
+        material, cells = self.model.materials[name], self.region_in(name)
+        if self._is_lumped(name) and variables_of(material.conductivity) == {"T"}:
+            yield self._kirchhoff_conduction(name)
+        else:
+            yield self._conduction_term(material, cells)
+        if material.source_slope:
+            yield Term(forms.source_in_temperature, cells, {"source_slope": material.source_slope})
+        if any(material.velocity):
+            data = {"heat_capacity": self._enthalpies[name].capacity, "velocity": material.velocity}
+            yield GradientTerm(forms.advection, cells, data)
+
+    def _sources(self) -> Iterator[Term]:
+        for name, material in self.model.materials.items():
+            if material.source:
+                yield Term(forms.source, self.region_in(name), {"source": material.source})
+        for name, power in self.model.line_sources.items():
+            yield Term(forms.flux, self.region_on(name), {"flux": power})
+
+    def _conduction_term(self, material: Material, region: Region) -> Term:
+        data: dict[str, object]
+        if isinstance(material.conductivity, tuple):
+            data = {"conductivity": material.conductivity_matrix}
+            return GradientTerm(forms.anisotropic_conduction, region, data, is_symmetric_form=True)
+        conductivity = Property(material.conductivity, self.model.initial_temperature)
+        data = {"conductivity": conductivity}
+        return GradientTerm(forms.conduction, region, data, is_symmetric_form=True)
+
+    def _storage_term(self, name: str) -> Term | NodalTerm:
+        material, enthalpy = self.model.materials[name], self._enthalpies[name]
+        if self._is_lumped(name):
+            nodes = self.nodes_in(name)
+            places = place_variables(self.basis.doflocs[:, nodes])
+            place = {axis: places[axis] for axis in enthalpy.used if axis != "T"}
+            return NodalTerm(
+                lambda u: enthalpy(T=u, **place),
+                lambda u: enthalpy.slope(T=u, **place),
+                sparse.diags_array(self.cells(name).lumped_mass(), format="csr"),
+                nodes,
+                is_symmetric=True,
+            )
+        if material.latent_heat or "T" in variables_of(material.heat_capacity):
+            return Term(forms.enthalpy, self.region_in(name), {"enthalpy": enthalpy})
+        return Term(forms.storage, self.region_in(name), {"heat_capacity": material.heat_capacity})
+
+    def _kirchhoff_conduction(self, name: str) -> NodalTerm:
+        """Return the conduction of ∫ λ dT, interpolated from the nodes as the enthalpy is."""
+        (datum,) = self.model.materials[name].conductivities
+        conductivity = Property(datum, self.model.initial_temperature)
+        unit = GradientTerm(forms.conduction, self.region_in(name), {"conductivity": 1.0})
+        return NodalTerm(
+            conductivity.integral,
+            lambda u: conductivity(T=u),
+            unit.matrix(),
+            self.nodes_in(name),
+            is_symmetric=False,
+        )
+
+    def _contact(self, contact: Contact) -> Operator:
+        x, size = self.basis.doflocs.T, self.basis.N
+        near, far = map(self.nodes_on, contact.sides)
+        distance, facing = KDTree(x[far]).query(x[near])
+        if distance.max() > 1e-9 * np.abs(x).max():
+            raise ValueError(f"the facets of the boundaries {contact.sides} do not coincide")
+        across = sparse.csr_array((np.ones(len(near)), (near, far[facing])), (size, size))
+        jump = sparse.eye_array(size) - across
+        facets = self.region_on(contact.sides[0])
+        matrix = Term(forms.contact, facets, {"resistance": contact.resistance}).matrix()
+        return Operator(sparse.csr_array(jump.T @ matrix @ jump))
+
+    def _operator(self, terms: Sequence[Term | NodalTerm]) -> Operator:
+        nothing = sparse.csr_array((self.basis.N, self.basis.N))
+        operators = (
+            Operator(term.matrix(), (), term.is_symmetric)
+            if isinstance(term, Term) and term.is_constant
+            else Operator(nothing, (term,), term.is_symmetric)
+            for term in terms
+        )
+        return sum(operators, Operator(nothing))
+
+    def _is_lumped(self, name: str) -> bool:
+        return bool(self.model.materials[name].latent_heat)
+
+    @cached_property
+    def _melting_ranges(self) -> tuple[MeltingRange, ...]:
+        return tuple(
+            MeltingRange(self.nodes_in(name), enthalpy.solidus, enthalpy.liquidus)
+            for name, enthalpy in self._enthalpies.items()
+            if self._is_lumped(name)
+        )
+
+    @cached_property
+    def _enthalpies(self) -> dict[str, Enthalpy]:
+        return {name: Enthalpy.of(each, self.model) for name, each in self.model.materials.items()}
+
+    def initial_values(self) -> Array:
+        values = np.full(self.basis.N, float(self.model.initial_temperature))
+        for name, material in self.model.materials.items():
+            if material.initial_field:
+                nodes = self.nodes_in(name)
+                values[nodes] = value_at(material.initial_field, self.basis.doflocs[:, nodes], 0.0)
+        return values
+
+    def conducted_through(self, boundary: str, u: Array) -> Array:
+        """Return ∫ n·K grad T v over a boundary, from the gradients in the cells beside it."""
+        heat = np.zeros(len(u))
+        for name in self.materials_on(boundary):
+            facets = self.surface(boundary, name)
+            field = DiscreteField(facets.interpolate(u), facets.gradient(u))
+            conduction = self._conduction_term(self.model.materials[name], facets).integrand(field)
+            flux = conduction(DiscreteField(0.0, grad=facets.normals))
+            heat += facets.vector(partial(np.multiply, flux))
+        return heat
+
+    def linear_solver(self, system: System) -> LinearSolver:
+        """Return the fastest way to solve the equations of a system on this body."""
+        from_vertices = self.from_vertices if self.degree == 2 else None
+        return fastest_solver(system, self.mesh.dim(), self.mesh.refdom is RefTri, from_vertices)
 
 
-def _total_load(loads: list[_Load], size: int) -> Callable[[float], Array]:
+def _total_load(loads: list[Term], size: int) -> Callable[[float], Array]:
     """Return the sum of the loads as a function of time. Constant ones are integrated once."""
-    varying = [load for load in loads if varies_in_time(load.data)]
-    fixed = [load for load in loads if load.data and not varies_in_time(load.data)]
-    constant = sum((load(0.0) for load in fixed), np.zeros(size))
+    varying = [term for term in loads if "t" in term.variables]
+    constant = sum((term.load(0.0) for term in loads if "t" not in term.variables), np.zeros(size))
     constant.flags.writeable = False
-    return lambda time: sum((load(time) for load in varying), constant)
+    return lambda time: sum((term.load(time) for term in varying), constant)

@@ -1,16 +1,17 @@
 """A finite element solution at one time."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
+import skfem
+from skfem import refdom
 
+from fem.model import Surface
 from fem.solver.algebra.system import State, System
-from fem.solver.space.body import Body
-from fem.solver.space.coefficients import at
-from fem.solver.space.conditions import Conditions, Convection, Exchange, Held, Inflow
+from fem.solver.space.body import Body, Surfaces
 from fem.solver.space.elements import shape_functions
-from fem.solver.space.locator import locator_of
-from meshes.locator import solve_at_points
+from meshes.locator import CellLocator, ReferenceCell, solve_at_points
 from problems.arrays import Array
 
 _POINTS_AT_ONCE = 8000  # so that their arrays stay in the processor's cache
@@ -21,7 +22,7 @@ class Field:
     """The nodal values on a body, with the equations that they solve."""
 
     body: Body
-    conditions: Conditions
+    surfaces: Surfaces
     system: System
     state: State
 
@@ -56,29 +57,45 @@ class Field:
         return (nodal * shapes).sum(axis=0), gradient
 
     def heat_flow(self, boundary: str) -> float:
-        """Return the heat (W) that enters through a boundary.
+        """Return the heat (W) that is conducted into the body through a boundary.
 
         At a held boundary it comes from the nodal residuals, so the flows balance to round-off.
-        Flows from gradients would not. A node on two held boundaries gives each an equal share.
+        Flows from gradients would not, and would be of a lower order.
         """
-        condition = self.conditions.get(boundary, Inflow(0.0))
-        if isinstance(condition, Held):
-            system, nodes = self.system, self.body.nodes_on(boundary)
-            outflow = system.conduction_at(self.time)(self.values)
-            residual = self.state.storing + outflow - system.load(self.time)
-            return float((residual[nodes] / np.bincount(system.held)[nodes]).sum())
-        surface = self.body.surface(boundary)
-        if isinstance(condition, Exchange):
-            loss = condition.loss(surface.points, self.time)
-            return -float(
-                surface.weights @ loss.value(surface.values @ self.values, surface.points)
-            )
-        flow = surface.weights @ at(condition.flux, surface.points, self.time)
-        if isinstance(condition, Convection):
-            excess = at(condition.ambient, surface.points, self.time) - surface.values @ self.values
-            flow += condition.coefficient * surface.weights @ excess
-        return float(flow)
+        surface = self.surfaces.get(boundary, Surface())
+        if surface.is_held:
+            return self._held_flows[boundary]
+        losses, loads = self.body.surface_terms(boundary, surface)
+        lost = sum(term.at(self.time)(self.values).sum() for term in losses)
+        return float(sum(term.load(self.time).sum() for term in loads) - lost)
+
+    @cached_property
+    def _held_flows(self) -> dict[str, float]:
+        """The residuals of the held nodes, added up for each held boundary.
+
+        Where two share a node, each takes what its gradients give, and they share the small rest by
+        ∫ v² ds. The weight ∫ v ds would not do: it is 0 at the corners of a quadratic triangle.
+        """
+        body, system, u = self.body, self.system, self.values
+        residual = self.state.storing + system.conduction.at(self.time)(u) - system.load(self.time)
+        names = [name for name, surface in self.surfaces.items() if surface.is_held]
+        if np.bincount(system.held).max() == 1:
+            return {name: float(residual[body.nodes_on(name)].sum()) for name in names}
+        conducted = np.array([body.conducted_through(name, u) for name in names])
+        weights = np.array([body.surface(name).matrix(np.multiply).diagonal() for name in names])
+        nodes = np.unique(system.held)
+        shares = weights[:, nodes] / weights[:, nodes].sum(axis=0)
+        flows = conducted.sum(axis=1) + shares @ (residual - conducted.sum(axis=0))[nodes]
+        return dict(zip(names, flows.tolist(), strict=True))
 
     def stored_heat(self) -> float:
         """Return ∫ H dV (J). With a constant heat capacity, H is 0 where the unknown is 0."""
         return float(self.body.storage(self.values).sum())
+
+
+def locator_of(mesh: skfem.Mesh) -> CellLocator:
+    """Return the locator that finds the cell of this mesh that holds a point."""
+    is_simplex = mesh.refdom in (refdom.RefTri, refdom.RefTet)
+    factors = (mesh.dim(),) if is_simplex else (1,) * mesh.dim()
+    cell = ReferenceCell(factors, partial(shape_functions, mesh.elem()))
+    return CellLocator(mesh.doflocs[:, mesh.dofs.element_dofs], cell)

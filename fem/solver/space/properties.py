@@ -1,74 +1,115 @@
-"""Laws for the assembly, from the tables and formulas in T that a material has."""
+"""The properties of a material that depend on T, and their integrals: enthalpy, Kirchhoff's θ."""
+
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from fem.model.data import Datum
-from fem.solver.space.coefficients import Law
+from fem.model import Material, Model
+from fem.model.data import Datum, used_by, value_of
+from meshes.spacing import gauss_rule
 from problems.arrays import Array
 from problems.curves import breaks_of
 from problems.formulas import Formula
 from problems.varying import FURTHEST, valid_range
 
-_GAUSS_POINTS = (1 + np.array([[-1.0], [1.0]]) / np.sqrt(3)) / 2
-# A formula is integrated between this many knots on either side of the start.
+_GAUSS_POINTS = (1 + np.array([-1.0, 1.0]) / np.sqrt(3)) / 2
+# A formula in T alone is integrated between this many knots on either side of the start.
 _KNOTS = 20_000
+# One that depends on position too is integrated afresh each time, by this rule from the start.
+_SHARES, _WEIGHTS = gauss_rule(np.linspace(0, 1, 5), 6)
+# A sharp change of phase gets this melting range, as a fraction of the spread of the temperatures.
+_NARROWEST_RANGE = 1e-7
 
 
 class Property:
-    """A number, a table or a formula in T, with its integral from the initial temperature.
+    """A number, a table or a formula, with its integral over T from the initial temperature.
 
-    A formula is constant beyond the range in which it is valid, so a trial value does no harm.
+    A formula in T is constant beyond the range in which it is valid, so a trial value does no harm.
     """
 
     def __init__(self, datum: Datum, start: float) -> None:
-        self._datum = datum
-        self._range = valid_range(datum, start) if isinstance(datum, Formula) else (-np.inf, np.inf)
-        knots = np.array(breaks_of(datum))
-        if callable(datum) and not len(knots):
+        self.used, self._datum, self._start = used_by(datum), datum, start
+        self._range = None
+        if isinstance(datum, Formula) and self.used == ("T",):
+            self._range = valid_range(datum, start)
+        if self.used != ("T",):
+            return
+        knots = np.array([start, *breaks_of(datum)])
+        if self._range:
             distances = np.geomspace(1e-2, FURTHEST, _KNOTS)
-            knots = np.clip([*(start - distances), *(start + distances)], *self._range)
-        self._knots = np.union1d(knots, start)
-
+            knots = np.clip([*knots, *(start - distances), *(start + distances)], *self._range)
+        self._knots = np.unique(knots)
         areas = self._between(self._knots[:-1], self._knots[1:])
         below, above = np.split(areas, [np.searchsorted(self._knots, start)])
         self._integrals = np.concatenate([-np.cumsum(below[::-1])[::-1], [0], np.cumsum(above)])
 
-    def value(self, temperature: Array) -> Array:
-        if not callable(self._datum):
-            return np.full_like(temperature, self._datum)
-        lowest, highest = self._range
-        return self._datum(T=np.minimum(np.maximum(temperature, lowest), highest))
+    def __call__(self, **variables: ArrayLike) -> Array:
+        if self._range:
+            variables = {
+                "T": np.minimum(np.maximum(variables["T"], self._range[0]), self._range[1])
+            }
+        return value_of(self._datum, variables)
 
-    def slope(self, temperature: Array) -> Array:
-        step = 1e-6 * (1 + np.abs(temperature))
-        return (self.value(temperature + step) - self.value(temperature - step)) / (2 * step)
-
-    def integral(self, temperature: Array) -> Array:
-        below = np.maximum(np.searchsorted(self._knots, temperature) - 1, 0)
-        return self._integrals[below] + self._between(self._knots[below], temperature)
-
-    @property
-    def law(self) -> Law:
-        return Law(lambda u, _: self.value(u), lambda u, _: self.slope(u))
-
-    @property
-    def integral_law(self) -> Law:
-        return Law(lambda u, _: self.integral(u), lambda u, _: self.value(u))
+    def integral(self, temperature: Array, **place: ArrayLike) -> Array:
+        if self.used == ("T",):
+            below = np.maximum(np.searchsorted(self._knots, temperature) - 1, 0)
+            return self._integrals[below] + self._between(self._knots[below], temperature)
+        rise = temperature - self._start
+        if "T" not in self.used:
+            return self(**place) * rise
+        on_the_way = self._start + np.multiply.outer(_SHARES, rise)
+        return np.tensordot(_WEIGHTS, self(T=on_the_way, **place), 1) * rise
 
     def _between(self, low: Array, high: Array) -> Array:
-        first, second = self.value(low + _GAUSS_POINTS * (high - low))
+        first, second = self(T=low + np.multiply.outer(_GAUSS_POINTS, high - low))
         return (high - low) * (first + second) / 2
 
 
-def with_latent_heat(sensible: Law, latent_heat: float, solidus: float, liquidus: float) -> Law:
-    """Return the enthalpy that also takes up the latent heat, evenly from solidus to liquidus."""
-    per_kelvin = latent_heat / (liquidus - solidus)
+@dataclass(frozen=True)
+class Enthalpy:
+    """The heat in a cubic metre: ∫ capacity dT, and latent heat from solidus to liquidus."""
 
-    def value(u: Array, x: Array) -> Array:
-        melted = np.minimum(np.maximum(u, solidus), liquidus) - solidus
-        return sensible.value(u, x) + per_kelvin * melted
+    capacity: Property
+    latent_heat: float
+    solidus: float
+    liquidus: float
 
-    def slope(u: Array, x: Array) -> Array:
-        return sensible.slope(u, x) + per_kelvin * ((solidus <= u) & (u <= liquidus))
+    @classmethod
+    def of(cls, material: Material, model: Model) -> "Enthalpy":
+        capacity = Property(material.heat_capacity, model.initial_temperature)
+        return cls(capacity, material.latent_heat, *_melting_range(material, model))
 
-    return Law(value, slope)
+    @property
+    def used(self) -> tuple[str, ...]:
+        return ("T", *(name for name in self.capacity.used if name != "T"))
+
+    def __call__(self, **variables: ArrayLike) -> Array:
+        temperature = np.asarray(variables.pop("T"))
+        sensible = self.capacity.integral(temperature, **variables)
+        if not self.latent_heat:
+            return sensible
+        melted = np.minimum(np.maximum(temperature, self.solidus), self.liquidus) - self.solidus
+        return sensible + self._latent_capacity * melted
+
+    def slope(self, **variables: ArrayLike) -> Array:
+        temperature = np.asarray(variables["T"])
+        is_melting = (self.solidus <= temperature) & (temperature <= self.liquidus)
+        return self.capacity(**variables) + self._latent_capacity * is_melting
+
+    @property
+    def _latent_capacity(self) -> float:
+        return self.latent_heat / (self.liquidus - self.solidus)
+
+
+def _melting_range(material: Material, model: Model) -> tuple[float, float]:
+    """Return the solidus and the liquidus. A sharp change gets a range too narrow to matter."""
+    melting, start = material.melting_temperature, model.initial_temperature
+    held = [each.temperature for each in model.surfaces.values()]
+    spread = max(abs(each - melting) for each in (start, *held) if isinstance(each, float | int))
+    narrowest = max(_NARROWEST_RANGE * (spread or 1.0), 1e-10 * abs(melting))
+    width = max(material.melting_range, narrowest)
+    # It is widened away from the start, so that the body begins in its own phase.
+    if start > melting:
+        return melting + material.melting_range - width, melting + material.melting_range
+    return melting, melting + width

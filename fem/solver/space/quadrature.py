@@ -1,22 +1,34 @@
-"""Integrals over cells and surfaces: loads, and the matrices of the weak forms.
+"""The quick way to integrate a form: by matrix products, and not one pair of functions at a time.
 
-A density is a number, or an array with a value for each quadrature point. Below, u is the trial
-function and v the test function.
+A form is linear in each shape function, and uses either its value or its gradient. So one call
+with a `_Probe` in that function's place gives the factor that goes with it at every point.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from functools import cached_property
-from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 import skfem
 from scipy import sparse
 from skfem.quadrature import get_quadrature
 
-from fem.solver.space.assembly import Assembler, rows_on_nodes
+from fem.model.data import place_variables
 from fem.solver.space.elements import shape_functions
 from problems.arrays import Array
 from problems.geometry import Geometry, volume_weight
+
+
+class _Probe(float):
+    """Stands for a shape function: 1 as its value, and given vectors as its gradient."""
+
+    gradients: Array
+    is_differentiated = False
+
+    @property
+    def grad(self) -> Array:
+        self.is_differentiated = True
+        return self.gradients
 
 
 class CellQuadrature:
@@ -39,7 +51,8 @@ class CellQuadrature:
         self.nodes = np.ascontiguousarray(nodes if cells is None else nodes[cells])  # of each cell
         self.points = x.reshape(len(x), -1)
         self.weights = self._weights.ravel()
-        self._assembler = Assembler(self.nodes, basis.N)
+        self.places = place_variables(self.points)
+        self._size = basis.N
 
     def interpolate(self, u: Array) -> Array:
         """Return the values at the points, from the values at the nodes."""
@@ -50,60 +63,48 @@ class CellQuadrature:
         local = u[self.nodes] @ self._slopes_by_direction
         return np.einsum("kdcq,kcq->dcq", self._inverse, local).reshape(self.points.shape)
 
-    def load(self, density: Array | float) -> Array:
-        """Return ∫ density·v."""
-        return self._assembler.vector(self._weighted(density) @ self._shapes.T)
+    def vector(self, integrand: Callable[[Any], Array]) -> Array:
+        """Return ∫ integrand(v) for every test function v."""
+        v = self._probe()
+        factors = (integrand(v) * self.weights).reshape(-1, *self._weights.shape)
+        local = factors @ self._table(v).swapaxes(1, 2)
+        return self._at_nodes(local.sum(axis=0) if len(local) > 1 else local)
 
-    def flux_load(self, flux: Array) -> Array:
-        """Return ∫ flux · grad v."""
-        local = self._in_reference_cell(flux) @ self._slopes_by_direction.swapaxes(1, 2)
-        return self._assembler.vector(local.sum(axis=0))
-
-    def mass(self, density: Array | float) -> sparse.csr_array:
-        """Return ∫ density·u·v."""
-        return self._matrix([(self._weighted(density), _products(self._shapes, self._shapes))])
+    def matrix(self, integrand: Callable[[Any, Any], Array]) -> sparse.csr_array:
+        """Return ∫ integrand(u, v) for every trial function u and test function v."""
+        u, v = self._probe(), self._probe()
+        v.gradients = v.gradients[:, :, None]
+        factors = (integrand(u, v) * self.weights).reshape(-1, *self._weights.shape)
+        table = np.einsum("aiq,bjq->abqij", self._table(v), self._table(u))
+        local = np.hstack(tuple(factors)) @ table.reshape(-1, self.nodes.shape[1] ** 2)
+        # Adding the rows by a sparse product is quicker than sorting all their entries.
+        matrix = self._adding_rows @ rows_on_nodes(local, self.nodes, self._size)
+        matrix.sort_indices()
+        return matrix
 
     def lumped_mass(self) -> Array:
         """Share each cell's volume by the diagonal of its mass matrix. Row sums can be negative."""
         diagonal = self._weights @ self._shapes.T**2
         scale = self._weights.sum(axis=1) / diagonal.sum(axis=1)
-        return self._assembler.vector(diagonal * scale[:, None])
+        return self._at_nodes(diagonal * scale[:, None])
 
-    def diffusion(
-        self, conductivity: Array | float | tuple[float, ...], drift: Array | None = None
-    ) -> sparse.csr_array:
-        """Return ∫ (conductivity·grad u + drift·u) · grad v. A tuple has a value for each axis."""
-        terms = list(self._diffusion_terms(conductivity))
-        if drift is not None:
-            tables = (_products(slopes, self._shapes) for slopes in self._slopes_by_direction)
-            terms += zip(self._in_reference_cell(drift), tables, strict=True)
-        return self._matrix(terms)
+    def _probe(self) -> _Probe:
+        """Return a probe whose gradients are those of the reference cell's coordinates."""
+        probe = _Probe(1.0)
+        probe.gradients = self._inverse.reshape(len(self.points), *self.points.shape).swapaxes(0, 1)
+        return probe
 
-    def _diffusion_terms(
-        self, conductivity: Array | float | tuple[float, ...]
-    ) -> Iterator[tuple[Array, Array]]:
-        """Yield the factors and the table for each pair of directions in the reference cell."""
-        inverse, slopes = self._inverse, self._slopes_by_direction
-        if isinstance(conductivity, tuple):
-            inverse, conductivity = inverse * np.sqrt(conductivity)[:, None, None], 1.0
-        weights = self._weighted(conductivity)
-        for i, j in combinations_with_replacement(range(len(slopes)), 2):
-            table = _products(slopes[i], slopes[j])
-            if i != j:
-                table += _products(slopes[j], slopes[i])
-            yield np.einsum("dcq,dcq->cq", inverse[i], inverse[j]) * weights, table
+    def _table(self, probe: _Probe) -> Array:
+        """Return what the probe stood for, of shape (direction or 1, shape function, point)."""
+        return self._slopes_by_direction if probe.is_differentiated else self._shapes[None]
 
-    def _matrix(self, terms: list[tuple[Array, Array]]) -> sparse.csr_array:
-        factors, tables = zip(*terms, strict=True)
-        return self._assembler.matrix(np.hstack(factors) @ np.vstack(tables))
+    def _at_nodes(self, local: Array) -> Array:
+        return np.bincount(self.nodes.ravel(), local.ravel(), self._size)
 
-    def _weighted(self, density: Array | float) -> Array:
-        return (self.weights * density).reshape(self._weights.shape)
-
-    def _in_reference_cell(self, flux: Array) -> Array:
-        """Return a flux along the directions of the reference cell, times the weights."""
-        weighted = (flux * self.weights).reshape(self._inverse.shape[1:])
-        return np.einsum("kdcq,dcq->kcq", self._inverse, weighted)
+    @cached_property
+    def _adding_rows(self) -> sparse.csr_array:
+        each_row = self.nodes.reshape(-1, 1)
+        return rows_on_nodes(np.ones(len(each_row)), each_row, self._size).T.tocsr()
 
     @cached_property
     def _slopes_by_direction(self) -> Array:
@@ -113,28 +114,34 @@ class CellQuadrature:
 class SurfaceQuadrature:
     """A rule of some order on boundary facets, through the maps of the cells that they belong to.
 
-    scikit-fem's FacetBasis inverts those maps by an iteration that fails on very thin cells.
+    A form on facets uses the values of its shape functions, and not their gradients.
     """
 
     def __init__(
         self, basis: skfem.CellBasis, geometry: Geometry, order: int, facets: Array
     ) -> None:
-        mesh = basis.mesh
+        mesh, self._basis = basis.mesh, basis
         cells = mesh.f2t[0, facets]
-        points, weights, values = [], [], []
+        self._sides = []  # the reference points on a side, and the cells that have a facet there
+        points, normals, weights, values = [], [], [], []
         for side in range(len(mesh.t2f)):
             owners = cells[mesh.t2f[side, cells] == facets]
             if len(owners) == 0:
                 continue
             local, local_weights, tangents = _reference_side(mesh, side, order)
+            self._sides.append((local, owners))
             x = basis.mapping.F(local, owners)
             edges = np.einsum("ijcq,jk->cqik", basis.mapping.DF(local, owners), tangents)
             area = np.sqrt(np.linalg.det(edges.swapaxes(-1, -2) @ edges))
+            normal = np.tensordot(mesh.refdom.normals[side], basis.mapping.invDF(local, owners), 1)
             points.append(x.reshape(len(x), -1))
+            normals.append((normal / np.linalg.norm(normal, axis=0)).reshape(len(x), -1))
             weights.append((area * local_weights * volume_weight(geometry, x)).ravel())
             shapes = np.tile(shape_functions(basis.elem, local)[0].T, (len(owners), 1))
             values.append(rows_on_nodes(shapes, basis.element_dofs[:, owners].T, basis.N))
-        self.points, self.weights = np.hstack(points), np.concatenate(weights)
+        self.points, self.normals = np.hstack(points), np.hstack(normals)
+        self.weights = np.concatenate(weights)
+        self.places = place_variables(self.points, self.normals)
         self.values = sparse.vstack(values, format="csr")  # maps nodal values to the points
         self._tests = self.values.T
 
@@ -142,24 +149,38 @@ class SurfaceQuadrature:
         """Return the values at the points, from the values at the nodes."""
         return self.values @ u
 
-    def load(self, density: Array | float) -> Array:
-        """Return ∫ density·v."""
-        return self._tests @ (self.weights * density)
+    def gradient(self, u: Array) -> Array:
+        """Return the gradient at the points, of shape (axis, point)."""
+        basis, parts = self._basis, []
+        for local, owners in self._sides:
+            slopes = shape_functions(basis.elem, local)[1]
+            in_reference = np.einsum("nc,nkq->kcq", u[basis.element_dofs[:, owners]], slopes)
+            gradient = np.einsum("kdcq,kcq->dcq", basis.mapping.invDF(local, owners), in_reference)
+            parts.append(gradient.reshape(len(gradient), -1))
+        return np.hstack(parts)
 
-    def mass(self, density: Array | float) -> sparse.csr_array:
-        """Return ∫ density·u·v."""
+    def vector(self, integrand: Callable[[Any], Array]) -> Array:
+        """Return ∫ integrand(v) for every test function v."""
+        return self._tests @ (self.weights * integrand(1.0))
+
+    def matrix(self, integrand: Callable[[Any, Any], Array]) -> sparse.csr_array:
+        """Return ∫ integrand(u, v) for every trial function u and test function v."""
         values = self.values
-        entries = values.data * np.repeat(self.weights * density, np.diff(values.indptr))
-        weighted = sparse.csr_array((entries, values.indices, values.indptr), values.shape)
+        factors = np.repeat(self.weights * integrand(1.0, 1.0), np.diff(values.indptr))
+        weighted = sparse.csr_array(
+            (values.data * factors, values.indices, values.indptr), values.shape
+        )
         return (self._tests @ weighted).tocsr()
 
 
-Quadrature = CellQuadrature | SurfaceQuadrature
+def rows_on_nodes(entries: Array, nodes: Array, size: int) -> sparse.csr_array:
+    """Return the sparse matrix that has a few rows for each cell, with entries at the cell's nodes.
 
-
-def _products(tests: Array, trials: Array) -> Array:
-    """Return the product of every pair of functions at each point, of shape (point, pair)."""
-    return (tests[:, None] * trials).reshape(-1, tests.shape[-1]).T
+    `entries` has the shape (cell, row, node), and `nodes` the shape (cell, node).
+    """
+    columns = np.repeat(nodes, entries.size // nodes.size, axis=0)
+    starts = np.arange(0, entries.size + 1, nodes.shape[1], dtype=columns.dtype)
+    return sparse.csr_array((entries.ravel(), columns.ravel(), starts), (len(columns), size))
 
 
 def _reference_side(mesh: skfem.Mesh, side: int, order: int) -> tuple[Array, Array, Array]:

@@ -16,7 +16,8 @@ from fem.solver.algebra.system import State, System
 from fem.solver.time.scheme import stage_times, take_step
 from problems.arrays import Array
 
-# A whole transient needs under a hundred.
+_SHARE_OF_THE_TOLERANCE = 0.1  # of a step, that the error of the reduced basis may use up
+# A whole transient usually needs fewer than a hundred directions.
 _MOST_DIRECTIONS = 240
 _MOST_DIRECTIONS_IN_A_STEP = 60
 # Each new direction is found to this accuracy, and so cuts the error by up to as much.
@@ -28,21 +29,25 @@ _ROUND_OFF = 1e-13  # relative to the largest value
 
 
 class ReducedBasisSolver:
-    """Takes steps whose error from the reduced basis is below `tolerance`, in the unknown's unit.
+    """Takes steps to whose error the reduced basis adds little. `positions` are of the nodes.
 
     It keeps the directions of the solver `before` a switch, if that has changed only the loads.
     """
 
     def __init__(
-        self, system: System, tolerance: float, before: "ReducedBasisSolver | None"
+        self,
+        system: System,
+        positions: Array,
+        step_tolerance: float,
+        before: "ReducedBasisSolver | None",
     ) -> None:
-        self._system, self._tolerance = system, tolerance
+        self._system, self._tolerance = system, _SHARE_OF_THE_TOLERANCE * step_tolerance
         keeps = before is not None and _same_matrices(system, before._system)
-        self._basis: _Basis = before._basis if before and keeps else _Basis(system)
+        self._basis: _Basis = before._basis if before and keeps else _Basis(system, positions)
 
     @staticmethod
-    def suits(system: System) -> bool:
-        return system.is_linear and iterates(len(system.free), system.dimension)
+    def suits(system: System, dimension: int) -> bool:
+        return system.is_linear and system.is_symmetric and iterates(len(system.free), dimension)
 
     def step(self, start: State, length: float, end: float) -> tuple[State, float] | None:
         """Return the state after one step, and the estimate of that step's largest error.
@@ -85,12 +90,12 @@ class _Basis:
     A field's coordinates are its values at the held nodes, and then its part in each direction.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, positions: Array) -> None:
         self._free, self.held = system.free, np.unique(system.held)
         self._matrices = system.conduction.matrix, system.storage.matrix
         self._held_columns = [matrix[self.held].T for matrix in self._matrices]
         conduction, storage = map(system.among_free, self._matrices)
-        self._iterative = SsorCgSolver(conduction, storage, system.positions[:, self._free])
+        self._iterative = SsorCgSolver(conduction, storage, positions[:, self._free])
 
         self._count, nodes = 0, self._matrices[0].shape[0]
         self._directions = np.empty((_MOST_DIRECTIONS, nodes))

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
+from fem.solver.algebra.linear import LinearSolver
 from fem.solver.algebra.newton import Newton, NewtonFailure
 from fem.solver.algebra.system import State, System
 from fem.solver.time.reduced_basis import ReducedBasisSolver
@@ -17,9 +18,7 @@ from problems.progress import report_progress
 ORDER = 4  # of the scheme, without latent heat
 
 _MOST_STEPS = 100_000
-# The shares of a step's tolerance that the solvers of its equations may use up.
-_NEWTON_SHARE = 1e-3
-_REDUCED_BASIS_SHARE = 0.1
+_NEWTON_SHARE = 1e-3  # of a step's tolerance, that Newton's method may use up
 
 
 @dataclass(frozen=True)
@@ -46,25 +45,23 @@ class Stepper:
     def __init__(
         self,
         system: System,
+        linear_solver: LinearSolver,
         start: State,
         steps: Steps,
         event: Callable[[State], float] | None = None,
-        before: "Stepper | None" = None,
+        reduced: ReducedBasisSolver | None = None,
     ) -> None:
-        """Begin at `start`. `before` is the stepper that stopped there, if there was one."""
+        """Begin at `start`. A `reduced` basis takes the steps for as long as it can."""
         self.state = start
         self.at_event = False
         self._steps = steps
         self._event = event  # happens when it rises to 0
         self._length = steps.first
-        self._reduced: ReducedBasisSolver | None = None
+        self._reduced = reduced
         tolerance = steps.tolerance or 0.0
         # An inexact linear solve is enough only where Newton's method goes on to correct it.
         accuracy = 1e-6 if tolerance and not system.is_linear else 1e-12
-        self._newton = Newton(system, _NEWTON_SHARE * tolerance, accuracy)
-        if tolerance and ReducedBasisSolver.suits(system):
-            earlier = before._reduced if before else None
-            self._reduced = ReducedBasisSolver(system, _REDUCED_BASIS_SHARE * tolerance, earlier)
+        self._newton = Newton(system, linear_solver, _NEWTON_SHARE * tolerance, accuracy)
 
     def states_at(self, times: Iterable[float]) -> Iterator[State]:
         """Yield the states at rising times, as far as they come before the event."""

@@ -10,7 +10,7 @@ from comparisons.cases.plate import limits
 from comparisons.cases.shell import elements as shell_elements
 from fem.cases import plate as plate_model
 from fem.cases import shell as shell_model
-from fem.solver.space.conditions import Convection
+from fem.model import Surface
 from problems.bands import Bands
 from problems.cases.plate import Plate
 from problems.cases.shell import Shell
@@ -52,10 +52,10 @@ def test_a_conductivity_one_percent_off_fails_the_plate(monkeypatch, factor, ban
 
 @pytest.mark.parametrize("signs", [(-1, 1), (1, -1)], ids=["film", "ambient"])
 def test_a_wrong_sign_in_the_film_term_fails_the_plate(monkeypatch, signs):
-    def wrong(film, ambient):
-        return Convection(signs[0] * film, signs[1] * ambient)
+    def wrong(film):
+        return Surface(film=signs[0] * film[0], ambient=signs[1] * film[1])
 
-    monkeypatch.setattr(plate_model, "Convection", wrong)
+    monkeypatch.setattr(plate_model, "_cooled", wrong)
     assert limits.steady_state(Plate(), 0).verdict == "fail"
 
 

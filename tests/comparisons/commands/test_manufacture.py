@@ -12,11 +12,9 @@ from numpy.testing import assert_allclose
 
 import heatproof
 from fem.solver.conduction import solve_steady
-from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients
-from fem.solver.space.conditions import Held
 from meshes.structured import rectangle
 from meshes.writing import NamedMesh, write_vtu
+from tests.fem.solver.bodies import body_of, held, in_space
 
 SOLUTIONS = {
     "constant source": ("x^2 + 3*y", {}),
@@ -167,11 +165,13 @@ def test_the_printed_command_judges_a_solver_that_uses_the_printed_code(cli):
     printed = cli("manufacture", "--conductivity", "3", "--axisymmetric", "--", formula).out
     module, sides = {}, ("axis", "rim", "bottom", "top")
     exec(printed, module)
-    material = Coefficients(3.0, source=lambda x, _: module["source"](*x))
-    held = dict.fromkeys(sides[1:], Held(lambda x, _: module["temperature"](*x)))
+    source = in_space(lambda x: module["source"](*x[:2]))
+    surfaces = dict.fromkeys(sides[1:], held(in_space(lambda x: module["temperature"](*x[:2]))))
     for cells in (8, 16, 32):
         grid = rectangle(*2 * [np.linspace(0, 1, cells + 1)], sides)
-        field = solve_steady(Body(grid, 1, material, "axisymmetric"), held)
+        field = solve_steady(
+            body_of(grid, 1, surfaces, "axisymmetric", conductivity=3.0, source=source)
+        )
         mesh = NamedMesh.of(grid, 1)
         write_vtu(Path(f"n{cells}.vtu"), mesh.x, [mesh.cells], {"T": field.values})
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import skfem
@@ -6,9 +8,8 @@ from numpy.testing import assert_allclose
 from fem.model import Contact
 from fem.solver.conduction import solve_steady
 from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients
-from fem.solver.space.conditions import Held, Inflow
 from meshes.structured import line, name_sides
+from tests.fem.solver.bodies import body_of, held
 
 
 def two_blocks(rows_on_the_right):
@@ -25,15 +26,15 @@ def two_blocks(rows_on_the_right):
 
 
 def test_a_contact_adds_its_resistance_in_two_dimensions():
-    body = Body(two_blocks(4), 2, Coefficients(1.0), contacts=[Contact(("left", "right"), 3.0)])
-    field = solve_steady(body, {"hot": Held(10.0), "cold": Held(0.0)})
+    body = body_of(two_blocks(4), 2, contacts=[Contact(("left", "right"), 3.0)])
+    field = solve_steady(body, {"hot": held(10.0), "cold": held(0.0)})
     assert field.heat_flow("hot") == pytest.approx(10 / (1 + 3 + 1))
     assert_allclose(field.values[body.nodes_on("left")], 8)
     assert_allclose(field.values[body.nodes_on("right")], 2)
 
 
 def test_a_contact_between_unlike_facets_is_refused():
-    body = Body(two_blocks(5), 1, Coefficients(1.0), contacts=[Contact(("left", "right"), 3.0)])
+    body = body_of(two_blocks(5), 1, contacts=[Contact(("left", "right"), 3.0)])
     with pytest.raises(ValueError, match="do not coincide"):
         body.system({})
 
@@ -43,7 +44,7 @@ def test_a_contact_between_unlike_facets_is_refused():
 )
 def test_an_inflow_on_the_axis_is_a_concentrated_source(weight, rise):
     mesh = line(np.linspace(0, 1, 17), ("axis", "rim"))
-    body = Body(mesh, 3, Coefficients(1.0), weight, on_axis=["axis"])
-    field = solve_steady(body, {"axis": Inflow(1.0), "rim": Held(0.0)})
-    assert field.heat_flow("axis") == pytest.approx(-field.heat_flow("rim")) == 1
+    model = replace(body_of(mesh, 3, {"rim": held(0.0)}, weight).model, line_sources={"axis": 1.0})
+    field = solve_steady(Body(model, 3))
+    assert field.heat_flow("rim") == pytest.approx(-1)
     assert field.at(np.array([[0.5]]))[0] == pytest.approx(rise)

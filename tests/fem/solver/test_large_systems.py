@@ -5,25 +5,24 @@ import pytest
 import skfem
 from scipy.sparse.linalg import spsolve
 
+from fem.model import Surface
 from fem.solver.algebra import linear
 from fem.solver.algebra.multigrid import Multigrid
 from fem.solver.conduction import Switch, solve_steady, solve_transient
-from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients
-from fem.solver.space.conditions import Convection, Held, Inflow
 from fem.solver.time import reduced_basis
 from fem.solver.time.steps import Steps
 from meshes.spacing import graded
 from meshes.structured import mapped, name_sides, rectangle
+from tests.fem.solver.bodies import Function, body_of, held, in_space
 
 SIDES = ("left", "right", "bottom", "top", "back", "front")
-COLD = {"left": Held(0.0), "top": Convection(3.0, 0.0)}
+COLD = {"left": held(0.0), "top": Surface(film=3.0, ambient=0.0)}
 
 
 def sector(degree, first=1e-4, **material):
     grid = rectangle(graded(1, 2, first, 0.7, 1), np.linspace(0, 1, 65), SIDES[:4])
     mesh = mapped(grid, lambda x: x[0] * np.array([np.cos(x[1]), np.sin(x[1])]), curved=degree > 1)
-    return Body(mesh, degree, Coefficients(1.0, source=1.0, **material))
+    return body_of(mesh, degree, source=1.0, **material)
 
 
 def equations(body):
@@ -45,16 +44,15 @@ def test_multigrid_through_linear_elements_reaches_the_accuracy_asked(first):
     body = sector(2, first)
     matrix, load = equations(body)
     direct = spsolve(matrix.tocsc(), load)
-    multigrid = Multigrid(matrix, body.system(COLD).from_vertices())
+    free = body.system(COLD).free
+    multigrid = Multigrid(matrix, body.from_vertices()[free][:, free[free < body.mesh.nvertices]])
     assert np.abs(multigrid.solve(load, 1e-8) - direct).max() <= 5e-8 * direct.max()
 
 
-def test_interpolation_from_the_vertices_is_linear():
-    body = Body(name_sides(skfem.MeshTri().refined(2), SIDES[:4]), 2, Coefficients(1.0))
-    system, x = body.system(COLD), body.basis.doflocs[0]
-    interpolation = system.from_vertices()
-    at_vertices = x[system.free[: interpolation.shape[1]]]
-    assert interpolation @ at_vertices == pytest.approx(x[system.free])
+@pytest.mark.parametrize("kind", [skfem.MeshTri, skfem.MeshQuad, skfem.MeshTet, skfem.MeshHex])
+def test_interpolation_from_the_vertices_is_linear(kind):
+    body = body_of(kind().refined(2), 2)
+    assert body.from_vertices() @ body.mesh.p.T == pytest.approx(body.basis.doflocs.T)
 
 
 def test_multigrid_finds_no_heat_without_a_load():
@@ -74,16 +72,16 @@ def test_multigrid_gives_up_on_indefinite_equations():
 )
 def test_a_large_steady_state_is_that_of_the_factors(body, monkeypatch):
     body = sector(2, **body)
-    conditions = COLD | {"left": Held(lambda x, _: 300 + x[1])}
-    factored = solve_steady(body, conditions).values
+    surfaces = COLD | {"left": held(in_space(lambda x: 300 + x[1]))}
+    factored = solve_steady(body, surfaces).values
     monkeypatch.setattr(linear, "_SMALLEST_FOR_MULTIGRID", 0)
-    assert solve_steady(body, conditions).values == pytest.approx(factored, abs=1e-7)
+    assert solve_steady(body, surfaces).values == pytest.approx(factored, abs=1e-7)
 
 
-def cube():
+def cube(surfaces, **material):
     nodes = np.linspace(0, 1, 5) ** 1.5
     mesh = name_sides(skfem.MeshTet.init_tensor(nodes, nodes, nodes), SIDES)
-    return Body(mesh, 2, Coefficients(1.0, heat_capacity=2.0))
+    return body_of(mesh, 2, surfaces, heat_capacity=2.0, **material)
 
 
 def moving_spot(x, time):
@@ -91,17 +89,17 @@ def moving_spot(x, time):
 
 
 TRANSIENTS = {
-    "constant": {"left": Inflow(lambda x, _: moving_spot(x, 0.0))},
-    "moving": {"left": Inflow(moving_spot), "top": Convection(2.0, 1.0)},
-    "held": {"left": Held(4.0), "top": Inflow(1.0)},
-    "rising": {"left": Held(lambda x, time: 20 * time * x[1]), "top": Held(0.0)},
+    "constant": {"left": Surface(flux=in_space(lambda x: moving_spot(x, 0.0)))},
+    "moving": {"left": Surface(flux=Function(moving_spot)), "top": Surface(film=2.0, ambient=1.0)},
+    "held": {"left": held(4.0), "top": Surface(flux=1.0)},
+    "rising": {"left": held(Function(lambda x, time: 20 * time * x[1])), "top": held(0.0)},
 }
 
 
 @pytest.mark.parametrize("name", TRANSIENTS)
 def test_a_projected_transient_is_that_of_the_factors(name, monkeypatch):
-    body, tolerance = cube(), 1e-3
-    arguments = body, TRANSIENTS[name], lambda x, _: x[0], [0.05, 0.3], Steps(1e-3, tolerance)
+    body, tolerance = cube(TRANSIENTS[name], initial_field=in_space(lambda x: x[0])), 1e-3
+    arguments = body, [0.05, 0.3], Steps(1e-3, tolerance)
     factored = solve_transient(*arguments).fields
     monkeypatch.setattr(linear, "_LARGEST_FACTORED_IN_3D", 0)
     for field, expected in zip(solve_transient(*arguments).fields, factored, strict=True):
@@ -110,7 +108,7 @@ def test_a_projected_transient_is_that_of_the_factors(name, monkeypatch):
 
 
 def test_the_full_equations_take_over_when_a_step_needs_too_many_directions(monkeypatch):
-    arguments = cube(), TRANSIENTS["moving"], 0.0, [0.01], Steps(1e-3, 1e-3)
+    arguments = cube(TRANSIENTS["moving"]), [0.01], Steps(1e-3, 1e-3)
     (factored,) = solve_transient(*arguments).fields
     monkeypatch.setattr(linear, "_LARGEST_FACTORED_IN_3D", 0)
     monkeypatch.setattr(reduced_basis, "_MOST_DIRECTIONS_IN_A_STEP", 2)
@@ -123,8 +121,8 @@ def test_projection_conserves_energy_across_switches_and_fresh_starts(room, monk
     monkeypatch.setattr(linear, "_LARGEST_FACTORED_IN_3D", 0)
     most = reduced_basis._MOST_DIRECTIONS_IN_A_STEP + room
     monkeypatch.setattr(reduced_basis, "_MOST_DIRECTIONS", most)
-    switch = Switch(lambda field: field.stored_heat() - 0.3, {"top": Inflow(5.0)})
+    switch = Switch(lambda field: field.stored_heat() - 0.3, {"top": Surface(flux=5.0)})
     steps = Steps(1e-2, 1e-2)
-    history = solve_transient(cube(), {"left": Inflow(3.0)}, 0.0, [0.2], steps, [switch])
+    history = solve_transient(cube({"left": Surface(flux=3.0)}), [0.2], steps, [switch])
     assert history.switch_times == pytest.approx([0.1])
     assert history.fields[0].stored_heat() == pytest.approx(0.8, rel=1e-10)

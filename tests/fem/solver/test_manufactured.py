@@ -9,12 +9,12 @@ from analytic.values import Values
 from comparisons.accuracy.orders import Orders
 from comparisons.studies.levels import mesh_levels, step_levels
 from comparisons.studies.refinement import refinement_study
+from fem.model import Surface
 from fem.solver.conduction import solve_steady, solve_transient
-from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients, Law
-from fem.solver.space.conditions import Convection, Held, Inflow
 from fem.solver.time.steps import Steps
 from meshes.structured import name_sides, rectangle
+from problems.formulas import parse_formula
+from tests.fem.solver.bodies import Function, body_of, held, in_space
 
 SIDES = ("left", "right", "bottom", "top", "back", "front")
 PROFILES = {1: "cos(2*x)", 2: "cos(2*x)*exp(y/2)", 3: "cos(2*x)*exp(y/2)*cos(z - 1/3)"}
@@ -38,16 +38,14 @@ class Trial:
         def source(x, time):
             return slip * self.solution.source(**self.at(x, time))
 
-        self.material = Coefficients(2.0, 3.0, source=source)
+        self.material = {"conductivity": 2.0, "heat_capacity": 3.0}
         if nonlinear:
-            self.material = Coefficients(
-                Law(lambda u, _: self.conductivity(u), lambda u, _: u),
-                enthalpy=Law(lambda u, _: 3 * u + u**2 / 2, lambda u, _: 3 + u),
-                source=source,
-            )
+            self.material = {name: parse_formula(law, ["T"]) for name, law in laws.items()}
+        self.material["source"] = Function(source)
+        self.material["initial_field"] = in_space(lambda x: self.temperature(x, 0.0))
 
     def at(self, x, time):
-        return dict(zip("xyz", x, strict=False), t=time)
+        return dict(zip("xyz"[: self.dimension], x, strict=False), t=time)
 
     def temperature(self, x, time):
         return self.solution.temperature(**self.at(x, time))
@@ -63,16 +61,17 @@ class Trial:
         kind = (skfem.MeshLine1, skfem.MeshTri1, skfem.MeshTet1)[self.dimension - 1]
         box = kind.init_tensor(*self.dimension * [np.linspace(0, 1, cells + 1)])
         sides = SIDES[: 2 * self.dimension]
-        body = Body(name_sides(box, sides), degree, self.material, self.geometry)
-        conditions = dict.fromkeys(sides[2:], Held(self.temperature)) | {
-            "left": Inflow(self.flux_along_x),
-            "right": Convection(
-                FILM, lambda x, time: self.temperature(x, time) - self.flux_along_x(x, time) / FILM
-            ),
+        ambient = Function(lambda x, t: self.temperature(x, t) - self.flux_along_x(x, t) / FILM)
+        surfaces = dict.fromkeys(sides[2:], held(Function(self.temperature))) | {
+            "left": Surface(flux=Function(self.flux_along_x)),
+            "right": Surface(film=FILM, ambient=ambient),
         }
-        if "t" not in self.solution.variables:
-            return [solve_steady(body, conditions)]
-        return solve_transient(body, conditions, self.temperature, [END], Steps(step)).fields
+        is_steady = "t" not in self.solution.variables
+        material = self.material | {"initial_field": None} if is_steady else self.material
+        body = body_of(name_sides(box, sides), degree, surfaces, self.geometry, **material)
+        return (
+            [solve_steady(body)] if is_steady else solve_transient(body, [END], Steps(step)).fields
+        )
 
     def study(self, degree):
         cells = {1: (8, 16, 32), 2: (4, 8, 16), 3: (4, 6, 8) if degree == 1 else (2, 3, 4)}
@@ -115,7 +114,7 @@ def test_steps_with_data_that_change_in_time_keep_at_least_order_three(nonlinear
 
 def test_the_nafems_t4_plate_reaches_its_published_target():
     mesh = rectangle(np.linspace(0, 0.6, 37), np.linspace(0, 1, 61), SIDES[:4])
-    cooled = Convection(750.0, 0.0)
-    conditions = {"bottom": Held(100.0), "right": cooled, "top": cooled}
-    field = solve_steady(Body(mesh, 2, Coefficients(52.0)), conditions)
+    cooled = Surface(film=750.0, ambient=0.0)
+    surfaces = {"bottom": held(100.0), "right": cooled, "top": cooled}
+    field = solve_steady(body_of(mesh, 2, surfaces, conductivity=52.0))
     assert field.at(np.array([[0.6], [0.2]]))[0][0] == pytest.approx(18.25, abs=0.005)

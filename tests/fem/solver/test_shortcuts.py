@@ -5,12 +5,12 @@ import pytest
 import skfem
 from scipy import sparse
 
-from fem.solver.algebra.linear import prepare
-from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients, Uniform
-from fem.solver.space.conditions import Convection
-from fem.solver.space.locator import locator_of
+from fem.model import Surface
+from fem.solver.algebra.linear import _tridiagonal
+from fem.solver.space.field import locator_of
 from meshes.structured import name_sides
+from problems.formulas import parse_formula
+from tests.fem.solver.bodies import Function, body_of
 
 GRADED = np.append(0, np.geomspace(1e-5, 1, 12))
 
@@ -31,15 +31,15 @@ def test_a_line_is_solved_even_if_not_tridiagonal_or_not_definite(diagonal, corn
     matrix = diagonal * np.eye(6) - np.eye(6, k=1) - np.eye(6, k=-1)
     matrix[0, -1] = matrix[-1, 0] = corner
     right = np.arange(6.0)
-    solve = prepare(sparse.csr_array(matrix), 1, symmetric=True)
+    solve = _tridiagonal(sparse.csr_array(matrix))
     assert matrix @ solve(right, 0.0) == pytest.approx(right)
 
 
 def test_a_uniform_load_is_that_of_the_same_function_of_place_and_time():
     mesh = name_sides(skfem.MeshQuad.init_tensor(GRADED, GRADED), ("left", "right"))
-    body = Body(mesh, 2, Coefficients(1.0, 1.0), "axisymmetric")
+    body = body_of(mesh, 2, geometry="axisymmetric", heat_capacity=1.0)
     scaled, integrated = (
-        body.system({"right": Convection(3.0, ambient)}).load(0.4)
-        for ambient in (Uniform(np.cos), lambda _, time: np.cos(time))
+        body.system({"right": Surface(film=3.0, ambient=ambient)}).load(0.4)
+        for ambient in (parse_formula("cos(t)", ["t"]), Function(lambda _, time: np.cos(time)))
     )
     assert scaled == pytest.approx(integrated, rel=1e-13)

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 import skfem
 
-from fem.solver.space.body import Body
-from fem.solver.space.coefficients import Coefficients
 from meshes.cases.laser.quarter import length, quarter
 from problems.cases.laser import Laser
+from tests.fem.solver.bodies import body_of
 
 LASERS = [Laser(), Laser(concentration=4e8, flux=1e10), Laser(concentration=10, end_time=1e4)]
 
@@ -21,7 +20,7 @@ def test_the_curved_cells_fill_the_quarter_and_none_is_inside_out(laser):
     # A facet that a neighbour does not match would add to one of these areas.
     areas = {"lit": np.pi * b * z / 2, "dark": np.pi * b * z / 2, "end": np.pi * b**2 / 2}
     areas["symmetry"] = 2 * b * z + areas["end"]
-    body = Body(mesh, 2, Coefficients(1.0))
+    body = body_of(mesh, 2)
     for name, area in areas.items():
         assert body.surface(name).weights.sum() == pytest.approx(area, rel=1e-3), name
 
