@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from comparisons.cases.solver_tests.catalogue import find_tests
-from comparisons.commands.verify.trial import Trial, score
+from comparisons.commands.verify.trial import SolverRun, score
 from fem.external.adapter import Adapter
 from fem.external.catalogue import SOLVERS
 from fem.model import Model
@@ -55,8 +55,8 @@ class Mistaken(Adapter):
 def verdict_on(solver: str, test: str, datum: str) -> tuple[str, bool]:
     """Return the verdict on a mistaken solver, and whether the reason names a suspect."""
     with TemporaryDirectory() as folder:
-        trial = Trial(Mistaken(SOLVERS[solver], datum), 1, 300, Path(folder))
-        found = score(trial, find_tests([test])[0])
+        run = SolverRun(Mistaken(SOLVERS[solver], datum), 1, 300, Path(folder))
+        found = score(run, find_tests([test])[0])
     return found.verdict, bool(found.suspects)
 
 

@@ -89,7 +89,7 @@ def write_model(
     with Destination(folder, options["force"], setup.inputs).staged() as scratch:
         text = case_file_text(setup.case.name, setup.problem)
         (scratch / "case.toml").write_text(text, encoding="utf-8")
-        # The finest comes first, as it is the one that may be refused.
+        # Write the finest level first: it is the likeliest to be refused as too large.
         for each, model in reversed(models.items()):
             (scratch / f"level-{each}").mkdir()
             adapter.write(model, scratch / f"level-{each}")
@@ -107,7 +107,7 @@ def write_model(
 
 
 def _require_level(test: SolverTest, level: int, degree: int, adapter: ProgramAdapter) -> None:
-    """Refuse a level that is too fine before it is built."""
+    """Refuse a level that is too fine, from the growth between the first two levels."""
     first, second = (test.model(each, degree, adapter) for each in (0, 1))
     more_steps = len(second.time_steps) / (len(first.time_steps) or 1)
     highest, cells, steps = 0, second.mesh.nelements, len(second.time_steps)

@@ -14,10 +14,10 @@ from meshes.results.precision import Precision
 from meshes.results.result import Result
 from problems.arrays import Array
 
-# However high the degree, flat sides stand off a curved surface by the square of their length.
+# Flat sides miss a curved surface by the square of their length, which limits the order to this.
 _POLYGON_ORDER = 2
 # Normals that differ by more than 60° belong to two faces of the body, not to one curved face.
-_ONE_FACE = 0.5
+_LEAST_COSINE = 0.5
 _ROUND_OFF = 1e-12  # as a fraction of the largest temperature
 
 
@@ -58,18 +58,18 @@ def _has_degree(result: Result, degree: int) -> bool:
 def _cuts_a_curved_surface(placed: Placed, truth: Truth) -> bool:
     """Return whether straight edges have both ends on one face of the body, and the middle off it.
 
-    A mesh that follows the surface can have a few such edges too, across its obtuse corners.
+    A mesh that follows the surface can have a few such edges too, across its obtuse corners,
+    so they must number over half of the edges that do follow it.
     """
     x = placed.result.x
-    # Wide enough for coordinates with six digits.
-    near = 1e-5 * np.abs(x).max()
+    near = 1e-5 * np.abs(x).max()  # allows for coordinates with six digits
     normals = in_parts(lambda part: _normals(part, placed.frame, truth, near), x)
     on_surface = np.linalg.norm(normals, axis=0) > 0
     cutting = following = 0
     for block in placed.result.blocks:
         for index, ends in enumerate(block.kind.shape.edges):
             start, end, middle = block.nodes[:, [*ends, block.kind.linear.size + index]].T
-            one_face = (normals[:, start] * normals[:, end]).sum(axis=0) > _ONE_FACE
+            one_face = (normals[:, start] * normals[:, end]).sum(axis=0) > _LEAST_COSINE
             straight = np.linalg.norm(x[:, middle] - (x[:, start] + x[:, end]) / 2, axis=0) < near
             cutting += int((one_face & straight & ~on_surface[middle]).sum())
             following += int((one_face & ~straight & on_surface[middle]).sum())
@@ -78,6 +78,7 @@ def _cuts_a_curved_surface(placed: Placed, truth: Truth) -> bool:
 
 def _normals(x: Array, frame: Frame, truth: Truth, near: float) -> Array:
     """Return the outward normal at each node on the surface, and zero at the others."""
+    # Step each way along each axis, and add up the vectors by which the steps leave the body.
     nudges = near * np.concatenate([np.eye(len(x)), -np.eye(len(x))])
     outward = np.sum([truth.beyond(frame, x + nudge[:, None]) for nudge in nudges], axis=0)
     length = np.linalg.norm(outward, axis=0)

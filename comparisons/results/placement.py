@@ -1,4 +1,4 @@
-"""Laying a result in one of the frames, in metres, and seeing whether it is in the body."""
+"""Matching a result's coordinates to the case's, and checking that it lies in the body."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,7 +17,8 @@ from meshes.results.snapshot import AXES
 from problems.arrays import Array
 from problems.errors import InputError
 
-# The chords of a polygon leave a curved body by a fraction of their length.
+# Straight edges can stick out of a curved body. A point may lie outside by these fractions of its
+# cell's size and of the body's size together.
 _SLACK_IN_CELLS = 0.25
 _SLACK_IN_BODIES = 0.02
 _POINTS_AT_ONCE = 100_000
@@ -31,7 +32,7 @@ class Placed:
 
     @cached_property
     def volumes_and_centroids(self) -> tuple[Array, Array]:
-        """Those of the cells. Each point of a table counts as a cell of unit volume."""
+        """The cells' volumes and centroids. A table's points count as cells of unit volume."""
         if not self.result.blocks:
             return np.ones(len(self.result.values)), self.result.x
         return volumes_and_centroids(self.result)
@@ -48,7 +49,7 @@ def place(source: Result, truth: Truth, reading: Reading) -> Placed:
             if frame.geometry == "axisymmetric" and 2 in frame.dimensions:
                 return Placed(source, sector.in_metres(reading.metres_per_unit), thickened(frame))
     if source.axes in (("r",), ("z", "r")) and set(truth.coordinates) <= {"x", "y"}:
-        # These call the radius x, and the axis y. A table may well call them r and z.
+        # These cases call the radius x and the axis y, where a table may call them r and z.
         reading = reading.changed(axisymmetric=reading.axisymmetric or "z" in source.axes)
         source = _renamed(source, {"r": "x", "z": "y"})
     columns = dict(zip(source.axes, source.in_metres(reading.metres_per_unit).x, strict=True))
@@ -71,7 +72,7 @@ def place(source: Result, truth: Truth, reading: Reading) -> Placed:
 
 
 def farthest_outside(placed: Placed, truth: Truth) -> tuple[float, Array] | None:
-    """Return the distance and position of a point too far outside for a polygon round the body."""
+    """Return the distance and position of the point farthest outside, if it is too far out."""
     x = placed.result.x
     distances = in_parts(lambda part: np.linalg.norm(truth.beyond(placed.frame, part), axis=0), x)
     farthest = int(distances.argmax())
@@ -136,4 +137,5 @@ def _frame(source: Result, x: Array, truth: Truth, reading: Reading) -> tuple[Fr
 
 
 def _axes_up_to_last(marked: Array) -> int:
+    """Return the number of axes up to the last one that is marked, and at least 1."""
     return 1 + int(np.flatnonzero(marked).max(initial=0))

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from fem.external.adapter import ProgramAdapter
-from fem.model import NEEDS, Material, Model, Surface
+from fem.model import Material, Model, Surface
 from fem.model.data import AXES, Datum, variables_of
 from fem.model.samples import load_samples, property_table, sample_times
 from fem.model.surfaces import STEFAN_BOLTZMANN
 from problems.arrays import Array
 
-# CalculiX has no node in the middle of a face or a cell. The nodes that it has come first.
+# CalculiX has no node in the middle of a face or a cell. Those come last, and are left out.
 _NODES_KEPT = {"quad9": 8, "hexahedron27": 20}
 # The corners of each face, in the order of CalculiX's face numbers.
 _FACES = {
@@ -39,7 +39,11 @@ _REPEATS = 20
 
 class Calculix(ProgramAdapter):
     name = "calculix"
-    states = set(NEEDS) - {"source-in-T", "latent-heat", "spherical"}
+    states = (
+        *("held", "flux", "film", "radiation", "source", "layers", "contact", "orthotropic"),
+        *("properties-in-T", "varying-in-time", "varying-in-space", "transient"),
+        *("axisymmetric", "curved", "3-d"),
+    )
     simplices = False
     command = ("ccx", "job")
     result = "job.frd"
@@ -53,7 +57,7 @@ class Calculix(ProgramAdapter):
         held = [surface.temperature for surface in model.surfaces.values()]
         spread = [load for load in model.loads if load not in held]
         if model.degree > 1 and variables_of(*spread) & set(AXES):
-            # A load has one value on each face or cell, which would hold the order down to 2.
+            # A load has one value on each face or cell, which would limit the order to 2.
             raise self.cannot_state("a load that varies within a quadratic cell")
 
     def known_error(self, model: Model) -> str:
@@ -75,7 +79,7 @@ class _Target:
     name: str
     numbers: Array  # from 0
     x: Array  # (dimension, member)
-    label: str  # that follows a set or a member on a line of data
+    label: str  # the face number in a load's label, as in "S2"; empty for nodes and cells
 
 
 class _Deck:
@@ -148,7 +152,7 @@ class _Deck:
         yield f"ALL_NODES, {_row(model.initial_temperature)}"
 
     def _procedures(self) -> Iterator[list[str]]:
-        """Yield the lines that open a step, for each run of time increments of one length."""
+        """Yield the opening lines of each step. A step holds time increments of one length."""
         if not self._model.time_steps:
             yield ["*HEAT TRANSFER, STEADY STATE", "1., 1."]
             if self._is_nonlinear:
@@ -192,9 +196,8 @@ class _Deck:
             return
         film = {"AMPLITUDE": surface.ambient, "FILM AMPLITUDE": surface.film}
         radiation = {"AMPLITUDE": surface.surroundings, "RADIATION AMPLITUDE": surface.emissivity}
-        for faces in (
-            self._faces(name) if surface.flux or surface.film or surface.emissivity else ()
-        ):
+        is_loaded = surface.flux or surface.film or surface.emissivity
+        for faces in self._faces(name) if is_loaded else ():
             if surface.flux:
                 yield from self._cards("*DFLUX", "S", faces, {"AMPLITUDE": surface.flux})
             if surface.film:
@@ -205,7 +208,7 @@ class _Deck:
     def _cards(
         self, keyword: str, kind: str, target: _Target, data: Mapping[str, Datum]
     ) -> Iterator[str]:
-        """Yield a keyword and its lines. The data are keyed by their amplitude's option."""
+        """Yield a keyword and its lines. A datum's key is the option that names its amplitude."""
         samples = [load_samples(self._model, datum, target.x) for datum in data.values()]
         is_uniform = all(values.shape[1] == 1 for values in samples)
         previous = None

@@ -5,7 +5,7 @@ from fem.external.calculix import Calculix
 from fem.external.command import Command
 from fem.external.function import ScikitFem
 from fem.external.ngsolve import Ngsolve
-from fem.external.openfoam import OpenFoam
+from fem.external.openfoam.case import OpenFoam
 
 SOLVERS: dict[str, Adapter] = {
     adapter.name: adapter for adapter in (ScikitFem(), Ngsolve(), Calculix(), OpenFoam())

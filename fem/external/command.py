@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from fem.external.adapter import COMPANIONS, ProgramAdapter
-from fem.external.processes import SolverFailure, run_program
+from fem.external.adapter import ProgramAdapter
+from fem.external.processes import SolverFailure
 from fem.model import Model
 from meshes.writing import writer_for
 from problems.errors import InputError, NotApplicableError
@@ -33,10 +33,11 @@ class Command(ProgramAdapter):
         program, *arguments = words
         found = shutil.which(program) or shutil.which(program, path=os.curdir)
         program = str(Path(found).absolute()) if found else program
-        self.command = (program, *map(_from_anywhere, arguments))
+        self.command = (program, *map(_made_absolute, arguments))
         values = (_split_option(word)[1] for word in self.command)
         self.inputs = [Path(value) for value in filter(os.path.isfile, values)]
-        # A bare word that names a folder may as well be a module or a subcommand, so it stays.
+        # A word that names a folder here may also be a module or a subcommand, so it is not made
+        # absolute. The folder is linked into the solver's folder instead.
         self._folders = [Path(word).absolute() for word in arguments if _is_bare_folder(word)]
 
     def write(self, model: Model, folder: Path) -> None:
@@ -48,24 +49,16 @@ class Command(ProgramAdapter):
         writer_for(Path(_MESH))(folder / _MESH, model.named_mesh)
 
     def solve(self, model: Model, folder: Path, timeout: float) -> Path:
-        self.write(model, folder)
         try:
             with _linked_into(folder, self._folders):
-                run_program(self.command, folder, timeout, {})
+                return super().solve(model, folder, timeout)
         except SolverFailure as failure:
             if failure.status == CANNOT_STATE:
                 raise NotApplicableError("the solver says that it cannot state this") from None
             raise
-        results = [path for path in folder.glob(self.result) if path.suffix not in COMPANIONS]
-        if len(results) > 1:
-            names = ", ".join(sorted(path.name for path in results))
-            raise SolverFailure(f"wrote several results ({names}), where it should leave one.")
-        if not results:
-            raise SolverFailure.with_log(f"wrote no file {self.result}", folder)
-        return results[0]
 
 
-def _from_anywhere(word: str) -> str:
+def _made_absolute(word: str) -> str:
     """Make a path that exists here absolute, also where it is the value in --option=value."""
     option, value = _split_option(word)
     is_the_solvers = os.path.normpath(value) in (_MODEL, _MESH, ".") or value.startswith("result.")
@@ -75,7 +68,7 @@ def _from_anywhere(word: str) -> str:
 
 
 def _split_option(word: str) -> tuple[str, str]:
-    """Split "--option=value" after the sign. A word that is no option is all value."""
+    """Split "--option=value" after the sign. Any other word is returned as the value."""
     option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
     return option + equals, value
 
@@ -86,6 +79,7 @@ def _is_bare_folder(word: str) -> bool:
 
 @contextmanager
 def _linked_into(folder: Path, targets: list[Path]) -> Iterator[None]:
+    """Link each target into the folder for the length of the block, where the system allows it."""
     links = [folder / target.name for target in targets]
     for link, target in zip(links, targets, strict=True):
         with suppress(OSError):

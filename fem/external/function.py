@@ -61,7 +61,7 @@ class ScikitFem(Function):
         self.name = "scikit-fem"
 
     def require_statable(self, model: Model) -> None:
-        """It can be told any Model."""
+        """Accept any Model, since a Model holds only what our solver can state."""
 
 
 def _solve_with_ours(model: Model) -> Array:

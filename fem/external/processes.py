@@ -15,12 +15,12 @@ import psutil
 
 LOG = "solver.log"
 
-# Every process that a solver starts inherits this variable, however it detaches itself.
+# Every process of a solver inherits this variable, so it can be found even if it detaches itself.
 _MARK = "HEATPROOF_FOLDER"
 _MOST_LOG_MEGABYTES = 100
-_BYTES_KEPT_OF_A_FLOOD = 100_000
+_BYTES_KEPT_OF_A_LONG_LOG = 100_000
 _CHARACTERS_QUOTED = 400
-_SECONDS_BETWEEN_LOOKS = 0.02
+_POLLING_SECONDS = 0.02
 _SPARE_BYTES = 65_536  # a disk with less room than this counts as full
 
 
@@ -32,6 +32,7 @@ class SolverFailure(Exception):
     @classmethod
     def with_log(cls, what: str, folder: Path) -> Self:
         """Build the failure, and quote the end of the log in the solver's folder."""
+        # Read more than is quoted, since blanks and control characters are dropped.
         text = _end_of(folder / LOG, 20 * _CHARACTERS_QUOTED).decode(errors="replace")
         lines = (" ".join(re.sub(r"[^\w -~]", " ", line).split()) for line in text.splitlines())
         end = " | ".join(filter(None, lines))[-_CHARACTERS_QUOTED:]
@@ -66,8 +67,8 @@ def run_program(
         process.kill()
         end_programs_in(folder)
         process.wait()
-    if _is_flooded(folder / LOG):
-        (folder / LOG).write_bytes(_end_of(folder / LOG, _BYTES_KEPT_OF_A_FLOOD))
+    if _is_too_long(folder / LOG):
+        (folder / LOG).write_bytes(_end_of(folder / LOG, _BYTES_KEPT_OF_A_LONG_LOG))
     if complaint:
         failure = SolverFailure.with_log(complaint, folder)
         failure.status = process.returncode
@@ -104,7 +105,7 @@ def end_programs_in(folder: Path) -> None:
         for process in marked:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
-        time.sleep(_SECONDS_BETWEEN_LOOKS)
+        time.sleep(_POLLING_SECONDS)
 
 
 def _belongs_to(process: psutil.Process, folder: Path) -> bool:
@@ -118,12 +119,12 @@ def _watch(process: "subprocess.Popen[bytes]", log: Path, timeout: float) -> str
     """Wait for the process, and return what went wrong, or nothing."""
     deadline = time.monotonic() + timeout
     while process.poll() is None:
-        if _is_flooded(log):
+        if _is_too_long(log):
             return f"printed over {_MOST_LOG_MEGABYTES} MB, and was stopped"
         if time.monotonic() > deadline:
             return timed_out(timeout)
         with suppress(subprocess.TimeoutExpired):
-            process.wait(_SECONDS_BETWEEN_LOOKS)
+            process.wait(_POLLING_SECONDS)
     status = process.returncode
     if status < 0:
         return f"crashed ({signal.strsignal(-status)})"
@@ -134,7 +135,7 @@ def timed_out(timeout: float) -> str:
     return f"timed out after {timeout:g} s (--timeout allows more)"
 
 
-def _is_flooded(log: Path) -> bool:
+def _is_too_long(log: Path) -> bool:
     return log.exists() and log.stat().st_size > _MOST_LOG_MEGABYTES * 1e6
 
 

@@ -62,19 +62,19 @@ def _find(source: CaseLike, time: float | None, parameters: Overrides) -> Solver
 
 
 def _require_valid_data(test: SolverTest) -> None:
-    """Raise InputError if the user's data fail by the test's time. No solver is to blame for that.
+    """Raise InputError if the user's data become invalid, so that no solver is blamed for that.
 
-    Only the reference can tell, since it depends on the temperatures that are reached.
+    That depends on the temperatures reached by the test's time, so the reference has to be solved.
     """
     case, problem = test.setup.case, test.setup.problem
     if case.model and case.profile and "t" in problem.coordinates and not case.truth.levels:
         point = {name: values[:1] for name, values in case.profile(problem).items()}
-        with suppress(UnsolvedError, NotApplicableError):  # that makes the test inconclusive
+        with suppress(UnsolvedError, NotApplicableError):  # the test will be inconclusive
             apply(case.truth, problem, point | {"t": np.array([test.time])})
 
 
 def _time_of(setup: Setup, wanted: float | None) -> float:
-    """Unless a time is wanted, take that of a benchmark's target, or of the report's profile."""
+    """Return the time wanted, or else that of a benchmark's target or of the report's profile."""
     if "t" not in setup.problem.coordinates:
         return np.inf
     if wanted is None and setup.file in PRESETS:

@@ -22,6 +22,7 @@ LEVELS = 3
 
 _SECTOR_ANGLE = np.pi / 6
 _CELLS_ROUND_A_SECTOR = 3  # on level 0
+_STRIP_WIDTH = 1 / 8  # as a fraction of the body's length, so that the cells are about square
 # A solver may overshoot the reference, so tables reach beyond it by this fraction of its range.
 _MARGIN_OF_THE_RANGE = 0.2
 _MOST_TIMES_FOR_THE_RANGE = 2048
@@ -37,12 +38,12 @@ class SolverTest:
     time: float = np.inf
     coarsest: int = 0  # the case's mesh level that is the test's level 0
     steps: int = 32  # on level 0, for a scheme of the first order
-    degree: int | None = None  # if the test is about that
+    degree: int | None = None  # of the cells, if the test needs a certain one
     # Whether a pipe is meshed as a sector of its section, and not as a body of revolution.
     sector: bool = False
 
     def model(self, level: int, degree: int, adapter: Adapter) -> Model:
-        """Return the Model as the adapter's solver is to be told it."""
+        """Return the Model with the cells and the time steps that suit the adapter's solver."""
         case, degree = self.setup.case, self.degree or degree
         if case.model is None:
             raise NotApplicableError(
@@ -60,12 +61,12 @@ class SolverTest:
         )
 
     def _mesh(self, stated: Model, level: int, degree: int, adapter: Adapter) -> skfem.Mesh:
-        """Few solvers have 1-D cells, so a line is widened, unless it stands for a sphere."""
+        """Return the mesh. Few solvers have 1-D cells, so any line but a sphere's is widened."""
         mesh = stated.mesh
         if self.sector:
             mesh = strip(mesh, _SECTOR_ANGLE, _CELLS_ROUND_A_SECTOR * 2**level)
         elif mesh.dim() == 1 and stated.geometry != "spherical":
-            mesh = strip(mesh, self.setup.problem.length_scale / 8, 2**level)
+            mesh = strip(mesh, _STRIP_WIDTH * self.setup.problem.length_scale, 2**level)
         mesh = in_simplices(mesh) if adapter.simplices else mesh
         return mapped(mesh, from_polar, curved=degree > 1) if self.sector else mesh
 

@@ -13,9 +13,9 @@ import pandas as pd
 from comparisons.cases.lookup import CaseLike
 from comparisons.cases.solver_tests.catalogue import find_tests
 from comparisons.cases.solver_tests.levels import SolverTest
-from comparisons.commands.verify.junit import junit_xml
+from comparisons.commands.verify.report import junit_xml, verify_page
 from comparisons.commands.verify.result import VerifyResult
-from comparisons.commands.verify.trial import Score, Trial, score
+from comparisons.commands.verify.trial import Score, SolverRun, score
 from comparisons.options.commands import SolverTestOptions, VerifyOptions
 from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import fill_with_page, report_folder
@@ -89,14 +89,11 @@ def verify(
         workplace = destination.staged(renew=names)
     with workplace as folder:
         writes_files = out is not None and isinstance(adapter, Function)
-        trial = Trial(adapter, options["degree"], timeout, Path(folder).absolute(), writes_files)
-        scores = _scores(trial, chosen, jobs, progress or (lambda done, total: None))
+        run = SolverRun(adapter, options["degree"], timeout, Path(folder).absolute(), writes_files)
+        scores = _scores(run, chosen, jobs, progress or (lambda done, total: None))
         result = VerifyResult.of(chosen, scores)
         if out is not None:
-            # Most runs write no report, and need not wait for Matplotlib.
-            from comparisons.commands.verify.report import verify_page
-
-            fill_with_page(verify_page(adapter.name, result, chosen, scores), trial.folder)
+            fill_with_page(verify_page(adapter.name, result, chosen, scores), run.folder)
     if junit is not None:
         write_text(Path(junit), junit_xml(adapter.name, result.table), inputs)
     return result
@@ -150,21 +147,21 @@ def _adapter(solver: str | Callable[[Model], Any] | None, command: str | None) -
 
 
 def _scores(
-    trial: Trial, tests: Sequence[SolverTest], jobs: int, progress: Progress
+    run: SolverRun, tests: Sequence[SolverTest], jobs: int, progress: Progress
 ) -> dict[str, Score]:
     """Run the tests, and return their scores in the same order."""
     scores = {}
     progress(0, len(tests))
     try:
         # The last tests take the longest, so they start first.
-        with closing(on_processes(partial(score, trial), reversed(tests), jobs)) as answers:
+        with closing(on_processes(partial(score, run), reversed(tests), jobs)) as answers:
             for test, answer in answers:
                 if isinstance(answer, WorkerDied):
                     reason = f"The solver crashed: {answer}."
-                    answer = Score("fail", reason, _needs(test, trial.degree))
+                    answer = Score("fail", reason, _needs(test, run.degree))
                 scores[test.name] = answer
                 progress(len(scores), len(tests))
     finally:
-        # A worker that was killed could not end its program.
-        end_programs_in(trial.folder)
+        # A worker that was killed may have left processes of its solver behind.
+        end_programs_in(run.folder)
     return {test.name: scores[test.name] for test in tests}

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from statistics import median
 
 from comparisons.commands.verify.trial import Score
+from comparisons.results.causes.suspects import Suspect
 from fem.model import NEEDS
 
-# Each follows "every test with". Any other need is its own description.
+# The words for a need after "every test with". A need that is not listed stands as it is.
 _IN_WORDS = {
     "held": "a held temperature",
     "flux": "a flux",
@@ -27,7 +29,7 @@ _IN_WORDS = {
     "3-d": "a 3-d body",
 }
 # A need is named only if more than this share of the tests that have it fail.
-_TELLING_SHARE = 0.5
+_FAILING_SHARE = 0.5
 
 
 def findings(scores: Mapping[str, Score]) -> list[str]:
@@ -38,7 +40,7 @@ def findings(scores: Mapping[str, Score]) -> list[str]:
 
 
 def _shared_needs(ran: Mapping[str, Score], failed: set[str]) -> Iterator[str]:
-    """Name the need that accounts best for the failures, and so on for those that are left."""
+    """Name the need that accounts best for the failures, and repeat for those that are left."""
     if failed == set(ran):
         if len(ran) > 1:
             yield "Every test that ran fails, so no need stands out. Start with the first reason."
@@ -47,10 +49,11 @@ def _shared_needs(ran: Mapping[str, Score], failed: set[str]) -> Iterator[str]:
         need: tests
         for need in NEEDS
         if (tests := {name for name, score in ran.items() if need in score.needs.split()})
-        and len(tests & failed) > _TELLING_SHARE * len(tests)
+        and len(tests & failed) > _FAILING_SHARE * len(tests)
     }
     left = set(failed)
     while having:
+        # A need scores the failures that it would explain, times the share of its tests that fail.
         fit = {need: len(its & left) * len(its & failed) / len(its) for need, its in having.items()}
         tests = having[max(fit, key=fit.__getitem__)]
         if not tests & left:
@@ -65,27 +68,22 @@ def _shared_needs(ran: Mapping[str, Score], failed: set[str]) -> Iterator[str]:
 
 
 def _shared_suspects(ran: Mapping[str, Score], failed: set[str]) -> Iterator[str]:
-    """Name the kind of datum, such as any film, that explains the most failures, and so on."""
-    changes: dict[tuple[str, bool], dict[str, float]] = defaultdict(dict)
+    """Name the kind of datum, such as any film, that explains the most failures, and repeat."""
+    changes: dict[tuple[str, bool], dict[str, Suspect]] = defaultdict(dict)
     for name in (name for name in ran if name in failed):
         for suspect in ran[name].suspects:
             *_, kind = (part for part in suspect.parameter.split(".") if not part.isdecimal())
-            changes[kind, suspect.change > 0].setdefault(name, suspect.change)
+            changes[kind, suspect.change > 0].setdefault(name, replace(suspect, parameter=kind))
 
     left = {name for tests in changes.values() for name in tests}
     while left:
         best = max(changes.values(), key=lambda tests: len(left & set(tests)))
-        alike = [
-            _as_if(kind, tests) for (kind, _), tests in changes.items() if set(tests) == set(best)
-        ]
+        alike = [_as_if(*tests.values()) for tests in changes.values() if set(tests) == set(best)]
         yield f"Suspect in {', '.join(best)}: as if {', or '.join(alike)}."
         left -= set(best)
 
 
-def _as_if(kind: str, changes: Mapping[str, float]) -> str:
-    change = median(changes.values())
-    if change == -1:
-        return f"{kind} were 0"
-    datum = "the time (or the time step)" if kind == "t" else kind
-    percent = f"{100 * abs(change):{'.1f' if abs(change) >= 0.01 else '.2g'}}"
-    return f"{datum} were {percent} % {'higher' if change > 0 else 'lower'}"
+def _as_if(*suspects: Suspect) -> str:
+    """Describe the median of several tests' suspects of one kind."""
+    typical = replace(suspects[0], change=median(each.change for each in suspects))
+    return str(typical).removeprefix("as if ").replace("the time", "the time (or the time step)")

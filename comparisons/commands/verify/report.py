@@ -1,13 +1,18 @@
-"""The report of `verify`: the scorecard, and then each test that ran."""
+"""The scorecard as a page with a section for each test that ran, and as JUnit XML."""
 
 from collections.abc import Mapping, Sequence
+from xml.etree import ElementTree
+
+import pandas as pd
 
 from comparisons.cases.description import description_of
 from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.commands.verify.result import VerifyResult
 from comparisons.commands.verify.trial import Score
-from comparisons.reports.convergence_plot import convergence_figure
+from comparisons.reports.escaping import for_terminals
 from comparisons.reports.page import Exhibit, Page, Section
+
+_JUNIT_ELEMENTS = {"fail": "failure", "inconclusive": "error", "skipped": "skipped"}
 
 
 def verify_page(
@@ -24,6 +29,9 @@ def verify_page(
 
 
 def _section(test: SolverTest, score: Score) -> Section:
+    # Most runs write no page, and need not wait for Matplotlib.
+    from comparisons.reports.convergence_plot import convergence_figure
+
     about = description_of(test.setup)
     exhibits, figure = [Exhibit("The parameters of the case", about.parameters)], None
     if score.expected is not None:
@@ -41,3 +49,29 @@ def _section(test: SolverTest, score: Score) -> Section:
         exhibits=exhibits,
         attachments={f"{test.name}/case.toml": about.toml},
     )
+
+
+def junit_xml(solver: str, table: pd.DataFrame) -> str:
+    """Return the scorecard as JUnit XML. That has no inconclusive test, so one is an error."""
+    verdicts = table["verdict"].tolist()
+    root = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(
+        root,
+        "testsuite",
+        name=for_terminals(f"heatproof verify: {solver}"),
+        tests=str(len(table)),
+        failures=str(verdicts.count("fail")),
+        errors=str(verdicts.count("inconclusive")),
+        skipped=str(verdicts.count("skipped")),
+        time=f"{table['seconds'].sum():.3f}",
+    )
+    for row in table.itertuples():
+        case = ElementTree.SubElement(
+            suite, "testcase", classname="heatproof", name=row.test, time=f"{row.seconds:.3f}"
+        )
+        reason = for_terminals(row.reason)  # XML cannot hold control characters either
+        if element := _JUNIT_ELEMENTS.get(row.verdict):
+            ElementTree.SubElement(case, element, message=reason, type=row.verdict)
+        ElementTree.SubElement(case, "system-out").text = reason
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

@@ -39,29 +39,9 @@ class VerifyResult:
 
     @classmethod
     def of(cls, tests: Sequence[SolverTest], scores: Mapping[str, Score]) -> "VerifyResult":
-        rows = []
-        for test in tests:
-            score = scores[test.name]
-            expected = score.expected.lowest if score.expected else None
-            numbers = (score.observed_order, expected, score.error, score.seconds)
-            rows.append(
-                (
-                    test.name,
-                    test.setup.case.name,
-                    score.needs,
-                    score.verdict,
-                    *numbers,
-                    score.reason,
-                )
-            )
-        table = pd.DataFrame(
-            rows, columns=["test", "case", "needs", "verdict", *_NUMBERS, "reason"]
-        )
-        return cls(
-            overall(table["verdict"]),
-            table.astype(dict.fromkeys(_NUMBERS, float)),
-            findings(scores),
-        )
+        rows = [_row(test, scores[test.name]) for test in tests]
+        table = pd.DataFrame(rows).astype(dict.fromkeys(_NUMBERS, float))
+        return cls(overall(table["verdict"]), table, findings(scores))
 
     @property
     def totals(self) -> str:
@@ -85,3 +65,17 @@ class VerifyResult:
         doubtful = self.table[self.table["verdict"] != "pass"]
         reasons = [f"{row.test}: {row.verdict}. {row.reason}" for row in doubtful.itertuples()]
         return "\n".join([f"{self.totals}.", *reasons, *self.findings])
+
+
+def _row(test: SolverTest, score: Score) -> dict[str, object]:
+    return {
+        "test": test.name,
+        "case": test.setup.case.name,
+        "needs": score.needs,
+        "verdict": score.verdict,
+        "observed_order": score.observed_order,
+        "expected_order": score.expected.lowest if score.expected else None,
+        "error": score.error,
+        "seconds": score.seconds,
+        "reason": score.reason,
+    }

@@ -32,24 +32,24 @@ from meshes.results.selection import Selection
 from meshes.writing import write_vtu
 from problems.errors import HeatproofError, InputError, NotApplicableError
 
-# A level costs about this many times the one before, in 3-D or in time.
+# A transient 2-D level has four times the cells and four times the steps of the one before.
 _COST_OF_A_LEVEL = 16
-# An inconclusive test gets one more level if that should take less than this (s).
-_BUDGET = 30.0
-# A solver's known error can look like a datum that is off by up to this share, and no more.
+# An inconclusive test gets one more level if that is expected to take less than this.
+_SECONDS_FOR_AN_EXTRA_LEVEL = 30.0
+# A solver's known error can look like a datum that is off by at most this fraction.
 _SLIGHT_CHANGE = 0.005
-# Of the largest coordinate. A node that was printed with six digits is still that node.
+# A point is at a node if it is within this fraction of the largest coordinate: six printed digits.
 _SAME_PLACE = 1e-5
 
 
 @dataclass(frozen=True)
-class Trial:
-    """What holds for all the tests of one run."""
+class SolverRun:
+    """The solver and the settings, which are the same for all the tests."""
 
     adapter: Adapter
     degree: int
     timeout: float  # s, for each level
-    folder: Path  # in which each test gets a folder, and in that each level
+    folder: Path  # holds a folder TEST/level-N for each solve
     # Whether to write each level's input and result there, for a solver that has no files.
     writes_files: bool = False
 
@@ -86,52 +86,53 @@ class _MissingNodes:
         return replace(found, verdict=verdict, reason=f"{found.reason} {remark}")
 
 
-def score(trial: Trial, test: SolverTest) -> Score:
+def score(run: SolverRun, test: SolverTest) -> Score:
     """Run a test. Whatever the solver does wrong ends up in the score, and stops no other test."""
     needs, results, missing = "", [], None
     seconds: list[float] = []
     try:
         for level in range(LEVELS + 1):
-            model = test.model(level, trial.degree, trial.adapter)
+            model = test.model(level, run.degree, run.adapter)
             needs = model.needs
-            trial.adapter.require_statable(model)
-            folder = trial.folder / test.name / f"level-{level}"
-            result, lacking = _solved(trial, model, folder, seconds)
+            run.adapter.require_statable(model)
+            folder = run.folder / test.name / f"level-{level}"
+            result, lacking = _solved(run, model, folder, seconds)
             results.append(result)
             missing = lacking or missing
             if level >= LEVELS - 1:
                 found = _judged(test, model, results)
-                is_costly = _COST_OF_A_LEVEL * seconds[-1] > min(_BUDGET, trial.timeout)
-                if found.verdict != "inconclusive" or is_costly:
+                allowed = min(_SECONDS_FOR_AN_EXTRA_LEVEL, run.timeout)
+                if found.verdict != "inconclusive" or _COST_OF_A_LEVEL * seconds[-1] > allowed:
                     break
-        found = _with_known_error(found, trial.adapter.known_error(model))
+        found = _with_known_error(found, run.adapter.known_error(model))
         found = missing.noted_in(found) if missing else found
     except NotApplicableError as refusal:
-        found = Score("skipped", _sentence(str(refusal)))
+        text = str(refusal).rstrip(".")
+        found = Score("skipped", f"{text[:1].upper()}{text[1:]}.")
     except SolverFailure as failure:
         found = Score("fail", f"On level {level} the solver {failure}")
     except HeatproofError as error:
         found = Score("inconclusive", f"There is no reference to judge by: {error}.")
     except OSError as error:
         raise InputError(
-            f"cannot run the test {test.name} in {trial.folder.parent}: {error.strerror or error}. "
+            f"cannot run the test {test.name} in {run.folder.parent}: {error.strerror or error}. "
             "That is no fault of the solver. If the disk is full, make room, or choose another "
             "with --out or TMPDIR"
         ) from error
-    reason = found.reason.replace(f"{trial.folder / test.name}/", "")
+    reason = found.reason.replace(f"{run.folder / test.name}/", "")
     return replace(found, reason=reason, needs=needs, seconds=sum(seconds))
 
 
 def _solved(
-    trial: Trial, model: Model, folder: Path, seconds: list[float]
+    run: SolverRun, model: Model, folder: Path, seconds: list[float]
 ) -> tuple[Any, _MissingNodes | None]:
     """Return one level's result. Append the solver's time to `seconds`, even if it fails."""
     folder.mkdir(parents=True)
-    if trial.writes_files and not model.line_sources:  # model.json has no key for those
+    if run.writes_files and not model.line_sources:  # model.json has no key for those
         Command().write(model, folder)
     start = time.perf_counter()
     try:
-        result = trial.adapter.solve(model, folder, trial.timeout)
+        result = run.adapter.solve(model, folder, run.timeout)
     except SolverFailure as failure:
         for code in (errno.ENOSPC, errno.EDQUOT):  # it may write on other disks too
             if os.strerror(code) in str(failure):
@@ -141,9 +142,9 @@ def _solved(
         seconds.append(time.perf_counter() - start)
         require_room(folder)
 
-    with suppress(InputError):  # judging it will say what is wrong
+    with suppress(InputError):  # a result that cannot be read fails when it is judged
         read = read_result(result, "", Selection(time=model.times[-1]))
-        if trial.writes_files and not isinstance(result, Path):
+        if run.writes_files and not isinstance(result, Path):
             path, fields = folder / "result.vtu", {"T": read.values}
             write_vtu(path, read.x, read.blocks, fields, centred=read.centred, split=read.split)
         return _matched_to_the_nodes(result, read, model)
@@ -178,10 +179,9 @@ def _with_known_error(found: Score, known_error: str) -> Score:
 
 
 def _judged(test: SolverTest, model: Model, results: list[Any]) -> Score:
-    truth = CaseTruth(test.setup)
     reading = Reading(time=test.time, axisymmetric=model.geometry == "axisymmetric")
     try:
-        assessment = assess(results, truth, reading, Criteria())
+        assessment = assess(results, CaseTruth(test.setup), reading, Criteria())
     except InputError as error:
         return Score("fail", f"The results cannot be judged: {error}.")
     judgement, table = assessment.judgement, assessment.table
@@ -194,7 +194,3 @@ def _judged(test: SolverTest, model: Model, results: list[Any]) -> Score:
         levels=table.drop(columns="file"),
         suspects=assessment.suspects,
     )
-
-
-def _sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:].rstrip('.')}."

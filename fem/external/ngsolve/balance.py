@@ -16,23 +16,22 @@ from problems.errors import UnsolvedError
 from problems.geometry import GEOMETRIES
 
 _MOST_ITERATIONS = 100
-# Of the largest temperature.
-_NEWTON_TOLERANCE = 1e-10
+_NEWTON_TOLERANCE = 1e-10  # of the last correction, as a fraction of the largest temperature
 # NGSolve's splines are 0 beyond their knots, so a table gets a point this far (K) beyond each end.
 _FAR = 1e5
-# NGSolve integrates exactly only what has constant coefficients, unless it is asked for more.
+# NGSolve's default quadrature is exact only for constant coefficients, so its order is raised.
 _EXTRA_ORDER = 2
 
 
 def temperatures(model: Model) -> Array:
     """Return the temperature at each node of the Model's mesh, at its last time."""
-    balance = _Balance(model)
+    balance = _NgsolveProblem(model)
     if not model.time_steps:
         balance.solve(np.inf, (0.0, 0.0, 0.0))
     start, previous = 0.0, np.inf
     for end in model.time_steps:
         step = end - start
-        # After an endless step, as at the start and at a break, these are backward Euler's weights.
+        # At the start and after a break the ratio is 0, which gives backward Euler's weights.
         ratio = step / previous
         weights = ((1 + 2 * ratio) / (1 + ratio), -1 - ratio, ratio**2 / (1 + ratio))
         balance.solve(end, tuple(weight / step for weight in weights))
@@ -40,7 +39,7 @@ def temperatures(model: Model) -> Array:
     return balance.space.nodal(balance.states[0])
 
 
-class _Balance:
+class _NgsolveProblem:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._held = {name: each for name, each in model.surfaces.items() if each.is_held}
@@ -80,7 +79,7 @@ class _Balance:
         self._newton(time)
 
     def _newton(self, time: float) -> None:
-        """The Jacobian is kept, from step to step too, while the corrections shrink fast."""
+        """Iterate. The Jacobian is reused for as long as each correction is 1 % of the last."""
         u = self.states[0].vec
         residual, correction, previous = u.CreateVector(), u.CreateVector(), np.inf
         for _ in range(_MOST_ITERATIONS):
@@ -90,7 +89,7 @@ class _Balance:
             self._form.Apply(u, residual)
             correction.data = self._inverse * residual
             size = np.abs(correction.FV().NumPy()).max()
-            # Half a correction breaks the cycles into which a kink in the enthalpy can lead.
+            # A kink in the enthalpy can make the iteration cycle, so halve a growing correction.
             u.data -= (1.0 if size < previous else 0.5) * correction
             if size <= _NEWTON_TOLERANCE * np.abs(u.FV().NumPy()).max():
                 return

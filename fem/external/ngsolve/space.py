@@ -45,6 +45,7 @@ class NodalSpace:
         self._middles = np.array([middle_of[frozenset(pair)] for pair in self._ends.tolist()])
 
     def _bend(self, x: Array) -> None:
+        """Curve the cells, by moving the middle of each edge to our node."""
         shift = ngsolve.GridFunction(ngsolve.VectorH1(self.mesh, order=2))
         for component, coordinate in zip(shift.components, x, strict=True):
             self.set(component, coordinate)
@@ -53,7 +54,7 @@ class NodalSpace:
 
 
 def _straight_mesh(ours: NamedMesh) -> ngsolve.Mesh:
-    """Our vertices come first among the nodes, and keep their numbers."""
+    """Return the mesh of the corners. They are the first of our nodes, and keep their numbers."""
     dimension = len(ours.x)
     corners = ours.cells.nodes[:, : dimension + 1]
     mesh = meshing.Mesh(dim=dimension)

@@ -24,7 +24,7 @@ from fem.model.samples import load_samples, sample_times
 from problems.arrays import Array
 from problems.errors import InputError
 
-# Each pass corrects for cells whose faces are not square to the line between their centres.
+# The number of passes that correct for faces not normal to the line between two cells' centres.
 _CORRECTORS = 40
 _SECONDS_FOR_THE_BANNER = 20
 
@@ -55,7 +55,7 @@ class OpenFoam(ProgramAdapter):
         if origin := re.search(r"(openfoam|foam-extend)\.org", banner):
             raise InputError(
                 f"{self.program()} is from {origin[0]}, and needs other input files than ours: "
-                f"heatproof drives only the OpenFOAM of openfoam.com. To use that one, "
+                "heatproof drives only the OpenFOAM of openfoam.com. To use that one, "
                 f"{self.installation}. For this one, write a script and give it to --command"
             )
 
@@ -64,7 +64,7 @@ class OpenFoam(ProgramAdapter):
         materials, surfaces = model.materials.values(), model.surfaces.values()
         constants = [material.source for material in materials]
         constants += [surface.film for surface in surfaces]
-        if len(materials) > 1:  # a table of gradients holds for all the faces of a patch
+        if len(materials) > 1:  # a gradient in time cannot differ between the faces of a patch
             constants += [surface.flux for surface in surfaces]
         if model.degree > 1:
             raise self.cannot_state("quadratic cells")
@@ -89,13 +89,13 @@ class OpenFoam(ProgramAdapter):
             for home in (prefix, prefix / "share" / "openfoam"):
                 if (home / "etc" / "controlDict").exists():
                     variables["WM_PROJECT_DIR"] = str(home)
-        # OpenFOAM stops in a folder whose path has a blank or a quote, unless it sees another path.
+        # OpenFOAM refuses a path with a blank or a quote, so it is given another for that folder.
         if not re.fullmatch(r"[\w/.-]*", str(folder.resolve()), re.ASCII):
             variables["PWD"] = "/proc/self/cwd"
         return variables
 
     def write(self, model: Model, folder: Path) -> None:
-        case = _Case(model)
+        case = _FoamFields(model)
         case.mesh.write(folder / "constant" / "polyMesh")
         write_file(folder / "constant" / "transportProperties", {})
         write_file(folder / "0" / "DT", case.diffusivity(), "volScalarField")
@@ -108,7 +108,7 @@ class OpenFoam(ProgramAdapter):
         write_file(folder / "system" / "fvSolution", _solution(model))
 
 
-class _Case:
+class _FoamFields:
     def __init__(self, model: Model) -> None:
         self._model, self.mesh = model, PolyMesh.of(model)
         capacity = next(iter(model.materials.values())).heat_capacity

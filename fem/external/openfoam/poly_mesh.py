@@ -9,13 +9,13 @@ from fem.external.openfoam.dictionaries import bracketed, dictionary, list_of, w
 from fem.model import Model
 from problems.arrays import Array
 
-# Of an axisymmetric model's wedge. Its flat sides make an error of the order of the angle squared,
-# unless the corners lie at (r, ±r tan(θ/2)), where areas and volumes are those of the ring.
+# An axisymmetric model is a wedge of this angle θ. Its corners lie at (r, ±r tan(θ/2)), so that its
+# areas and volumes are in proportion to the ring's. Corners on the circle would err by about θ².
 _WEDGE_ANGLE = np.radians(2)
 
 
 @dataclass(frozen=True)
-class Patch:
+class FoamPatch:
     kind: str  # "patch", "empty" or "wedge"
     faces: list[list[int]]  # the points of each face
     owners: Array  # the cell behind each face
@@ -28,7 +28,7 @@ class PolyMesh:
     points: Array  # (point, 3)
     inner_faces: list[list[int]]
     neighbours: Array  # (2, face): the lower and the higher cell at each inner face
-    patches: dict[str, Patch]
+    patches: dict[str, FoamPatch]
 
     @classmethod
     def of(cls, model: Model) -> "PolyMesh":
@@ -54,14 +54,16 @@ class PolyMesh:
         if model.geometry == "axisymmetric":  # a facet on the axis has no face
             rest = rest[mesh.p[0, mesh.facets[:, rest]].any(axis=0)]
         patches = {
-            name: Patch("patch", faces(loops[:, facets], mesh.f2t[0, facets]), mesh.f2t[0, facets])
+            name: FoamPatch(
+                "patch", faces(loops[:, facets], mesh.f2t[0, facets]), mesh.f2t[0, facets]
+            )
             for name, facets in (named | {"insulated": rest}).items()
         }
         if behind is not None:
             kind = "wedge" if model.geometry == "axisymmetric" else "empty"
             cells = np.arange(mesh.nelements)
-            patches["front"] = Patch(kind, faces(mesh.t, cells), cells)
-            patches["back"] = Patch(kind, faces(behind[mesh.t], cells), cells)
+            patches["front"] = FoamPatch(kind, faces(mesh.t, cells), cells)
+            patches["back"] = FoamPatch(kind, faces(behind[mesh.t], cells), cells)
         inner_faces = faces(loops[:, inner[order]], neighbours[0, order])
         return cls(points, inner_faces, neighbours[:, order], patches)
 
@@ -80,11 +82,12 @@ class PolyMesh:
 
 
 def _one_layer(model: Model) -> tuple[Array, Array]:
-    """Return the points of both sides of the layer, and the one behind each vertex of the front."""
+    """Extrude a 2-D mesh. Return all the points, and the number of the one behind each vertex."""
     x, y = model.mesh.p
     if model.geometry == "axisymmetric":
         z = x * np.tan(_WEDGE_ANGLE / 2)
     else:
+        # The thickness has no effect on the result. A tenth of the size looks well in a viewer.
         z = np.full_like(x, np.ptp(model.mesh.p, axis=1).max() / 20)
     is_doubled = z > 0
     behind = np.where(is_doubled, len(x) + np.cumsum(is_doubled) - 1, np.arange(len(x)))

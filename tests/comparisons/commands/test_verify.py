@@ -17,10 +17,15 @@ import pytest
 
 import heatproof
 from benchmarks.verify_mistakes import Mistaken, verdict_on
+from comparisons.cases.solver_tests.catalogue import find_tests
 from fem.external import processes
 from fem.external.catalogue import SOLVERS
+from fem.external.command import Command
+from fem.external.function import Function
+from fem.model import NEEDS
 
 NUMPY_SOLVER = Path(__file__).parents[3] / "examples" / "numpy_solver.py"
+OTHERS_SOLVERS = [adapter for name, adapter in SOLVERS.items() if name != "scikit-fem"]
 COLUMNS = [
     "test",
     "case",
@@ -68,7 +73,20 @@ def test_the_scorecard_names_the_need_and_the_datum_that_failures_share():
 def test_the_tests_cover_every_need(cli):
     tests = cli("verify", "--list", "--format", "csv").table
     assert len(tests) >= 20
-    assert set(" ".join(tests["needs"]).split()) == set(SOLVERS["scikit-fem"].states)
+    assert set(" ".join(tests["needs"]).split()) == set(NEEDS)
+
+
+@pytest.mark.parametrize("adapter", [*OTHERS_SOLVERS, Command(), Function(print)])
+def test_a_new_need_is_declined_until_an_adapter_lists_it(adapter, monkeypatch):
+    model = find_tests(["held"])[0].model(0, 1, adapter)
+    adapter.require_statable(model)
+    monkeypatch.setattr(heatproof.Model, "needs", "held magnetism")
+    with pytest.raises(heatproof.NotApplicableError, match="cannot state: magnetism"):
+        adapter.require_statable(model)
+
+
+def test_a_users_solver_gets_only_the_needs_that_it_can_know_of():
+    assert len(Command().states) == len(Function(print).states) == 18
 
 
 def test_a_case_file_is_a_test_whatever_its_name(cli):
