@@ -26,7 +26,7 @@ SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xy", ".prn", ".rpt", ".xls
 
 @dataclass(frozen=True)
 class PointTable:
-    """The columns that hold numbers. In a field, a cell without a number is NaN."""
+    """The columns of a table. In a field, a cell without a number is NaN."""
 
     # Coordinates are named x, y, z, r, phi and t, and are SI. Other names are as written.
     columns: dict[str, Array] = field(default_factory=dict)
@@ -34,6 +34,8 @@ class PointTable:
     units: dict[str, str] = field(default_factory=dict)
     # Fields with a column per time, by name and then by time. They are not among the columns.
     series: dict[str, dict[float, Array]] = field(default_factory=dict)
+    # The columns with cells that are no plain numbers, such as the names of probes, as written.
+    words: dict[str, Array] = field(default_factory=dict)
     preamble: str = ""  # the text above the rows
     runs: int = 1  # of rows, between empty lines, comments or headers
 
@@ -79,6 +81,8 @@ def _parse(text: str, layout: Layout) -> PointTable:
             _add(table, label, _coordinate(label, values, cells[index]))
         elif label.name not in ("", SKIPPED) and _is_numeric(values, cells[index]):
             _add(table, label, values)
+        if label.name != SKIPPED and cells[index].dtype.kind == "O":
+            table.words[label.name] = cells[index].to_numpy()
     if "t" not in table.columns and not table.series:
         table.columns.update(_block_times(stated_times(text), cells.index.to_numpy()))
     return table

@@ -7,11 +7,11 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from comparisons.cases.points import PointsLike
+from comparisons.cases.points import PointsLike, read_probes
 from comparisons.commands.estimate.fields import study_of_fields
 from comparisons.commands.estimate.level_table import require_enough, study_of_table
 from comparisons.commands.estimate.levels import Level, read_levels
-from comparisons.commands.estimate.probes import probe_values, read_probes
+from comparisons.commands.estimate.probes import probe_values
 from comparisons.options.commands import EstimateOptions
 from comparisons.options.declaration import takes_options
 from comparisons.results.assessment import named_results, paths_among
@@ -75,7 +75,7 @@ def estimate(
     else:
         require_enough(len(named), order)
         criteria.require_sizes_for(len(named))
-        points = None if at is None else read_probes(at)
+        points = None if at is None else read_probes(at).points
         levels, sizes, remark = read_levels(named, reading, sizes)
         probes = {} if points is None else probe_values(levels, points)
         study = study_of_fields(levels, np.array(sizes), probes, order, remark)

@@ -2,34 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from os import PathLike
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from comparisons.cases.points import PointsLike, warn_of_unused
 from comparisons.commands.estimate.levels import Level, is_one_cell_thick
-from meshes.point_tables.in_memory import as_coordinate, table_in_memory
-from meshes.point_tables.labels import COORDINATES
-from meshes.point_tables.reading import read_point_table
 from meshes.results.interpolation.in_cells import interpolate_in_cells
 from problems.arrays import Array, Points
 from problems.errors import InputError
 
 # A point on a curved surface lies outside the mesh's chords, by less than this share of a cell.
 _SLACK_IN_CELLS = 0.25
-
-
-def read_probes(at: PointsLike) -> Points:
-    """Return the coordinates of a table of points. One value stands for a whole column."""
-    table = read_point_table(at) if isinstance(at, str | PathLike) else table_in_memory(at)
-    warn_of_unused(table.columns)
-    names = [name for name in table.columns if name in COORDINATES and name != "t"]
-    rows = [as_coordinate(name, table.columns[name]).ravel() for name in names]
-    lengths = {len(row) for row in rows}
-    if 0 in lengths or len(lengths - {1}) > 1 or not all(np.isfinite(row).all() for row in rows):
-        raise InputError("each probe needs a finite number for every coordinate")
-    return dict(zip(names, np.broadcast_arrays(*rows), strict=True))
 
 
 def probe_values(levels: Sequence[Level], points: Points) -> dict[str, Array]:
