@@ -8,7 +8,7 @@ from benchmarks.proofs.cases import NAMES, page_of
 from benchmarks.proofs.coverage import coverage
 from benchmarks.proofs.planting import failing_study, planted, wrong_result
 from benchmarks.proofs.random_data import doubts, setups
-from comparisons.cases.shell import elements
+from comparisons.cases.shell import CASE as SHELL
 from problems.cases.plate import Plate
 from problems.cases.rod import Rod
 from problems.edits import scaled
@@ -43,10 +43,10 @@ def test_a_change_that_is_no_mistake_is_not_caught():
 
 
 def test_a_mistake_is_taken_out_again():
-    right = elements.bessel
+    right = SHELL.reference.function
     with planted(page_of("shell").MISTAKES[0]):
-        assert elements.bessel is not right
-    assert elements.bessel is right
+        assert SHELL.reference.function is not right
+    assert SHELL.reference.function is right
 
 
 def test_a_datum_is_found_by_its_path():

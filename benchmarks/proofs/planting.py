@@ -106,10 +106,20 @@ def planted(mistake: Mistake) -> Iterator[None]:
         forget_solutions(kept)
         for holder, name in [(owner, attribute), *_names_of(right)]:
             stack.enter_context(mock.patch.object(holder, name, wrong))
+        for fields in _declarations():
+            changes = {name: wrong for name, value in fields.items() if value is right}
+            stack.enter_context(mock.patch.dict(fields, changes))
         yield
 
 
 _SLOW_ELEMENTS = ("comparisons.cases.laser.elements", "fem.cases.plate")
+
+
+def _declarations() -> list[dict[str, Any]]:
+    """Return the fields of the methods and studies of each case that has been loaded."""
+    modules = (module for name, module in sys.modules.items() if name.startswith("comparisons"))
+    cases = [vars(module)["CASE"] for module in modules if "CASE" in vars(module)]
+    return [vars(each) for case in cases for each in (*case.methods, *case.studies)]
 
 
 def _names_of(function: object) -> list[tuple[Any, str]]:

@@ -1,17 +1,14 @@
 """Norms of the difference between a discrete field and an exact one."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from inspect import signature
-from operator import add
 
 import numpy as np
 
 from analytic.values import Values
 from comparisons.accuracy.error_fits import Moments, Polynomials
 from comparisons.accuracy.frames import Frame
-from comparisons.runtime.threads import map_in_threads
 from problems.arrays import Array
 from problems.bands import Bands
 from problems.problem import Problem
@@ -67,6 +64,7 @@ class Norms:
     h1: float  # the L² norm of the error of the gradient; NaN if either side has none
     max: float  # over the nodes
     largest: float  # over the nodes and the quadrature points, apart from those beside a jump
+    extremes: tuple[float, float]  # the lowest and the highest true value
     floor: float  # an rms error below this is round-off, or the reference's own
     mean: float  # of the field itself
     nodal_rms: float  # over the nodes, all with the same weight
@@ -76,7 +74,7 @@ class Norms:
     def undefined(cls) -> "Norms":
         """Return the norms of a field with a value that is no number."""
         nan = np.nan
-        return cls(nan, nan, nan, nan, nan, nan, nan, nan, field=None)
+        return cls(nan, nan, nan, nan, nan, (nan, nan), nan, nan, nan, field=None)
 
     @classmethod
     def pooled(cls, times: Sequence["Norms"]) -> "Norms":
@@ -91,16 +89,18 @@ class Norms:
             pooled = {name: float(np.sqrt(np.mean(over_times(name) ** 2))) for name in squared}
         pooled |= {name: float(over_times(name).max()) for name in ("max", "largest")}
         mean = float(over_times("mean").mean())
-        return cls(**pooled, mean=mean, field=Moments.pooled(fields) if fields else None)
+        extremes = over_times("extremes").min(), over_times("extremes").max()
+        field = Moments.pooled(fields) if fields else None
+        return cls(**pooled, extremes=extremes, mean=mean, field=field)
 
 
 @dataclass(frozen=True)
-class _ErrorSums:
+class ErrorSums:
     """The integrals and the peaks that make up the norms. Those of several samples add up."""
 
     integrals: Array  # of 1, of the squared error, gradient error and estimate, and of the field
     nodal: Array  # the number of nodes, and the sum of their squared errors
-    peaks: Array  # of the error at the nodes, of the error clear of jumps, and of the truth
+    peaks: Array  # of the error at the nodes and clear of jumps, of the truth and of its negative
     field: Moments | None
 
     @classmethod
@@ -111,7 +111,7 @@ class _ErrorSums:
         at_nodes: Values,
         polynomials: Polynomials | None,
         clear_of_jumps: Region | None,
-    ) -> "_ErrorSums":
+    ) -> "ErrorSums":
         weights, error = sample.weights, sample.values - truth.temperature
         nodal_error = sample.nodal_values - at_nodes.temperature
         if sample.gradient is None or truth.gradient is None:
@@ -123,7 +123,8 @@ class _ErrorSums:
         clear = np.append(nodal_error, error)
         if clear_of_jumps is not None:
             clear = clear[clear_of_jumps(np.hstack([sample.nodes, sample.points]))]
-        peaks = [np.abs(part).max(initial=0) for part in (nodal_error, clear, truth.temperature)]
+        peaks = [np.abs(part).max(initial=0) for part in (nodal_error, clear)]
+        peaks += [(sign * truth.temperature).max(initial=-np.inf) for sign in (1, -1)]
 
         field = None if polynomials is None else Moments(polynomials, len(nodal_error))
         if field is not None:
@@ -135,8 +136,8 @@ class _ErrorSums:
             field,
         )
 
-    def __add__(self, other: "_ErrorSums") -> "_ErrorSums":
-        return _ErrorSums(
+    def __add__(self, other: "ErrorSums") -> "ErrorSums":
+        return ErrorSums(
             self.integrals + other.integrals,
             self.nodal + other.nodal,
             np.maximum(self.peaks, other.peaks),  # unlike max(), this lets a NaN reach the verdict
@@ -152,44 +153,17 @@ class _ErrorSums:
             h1=float(np.sqrt(squared_gradient_error)),
             max=float(self.peaks[0]),
             largest=float(self.peaks[1]),
-            floor=float(3 * np.sqrt(squared_estimate / volume) + 1e-12 * self.peaks[2]),
+            extremes=(-self.peaks[3], self.peaks[2]),
+            floor=error_floor(np.sqrt(squared_estimate / volume), self.peaks[2:].max()),
             mean=float(total / volume),
             nodal_rms=float(np.sqrt(squared_nodal_error / max(nodes, 1))),
             field=self.field,
         )
 
 
-def error_norms(
-    samples: Iterable[Sample], exact: Exact, polynomials: Polynomials | None = None
-) -> Norms:
-    """Return the norms over all the samples together: the parts of a field, or several times."""
-    return norms_in_kelvin_and_judged(samples, exact, None, polynomials)[0]
-
-
-def norms_in_kelvin_and_judged(
-    samples: Iterable[Sample],
-    exact: Exact,
-    kirchhoff: Bands | None,
-    polynomials: Polynomials | None,
-    threads: int = 1,
-    clear_of_jumps: Region | None = None,
-) -> tuple[Norms, Norms]:
-    """Return the norms in kelvin, and those in the variable that is judged.
-
-    With `kirchhoff` the samples hold ∫λ dT, and are judged in that. Otherwise the two are the same.
-    """
-
-    def sums_of(sample: Sample) -> tuple[_ErrorSums, _ErrorSums]:
-        truths = exact(sample.points, sample.time), exact(sample.nodes, sample.time)
-        if kirchhoff is None:
-            sums = _ErrorSums.of(sample, *truths, polynomials, clear_of_jumps)
-            return sums, sums
-        truth, at_nodes = (_in_kirchhoff_variable(each, kirchhoff) for each in truths)
-        in_kelvin = _ErrorSums.of(sample.in_temperature(kirchhoff), *truths, None, clear_of_jumps)
-        return in_kelvin, _ErrorSums.of(sample, truth, at_nodes, polynomials, None)
-
-    in_kelvin, judged = zip(*map_in_threads(sums_of, samples, threads), strict=True)
-    return reduce(add, in_kelvin).norms(), reduce(add, judged).norms()
+def error_floor(estimate: float, peak: float) -> float:
+    """Return the error that the reference's own estimate, with a margin, and round-off explain."""
+    return float(3 * estimate + 1e-12 * peak)
 
 
 def gradient_request(method: Callable[..., Values]) -> dict[str, bool]:
@@ -221,13 +195,3 @@ def exact_in(frame: Frame, problem: Problem, reference: Callable[..., Values]) -
         return Values(temperature, values.error_estimate, gradient)
 
     return exact
-
-
-def _in_kirchhoff_variable(values: Values, conductivity: Bands) -> Values:
-    """Convert the truth to ∫λ dT, which has no kink where the temperature crosses a band edge."""
-    slope = conductivity.at(values.temperature)
-    return Values(
-        conductivity.integral(values.temperature),
-        None if values.error_estimate is None else slope * values.error_estimate,
-        None if values.gradient is None else slope * values.gradient,
-    )

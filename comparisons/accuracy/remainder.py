@@ -39,7 +39,7 @@ class Remainder:
         return float(np.linalg.norm(self.fit))
 
     @property
-    def steadiness(self) -> float:
+    def persistence(self) -> float:
         """The remainder over its change from the pair of levels before."""
         change = float(np.linalg.norm(self.fit - self.earlier_fit))
         return self.rms / change if change else np.inf

@@ -14,21 +14,31 @@ from comparisons.accuracy.remainder import Remainder
 # "measured" is a finding that is no test. "skipped" is a study that does not apply to the data.
 Verdict = Literal["pass", "fail", "inconclusive", "measured", "skipped"]
 
+# An order within this of the expected one passes.
 ORDER_MARGIN = 0.25
+# An error of a lower order than this hardly falls.
 STALLED_ORDER = 0.5
-_STEADY_ORDER = 0.1
-# An order is far below the expected one by this much: over three levels, or over the last two.
+# Two successive orders that differ by no more than this are the same.
+_SAME_ORDER = 0.1
+# An order fails if it is this far below the expected one: over three levels, or the last two.
 _FAR_BELOW, _LAST_PAIR_FAR_BELOW = 0.5, 1.0
-# Corners keep correct elements of a higher order further from it, for many levels.
+# Elements of a high degree get more room, since corners slow them for many levels.
 _FAR_BELOW_HIGH_ORDERS = 0.75
-# Irregular meshes scatter an error by up to this factor, which is much between close levels.
+# Irregular meshes scatter an error by up to this factor. Between close levels that matters.
 _MESH_SCATTER = 1.3
 # The remainder at h = 0, as a share of the finest level's error.
 _NEGLIGIBLE_SHARE, _TELLING_SHARE, _DOMINANT_SHARE = 0.15, 0.3, 0.75
-_STEADY, VERY_STEADY = 1.25, 3.0
+# A remainder persists if it is so many times its change from the pair of levels before.
+_PERSISTS, SURELY_PERSISTS = 1.25, 3.0
 _LEVELS_FOR_A_SLOPE = 4
-# Pooling over times averages out where in its cell a front stands: somewhat, and for the most part.
+# The error depends on where in its cell a front stands. Pooling over a few times lessens that, and
+# pooling over many removes most of it.
 _FEW_TIMES, _MANY_TIMES = 4, 8
+# An error at round-off passes only below this fraction of the field's range. That is a thousandth
+# of the smallest mistake that the suites claim to catch.
+NEGLIGIBLE = 1e-5
+# A nearly uniform field counts as having a range of this fraction of its level.
+_LEAST_RANGE = 1e-2
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,7 @@ class LevelErrors:
     # Each level's error field. Without them, the norms alone decide.
     fields: Sequence[Moments] = ()
     unit: str = "K"  # of `rms`
+    extremes: tuple[float, float] = (0.0, 0.0)  # the lowest and the highest true value
 
     @property
     def last_order(self) -> float:
@@ -119,6 +130,14 @@ def _without_order(errors: LevelErrors, tolerance: float | None) -> Judgement:
         return Judgement("pass", "Only the tolerance was tested, not the order.")
     if len(errors.rms) == 1:
         return Judgement("measured", "One level has no order: give three, or a tolerance.")
+    error, limit, unit = errors.rms[-1], errors.floor + errors.extra_round_off, errors.unit
+    span = max(np.ptp(errors.extremes), _LEAST_RANGE * np.abs(errors.extremes).max())
+    if max(error, errors.floor) <= NEGLIGIBLE * span:
+        return Judgement(
+            "pass",
+            f"The error, {error:.2g} {unit}, is within round-off and the reference's own error "
+            f"({limit:.2g} {unit}), and so has no order.",
+        )
     return Judgement(
         "inconclusive",
         "The error is down at round-off, the precision of the data or the reference's own error, "
@@ -159,8 +178,8 @@ def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
     share, is_resolved = remainder.rms / errors.rms[-1], errors.resolves(remainder.rms)
     size, order = f"{_rounded(remainder.rms)} {errors.unit}", errors.order_over(3)
 
-    steady = _least_steadiness(errors, expected)
-    if is_resolved and share >= _TELLING_SHARE and remainder.steadiness >= steady:
+    least = _least_persistence(errors, expected)
+    if is_resolved and share >= _TELLING_SHARE and remainder.persistence >= least:
         return Judgement("fail", f", and an error of {size} stays at h = 0.", persistent=remainder)
 
     is_telling = is_resolved and not expected.scatters
@@ -211,7 +230,7 @@ def _by_last_pair(errors: LevelErrors, expected: Orders) -> Judgement | None:
     before, last = observed_orders(errors.sizes, errors.rms)[-2:]
     if expected.distance_to(last) <= ORDER_MARGIN:
         return _passed(errors, "")
-    if last > expected.highest and abs(last - before) <= _STEADY_ORDER:
+    if last > expected.highest and abs(last - before) <= _SAME_ORDER:
         return _passed(errors, ", and steady: superconvergent")
     return None
 
@@ -239,12 +258,12 @@ def _undecided(errors: LevelErrors, expected: Orders) -> Judgement:
     return Judgement("inconclusive", f", after {before:.2f}. {why} Add a finer level.")
 
 
-def _least_steadiness(errors: LevelErrors, expected: Orders) -> float:
-    """Return how steady a remainder has to be to fail. Scatter can make one look steady."""
+def _least_persistence(errors: LevelErrors, expected: Orders) -> float:
+    """Return the persistence at which a remainder fails. Scatter can give some by chance."""
     is_averaged = expected.roughness == "front" and errors.times >= _MANY_TIMES
     if not expected.scatters or (is_averaged and errors.last_order < STALLED_ORDER):
-        return _STEADY
-    return VERY_STEADY
+        return _PERSISTS
+    return SURELY_PERSISTS
 
 
 def _is_steadily_slow(errors: LevelErrors, expected: Orders) -> bool:

@@ -1,14 +1,15 @@
 """The norms of one result's error, and the error below which its digits say nothing."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from analytic.values import Values
 from comparisons.accuracy.error_fits import Polynomials
 from comparisons.accuracy.frames import Frame
-from comparisons.accuracy.norms import Exact, Norms, Region, Sample, norms_in_kelvin_and_judged
+from comparisons.accuracy.measured import Measured, unit_of
+from comparisons.accuracy.norms import Exact, Norms, Region, Sample
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
 from meshes.results.integration import batches
@@ -19,28 +20,8 @@ from problems.geometry import volume_weight
 
 _POINTS_AT_ONCE = 100_000
 _PROBES = 500
-# One more thread makes the samples, and cannot keep more of these busy.
+# Threads that measure the samples. The one that makes the samples cannot keep more than two busy.
 _THREADS = 2
-
-
-@dataclass(frozen=True)
-class Measured:
-    """The error of one level, at one time or pooled over several."""
-
-    norms: Norms  # in kelvin
-    # In the Kirchhoff variable, if the case has one. Its floor includes the file's last digit.
-    judged: Norms
-    # What may come on top of that floor: from rounded coordinates and times, and from the
-    # round-off of solving on so fine a mesh.
-    extra_round_off: float
-
-    @classmethod
-    def pooled(cls, times: Sequence["Measured"]) -> "Measured":
-        return cls(
-            Norms.pooled([each.norms for each in times]),
-            Norms.pooled([each.judged for each in times]),
-            rms(np.array([each.extra_round_off for each in times])),
-        )
 
 
 def measure_error(
@@ -48,7 +29,7 @@ def measure_error(
 ) -> Measured:
     """Return the norms of a result's error, with its fit by the polynomials if there are any."""
     if not np.isfinite(placed.result.values).all():
-        return Measured(Norms.undefined(), Norms.undefined(), np.nan)
+        return Measured(Norms.undefined(), Norms.undefined(), unit_of(truth.kirchhoff), np.nan)
     exact, bands = finite_reference(truth, placed.frame), truth.kirchhoff
     is_large = placed.result.count > _POINTS_AT_ONCE
     threads = _THREADS if is_large and truth.is_thread_safe else 1
@@ -56,13 +37,11 @@ def measure_error(
     with np.errstate(over="ignore", invalid="ignore"):  # a solver that blew up gets its verdict
         values = placed.result.values if bands is None else bands.integral(placed.result.values)
         samples = _samples(placed, values, truth, time)
-        norms, judged = norms_in_kelvin_and_judged(
-            samples, exact, bands, polynomials, threads, clear
-        )
+        found = Measured.of(samples, exact, bands, polynomials, clear, threads)
         last_digit, extra_round_off = _rounding(placed, truth, time)
-    if not placed.result.interpolated:
-        norms = replace(norms, l2=np.nan)
-    return Measured(norms, replace(judged, floor=judged.floor + last_digit), extra_round_off)
+    norms = found.norms if placed.result.interpolated else replace(found.norms, l2=np.nan)
+    judged = replace(found.judged, floor=found.judged.floor + last_digit)
+    return Measured(norms, judged, found.unit, extra_round_off)
 
 
 def finite_reference(truth: Truth, frame: Frame) -> Exact:

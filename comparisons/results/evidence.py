@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from comparisons.accuracy.convergence import observed_orders
+from comparisons.accuracy.measured import Measured, level_errors, norms_table
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import LevelErrors
-from comparisons.results.errors import Measured
 from comparisons.results.options import Reading
 from comparisons.results.placement import Placed
 from comparisons.results.truth import Truth
@@ -43,16 +42,7 @@ class Evidence:
     @property
     def errors(self) -> LevelErrors:
         """What the verdict rule needs to know."""
-        finest = self.measured[-1]
-        return LevelErrors(
-            self.sizes,
-            [level.judged.rms for level in self.measured],
-            finest.norms.largest,
-            finest.judged.floor,
-            finest.extra_round_off,
-            [level.judged.field for level in self.measured if level.judged.field],
-            "K" if self.truth.kirchhoff is None else "W/m",
-        )
+        return level_errors(self.sizes, self.measured)
 
     def since(self, start: float) -> "Evidence":
         """Return the evidence of the times from `start` on."""
@@ -63,14 +53,9 @@ class Evidence:
 
     def table(self, expected: Orders) -> pd.DataFrame:
         """Return a row of norms for each level."""
-        table = pd.DataFrame({"file": self._names, "h": self.sizes})
-        for name in ("l2", "rms", "max", "h1"):
-            table[name] = [getattr(level.norms, name) for level in self.measured]
-        if expected.roughness == "jump":
-            table[["max", "h1"]] = np.nan
-        if self.truth.kirchhoff is not None:
-            table["kirchhoff_rms"] = self.errors.rms
-        return table.assign(order=observed_orders(self.sizes, self.errors.rms))
+        table = norms_table(self.sizes, self.measured, expected)
+        table.insert(0, "file", self._names)
+        return table
 
     @property
     def history(self) -> pd.DataFrame:

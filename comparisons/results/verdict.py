@@ -9,16 +9,18 @@ import numpy as np
 
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.remainder import Remainder
-from comparisons.accuracy.verdicts import STALLED_ORDER, VERY_STEADY, Judgement, judge
+from comparisons.accuracy.verdicts import STALLED_ORDER, SURELY_PERSISTS, Judgement, judge
 from comparisons.results.causes import diagnosis
 from comparisons.results.errors import error_in_cut_cells
 from comparisons.results.evidence import Evidence
 from comparisons.results.times import START_UP
 
+# A singularity raises a doubt if the cells that reach it hold this fraction of the squared error.
 _SHARE_IN_CUT_CELLS = 0.1
-# Of the rms error. A smaller error at the nodes is harmless, and a greater one shows in the rms.
+# A stalled error at the nodes raises a doubt between these fractions of the rms error. A smaller
+# one is harmless, and a greater one shows in the rms itself.
 _LEAST_AT_NODES, _MOST_AT_NODES = 0.02, 0.5
-# A polynomial holds less than this share of an error that rings.
+# An error rings if a polynomial fits less than this fraction of it.
 _SMOOTH_SHARE = 0.6
 # A layer inside the first cell gives the order 0.5. An error that falls more slowly is a mistake.
 _LEAST_ORDER_OF_A_START = 0.25
@@ -88,7 +90,7 @@ def _rings(evidence: Evidence, expected: Orders) -> str:
         return ""
     remainder = Remainder.of(errors.sizes, errors.fields, expected)
     smooth = np.linalg.norm(remainder.basis.fit(errors.fields[-1]))
-    if smooth > _SMOOTH_SHARE * errors.rms[-1] or remainder.steadiness >= VERY_STEADY:
+    if smooth > _SMOOTH_SHARE * errors.rms[-1] or remainder.persistence >= SURELY_PERSISTS:
         return ""
     return (
         "most of the error is local or changes from cell to cell, as when Crank–Nicolson rings "

@@ -12,6 +12,7 @@ import skfem
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, usual_frames
 from comparisons.accuracy.orders import Discretisation, Orders, Roughness
+from comparisons.studies.convergence import Convergence
 from comparisons.studies.outcome import Outcome
 from comparisons.studies.printed import Printed
 from fem.model import Model
@@ -161,10 +162,8 @@ class Case:
 
     name: str
     problem: type[Problem]
-    # The first is the reference, unless `for_data` finds another.
     methods: tuple[Method, ...]
-    # With none, each method is compared with the reference at the probes.
-    studies: tuple[Study, ...] = ()
+    studies: tuple[Study | Convergence, ...] = ()
     # Raises InputError if the data are beyond what the studies can finish.
     require_suite: Callable[[Any], None] = lambda _: None
 
@@ -207,7 +206,7 @@ class Case:
             raise InputError("a case needs at least one method: its reference")
         _require_names("case", [self.name])
         _require_names("method", [method.name for method in self.methods])
-        _require_names("study", [study.name for study in self.studies])
+        _require_names("study", [study.name.replace("{degree}", "k") for study in self.studies])
 
     @property
     def reference(self) -> Method:

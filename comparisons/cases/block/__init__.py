@@ -1,23 +1,45 @@
 """The case `block`."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from analytic.block.green import green
 from comparisons.cases.block import elements, orders, studies, views
+from comparisons.cases.block.examples import WIDE_BEAM
 from comparisons.studies.case import Case, Method, Study
-from comparisons.studies.outcome import Outcome
+from comparisons.studies.convergence import Convergence
 from problems.cases.block import Block
 
-
-def _in_both_degrees(name: str, cells: str, function: Callable[..., Outcome]) -> list[Study]:
-    return [
-        Study(
-            f"{name}-p{degree}", f"{kind} {cells}, with no beam", partial(function, degree=degree)
-        )
-        for degree, kind in ((1, "Linear"), (2, "Quadratic"))
-    ]
-
+_STEADY_STATE = Convergence(
+    "steady-p{degree}",
+    "{Degree} quadrilaterals or hexahedra, steady, with no beam",
+    {1: range(3), 2: range(3)},
+    variant=studies.without_beam,
+    solve=elements.stepped,
+    spare_levels=2,
+    numbering=studies.parts_of_a_cell,
+)
+_TRANSIENT = replace(
+    _STEADY_STATE,
+    name="transient-p{degree}",
+    summary="{Degree} quadrilaterals or hexahedra, in time, with no beam",
+    # Under weak films the transient is nearly uniform later on, and would test only the steps.
+    times=lambda block: (min(block.time_scale, block.diffusion_time),),
+)
+_SIMPLICES = replace(
+    _TRANSIENT,
+    name="simplices-p{degree}",
+    summary="{Degree} triangles or tetrahedra, in time, with no beam",
+    solve=partial(elements.stepped, simplices=True),
+)
+_UNDER_A_BEAM = replace(
+    _STEADY_STATE,
+    name="wide-beam",
+    summary="A fixed example: quadratic hexahedra under a wide beam",
+    levels={2: range(3)},
+    times=lambda block: (elements.telling_time(block),),
+    variant=lambda _: WIDE_BEAM,
+)
 
 CASE = Case(
     name="block",
@@ -33,12 +55,10 @@ CASE = Case(
         ),
     ),
     studies=(
-        *_in_both_degrees("steady", "quadrilaterals or hexahedra, steady", studies.steady),
-        *_in_both_degrees("transient", "quadrilaterals or hexahedra, in time", studies.transient),
-        *_in_both_degrees("simplices", "triangles or tetrahedra, in time", studies.simplices),
-        Study(
-            "wide-beam", "A fixed example: quadratic hexahedra under a wide beam", studies.wide_beam
-        ),
+        _STEADY_STATE,
+        _TRANSIENT,
+        _SIMPLICES,
+        _UNDER_A_BEAM,
         Study(
             "fourier-numbers",
             "From an early time to the steady state, with any beam",

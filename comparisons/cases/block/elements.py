@@ -46,12 +46,14 @@ def solve(block: Block, level: int, degree: int, times: Sequence[float]) -> list
 
 
 def stepped(
-    block: Block, parts: int, degree: int, times: Sequence[float], cell: Cell | None = None
+    block: Block, parts: int, degree: int, times: Sequence[float], simplices: bool = False
 ) -> list[Field]:
-    """Solve with steps that shrink with the cells. Of order 4, they leave the mesh's error bare."""
+    """Shrink the steps with the cells. They are of order 4, so the mesh's error dominates."""
+    simplex: Cell = "triangle" if len(block.size) == 2 else "tetrahedron"
     earliest = min((time for time in times if 0 < time < np.inf), default=1.0)
     steps = Steps(earliest / (_STEPS_AT_LEVEL_0 * parts))
-    return models.solve(graded_model(block, parts, times, cell), degree, steps)
+    model = graded_model(block, parts, times, simplex if simplices else None)
+    return models.solve(model, degree, steps)
 
 
 def evaluate(block: Block, *, t: Array, level: int, degree: int, **position: Array) -> Values:

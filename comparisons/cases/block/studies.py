@@ -7,17 +7,13 @@ from functools import partial
 import numpy as np
 
 from analytic.block.green import green
-from comparisons.accuracy.frames import usual_frames
-from comparisons.accuracy.norms import exact_in
 from comparisons.cases.block import elements
-from comparisons.cases.block.examples import EVERY_FEATURE, WIDE_BEAM
-from comparisons.cases.block.orders import expected_orders, off_the_edges, off_the_jumps
+from comparisons.cases.block.examples import EVERY_FEATURE
+from comparisons.cases.block.orders import off_the_edges
 from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.case import grid
-from comparisons.studies.levels import mesh_levels, restricted
 from comparisons.studies.outcome import Outcome
-from comparisons.studies.refinement import refinement_study
-from meshes.cases.block import COARSE, FINE, Cell, graded_lines
+from meshes.cases.block import COARSE, FINE, graded_lines
 from problems.arrays import Points
 from problems.cases.block import Block
 from problems.errors import NotApplicableError
@@ -33,31 +29,6 @@ _MOST_CELLS_TO_HALVE = 10_000
 _FADED = 1e-4
 
 
-def steady(block: Block, refine: int, *, degree: int) -> Outcome:
-    """Judge the order of the error in the steady state."""
-    if not block.has_steady_state:
-        raise NotApplicableError("the heat does not balance, so there is no steady state")
-    return _convergence(_without_beam(block), np.inf, degree, refine)
-
-
-def transient(block: Block, refine: int, *, degree: int, cell: Cell | None = None) -> Outcome:
-    """Judge the order of the error in the middle of the transient."""
-    # Under weak films the transient is nearly uniform later on, and would test only the steps.
-    time = min(block.time_scale, block.diffusion_time)
-    return _convergence(_without_beam(block), time, degree, refine, cell)
-
-
-def simplices(block: Block, refine: int, *, degree: int) -> Outcome:
-    """Judge the transient on triangles or tetrahedra."""
-    cell: Cell = "triangle" if len(block.size) == 2 else "tetrahedron"
-    return transient(block, refine, degree=degree, cell=cell)
-
-
-def wide_beam(_: Block, refine: int) -> Outcome:
-    """Judge the order under a beam that time steps can follow, whatever the user's data are."""
-    return _convergence(WIDE_BEAM, elements.telling_time(WIDE_BEAM), 2, refine)
-
-
 def fourier_numbers(block: Block, refine: int) -> Outcome:
     """Compare on the data as they are, from an early time to the steady state."""
     times = elements.telling_time(block) * np.array([0.01, 0.3, 1.0, 3.0])
@@ -69,7 +40,7 @@ def every_feature(_: Block, refine: int) -> Outcome:
     return _agreement(EVERY_FEATURE, [0.5, 3.0, 6.0, 30.0], refine)
 
 
-def _without_beam(block: Block) -> Block:
+def without_beam(block: Block) -> Block:
     """Leave out the beam, which is usually too narrow for meshes that can be stepped in time."""
     start = block.initial_temperature
     at_rest = {"temperature": start, "ambient": start, "flux": 0.0}
@@ -79,23 +50,12 @@ def _without_beam(block: Block) -> Block:
     return block.replace(beam=None)
 
 
-def _convergence(
-    block: Block, time: float, degree: int, refine: int, cell: Cell | None = None
-) -> Outcome:
-    """Judge the three finest meshes that are quick, and finer ones while that is no pass."""
-    frame = usual_frames(block)[0]
-    exact, expected = exact_in(frame, block, green), expected_orders(block, degree)
-    cells = np.array([len(line) - 1 for line in graded_lines(block, 1, [time], COARSE)])
+def parts_of_a_cell(block: Block, degree: int, times: Sequence[float]) -> Sequence[int]:
+    """Return how finely the levels cut a cell. They begin with the three finest quick meshes."""
+    cells = np.array([len(line) - 1 for line in graded_lines(block, 1, times, COARSE)])
     unknowns = np.prod(np.outer(_PARTS, degree * cells) + 1.0, axis=1)
-    quick = max(int(np.sum(unknowns <= _QUICK_UNKNOWNS)), 3)
-
-    levels = mesh_levels(
-        lambda parts: elements.stepped(block, parts, degree, [time], cell),
-        planned=_PARTS[quick - 3 : quick + refine],
-        spare=_PARTS[quick + refine : quick + 2],
-    )
-    levels = restricted(levels, lambda x: off_the_jumps(block, frame.coordinates(x)))
-    return refinement_study(levels, exact, expected)
+    quick = int(np.sum(unknowns <= _QUICK_UNKNOWNS))
+    return _PARTS[max(quick - 3, 0) :]
 
 
 def _agreement(block: Block, times: Sequence[float], refine: int) -> Outcome:

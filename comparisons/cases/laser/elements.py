@@ -10,12 +10,12 @@ import pandas as pd
 from analytic.laser.kernel import TOLERANCE, kernel, switching_times
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, cylindrical
-from comparisons.accuracy.norms import Exact, error_norms, exact_in
+from comparisons.accuracy.measured import Measured
+from comparisons.accuracy.norms import Exact, exact_in
 from comparisons.accuracy.orders import Orders
 from comparisons.studies.fields import cell_size, distinct_times, samples_of, values_at
-from comparisons.studies.levels import Level, Levels
 from comparisons.studies.outcome import NOT_CONVERGED, Outcome, within
-from comparisons.studies.refinement import refinement_study
+from comparisons.studies.refinement import SampledLevel, refinement_study
 from fem.cases import laser as model
 from meshes.cases.laser.quarter import length
 from problems.arrays import Array
@@ -37,7 +37,7 @@ _TOLERANCE_WITHOUT_MAP = 0.02
 class Run:
     """What the studies need of one transient. They share it, since it takes seconds."""
 
-    at_the_end: Level
+    at_the_end: SampledLevel
     switch_times: Array
     centre: Array  # temperatures
     stored_heat: Array  # J, in the whole cylinder
@@ -49,7 +49,7 @@ def run(laser: Laser, level: int) -> Run:
     last = history.fields[-1]
     centre = model.centre_node(laser, last.body)
     return Run(
-        Level(level, cell_size(last.body.mesh), len(last.values), samples_of([last])),
+        SampledLevel(cell_size(last.body.mesh), len(last.values), samples_of([last])),
         np.array(history.switch_times),
         laser.kirchhoff.temperature([field.values[centre] for field in history.fields]),
         4 * np.array([field.stored_heat() for field in history.fields]),
@@ -87,13 +87,12 @@ def evaluate(
 
 
 def convergence(laser: Laser, refine: int) -> Outcome:
-    levels = Levels(lambda level: run(laser, level).at_the_end, range(len(LEVELS) + refine))
-
     def against_kernel(tolerance: float) -> Outcome:
         return refinement_study(
-            levels,
+            lambda level: run(laser, level).at_the_end,
+            range(len(LEVELS) + refine),
             _exact(laser, tolerance),
-            Orders.of_degree(2),
+            Orders.of_degree(2, roughness="kink" if laser.thresholds else None),
             tolerance=PEAK_TOLERANCE * kelvin_per_peak(laser),
             kirchhoff=laser.kirchhoff,
         )
@@ -118,7 +117,7 @@ def without_kirchhoff(laser: Laser, refine: int) -> Outcome:
     }
     rows = []
     for unknown, (sample, switch_times) in solutions.items():
-        norms = error_norms([sample], exact)
+        norms = Measured.of([sample], exact).norms
         rows.append(
             {"unknown": unknown, "unknowns": len(sample.nodal_values)}
             | {"first_switch": next(iter(switch_times), np.nan), "peak": sample.nodal_values.max()}

@@ -1,5 +1,6 @@
 """The case `melt`."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ from comparisons.cases.melt import elements, studies
 from comparisons.cases.melt.energy import energy
 from comparisons.cases.melt.finite_model import FiniteMelt
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.studies.convergence import Convergence
 from fem.cases.melt import melt_model
 from problems.arrays import Array, Points
 
@@ -35,6 +37,17 @@ def _picture(melt: FiniteMelt) -> Picture:
     return Picture(caption, ("x (m)", "t (s)"), [history], to_scale=False)
 
 
+_POOLED = Convergence(
+    "pooled-p{degree}",
+    "{Degree} elements, with the error pooled over time",
+    {1: range(1, studies.FINEST + 1), 2: range(studies.FINEST)},
+    times=studies.pooled_times,
+    solve=studies.solved,
+    cell_size=lambda melt, level: np.diff(elements.mesh(melt, level).p[0]).min(),
+    spare_levels=2,
+    shares="fields",
+)
+
 CASE = Case(
     name="melt",
     problem=FiniteMelt,
@@ -49,20 +62,15 @@ CASE = Case(
         ),
     ),
     studies=(
+        _POOLED,
         *(
-            Study(
-                f"pooled-p{degree}",
-                f"{name} elements, with the error pooled over time",
-                partial(studies.convergence, degree=degree),
-                shares="fields",
-            )
-            for degree, name in {1: "Linear", 2: "Quadratic"}.items()
-        ),
-        *(
-            Study(
-                f"mush-{name}",
-                f"Linear elements, {name} over a wide range",
-                partial(studies.mush, melts=name == "melting"),
+            replace(
+                _POOLED,
+                name=f"mush-{name}",
+                summary=f"Linear elements, {name} over a wide range",
+                levels={1: _POOLED.levels[1]},
+                variant=partial(studies.with_wide_mush, melts=name == "melting"),
+                shares=None,
             )
             for name in ("melting", "freezing")
         ),

@@ -5,43 +5,26 @@ from functools import lru_cache, partial
 import numpy as np
 
 from analytic.melt import neumann, similarity_solution
-from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.orders import Discretisation
 from comparisons.cases.melt import elements
 from comparisons.cases.melt.finite_model import FiniteMelt
 from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.columns import Scales, columns_study
-from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome
-from comparisons.studies.refinement import refinement_study
 from fem.cases import melt as model
-from fem.solver.space.field import Field
 
-_FINEST = 4
+FINEST = 4
 _POOLED_TIMES = np.linspace(0.25, 1, 24)  # as shares of end_time
 # Half of the smallest mistake that is to be caught, 1 %. A sharp front allows little better.
 _FRONT_TOLERANCE = 5e-3
 
-
-def convergence(melt: FiniteMelt, refine: int, *, degree: int) -> Outcome:
-    finest = _FINEST + 1 - degree + refine
-    solve = partial(_fields, melt, degree)
-    size = np.diff(elements.mesh(melt, finest).p[0]).min()
-    expected = elements.orders(melt, Discretisation(degree, size, _times(melt)))
-    exact = exact_in(elements.frames(melt)[0], melt, neumann)
-    levels = mesh_levels(solve, range(2 - degree, finest + 1), spare=(finest + 1, finest + 2))
-    return refinement_study(levels, exact, expected)
-
-
-def mush(melt: FiniteMelt, refine: int, *, melts: bool) -> Outcome:
-    return convergence(with_wide_mush(melt, melts), refine, degree=1)
+solved = lru_cache(maxsize=32)(elements.solve)
 
 
 def front(melt: FiniteMelt, refine: int) -> Outcome:
     """Compare the front and the flux behind it. The mean over time evens out a front's jerks."""
     trials = [Trial(partial(_mean_difference, melt, column)) for column in ("front", "heat_flux")]
     what = "The largest relative difference of linear elements from neumann"
-    return agreement_study(trials, _FINEST + refine, _FRONT_TOLERANCE, what)
+    return agreement_study(trials, FINEST + refine, _FRONT_TOLERANCE, what)
 
 
 def columns(melt: FiniteMelt, refine: int) -> Outcome:
@@ -53,7 +36,7 @@ def columns(melt: FiniteMelt, refine: int) -> Outcome:
     return columns_study(
         neumann(body, x, t, gradient=True),
         lambda level: elements.evaluate(body, x, t, level=level, degree=1),
-        _FINEST + refine,
+        FINEST + refine,
         Scales(body.length, body.mush.conductivity),
     )
 
@@ -76,18 +59,13 @@ def with_wide_mush(melt: FiniteMelt, melts: bool) -> FiniteMelt:
     )
 
 
-def _times(melt: FiniteMelt) -> tuple[float, ...]:
+def pooled_times(melt: FiniteMelt) -> tuple[float, ...]:
     return tuple((melt.end_time * _POOLED_TIMES).tolist())
-
-
-@lru_cache(maxsize=32)
-def _fields(melt: FiniteMelt, degree: int, level: int) -> list[Field]:
-    return elements.solve(melt, level, degree, _times(melt))
 
 
 def _mean_difference(melt: FiniteMelt, column: str, level: int) -> Row:
     near_edge, ratios = similarity_solution(melt).near_edge, []
-    for field in _fields(melt, 1, level):
+    for field in solved(melt, level, 1, pooled_times(melt)):
         t = np.array([field.time])
         x = near_edge * np.sqrt(t)  # halfway through the phase at the surface
         found = model.front(melt, field) if column == "front" else model.heat_flux(melt, field, x)

@@ -1,5 +1,6 @@
 """The case `pin`."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,6 +9,7 @@ from analytic.pin.thin_plate import thin_plate
 from comparisons.cases.pin import elements, limits, methods, paper
 from comparisons.cases.pin.trust import with_warnings
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.studies.convergence import Convergence
 from fem.cases.pin.full import pin_model
 from problems.arrays import Array, Points
 from problems.cases.pin import Pin
@@ -32,6 +34,18 @@ def _picture(pin: Pin) -> Picture:
     caption = f"Half of the rod and the plate, near where they meet, {paper.when(time)}"
     return Picture(caption, ("r (m)", "z (m)"), [rod, plate])
 
+
+_FULL = Convergence(
+    "full-p{degree}",
+    "{Degree} elements of the full model, against the finest mesh",
+    {1: range(4), 2: range(3)},
+    # A wide plate would hide the error near the rod.
+    in_norms=lambda pin, points: points["r"] <= methods.near_radius(pin),
+    finest=lambda pin, refine: methods.full_fields(pin, 3 + refine, 2, (np.inf,)),
+    spare_levels=0,
+    shares="steady",
+    seconds=2.25,
+)
 
 CASE = Case(
     name="pin",
@@ -76,24 +90,16 @@ CASE = Case(
             "Its transient, proved to a relative 1e-5",
             partial(elements.reduced_agreement, steady=False),
         ),
-        Study(
-            "full-p1",
-            "The full model: bilinear elements against the finest mesh",
-            partial(elements.full_steady, degree=1),
-            shares="steady",
-            seconds=3,
-        ),
-        Study(
-            "full-p2",
-            "The full model: biquadratic elements against the finest mesh",
-            partial(elements.full_steady, degree=2),
-            shares="steady",
-            seconds=1.5,
-        ),
-        Study(
-            "full-transient",
-            "The full model: bilinear elements in time",
-            elements.full_transient,
+        _FULL,
+        replace(
+            _FULL,
+            name="full-transient",
+            summary="Linear elements of the full model, in time",
+            levels={1: range(3)},
+            times=lambda pin: methods.times_of(pin)[1:3],
+            finest=lambda pin, refine: methods.full_fields(
+                pin, 2 + refine, 2, methods.times_of(pin)
+            ),
             shares="transient",
             seconds=4.5,
         ),

@@ -1,25 +1,19 @@
 """The proofs: 1-D elements against the paper's model, and the full model against itself."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from analytic.pin.thin_plate import heat_flows, thin_plate
-from analytic.values import Values
 from comparisons.accuracy.frames import HALF_SECTION
-from comparisons.accuracy.norms import Exact, Sample, exact_in
+from comparisons.accuracy.norms import Sample, exact_in
 from comparisons.accuracy.orders import Orders
 from comparisons.cases.pin import methods
-from comparisons.studies.levels import Level, Levels, mesh_levels, restricted, spare_after
+from comparisons.studies.convergence import steady_state
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import refinement_study
+from comparisons.studies.refinement import SampledLevel, refinement_study
 from fem.cases.pin import full, reduced
-from fem.solver.space.field import Field
 from meshes.spacing import gauss_rule
-from problems.arrays import Array
 from problems.cases.pin import Pin
-from problems.errors import NotApplicableError
 
 _REDUCED_ROUND_OFF = 5e-11  # of the temperature scale
 # Of the largest temperature. The first is what `thin_plate` promises. In a transient the time steps
@@ -33,22 +27,20 @@ def order_limit(pin: Pin) -> float:
 
 
 def reduced_order(pin: Pin, refine: int) -> Outcome:
-    _require_steady_state(pin)
+    times, round_off = steady_state(pin), _REDUCED_ROUND_OFF * pin.temperature_scale
 
-    def level(number: int) -> Level:
-        [field] = reduced.solve(pin, number, 2, [np.inf])
-        samples, round_off = [_sample_of(field)], _REDUCED_ROUND_OFF * pin.temperature_scale
-        return Level(number, 2.0**-number, field.unknowns, samples, lambda: round_off)
+    def level(number: int) -> SampledLevel:
+        [field] = reduced.solve(pin, number, 2, times)
+        samples = [_sample_of(field)]
+        return SampledLevel(2.0**-number, field.unknowns, samples, lambda: round_off, "of level 0")
 
-    planned = range(4 + refine)
-    levels = Levels(level, planned, spare_after(planned), size_unit="of level 0")
-    return refinement_study(levels, exact_in(HALF_SECTION, pin, thin_plate), Orders.of_degree(2))
+    planned, spare = range(4 + refine), range(4 + refine, 7 + refine)
+    exact = exact_in(HALF_SECTION, pin, thin_plate)
+    return refinement_study(level, planned, exact, Orders.of_degree(2), spare=spare)
 
 
 def reduced_agreement(pin: Pin, refine: int, *, steady: bool) -> Outcome:
-    if steady:
-        _require_steady_state(pin)
-    times = (np.inf,) if steady else methods.times_of(pin)[:4]
+    times = steady_state(pin) if steady else methods.times_of(pin)[:4]
     points = methods.probes(pin, times)
     exact = thin_plate(pin, points["r"], points["z"], points["t"]).temperature
     found = methods.reduced_model(pin, **points, level=3 + refine, degree=4).temperature
@@ -61,23 +53,6 @@ def reduced_agreement(pin: Pin, refine: int, *, steady: bool) -> Outcome:
     return within(
         table, table["error"], tolerance, what, units=dict.fromkeys(table.columns[3:], "K")
     )
-
-
-def full_steady(pin: Pin, refine: int, *, degree: int) -> Outcome:
-    _require_steady_state(pin)
-    [finest] = methods.full_fields(pin, 3 + refine, 2, (np.inf,))
-    numbers = range(4 + refine) if degree == 1 else range(3 + refine)
-    levels = mesh_levels(
-        lambda level: methods.full_fields(pin, level, degree, (np.inf,)), numbers, ()
-    )
-    return _against_finest(pin, levels, [finest], degree)
-
-
-def full_transient(pin: Pin, refine: int) -> Outcome:
-    times = methods.times_of(pin)
-    finest = methods.full_fields(pin, 2 + refine, 2, times)
-    levels = mesh_levels(lambda level: full.solve(pin, level, 1, times[1:3]), range(3 + refine), ())
-    return _against_finest(pin, levels, finest, degree=1)
 
 
 def heat_balance(pin: Pin, refine: int) -> Outcome:
@@ -108,27 +83,6 @@ def heat_balance(pin: Pin, refine: int) -> Outcome:
         "The imbalance of the heat flows, in watts,",
         units=dict.fromkeys(table.columns[2:], "W"),
     )
-
-
-def _require_steady_state(pin: Pin) -> None:
-    if not pin.has_steady_state:
-        raise NotApplicableError("these data have no steady state")
-
-
-def _against_finest(pin: Pin, levels: Levels, finest: Sequence[Field], degree: int) -> Outcome:
-    """Judge by norms near the rod, since a wide plate would hide the error there."""
-    near = restricted(levels, lambda x: x[0] <= methods.near_radius(pin))
-    return refinement_study(near, _as_exact(finest), Orders.of_degree(degree, order_limit(pin)))
-
-
-def _as_exact(fields: Sequence[Field]) -> Exact:
-    by_time = {field.time: field for field in fields}
-
-    def exact(x: Array, time: float) -> Values:
-        temperature, gradient = by_time[time].at(x)
-        return Values(temperature, gradient=gradient)
-
-    return exact
 
 
 def _sample_of(field: reduced.ReducedField) -> Sample:

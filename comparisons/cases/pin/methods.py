@@ -18,7 +18,7 @@ REDUCED_LEVELS = (0, 1, 2, 3, 4)
 FLOWS = ("to_plate", "to_upper_arm", "to_lower_arm", "stored_in_core")
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=10)
 def full_fields(pin: Pin, level: int, degree: int, times: tuple[float, ...]) -> list[Field]:
     """Solve the full model. The last few solutions are kept, since studies share them."""
     return full.solve(pin, level, degree, times)

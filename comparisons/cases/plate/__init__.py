@@ -7,7 +7,8 @@ from analytic.plate.front_tracking import front_tracking
 from comparisons.cases.plate import audit, elements, energy, limits, paper
 from comparisons.cases.plate.printed import study_points, study_times
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
-from fem.cases.plate import solve
+from comparisons.studies.convergence import Convergence
+from fem.cases import plate as model
 from meshes.cases.plate import thickness
 from problems.arrays import Points
 from problems.cases.plate import Plate
@@ -44,10 +45,13 @@ CASE = Case(
         ),
     ),
     studies=(
-        Study(
+        Convergence(
             "mesh",
             "Linear elements in enthalpy form, over all 18 times",
-            elements.in_space,
+            {1: range(elements.LEVELS[0], elements.LEVELS[-1] + 1)},
+            times=study_times,
+            solve=lambda *arguments: elements.solved(*arguments).fields,
+            tolerance=elements.tolerance,
             shares="fields",
             seconds=6,
         ),
@@ -60,11 +64,11 @@ CASE = Case(
         ),
         Study("columns", "The heat flux and the gradient", elements.columns, shares="fields"),
         Study("kirchhoff-map", "The Kirchhoff map against its definition", limits.kirchhoff_map),
-        Study("linear-slab", "Exact limit 1: one band", limits.linear_slab),
-        Study("half-space", "Exact limit 2: one band, early", limits.half_space),
+        limits.LINEAR_SLAB,
+        limits.HALF_SPACE,
         Study("steady-state", "Exact limit 3: the nonlinear steady state", limits.steady_state),
-        Study("one-diffusivity", "Exact limit 4: bands of one diffusivity", limits.one_diffusivity),
-        Study("similarity", "Exact limit 5: a held face, all bands different", limits.similarity),
+        limits.ONE_DIFFUSIVITY,
+        limits.SIMILARITY,
         Study(
             "reference-limit",
             "Front tracking against exact limit 4",
@@ -89,7 +93,7 @@ CASE = Case(
     ),
     frames=lambda _: (elements.FRAME,),
     mesh=lambda plate, level, _: thickness(plate, level, study_times(plate)[0]),
-    solve=lambda plate, level, degree, times: solve(plate, level, degree, times).fields,
+    solve=lambda *arguments: model.solve(*arguments).fields,
     # Even θ has a jump in its curvature at each band edge.
     order_limit=lambda plate: 2.5 if plate.thresholds else np.inf,
     kirchhoff=lambda plate: plate.kirchhoff,

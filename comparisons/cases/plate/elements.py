@@ -17,9 +17,8 @@ from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.case import grid
 from comparisons.studies.columns import TOLERANCE, Scales, columns_study
 from comparisons.studies.fields import distinct_times, values_at
-from comparisons.studies.levels import mesh_levels, step_levels
 from comparisons.studies.outcome import Outcome
-from comparisons.studies.refinement import refinement_study
+from comparisons.studies.refinement import SampledLevel, refinement_study
 from fem.cases import plate as model
 from fem.solver.conduction import History
 from fem.solver.time import steps as stepping
@@ -49,21 +48,6 @@ def finest(plate: Plate, refine: int) -> History:
     return solved(plate, LEVELS[-1] + refine, 1, study_times(plate))
 
 
-def in_space(plate: Plate, refine: int) -> Outcome:
-    times = study_times(plate)
-    levels = mesh_levels(
-        lambda level: solved(plate, level, 1, times).fields,
-        range(LEVELS[0], LEVELS[-1] + refine + 1),
-    )
-    return refinement_study(
-        levels,
-        exact_in(FRAME, plate, front_tracking),
-        Orders.of_degree(1),
-        tolerance=_tolerance(plate, times),
-        kirchhoff=plate.kirchhoff,
-    )
-
-
 def columns(plate: Plate, refine: int) -> Outcome:
     """Compare with quadratic elements, inside the plate: on a face the gradient can jump."""
     time = min(plate.end_time, diffusion_time(plate))
@@ -81,12 +65,14 @@ def in_time(plate: Plate, refine: int) -> Outcome:
     """Judge the order of the time steps, on quartic elements whose own error is negligible."""
     slab = first_band_only(plate)
     time = 0.3 * diffusion_time(slab)
-    levels = step_levels(
-        lambda step: model.solve(slab, 1, 4, [time], step).fields,
-        [time / (4 * 2**halvings) for halvings in range(4 + min(refine, 1))],
-    )
+
+    def level(halvings: int) -> SampledLevel:
+        step = time / (4 * 2**halvings)
+        return SampledLevel.of(model.solve(slab, 1, 4, [time], step).fields, step)
+
     exact, expected = exact_in(FRAME, slab, linear_slab), Orders.exactly(stepping.ORDER)
-    return refinement_study(levels, exact, expected, kirchhoff=slab.kirchhoff)
+    planned = range(4 + min(refine, 1))
+    return refinement_study(level, planned, exact, expected, kirchhoff=slab.kirchhoff)
 
 
 def without_map(plate: Plate, refine: int) -> Outcome:
@@ -117,7 +103,9 @@ def first_band_only(plate: Plate) -> Plate:
     )
 
 
-def _tolerance(plate: Plate, times: tuple[float, ...]) -> float:
+def tolerance(plate: Plate) -> float:
+    """Return the largest error (K) that the finest linear elements may have."""
+    times = study_times(plate)
     early, late = _rise(plate, times[0]) / _FIRST_RISE, _rise(plate, times[-1]) / _LAST_RISE
     return _MESH_TOLERANCE * max(1.0, early, late)
 

@@ -3,9 +3,6 @@
 Each study changes the plate's data just enough for its limit to hold.
 """
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
@@ -13,34 +10,22 @@ from analytic.plate import limits
 from analytic.plate.biot import biot
 from analytic.plate.front_tracking import event_times, front_tracking
 from analytic.values import Values
-from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.orders import Orders
-from comparisons.cases.plate.elements import FRAME, first_band_only
+from comparisons.cases.plate.elements import first_band_only
 from comparisons.cases.plate.printed import STEEL, diffusion_time, study_points
 from comparisons.studies.case import grid
 from comparisons.studies.columns import limit_study
+from comparisons.studies.convergence import Convergence, Times
 from comparisons.studies.kirchhoff import kirchhoff_study
-from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import refinement_study
 from fem.cases import plate as model
 from fem.solver.space.field import Field
+from problems.arrays import Array
 from problems.cases.plate import Plate
 from problems.errors import NotApplicableError
 
 _REFERENCE_TOLERANCE = 1e-3  # K: what front tracking promises
 _ROUND_OFF = 1e-8  # of the temperature, with room for a weakly cooled plate
 _LATE = 300.0  # diffusion times, by which the error of the first stage no longer counts
-
-
-def linear_slab(plate: Plate, refine: int) -> Outcome:
-    slab = first_band_only(plate)
-    return _heated(slab, limits.linear_slab, [0.1 * diffusion_time(slab)], refine)
-
-
-def half_space(plate: Plate, refine: int) -> Outcome:
-    slab = first_band_only(plate).replace(ambient_temperature=plate.initial_temperature)
-    return _heated(slab, limits.half_space, [_before_the_back_is_felt(slab)], refine)
 
 
 def steady_state(plate: Plate, refine: int) -> Outcome:
@@ -54,24 +39,6 @@ def steady_state(plate: Plate, refine: int) -> Outcome:
     table = pd.DataFrame({"z": z, "exact": exact, "fem": found, "error": found - exact})
     return within(
         table, table["error"], _ROUND_OFF * np.abs(exact).max(), "The largest error, in K,"
-    )
-
-
-def one_diffusivity(plate: Plate, refine: int) -> Outcome:
-    uniform = _with_one_diffusivity(plate)
-    times = sorted({0.1 * diffusion_time(uniform), uniform.end_time / 2, uniform.end_time})
-    return _heated(uniform, limits.constant_diffusivity, times, refine)
-
-
-def similarity(plate: Plate, refine: int) -> Outcome:
-    scale = plate.flux * plate.thickness / plate.conductivity[0]
-    top = plate.thresholds[-1] - plate.initial_temperature if plate.thresholds else scale
-    surface, time = plate.initial_temperature + 1.5 * top, _before_the_back_is_felt(plate)
-    return _against(
-        plate,
-        partial(limits.similarity, surface_temperature=surface),
-        lambda level: [model.solve_with_held_front(plate, level, time, surface)],
-        refine,
     )
 
 
@@ -103,17 +70,6 @@ def kirchhoff_map(plate: Plate, refine: int) -> Outcome:
     return kirchhoff_study(plate.kirchhoff, start, plate.thresholds, plate.conductivity)
 
 
-def _heated(plate: Plate, limit: Callable[..., Values], times: list[float], refine: int) -> Outcome:
-    return _against(plate, limit, lambda level: model.solve(plate, level, 1, times).fields, refine)
-
-
-def _against(
-    plate: Plate, limit: Callable[..., Values], solve: Callable[[int], list[Field]], refine: int
-) -> Outcome:
-    levels, exact = mesh_levels(solve, range(3 + refine)), exact_in(FRAME, plate, limit)
-    return refinement_study(levels, exact, Orders.of_degree(1), kirchhoff=plate.kirchhoff)
-
-
 def _with_one_diffusivity(plate: Plate) -> Plate:
     conductivity = np.sort(plate.conductivity)[::-1]
     return plate.replace(
@@ -123,6 +79,60 @@ def _with_one_diffusivity(plate: Plate) -> Plate:
     )
 
 
-def _before_the_back_is_felt(plate: Plate) -> float:
+def _before_the_back_is_felt(plate: Plate) -> Times:
     """Return a time by which the back face has seen under 1e-17 of the rise, in any band."""
-    return 0.006 * diffusion_time(plate)
+    return (0.006 * diffusion_time(plate),)
+
+
+def _held_temperature(plate: Plate) -> float:
+    """Return a temperature for the front face at which every band takes part."""
+    scale = plate.flux * plate.thickness / plate.conductivity[0]
+    top = plate.thresholds[-1] - plate.initial_temperature if plate.thresholds else scale
+    return plate.initial_temperature + 1.5 * top
+
+
+def _held_elements(plate: Plate, level: int, degree: int, times: Times) -> list[Field]:
+    return [model.solve_with_held_front(plate, level, times[0], _held_temperature(plate))]
+
+
+def _held_exact(plate: Plate, z: Array, t: Array, *, gradient: bool = False) -> Values:
+    held = _held_temperature(plate)
+    return limits.similarity(plate, z, t, surface_temperature=held, gradient=gradient)
+
+
+LINEAR_SLAB = Convergence(
+    "linear-slab",
+    "Exact limit 1: one band",
+    {1: range(3)},
+    times=lambda slab: (0.1 * diffusion_time(slab),),
+    variant=first_band_only,
+    reference=limits.linear_slab,
+)
+HALF_SPACE = Convergence(
+    "half-space",
+    "Exact limit 2: one band, early",
+    {1: range(3)},
+    times=_before_the_back_is_felt,
+    variant=lambda plate: first_band_only(plate).replace(
+        ambient_temperature=plate.initial_temperature
+    ),
+    reference=limits.half_space,
+)
+ONE_DIFFUSIVITY = Convergence(
+    "one-diffusivity",
+    "Exact limit 4: bands of one diffusivity",
+    {1: range(3)},
+    times=lambda plate: tuple(
+        sorted({0.1 * diffusion_time(plate), plate.end_time / 2, plate.end_time})
+    ),
+    variant=_with_one_diffusivity,
+    reference=limits.constant_diffusivity,
+)
+SIMILARITY = Convergence(
+    "similarity",
+    "Exact limit 5: a held face, all bands different",
+    {1: range(3)},
+    times=_before_the_back_is_felt,
+    solve=_held_elements,
+    reference=_held_exact,
+)

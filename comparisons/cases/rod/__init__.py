@@ -8,6 +8,7 @@ from analytic.rod.bessel import bessel
 from analytic.rod.fin import fin
 from comparisons.cases.rod import elements, paper
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.studies.convergence import Convergence
 from fem.cases.rod import rod_model, solve
 from problems.arrays import Points
 from problems.cases.rod import Rod
@@ -46,11 +47,15 @@ CASE = Case(
         ),
     ),
     studies=(
-        Study("steady-p1", "Bilinear elements, steady", partial(elements.steady, degree=1)),
-        Study("steady-p2", "Biquadratic elements, steady", partial(elements.steady, degree=2)),
-        Study("transient-p1", "Bilinear elements, in time", partial(elements.transient, degree=1)),
-        Study(
-            "transient-p2", "Biquadratic elements, in time", partial(elements.transient, degree=2)
+        Convergence(
+            "steady-p{degree}", "{Degree} quadrilaterals, steady", {1: range(4), 2: range(4)}
+        ),
+        Convergence(
+            "transient-p{degree}",
+            "{Degree} quadrilaterals, in time",
+            {1: range(3), 2: range(3)},
+            times=lambda rod: (rod.time_scale / 2,),
+            solve=elements.in_equal_steps,
         ),
         Study("heat-balance", "The heat that enters by each surface", elements.heat_balance),
         Study("columns", "The mean, the gradient and the heat flow", elements.columns),

@@ -7,21 +7,17 @@ import pandas as pd
 
 from analytic.rod.bessel import bessel, heat_flow
 from analytic.values import Values
-from comparisons.accuracy.frames import HALF_SECTION
-from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.orders import Orders
 from comparisons.cases.rod.paper import times_of
 from comparisons.studies.case import grid
 from comparisons.studies.columns import Scales, columns_study
+from comparisons.studies.convergence import Times
 from comparisons.studies.fields import distinct_times
-from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import refinement_study
 from fem.cases import rod as model
+from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
 from problems.arrays import Array
 from problems.cases.rod import Rod, as_film
-from problems.errors import NotApplicableError
 from problems.surfaces import INSULATED, FixedTemperature, Flux, Surface
 
 # A flux and a film, and a start that is none of the surroundings' temperatures.
@@ -73,23 +69,9 @@ def columns(rod: Rod, refine: int) -> Outcome:
     )
 
 
-def steady(rod: Rod, refine: int, *, degree: int) -> Outcome:
-    if not rod.has_steady_state:
-        raise NotApplicableError("these data have no steady state")
-    levels = mesh_levels(lambda level: model.solve(rod, level, degree, [np.inf]), range(4 + refine))
-    expected = Orders.of_degree(degree, order_limit(rod))
-    return refinement_study(levels, exact_in(HALF_SECTION, rod, bessel), expected)
-
-
-def transient(rod: Rod, refine: int, *, degree: int) -> Outcome:
-    """Halve the steps with the cells. They have order 4, so the mesh's error is what is seen."""
-    time = rod.time_scale / 2
-    levels = mesh_levels(
-        lambda level: model.solve(rod, level, degree, [time], Steps(time / 2 ** (4 + level))),
-        range(3 + refine),
-    )
-    expected = Orders.of_degree(degree, order_limit(rod))
-    return refinement_study(levels, exact_in(HALF_SECTION, rod, bessel), expected)
+def in_equal_steps(rod: Rod, level: int, degree: int, times: Times) -> list[Field]:
+    """Halve the steps with the cells. They are of order 4, so the mesh's error dominates."""
+    return model.solve(rod, level, degree, times, Steps(times[0] / 2 ** (4 + level)))
 
 
 def heat_balance(rod: Rod, refine: int) -> Outcome:

@@ -1,5 +1,6 @@
 """The case `spiral`."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,10 @@ from analytic.spiral.fourier.series import fourier
 from analytic.spiral.rational import rational
 from comparisons.cases.spiral import definition, elements, paper, printed
 from comparisons.studies.case import Case, Method, Patch, Picture, Study
-from fem.cases.spiral import in_the_plane, spiral_model
+from comparisons.studies.convergence import Convergence
+from comparisons.studies.defaults import convergence_of
+from comparisons.studies.outcome import Outcome
+from fem.cases.spiral import spiral_model
 from meshes.cases.spiral import quadrilateral
 from problems.arrays import Points
 from problems.cases.spiral import Spiral
@@ -27,7 +31,28 @@ def _picture(spiral: Spiral) -> Picture:
     return Picture("The quadrilateral", ("x (m)", "y (m)"), [body])
 
 
-CASE = Case(
+def _grading(spiral: Spiral, refine: int) -> Outcome:
+    tables = (convergence_of(CASE, each, 2, spiral, refine).table for each in (_UNIFORM, _GRADED))
+    return elements.uniform_beside_graded(spiral, *tables)
+
+
+# A slender body needs all five levels: its long, bent cells reach their order only at the last.
+_UNIFORM = Convergence(
+    "uniform-p2",
+    "Curved quadratic triangles, whose order the obtuse corners limit",
+    {2: range(5)},
+    variant=elements.with_known_order,
+    shares="quadratic",
+)
+_GRADED = replace(
+    _UNIFORM,
+    name="graded-p2",
+    summary="Curved quadratic triangles, graded towards the sides",
+    solve=partial(elements.solve, graded=True),
+    order_limit=np.inf,
+)
+
+CASE: Case = Case(
     name="spiral",
     problem=Spiral,
     methods=(
@@ -44,27 +69,16 @@ CASE = Case(
     studies=(
         Study("reference", "The reference's residual as its fit grows", paper.reference_fits),
         Study("sides", "The four sides against their equations", definition.sides),
-        Study(
-            "uniform-p1", "Linear triangles", partial(elements.convergence, degree=1, graded=False)
+        replace(
+            _UNIFORM,
+            name="uniform-p1",
+            summary="Linear triangles",
+            levels={1: range(5)},
+            shares=None,
         ),
-        Study(
-            "uniform-p2",
-            "Curved quadratic triangles, whose order the obtuse corners limit",
-            partial(elements.convergence, degree=2, graded=False),
-            shares="quadratic",
-        ),
-        Study(
-            "graded-p2",
-            "Curved quadratic triangles, graded towards the sides",
-            partial(elements.convergence, degree=2, graded=True),
-            shares="quadratic",
-        ),
-        Study(
-            "grading",
-            "Uniform beside graded meshes",
-            elements.uniform_beside_graded,
-            shares="quadratic",
-        ),
+        _UNIFORM,
+        _GRADED,
+        Study("grading", "Uniform beside graded meshes", _grading, shares="quadratic"),
         Study(
             "every-datum",
             "The temperature and its gradient, with other data on each side",
@@ -80,7 +94,7 @@ CASE = Case(
     model=lambda spiral, level, degree, _: spiral_model(
         spiral, quadrilateral(spiral, level, degree)
     ),
-    solve=lambda spiral, level, degree, _: [in_the_plane(spiral, level, degree)],
+    solve=elements.solve,
     order_limit=elements.order_limit,
     probes=elements.probes,
     profile=_profile,

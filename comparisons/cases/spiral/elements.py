@@ -9,15 +9,13 @@ from analytic.spiral.rational import rational, smallest_fit
 from analytic.spiral.waves import has_smooth_data
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, cylindrical
-from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.orders import Orders
 from comparisons.studies.case import grid
 from comparisons.studies.columns import Scales, columns_study
+from comparisons.studies.convergence import Times
 from comparisons.studies.fields import values_at
-from comparisons.studies.levels import mesh_levels
 from comparisons.studies.outcome import Outcome, measured
-from comparisons.studies.refinement import refinement_study
 from fem.cases import spiral as model
+from fem.solver.space.field import Field
 from problems.arrays import Array, Points
 from problems.cases.spiral import Spiral
 from problems.errors import NotApplicableError, UnsolvedError
@@ -54,27 +52,25 @@ def columns(spiral: Spiral, refine: int) -> Outcome:
     )
 
 
-@lru_cache(maxsize=3)
-def convergence(spiral: Spiral, refine: int, *, degree: int, graded: bool) -> Outcome:
-    """Judge the order. The outcome is kept, since the study of the grading shows it again."""
+@lru_cache(maxsize=16)
+def solve(
+    spiral: Spiral, level: int, degree: int, times: Times, *, graded: bool = False
+) -> list[Field]:
+    """Solve a level. It is kept, since the study of the grading shows it again."""
+    return [model.in_the_plane(spiral, level, degree, graded=graded)]
+
+
+def with_known_order(spiral: Spiral) -> Spiral:
+    """Return the data as they are, unless the order of the elements cannot be judged on them."""
     if not has_smooth_data(spiral):
         raise NotApplicableError("the data are not smooth, so the elements have no known order")
     fit = smallest_fit(spiral)
     if not fit.meets(_ENOUGH_TO_JUDGE):
         raise UnsolvedError(f"the reference errs by {fit.error:.1g} K, too much to judge a mesh")
-    # A slender body needs all five levels: its long, bent cells reach their order only at the last.
-    levels = mesh_levels(
-        lambda level: [model.in_the_plane(spiral, level, degree, graded=graded)],
-        range(5 + refine),
-    )
-    expected = Orders.of_degree(degree, limit=degree + 1 if graded else order_limit(spiral))
-    return refinement_study(levels, exact_in(frames(spiral)[0], spiral, rational), expected)
+    return spiral
 
 
-def uniform_beside_graded(spiral: Spiral, refine: int) -> Outcome:
-    uniform, graded = (
-        convergence(spiral, refine, degree=2, graded=graded).table for graded in (False, True)
-    )
+def uniform_beside_graded(spiral: Spiral, uniform: pd.DataFrame, graded: pd.DataFrame) -> Outcome:
     figures = ["rms", "order", "max", "h1", "h1_order"]
     columns = [uniform[figures].add_prefix("uniform_"), graded[figures].add_prefix("graded_")]
     table = pd.concat([uniform[["level", "unknowns"]], *columns], axis=1)

@@ -6,9 +6,10 @@ import numpy as np
 
 from analytic.wall.laplace import laplace
 from analytic.wall.spectral.reference import spectral
-from comparisons.cases.wall import elements, studies
+from comparisons.cases.wall import elements, studies, variants
 from comparisons.cases.wall.references import time_scale
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.studies.convergence import Convergence
 from fem.cases.wall import wall_model
 from problems.arrays import Array, Points
 from problems.cases.wall import SHAPES, Wall
@@ -36,8 +37,6 @@ def _picture(wall: Wall) -> Picture:
     return Picture(f"The {wall.shape} over time", ("x (m)", "t (s)"), [history], to_scale=False)
 
 
-_ELEMENTS = {1: "Linear", 2: "Quadratic"}
-
 CASE = Case(
     name="wall",
     problem=Wall,
@@ -60,13 +59,14 @@ CASE = Case(
     ),
     studies=(
         *(
-            Study(
-                f"{shape}-p{degree}",
-                f"{name} elements, with the layers as a {shape}",
-                partial(studies.convergence, shape=shape, degree=degree),
+            Convergence(
+                f"{shape}-p{{degree}}",
+                f"{{Degree}} elements, with the layers as a {shape}",
+                {1: range(1, 5), 2: range(1, 5)},
+                times=lambda wall: (2.5 * elements.earliest(wall),),
+                variant=partial(variants.in_shape, shape=shape),
             )
             for shape in SHAPES
-            for degree, name in _ELEMENTS.items()
         ),
         Study("steady", "The steady state of each shape, hollow and solid", studies.steady),
         Study("fourier-numbers", "From the first instant to the last", studies.fourier_numbers),

@@ -8,19 +8,15 @@ import pandas as pd
 
 from analytic.wall.laplace import laplace
 from analytic.wall.spectral.reference import spectral
-from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.orders import Discretisation
 from comparisons.cases.wall import elements, variants
 from comparisons.cases.wall.references import reference, time_scale
 from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.columns import Scales, columns_study
 from comparisons.studies.fields import round_off_of
-from comparisons.studies.levels import mesh_levels, restricted
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import refinement_study
 from meshes.cases.wall import line
 from problems.arrays import Array
-from problems.cases.wall import Shape, Wall
+from problems.cases.wall import Wall
 from problems.errors import InputError, NotApplicableError
 
 MOST_LAYERS = 100
@@ -41,17 +37,6 @@ def require_few_layers(wall: Wall) -> None:
             f"the suite takes up to {MOST_LAYERS} layers, not {len(wall.layers):,}: merge like "
             "layers, or use eval and check, which take more"
         )
-
-
-def convergence(wall: Wall, refine: int, *, shape: Shape, degree: int) -> Outcome:
-    body = variants.in_shape(wall, shape)
-    times = (2.5 * elements.earliest(body),)
-    levels = mesh_levels(
-        lambda level: elements.solve(body, level, degree, times), range(1, 5 + refine)
-    )
-    levels = restricted(levels, lambda x: elements.off_the_contacts(body, {"x": x[0]}))
-    exact = exact_in(elements.frames(body)[0], body, reference)
-    return refinement_study(levels, exact, elements.orders(body, Discretisation(degree, 0, times)))
 
 
 def steady(wall: Wall, refine: int) -> Outcome:

@@ -1,12 +1,13 @@
 """The case `weld`."""
 
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
 from analytic.weld import hantush
 from comparisons.cases.weld import elements, studies
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
+from comparisons.studies.convergence import Convergence, Times
 from fem.cases.weld import weld_model
 from problems.arrays import Points
 from problems.cases.weld import Weld
@@ -23,8 +24,17 @@ def _picture(weld: Weld) -> Picture:
     return Picture("The rise near the weld", ("r (m)", "t (s)"), [history], to_scale=False)
 
 
-_ELEMENTS = {1: "Linear", 2: "Quadratic"}
-_PHASES = {"heating": "as the source goes off", "cooling": "a while after it"}
+def _outside_the_disc(name: str, when: str, times: Callable[[Weld], Times]) -> Convergence:
+    return Convergence(
+        f"{name}-p{{degree}}",
+        f"{{Degree}} elements outside a small disc, {when}",
+        {1: range(4), 2: range(4)},
+        times,
+        remark=lambda weld, t: (
+            f"At t = {t[0]:.3g} s, without the disc r < {weld.disc_radius:.3g} m."
+        ),
+    )
+
 
 CASE = Case(
     name="weld",
@@ -40,14 +50,9 @@ CASE = Case(
         ),
     ),
     studies=(
-        *(
-            Study(
-                f"{phase}-p{degree}",
-                f"{name} elements outside a small disc, {when}",
-                partial(studies.convergence, cooling=phase == "cooling", degree=degree),
-            )
-            for phase, when in _PHASES.items()
-            for degree, name in _ELEMENTS.items()
+        _outside_the_disc("heating", "as the source goes off", lambda weld: (weld.on_time,)),
+        _outside_the_disc(
+            "cooling", "a while after it", lambda weld: (weld.on_time + weld.spreading_time,)
         ),
         Study(
             "history",

@@ -1,6 +1,5 @@
 """Finite elements against the well function, and both against the balance of energy."""
 
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,16 +8,11 @@ from scipy.special import exprel
 
 from analytic.values import Values
 from analytic.weld import hantush
-from comparisons.accuracy.frames import RADIAL
-from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.orders import Orders
 from comparisons.cases.weld import elements
 from comparisons.studies.case import grid
 from comparisons.studies.columns import Scales, columns_study
 from comparisons.studies.fields import distinct_times
-from comparisons.studies.levels import mesh_levels, restricted
 from comparisons.studies.outcome import Outcome, within
-from comparisons.studies.refinement import refinement_study
 from problems.arrays import Array, Points
 from problems.cases.weld import Weld
 
@@ -32,18 +26,6 @@ _ENERGY_TOLERANCE = 1e-6
 def probes(weld: Weld) -> Points:
     reach = min(weld.size, np.sqrt(weld.diffusivity * weld.end_time))
     return grid(t=_times(weld), r=reach * np.array([0.5, 1, 2, 3]))
-
-
-def convergence(weld: Weld, refine: int, *, cooling: bool, degree: int) -> Outcome:
-    time = weld.on_time + (weld.spreading_time if cooling else 0)
-    levels = mesh_levels(
-        lambda level: elements.solve(weld, level, degree, [time]), range(4 + refine)
-    )
-    outside = restricted(levels, lambda x: elements.outside_the_disc(weld, {"r": x[0]}))
-    exact = exact_in(RADIAL, weld, hantush)
-    outcome = refinement_study(outside, exact, Orders.of_degree(degree))
-    scope = f"At t = {time:.3g} s, without the disc r < {weld.disc_radius:.3g} m."
-    return replace(outcome, reason=f"{outcome.reason} {scope}")
 
 
 def history(weld: Weld, refine: int) -> Outcome:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from analytic.values import Values
-from comparisons.accuracy.norms import error_norms
+from comparisons.accuracy.measured import Measured
 from comparisons.studies.fields import samples_of
 from fem.cases.shell import along_radius, on_annulus
 from problems.cases.shell import Shell
@@ -16,7 +16,7 @@ def five_plus_r_squared(x, time):
 
 @pytest.mark.parametrize("solve", [along_radius, on_annulus])
 def test_the_norms_of_a_known_error_carry_the_weight_of_the_ring(solve):
-    norms = error_norms(samples_of([solve(AT_REST, 2, 2)]), five_plus_r_squared)
+    norms = Measured.of(samples_of([solve(AT_REST, 2, 2)]), five_plus_r_squared).norms
     assert norms.rms == pytest.approx(np.sqrt((2**6 - 1) / 6 / 1.5), rel=1e-5)
     assert norms.h1 / norms.l2 == pytest.approx(np.sqrt((2**4 - 1) / ((2**6 - 1) / 6)), rel=1e-5)
     assert (norms.max, norms.mean) == pytest.approx((4, 5))

@@ -37,7 +37,7 @@ def test_the_limit_is_recovered_on_uneven_levels(dimension, first_ratio, second_
     remainder = Remainder.of(sizes, errors.fields, Orders.exactly(order))
     x = np.random.default_rng(1).random((dimension, 5))
     assert remainder.basis.values(remainder.fit, x, 1.0) == pytest.approx(0.3 * x[0] * x[-1])
-    assert remainder.steadiness > 1e6
+    assert remainder.persistence > 1e6
 
 
 def test_a_range_of_orders_leaves_no_remainder_of_an_order_inside_it():

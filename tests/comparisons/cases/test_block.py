@@ -3,7 +3,7 @@ import pytest
 
 import heatproof
 from analytic.block.green import green
-from comparisons.cases.block import studies
+from comparisons.cases.block import CASE, studies
 from comparisons.cases.block.elements import evaluate
 from comparisons.cases.block.examples import EVERY_FEATURE
 from comparisons.cases.block.orders import expected_orders
@@ -11,8 +11,11 @@ from comparisons.cases.lookup import load, make_problem
 from comparisons.cases.presets import PRESETS
 from comparisons.commands.run.illustrations import illustrate_solution
 from comparisons.studies.case import grid
+from comparisons.studies.defaults import studies_of
+from comparisons.studies.suite import run_study
 from problems.cases.block import Block
 
+STUDIES = {study.name: study for study in studies_of(CASE)}
 SOLVED = {}
 DATA = [
     *("size.0", "conductivity.0", "conductivity.1", "conductivity.2", "heat_capacity", "source"),
@@ -52,7 +55,7 @@ def test_finite_elements_confirm_each_preset(name):
 
 @pytest.mark.parametrize("name", ["nafems-t4", "exactpack-rectangle"])
 def test_a_singular_corner_does_not_fail_correct_elements(name):
-    outcome = studies.simplices(load(name).problem, 0, degree=2)
+    outcome = run_study(STUDIES["simplices-p2"], load(name).problem)
     assert outcome.verdict == "pass"
     assert outcome.observed_order < 2
 

@@ -9,12 +9,13 @@ from numpy.testing import assert_allclose
 import heatproof
 from comparisons.cases.laser import CASE, elements, limits
 from comparisons.studies.case import grid
+from comparisons.studies.defaults import studies_of
 from comparisons.studies.methods import apply
 from comparisons.studies.suite import run_study
 from problems.bands import Bands
 from problems.cases.laser import Laser
 
-STUDIES = {study.name: study for study in CASE.studies}
+STUDIES = {study.name: study for study in studies_of(CASE)}
 # A wide beam needs the fewest cells. Its centre does not reach the second threshold.
 SMALL = Laser(
     concentration=4e4,

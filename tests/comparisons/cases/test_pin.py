@@ -7,13 +7,14 @@ from numpy.testing import assert_allclose
 import heatproof
 from comparisons.cases.lookup import load
 from comparisons.cases.pin import CASE, examples, methods
+from comparisons.studies.defaults import studies_of
 from comparisons.studies.suite import run_study
 from fem.cases.pin import full, reduced
 from problems.cases.pin import Pin
 
 pytestmark = pytest.mark.filterwarnings("error::problems.errors.HeatproofWarning")
 
-STUDIES = {study.name: study for study in CASE.studies}
+STUDIES = {study.name: study for study in studies_of(CASE)}
 FILES = Path(__file__).parents[2] / "reference" / "pin"
 INSULATED = {"flux": 0.0}
 SHORT = {"upper_length": 0.002, "lower_length": 0.0015, "upper_tip": {"temperature": 100.0}}

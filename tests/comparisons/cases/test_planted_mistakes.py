@@ -5,15 +5,21 @@ from functools import partial
 import pytest
 
 import heatproof
+from comparisons.cases.catalogue import built_in
 from comparisons.cases.plate import elements as plate_elements
 from comparisons.cases.plate import limits
-from comparisons.cases.shell import elements as shell_elements
+from comparisons.studies.defaults import studies_of
 from fem.cases import plate as plate_model
 from fem.cases import shell as shell_model
 from fem.model import Surface
 from problems.bands import Bands
 from problems.cases.plate import Plate
 from problems.cases.shell import Shell
+
+
+def verdict(case, name, problem):
+    (study,) = (study for study in studies_of(built_in(case)) if study.name == name)
+    return study.function(problem, 0).verdict
 
 
 def plant(monkeypatch, model, name, mistaken):
@@ -35,7 +41,7 @@ def test_a_missing_r_weight_fails_the_run(monkeypatch, cli):
 @pytest.mark.parametrize("outer_radius", [1.1, 1.6])
 def test_a_conductivity_one_percent_off_fails_the_shell(monkeypatch, factor, outer_radius):
     plant(monkeypatch, shell_model, "along_radius", lambda s: s.replace(conductivity=47.4 * factor))
-    assert shell_elements.radial(Shell(outer_radius=outer_radius), 0, degree=2).verdict == "fail"
+    assert verdict("shell", "radial-p2", Shell(outer_radius=outer_radius)) == "fail"
 
 
 @pytest.mark.parametrize("factor", [1.01, 0.99])
@@ -47,7 +53,7 @@ def test_a_conductivity_one_percent_off_fails_the_plate(monkeypatch, factor, ban
         return plate.replace(conductivity=conductivity)
 
     plant(monkeypatch, plate_model, "solve", mistaken)
-    assert limits.one_diffusivity(Plate(), 0).verdict == "fail"
+    assert verdict("plate", "one-diffusivity", Plate()) == "fail"
 
 
 @pytest.mark.parametrize("signs", [(-1, 1), (1, -1)], ids=["film", "ambient"])

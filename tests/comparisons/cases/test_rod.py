@@ -4,12 +4,13 @@ from numpy.testing import assert_allclose
 
 import heatproof
 from comparisons.cases.rod import CASE
+from comparisons.studies.defaults import studies_of
 from comparisons.studies.suite import run_study
 from fem.cases import rod as model
 from fem.solver.space.field import Field
 from problems.cases.rod import Rod
 
-STUDIES = {study.name: study for study in CASE.studies}
+STUDIES = {study.name: study for study in studies_of(CASE)}
 INSULATED = {"flux": 0.0}
 # The steady studies need only three of their four levels.
 COARSER = {"steady-p1": -1, "steady-p2": -1}
@@ -49,8 +50,10 @@ def test_a_rod_without_a_steady_state_is_judged_in_time_only():
     ],
 )
 def test_a_planted_mistake_fails(monkeypatch, study, mistake):
-    solve = model.solve
-    monkeypatch.setattr(model, "solve", lambda rod, *rest: solve(rod.replace(**mistake), *rest))
+    stated = model.rod_model
+    monkeypatch.setattr(
+        model, "rod_model", lambda rod, *rest: stated(rod.replace(**mistake), *rest)
+    )
     assert verdict(study, Rod()) == "fail"
 
 

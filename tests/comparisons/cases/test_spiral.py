@@ -7,23 +7,24 @@ from numpy.testing import assert_allclose
 import heatproof
 from comparisons.cases.lookup import load
 from comparisons.cases.spiral import CASE, elements, paper
+from comparisons.studies.defaults import studies_of
 from comparisons.studies.suite import run_study
 from fem.cases import spiral as model
 from meshes.cases.spiral import quadrilateral, triangles
 from problems.cases.spiral import SIDES, Spiral
 from problems.errors import UnsolvedError
 
-STUDIES = {study.name: study for study in CASE.studies}
+STUDIES = {study.name: study for study in studies_of(CASE)}
 FILES = Path(__file__).parents[2] / "reference" / "spiral"
 # These studies need only three of their five levels.
 COARSER = -2
 
 
 @pytest.fixture(autouse=True)
-def _no_kept_outcomes():
-    elements.convergence.cache_clear()
+def _no_kept_solutions():
+    elements.solve.cache_clear()
     yield
-    elements.convergence.cache_clear()
+    elements.solve.cache_clear()
 
 
 def verdict(study, spiral, refine=COARSER):
@@ -57,7 +58,7 @@ def test_a_slender_body_passes():
 
 
 def test_grading_restores_the_order_and_lowers_the_error():
-    finest = elements.uniform_beside_graded(Spiral(), -1).table.iloc[-1]
+    finest = run_study(STUDIES["grading"], Spiral(), -1).table.iloc[-1]
     assert finest["uniform_order"] == pytest.approx(1 + Spiral().corner_exponent, abs=0.1)
     assert finest["graded_order"] == pytest.approx(3, abs=0.05)
     assert finest["graded_rms"] < 0.6 * finest["uniform_rms"]

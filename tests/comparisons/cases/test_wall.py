@@ -8,13 +8,14 @@ import heatproof
 from comparisons.cases.lookup import load
 from comparisons.cases.wall import CASE
 from comparisons.cases.wall.references import time_scale
+from comparisons.studies.defaults import studies_of
 from comparisons.studies.suite import run_study
 from fem.cases import wall as model
 from fem.model import Contact
 from problems.cases.wall import Wall
 
 FILES = sorted((Path(__file__).parents[2] / "reference" / "wall").glob("*.toml"))
-STUDIES = {study.name: study for study in CASE.studies}
+STUDIES = {study.name: study for study in studies_of(CASE)}
 LAYER = "{ thickness = 1, conductivity = 1, heat_capacity = 1"
 
 

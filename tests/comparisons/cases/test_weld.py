@@ -4,12 +4,13 @@ from numpy.testing import assert_allclose
 
 import heatproof
 from comparisons.cases.weld import CASE, studies
+from comparisons.studies.defaults import studies_of
 from comparisons.studies.suite import run_study
 from fem.cases import weld as model
 from problems.cases.weld import Weld
 from problems.errors import NotApplicableError
 
-STUDIES = {study.name: study for study in CASE.studies}
+STUDIES = {study.name: study for study in studies_of(CASE)}
 
 
 @pytest.mark.parametrize("changes", [{"film": 0.0, "end_time": 0.01}, {"film": 1e6}])

@@ -16,8 +16,9 @@ from threadpoolctl import threadpool_info
 import heatproof
 from comparisons.cases.shell import CASE as SHELL
 from comparisons.runtime.workers import on_processes
+from comparisons.studies.defaults import studies_of
 
-QUICK = replace(SHELL, studies=SHELL.studies[:1], picture=None, profile=None, printed=None)
+QUICK = replace(SHELL, studies=studies_of(SHELL)[:1], picture=None, profile=None, printed=None)
 
 
 def with_study(name, function):

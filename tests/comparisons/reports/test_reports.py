@@ -14,6 +14,7 @@ import pytest
 
 import heatproof
 from comparisons.cases.shell import CASE as SHELL
+from comparisons.studies.defaults import studies_of
 
 NASTY = r"=cmd <script>a_b%c|d$\bad$ {{ 7 }}#&"
 
@@ -111,7 +112,10 @@ def test_the_csv_files_keep_every_digit(of_run):
 
 def test_a_failure_comes_first_and_is_not_folded_away(tmp_path):
     failing = heatproof.Outcome(pd.DataFrame({"x": range(50)}), "fail", "It is <b>wrong</b>.")
-    studies = (*SHELL.studies[:1], heatproof.Study("mine", "Mine", lambda problem, refine: failing))
+    studies = (
+        *studies_of(SHELL)[:1],
+        heatproof.Study("mine", "Mine", lambda problem, refine: failing),
+    )
     heatproof.run(replace(SHELL, studies=studies, printed=None), out=tmp_path)
     opening, rest = (tmp_path / "report.html").read_text(encoding="utf-8").split("<main>")
     assert "Tests passed: 1 of 2. Failed: 1." in opening

@@ -161,28 +161,31 @@ def test_round_off_on_fine_meshes_is_no_failure():
         system = laplace.assemble(basis), unit_load.assemble(basis)
         values = skfem.solve(*skfem.condense(*system, D=basis.get_dofs()))
         levels.append({"x": basis.doflocs[0], "T": values})
-    assert check(results=levels, exact="x*(1 - x)/2").verdict == "inconclusive"
+    assert "has no order" in check(results=levels, exact="x*(1 - x)/2").reason
+    check(results=levels, exact="x*(1 - x)/2").assert_passed()
+    assert check(results=levels, exact="1.0001*x*(1 - x)/2").verdict == "fail"
     check(results=levels, exact="x*(1 - x)/2", tolerance=1e-6).assert_passed()
 
 
 @pytest.mark.parametrize(
-    "rounded",
+    ("rounded", "verdict"),
     [
-        lambda T: T.astype(np.float32),
-        lambda T: [float(f"{value:.10g}") for value in T.astype(np.float32)],
-        lambda T: [float(f"{value:.5g}") for value in T],
-        lambda T: T.round(3),
+        (lambda T: T.astype(np.float32), "pass"),
+        (lambda T: [float(f"{value:.10g}") for value in T.astype(np.float32)], "pass"),
+        (lambda T: [float(f"{value:.5g}") for value in T], "inconclusive"),
+        (lambda T: T.round(3), "inconclusive"),
     ],
     ids=["float32", "float32 as text", "five digits", "three decimals"],
 )
-def test_the_digits_of_a_file_hide_no_mistake_and_are_taken_for_none(rounded):
+def test_the_digits_of_a_file_hide_no_mistake_and_are_taken_for_none(rounded, verdict):
+    """Exact values pass only if their last digit is below 1e-5 of their range."""
     radii = [np.linspace(1, 1.6, n) for n in (14, 28, 54)]
     right, wrong = (
         check("shell", [{"r": r, "T": rounded(factor * shell(r))} for r in radii], parameters=THICK)
         for factor in (1, 1.001)
     )
-    assert (right.verdict, wrong.verdict) == ("inconclusive", "fail")
-    assert "the precision of the data" in right.reason
+    assert (right.verdict, wrong.verdict) == (verdict, "fail")
+    assert "has no order" in right.reason
 
 
 def test_the_tolerance_holds_between_the_nodes_too():

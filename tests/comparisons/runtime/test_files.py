@@ -10,9 +10,10 @@ import pytest
 import heatproof
 from comparisons.cases.shell import CASE as SHELL
 from comparisons.runtime.files import RECORD, Destination
+from comparisons.studies.defaults import studies_of
 from problems.text import files_read, read_bytes
 
-QUICK = replace(SHELL, studies=SHELL.studies[:1], picture=None, profile=None, printed=None)
+QUICK = replace(SHELL, studies=studies_of(SHELL)[:1], picture=None, profile=None, printed=None)
 STORED = Path(__file__).parents[2] / "stored"
 LEVELS = sorted((STORED.parent / "solver-output/fipy-cell-centres").glob("*.tsv"))
 

@@ -4,21 +4,18 @@ import numpy as np
 import pytest
 
 from analytic.shell.bessel import bessel
-from comparisons.accuracy.frames import usual_frames
-from comparisons.accuracy.norms import exact_in
-from comparisons.accuracy.orders import Orders
-from comparisons.cases.rod import elements as rod_elements
-from comparisons.studies.levels import mesh_levels
-from comparisons.studies.refinement import refinement_study
-from fem.cases.shell import along_radius
+from comparisons.cases.rod import CASE as ROD
+from comparisons.cases.shell import CASE as SHELL
+from comparisons.studies.defaults import convergence_of
 from problems.cases.rod import Rod
 from problems.cases.shell import Shell
 
+RADIAL = SHELL.studies[0]
+
 
 def study(shell, reference):
-    levels = mesh_levels(lambda level: [along_radius(shell, level, 1)], range(1, 4))
-    exact = exact_in(usual_frames(shell)[0], shell, reference)
-    return refinement_study(levels, exact, Orders.of_degree(1))
+    declared = replace(RADIAL, levels={1: range(1, 4)}, reference=reference)
+    return convergence_of(SHELL, declared, 1, shell, 0)
 
 
 def test_richardson_finds_the_true_mean_without_the_reference():
@@ -53,11 +50,11 @@ def test_a_wrong_gradient_fails_although_the_temperature_converges(factor):
 
 def test_a_study_adds_the_levels_that_settle_it():
     nearly_runaway = Shell(outer_radius=3.1)
-    exact = exact_in(usual_frames(nearly_runaway)[0], nearly_runaway, bessel)
-    levels = mesh_levels(lambda level: [along_radius(nearly_runaway, level, 2)], range(3))
     alone, extended = (
-        refinement_study(each, exact, Orders.of_degree(2))
-        for each in (replace(levels, spare=()), levels)
+        convergence_of(
+            SHELL, replace(RADIAL, levels={2: range(3)}, spare_levels=spare), 2, nearly_runaway, 0
+        )
+        for spare in (0, 3)
     )
     assert (alone.verdict, extended.verdict) == ("inconclusive", "pass")
     assert len(extended.table) > 3
@@ -72,4 +69,4 @@ def test_a_study_adds_the_levels_that_settle_it():
     ids=["linear field", "nearly linear field"],
 )
 def test_round_off_that_grows_with_the_mesh_does_not_fail(changes):
-    assert rod_elements.steady(Rod(**changes), 0, degree=2).verdict == "pass"
+    assert convergence_of(ROD, ROD.studies[0], 2, Rod(**changes), 0).verdict == "pass"

@@ -7,8 +7,7 @@ import skfem
 import heatproof
 from analytic.values import Values
 from comparisons.accuracy.orders import Orders
-from comparisons.studies.levels import mesh_levels, step_levels
-from comparisons.studies.refinement import refinement_study
+from comparisons.studies.refinement import SampledLevel, refinement_study
 from fem.model import Surface
 from fem.solver.conduction import solve_steady, solve_transient
 from fem.solver.time.steps import Steps
@@ -76,8 +75,14 @@ class Trial:
     def study(self, degree):
         cells = {1: (8, 16, 32), 2: (4, 8, 16), 3: (4, 6, 8) if degree == 1 else (2, 3, 4)}
         steps = END / (16 if self.dimension < 3 else 4)
-        levels = mesh_levels(lambda n: self.solve(n, degree, steps), cells[self.dimension])
-        return refinement_study(levels, self.exact, Orders.of_degree(degree))
+        planned = cells[self.dimension]
+        return refinement_study(
+            lambda n: SampledLevel.of(self.solve(n, degree, steps)),
+            planned,
+            self.exact,
+            Orders.of_degree(degree),
+            spare=range(planned[-1] + 1, planned[-1] + 4),
+        )
 
 
 def formula(dimension, transient):
@@ -108,8 +113,13 @@ def test_a_source_that_is_one_percent_high_fails():
 def test_steps_with_data_that_change_in_time_keep_at_least_order_three(nonlinear):
     """Stiff problems with such data cost the scheme up to one of its four orders."""
     trial = Trial("2 + (1 + x)*sin(10*t)/2", nonlinear)
-    levels = step_levels(lambda step: trial.solve(2, 4, step), END / np.array([16, 32, 64]))
-    assert 2.75 < refinement_study(levels, trial.exact, Orders.exactly(4)).observed_order < 4.25
+    outcome = refinement_study(
+        lambda n: SampledLevel.of(trial.solve(2, 4, END / n), END / n),
+        (16, 32, 64),
+        trial.exact,
+        Orders.exactly(4),
+    )
+    assert 2.75 < outcome.observed_order < 4.25
 
 
 def test_the_nafems_t4_plate_reaches_its_published_target():
