@@ -12,7 +12,7 @@ from problems.arrays import Array
 # facets for each name.
 Sides = Callable[[Array], Mapping[str, Array]]
 
-_QUADRATIC = {
+QUADRATIC = {
     skfem.MeshTri1: skfem.MeshTri2,
     skfem.MeshQuad1: skfem.MeshQuad2,
     skfem.MeshTet1: skfem.MeshTet2,
@@ -58,7 +58,7 @@ def mapped(
 
     The names of the grid are kept. On a large one it is quicker to name the `sides` here.
     """
-    kind = _QUADRATIC[type(grid)] if curved else type(grid)
+    kind = QUADRATIC[type(grid)] if curved else type(grid)
     mesh = kind(grid.p, grid.t)
     if grid.subdomains:
         mesh = mesh.with_subdomains(grid.subdomains)

@@ -1,7 +1,7 @@
 """The base of every problem statement."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -106,7 +106,7 @@ class Problem(Parameters):
     def require_steady_state(self) -> None:
         """Raise InputError if there is no state at t = inf."""
 
-    def check_columns(self, names: Collection[str]) -> None:
+    def check_columns(self, table: Mapping[str, Any]) -> None:
         """Raise InputError if points have a column that it would be misleading to ignore."""
 
     def nearest_in_model(self, points: Points) -> Points:

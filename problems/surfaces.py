@@ -14,7 +14,8 @@ from pydantic import (
     model_validator,
 )
 
-from problems.errors import InputError
+from problems.alternatives import with_film
+from problems.errors import InputError, warn
 from problems.parameters import Parameters, parameter, unit_of
 from problems.units import DEGREES
 from problems.varying import Varying, VaryingParameter, listed_values, read_varying
@@ -31,6 +32,8 @@ class Flux(Parameters):
 class Film(Parameters):
     film: float = parameter(..., "W/(m² K)", "film coefficient", ge=0)
     ambient: float = parameter(..., DEGREES, "temperature of the surroundings")
+
+    _alternatives = model_validator(mode="before")(with_film)
 
 
 INSULATED = Flux(flux=0.0)
@@ -68,6 +71,32 @@ Surface = Annotated[
 TEMPERATURES = ("temperature", "ambient", "surroundings")
 # The lowest and the highest value of a datum, and the rule in words.
 LIMITS = {"film": (0.0, np.inf, "0 or more"), "emissivity": (0.0, 1.0, "from 0 to 1")}
+IF_CELSIUS = "set absolute_zero = -273.15 if the temperatures are in °C"
+# A radiating body with a temperature below this is more likely in Celsius than in kelvin.
+_COLDEST_LIKELY_KELVIN = 200
+_DATA = (*TEMPERATURES, "flux", *LIMITS)
+
+
+def require_within_limits(name: str, datum: Varying) -> Varying:
+    """Return a surface's datum, if the values that it lists are within its `LIMITS`."""
+    lowest, highest, rule = LIMITS.get(name, (-np.inf, np.inf, ""))
+    for number in listed_values(datum):
+        if not lowest <= number <= highest:
+            raise InputError(f"must be {rule}, not {number:g}")
+    return datum
+
+
+def warn_of_a_doubtful_scale(problem: Any, coldest: float, written: set[str]) -> None:
+    """Warn if radiation may use the wrong zero. `written` has the scales that the user named."""
+    zero, is_assumed = problem.absolute_zero, "absolute_zero" not in problem.model_fields_set
+    looks_like_celsius = "°C" in written or (is_assumed and coldest < _COLDEST_LIKELY_KELVIN)
+    if problem.radiates and zero == 0 and looks_like_celsius and "K" not in written:
+        warn(
+            f"a surface radiates, and the temperatures are taken as kelvin, from {coldest:g} K: "
+            f"{IF_CELSIUS}, and absolute_zero = 0 if not"
+        )
+    if problem.radiates and zero < 0 and "K" in written:
+        warn(f"temperatures are given in K, but absolute_zero is {zero:g}: set it to 0")
 
 
 class MixedSurface(Parameters):
@@ -95,20 +124,18 @@ class MixedSurface(Parameters):
                 "must be { temperature = … }, or any mix of { flux = … }, "
                 "{ film = …, ambient = … } and { emissivity = …, surroundings = … }"
             )
-        return dict(surface)
+        return with_film(dict(surface))
 
-    @field_validator("*", mode="before")
+    @field_validator(*_DATA, mode="before")
     @classmethod
     def _read(cls, value: Any, info: ValidationInfo) -> Varying | None:
-        if value is None:
-            return None
         name = str(info.field_name)
-        datum = read_varying(value, "t", unit_of(cls.model_fields[name]) or "")
-        lowest, highest, rule = LIMITS.get(name, (-np.inf, np.inf, ""))
-        for number in listed_values(datum):
-            if not lowest <= number <= highest:
-                raise InputError(f"must be {rule}, not {number:g}")
-        return datum
+        unit = unit_of(cls.model_fields[name]) or ""
+        return None if value is None else cls.read_datum(name, value, unit)
+
+    @classmethod
+    def read_datum(cls, name: str, value: Any, unit: str) -> Varying:
+        return require_within_limits(name, read_varying(value, "t", unit))
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -134,7 +161,7 @@ class MixedSurface(Parameters):
     @property
     def given(self) -> dict[str, Varying]:
         """The data that the user gave, by name."""
-        return {name: value for name, value in self if value is not None}
+        return {name: value for name, value in self if name in _DATA and value is not None}
 
     @property
     def terms(self) -> dict[str, Varying]:

@@ -29,23 +29,29 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 _NUMBER_AND_WORD = re.compile(r"\s*[-+]?[\d.,]+(?:e[-+]?\d+)?\s*[^\W\d_][^+]*|.*°.*", re.I)
 
 
-def _as_written(value: Varying | None) -> Any:
+def as_written(value: Varying | None) -> Any:
+    """Return a datum as a case file has it."""
     if isinstance(value, Curve):
         return value.points
     return value.text if isinstance(value, Formula) else value
 
 
 # The type of such a parameter. Its class validates it, with `read_varying`.
-VaryingParameter = Annotated[Varying, SkipValidation, PlainSerializer(_as_written)]
+VaryingParameter = Annotated[Varying, SkipValidation, PlainSerializer(as_written)]
 
 
-def read_varying(value: Any, variable: Variable, unit: str) -> Varying:
-    """Validate a number, a table of [variable, value] pairs, or the text of a formula."""
-    value = _as_written(value)
+def read_varying(
+    value: Any, variable: Variable, unit: str, others: tuple[str, ...] = ()
+) -> Varying:
+    """Validate a number, a table of [variable, value] pairs, or the text of a formula.
+
+    A formula may use the `others` too.
+    """
+    value = as_written(value)
     if is_list(value):
         return _read_table(value, variable, unit)
     if isinstance(value, str) and read_number(value) is None:
-        value = _read_text(value, variable, unit)
+        value = _read_text(value, (*others, variable), unit)
     if isinstance(value, Formula):
         return value
     if isinstance(value, Mapping) or (number := _finite(value, unit)) is None:
@@ -67,7 +73,7 @@ def listed_values(datum: Varying) -> list[float]:
     """Return the values that a number or a table states. A formula states none."""
     if isinstance(datum, Curve):
         return [value for _, value in datum.points]
-    return [] if isinstance(datum, Formula) else [datum]
+    return [] if callable(datum) else [datum]
 
 
 def sample_times(end: float) -> Array:
@@ -93,12 +99,12 @@ def valid_range(datum: Varying, start: float) -> tuple[float, float]:
     return limit(-1), limit(1)
 
 
-def _read_text(text: str, variable: Variable, unit: str) -> Formula | float:
+def _read_text(text: str, variables: tuple[str, ...], unit: str) -> Formula | float:
     """Read a formula, or else a value with a unit. As units, "2*t" would be tonnes."""
     if text.lower().endswith(_TABLE_SUFFIXES):
         raise InputError(f'to read a table from a file, write {{ file = "{text}" }}')
     try:
-        formula = parse_formula(text, (variable,))
+        formula = parse_formula(text, variables)
     except InputError as formula_error:
         try:
             return to_si(text, unit)

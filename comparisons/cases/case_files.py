@@ -41,6 +41,9 @@ def read_case_file(path: Path) -> tuple[str, dict[str, Any]]:
     name = data.pop("case", None)
     if not isinstance(name, str):
         raise InputError(f'{path} does not name its case: begin it with a line like case = "shell"')
+    if isinstance(data.get("mesh"), str):
+        data["mesh"] = path.parent / data["mesh"]
+    data.pop("targets", None)
     return name.strip().lower(), data
 
 
@@ -89,23 +92,31 @@ def case_file_text(name: str, problem: Problem) -> str:
     for parameter, field in type(problem).model_fields.items():
         if parameter in values:
             unit = f" [{unit_of(field)}]" if unit_of(field) else ""
-            assignment = f"{parameter} = {_on_lines(values[parameter])}"
+            assignment = _on_lines(parameter, values[parameter])
             if parameter in problem.assumptions and parameter not in problem.model_fields_set:
                 assignment = f"# {assignment}"
             lines += ["", f"# {field.description}{unit}", assignment]
     return "\n".join(lines) + "\n"
 
 
-def _on_lines(value: Any) -> str:
-    """Write a value as TOML, with a line for each table in a list of tables."""
+def _on_lines(name: str, value: Any) -> str:
+    """Write an assignment in TOML, with a line for each table of a list, or each named part."""
     if isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value):
-        return "[\n" + "".join(f"  {toml_value(item)},\n" for item in value) + "]"
-    return toml_value(value)
+        return f"{name} = [\n" + "".join(f"  {toml_value(item)},\n" for item in value) + "]"
+    if isinstance(value, Mapping) and value and all(isinstance(v, Mapping) for v in value.values()):
+        return "\n".join(f"{name}.{_key(key)} = {toml_value(part)}" for key, part in value.items())
+    return f"{name} = {toml_value(value)}"
+
+
+def _key(name: str) -> str:
+    return name if name.isascii() else toml_value(name)
 
 
 def toml_value(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+        return (
+            "{ " + ", ".join(f"{_key(k)} = {toml_value(item)}" for k, item in value.items()) + " }"
+        )
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(toml_value, value)) + "]"
     if isinstance(value, float):

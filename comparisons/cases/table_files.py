@@ -8,7 +8,7 @@ from typing import Any
 from problems.errors import InputError
 
 # The parameters that are tabulated against temperature. All others are tabulated against time.
-_PROPERTIES = ("conductivity", "heat_capacity")
+_PROPERTIES = ("conductivity", "heat_capacity", "density", "specific_heat", "by_temperature")
 
 
 def with_tables_read(value: Any, folder: Path, name: str = "") -> Any:

@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from problems.alternatives import with_heat_capacity
 from problems.arrays import Points
 from problems.errors import InputError
 from problems.parameters import Parameters, parameter
@@ -18,6 +19,8 @@ _NARROWEST_RANGE = 1e-9
 class Phase(Parameters):
     conductivity: float = parameter(..., "W/(m K)", "λ, thermal conductivity", gt=0)
     heat_capacity: float = parameter(..., "J/(m³ K)", "C, heat capacity per volume", gt=0)
+
+    _alternatives = model_validator(mode="before")(with_heat_capacity)
 
 
 class Melt(Problem):

@@ -22,6 +22,22 @@ class Preset(NamedTuple):
 
 _NAFEMS = 'NAFEMS, "The Standard NAFEMS Benchmarks", 1990'
 _SPECTRAL = "spectral, fem"
+_SECOND_HAND = "Its data and targets are second-hand, so meeting them certifies nothing"
+_OUR_TOLERANCES = f"{_SECOND_HAND}, and the tolerances are ours"
+
+
+def _iso(number: int, summary: str, coordinates: str, project: str) -> Preset:
+    caveat = _SECOND_HAND if number == 2 else _OUR_TOLERANCES
+    source = f"ISO 10211, case {number}, as given by {project}. {caveat}"
+    summary = f"ISO 10211 case {number}, {summary}"
+    return Preset(f"iso-10211-{number}", "body", summary, source, coordinates=coordinates)
+
+
+def _sfpe(number: int, summary: str, time: float = 10800.0, coordinates: str = "x, y, t") -> Preset:
+    source = f"SFPE S.02, case {number}, as given by firemodels/fds. {_OUR_TOLERANCES}"
+    summary = f"SFPE S.02 case {number}, {summary}"
+    return Preset(f"sfpe-{number}", "body", summary, source, time=time, coordinates=coordinates)
+
 
 _PRESETS = (
     Preset("furnace", "wall", "furnace wall of two layers with a contact"),
@@ -85,5 +101,20 @@ _PRESETS = (
     Preset("orthotropic-films", "block", "orthotropic slab with five different films"),
     Preset("steel-track", "block", "one fast laser track, as in additive manufacturing"),
     Preset("weld-path", "block", "beam that turns, rests and passes near an edge"),
+    _iso(1, "half a square column", "x, y", "sebbypy/MScalculator"),
+    _iso(2, "a roof with an aluminium profile", "x, y", "sebbypy/MScalculator"),
+    _iso(3, "the corner of two rooms, with a balcony", "x, y, z", "feelpp/feelpp"),
+    _iso(4, "an iron bar through insulation", "x, y, z", "feelpp/feelpp"),
+    _sfpe(7, "a concrete column in the standard fire"),
+    _sfpe(8, "that column, with a conductivity in T"),
+    _sfpe(9, "a filled steel tube in hot gas"),
+    _sfpe(13, "a moist concrete column in the standard fire"),
+    _sfpe(16, "a plate that is irradiated in part", time=3600.0, coordinates="x, y, z, t"),
+    Preset(
+        "nafems-cylinder",
+        "body",
+        "NAFEMS, a hollow cylinder with a flux on part of its bore",
+        source=f"NAFEMS, as given by featool-multiphysics and FinEALE. {_OUR_TOLERANCES}",
+    ),
 )
 PRESETS = {preset.name: preset for preset in _PRESETS}

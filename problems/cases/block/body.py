@@ -1,12 +1,13 @@
 """The block's parameters, and what follows directly from them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
+from problems.alternatives import with_heat_capacity
 from problems.arrays import Array, Points
 from problems.cases.block.beam import Beam
 from problems.cases.block.edges import Edge, describe_edges, singular_edges
@@ -57,6 +58,8 @@ class Block(Problem):
         None,
         "a Gaussian beam on z_max: power (W), absorptivity, radius (m), path of points [t, x, y]",
     )
+
+    _alternatives = model_validator(mode="before")(with_heat_capacity)
 
     @field_validator("size")
     @classmethod
@@ -183,8 +186,8 @@ class Block(Problem):
                 "face a temperature or a film"
             )
 
-    def check_columns(self, names: Collection[str]) -> None:
-        if "z" in names and "z" not in self.axes:
+    def check_columns(self, table: Mapping[str, Any]) -> None:
+        if "z" in table and "z" not in self.axes:
             raise InputError(
                 "a rectangle has no coordinate z: leave that column out of the points, or give "
                 "size a third length"

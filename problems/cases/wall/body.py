@@ -6,13 +6,14 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
+from problems.alternatives import with_heat_capacity
 from problems.arrays import Array, Points
 from problems.cases.wall import validity
 from problems.curves import Curve, breaks_of
 from problems.errors import InputError
 from problems.parameters import Parameters, parameter, unit_of
 from problems.problem import Problem
-from problems.surfaces import TEMPERATURES, MixedSurface
+from problems.surfaces import TEMPERATURES, MixedSurface, warn_of_a_doubtful_scale
 from problems.units import DEGREES, temperature_scales
 from problems.varying import (
     Varying,
@@ -33,6 +34,8 @@ class Layer(Parameters):
     heat_capacity: VaryingParameter = parameter(..., "J/(m³ K)", "C, heat capacity per volume")
     source: float = parameter(0.0, "W/m³", "Q, heat source")
     contact_resistance: float = parameter(0.0, "m² K/W", "R, towards the next layer", ge=0)
+
+    _alternatives = model_validator(mode="before")(with_heat_capacity)
 
     @field_validator("conductivity", "heat_capacity", mode="before")
     @classmethod
@@ -136,7 +139,7 @@ class Wall(Problem):
     def _is_valid_at_the_start(cls, data: Any, build: Callable[[Any], Self]) -> Self:
         wall = build(data)
         validity.require_valid_start(wall)
-        validity.warn_of_a_doubtful_scale(wall, temperature_scales(data))
+        warn_of_a_doubtful_scale(wall, wall.initial_temperature, temperature_scales(data))
         return wall
 
     @property

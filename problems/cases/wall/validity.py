@@ -6,17 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from problems.curves import breaks_of
-from problems.errors import InputError, warn
+from problems.errors import InputError
 from problems.formulas import Formula
-from problems.surfaces import LIMITS, TEMPERATURES, is_balanced
+from problems.surfaces import IF_CELSIUS, LIMITS, TEMPERATURES, is_balanced
 from problems.varying import evaluate, sample_times, valid_range
 
 if TYPE_CHECKING:
     from problems.cases.wall.body import Wall
-
-# A radiating body that starts below this is more likely in Celsius than in kelvin.
-_COLDEST_LIKELY_KELVIN = 200
-_IF_CELSIUS = "set absolute_zero = -273.15 if the temperatures are in °C"
 
 
 def require_valid_start(wall: "Wall") -> None:
@@ -31,23 +27,9 @@ def require_valid_start(wall: "Wall") -> None:
     if wall.radiates and start < wall.absolute_zero:
         raise InputError(
             f"initial_temperature is below absolute_zero, {wall.absolute_zero:g}, and a surface "
-            f"radiates: {_IF_CELSIUS}"
+            f"radiates: {IF_CELSIUS}"
         )
     require_valid_loads(wall, until=0.0)
-
-
-def warn_of_a_doubtful_scale(wall: "Wall", written: set[str]) -> None:
-    """Warn if radiation may use the wrong zero. `written` has the scales that the user named."""
-    start, zero = wall.initial_temperature, wall.absolute_zero
-    is_assumed = "absolute_zero" not in wall.model_fields_set
-    looks_like_celsius = "°C" in written or (is_assumed and start < _COLDEST_LIKELY_KELVIN)
-    if wall.radiates and zero == 0 and looks_like_celsius and "K" not in written:
-        warn(
-            f"a surface radiates, and the temperatures are taken as kelvin, from {start:g} K: "
-            f"{_IF_CELSIUS}, and absolute_zero = 0 if not"
-        )
-    if wall.radiates and zero < 0 and "K" in written:
-        warn(f"temperatures are given in K, but absolute_zero is {zero:g}: set it to 0")
 
 
 def require_valid_loads(wall: "Wall", until: float) -> None:
@@ -57,7 +39,7 @@ def require_valid_loads(wall: "Wall", until: float) -> None:
         lowest, highest, rule = LIMITS.get(kind, (-np.inf, np.inf, "finite"))
         if kind in TEMPERATURES and wall.radiates:
             lowest = wall.absolute_zero
-            rule = f"no lower than absolute_zero, {lowest:g}: {_IF_CELSIUS}"
+            rule = f"no lower than absolute_zero, {lowest:g}: {IF_CELSIUS}"
         times = np.array(breaks_of(datum) or [0.0])
         if isinstance(datum, Formula) and until > 0:
             times = sample_times(until)
@@ -78,7 +60,7 @@ def require_valid_temperatures(
         when = f"by t = {time:.4g} s" if time < np.inf else "and so there is no steady state"
         raise InputError(
             f"the temperature falls below absolute_zero ({wall.absolute_zero:g}) {when}: more heat "
-            f"is drawn than the surroundings can send. Draw less, or {_IF_CELSIUS}"
+            f"is drawn than the surroundings can send. Draw less, or {IF_CELSIUS}"
         )
     for number, (layer, (coldest, hottest)) in enumerate(zip(wall.layers, extremes, strict=True)):
         for name, datum in layer.properties.items():

@@ -1,0 +1,32 @@
+"""The case `body`."""
+
+from comparisons.cases.body import elements, views
+from comparisons.studies.case import Case, Method
+from meshes.cases.body import MeshedBody
+
+CASE = Case(
+    name="body",
+    problem=MeshedBody,
+    methods=(
+        Method(
+            "fem",
+            "quadratic elements, graded and refined until two levels agree",
+            elements.reference,
+            is_slow=True,
+        ),
+        Method(
+            "fem-even",
+            "one level of the evenly refined meshes that other solvers get",
+            elements.on_one_level,
+            levels=(0, 1, 2),
+            degrees=(1,),
+        ),
+    ),
+    frames=views.frames,
+    model=elements.model,
+    solve=elements.solve,
+    orders=views.expected_orders,
+    clear_of_jumps=views.clear_of_jumps,
+    probes=views.probes,
+    profile=views.profile,
+)

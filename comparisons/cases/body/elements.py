@@ -1,0 +1,92 @@
+"""The methods of a body: the reference, and the ordinary levels that other solvers get."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analytic.values import Values
+from comparisons.cases.body.refinement import last_levels
+from comparisons.studies.fields import distinct_times
+from fem.cases.body import model_on
+from fem.model import Model
+from fem.model.data import value_at
+from fem.solver import models
+from fem.solver.space.field import Field, locator_of
+from fem.solver.time.steps import Steps
+from meshes.cases.body import MeshedBody
+from problems.arrays import Array
+from problems.errors import NotApplicableError, warn
+
+_STEPS_AT_LEVEL_0 = 8
+# An estimate that exceeds its tolerance this many times is itself in doubt.
+_DOUBTFUL = 10
+
+
+def model(body: MeshedBody, level: int, degree: int, times: Sequence[float]) -> Model:
+    """State the body on an ordinary level, whose cells are those of level 0 cut evenly."""
+    return model_on(body.mesh_at(level, curved=degree > 1), _plain(body), times)
+
+
+def solve(body: MeshedBody, level: int, degree: int, times: Sequence[float]) -> list[Field]:
+    """Solve on an ordinary level, with steps that shrink with the cells."""
+    earliest = min((time for time in times if 0 < time < np.inf), default=1.0)
+    steps = Steps(earliest / (_STEPS_AT_LEVEL_0 * 2**level))
+    return models.solve(model(body, level, degree, times), degree, steps)
+
+
+def on_one_level(body: MeshedBody, *, level: int, degree: int, **points: Array) -> Values:
+    x, t, times = _split(body, points)
+    temperature, unknowns = _at_the_start(body, x, t == 0), 0
+    for field in solve(body, level, degree, times):
+        temperature[t == field.time] = field.at(x[:, t == field.time])[0]
+        unknowns = len(field.values)
+    return Values(temperature, unknowns=unknowns)
+
+
+def reference(
+    body: MeshedBody, *, gradient: bool = False, refine: int = 0, **points: Array
+) -> Values:
+    """Return the values of the finest level, and warn where its error estimate is in doubt."""
+    x, t, times = _split(body, points)
+    temperature, slopes = _at_the_start(body, x, t == 0), np.full_like(x, np.nan)
+    estimate, is_doubtful, unknowns = np.zeros_like(t), np.zeros_like(t, dtype=bool), 0
+    for time, pair in zip(
+        times, last_levels(_plain(body), times, refine) if times else (), strict=True
+    ):
+        now = t == time
+        temperature[now], slopes[:, now] = pair.fine.at(x[:, now])
+        estimate[now] = pair.cell_errors[locator_of(pair.coarse.body.mesh).find(x[:, now])[0]]
+        is_doubtful[now] = ~(estimate[now] <= _DOUBTFUL * pair.tolerance)
+        unknowns = len(pair.fine.values)
+    if is_doubtful.any() and not gradient:  # a norm, which asks for that, weighs the estimate
+        place = ", ".join(f"{name} = {each[is_doubtful][0]:.6g}" for name, each in points.items())
+        warn(
+            f"the finite elements have not converged at {is_doubtful.sum():,} of {len(t):,} "
+            f"points, first at {place}. The error there may exceed its estimate: raise --refine"
+        )
+    return Values(temperature, estimate, slopes if gradient else None, unknowns=unknowns)
+
+
+def _plain(body: MeshedBody) -> MeshedBody:
+    if body.is_manufactured:
+        raise NotApplicableError("the data of an exact solution cannot be derived")
+    return body
+
+
+def _split(body: MeshedBody, points: dict[str, Array]) -> tuple[Array, Array, tuple[float, ...]]:
+    """Return the positions, the time of each, and the distinct times after the start."""
+    x = np.array([points[axis] for axis in body.axes], dtype=float)
+    t = np.asarray(points.get("t", np.full(x.shape[1], np.inf)), dtype=float)
+    return x, t, tuple(map(float, distinct_times(t[t > 0])))
+
+
+def _at_the_start(body: MeshedBody, x: Array, is_wanted: Array) -> Array:
+    """Return the initial temperature at the wanted positions, and NaN at the others."""
+    temperature = np.full(x.shape[1], np.nan)
+    if is_wanted.any():
+        mesh = body.mesh_at(0)
+        cells = locator_of(mesh).find(x)[0]
+        for name, own in mesh.subdomains.items():
+            inside = is_wanted & np.isin(cells, own)
+            temperature[inside] = value_at(_plain(body).start_of(name), x[:, inside], 0.0)
+    return temperature
