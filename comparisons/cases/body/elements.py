@@ -84,9 +84,5 @@ def _at_the_start(body: MeshedBody, x: Array, is_wanted: Array) -> Array:
     """Return the initial temperature at the wanted positions, and NaN at the others."""
     temperature = np.full(x.shape[1], np.nan)
     if is_wanted.any():
-        mesh = body.mesh_at(0)
-        cells = locator_of(mesh).find(x)[0]
-        for name, own in mesh.subdomains.items():
-            inside = is_wanted & np.isin(cells, own)
-            temperature[inside] = value_at(_plain(body).start_of(name), x[:, inside], 0.0)
+        temperature[is_wanted] = value_at(_plain(body).initial_temperature, x[:, is_wanted], 0.0)
     return temperature

@@ -15,7 +15,7 @@ from fem.solver import models
 from fem.solver.space.elements import lagrange_element
 from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
-from meshes.cases.body import Grading, MeshedBody, pieces_of
+from meshes.cases.body import Grading, MeshedBody
 from meshes.cases.body.validity import require_valid_data
 from problems.arrays import Array
 from problems.errors import InputError, NotApplicableError
@@ -71,8 +71,7 @@ class LevelPair:
 
     def heat_flows(self, surface: str) -> Array:
         """Return the heat into the body through a surface, on the coarser and the finer level."""
-        pieces = pieces_of(self.model.mesh, surface)
-        return np.array([sum(map(field.heat_flow, pieces)) for field in (self.coarse, self.fine)])
+        return np.array([field.heat_flow(surface) for field in (self.coarse, self.fine)])
 
     @cached_property
     def jumps(self) -> dict[str, Array]:

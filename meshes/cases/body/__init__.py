@@ -2,6 +2,5 @@
 
 from meshes.cases.body.boxes import Grading
 from meshes.cases.body.meshed import Cell, MeshedBody
-from meshes.cases.body.naming import pieces_of
 
-__all__ = ["Cell", "Grading", "MeshedBody", "pieces_of"]
+__all__ = ["Cell", "Grading", "MeshedBody"]

@@ -21,7 +21,7 @@ from meshes.cases.body.cells import (
 )
 from meshes.cases.body.files import read_mesh_file
 from meshes.cases.body.groups import GroupedCells
-from meshes.cases.body.naming import count_parts, named_mesh, pieces_of
+from meshes.cases.body.naming import count_parts, named_mesh
 from meshes.locator import CellLocator, ReferenceCell
 from meshes.results.cells import CellType
 from meshes.structured import QUADRATIC
@@ -112,8 +112,8 @@ class MeshedBody(BodyStatement):
         is_skewed = any(np.ndim(m.conductivity) == 2 or m.velocity for m in self.materials.values())
         quiet = np.full(self.extent.shape, not is_skewed)
         for name, surface in self.surfaces.items():
-            for piece in pieces_of(mesh, name) if surface.given != {"flux": 0} else ():
-                x = mesh.p[:, mesh.facets[:, mesh.boundaries[piece]], None]
+            if not surface.is_insulated:
+                x = mesh.p[:, mesh.facets[:, mesh.boundaries[name]], None]
                 at_end = np.abs(x - self.extent[:, None, None]) <= SAME_PLACE * self.size
                 quiet &= ~at_end.all(axis=1).any(axis=1)
         return quiet

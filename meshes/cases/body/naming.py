@@ -22,8 +22,7 @@ def named_mesh(
 ) -> tuple[skfem.Mesh, dict[str, Array]]:
     """Return the mesh, and for each surface all the facets that it claims, overridden or not.
 
-    The sides of a contact between a and b are the boundaries "a.b", on a, and "b.a". A surface
-    with data for each material is in pieces, which are named "surface.material".
+    The sides of a contact between a and b are the boundaries "a.b", on a, and "b.a".
     """
     corners = _parted(body, cells, kind.elem.refdom.facets)
     vertices = np.empty(corners.max() + 1, dtype=int)  # the number that each had before
@@ -55,22 +54,12 @@ def named_mesh(
         is_claimed = is_outer & np.any(inside, axis=0)
         claims[name], owners[is_claimed] = facets[is_claimed], number
 
-    for number, (name, surface) in enumerate(body.surfaces.items()):
-        if not surface.is_by_material:
-            mesh.boundaries[name] = facets[owners == number]
-            continue
-        for material in np.unique(materials[owners == number]):
-            is_piece = (owners == number) & (materials == material)
-            mesh.boundaries[f"{name}.{names[material]}"] = facets[is_piece]
+    for number, name in enumerate(body.surfaces):
+        mesh.boundaries[name] = facets[owners == number]
     for own, other in _contact_sides(body):
         is_side = (materials == own) & (facing == other)
         mesh.boundaries[f"{names[own]}.{names[other]}"] = facets[is_side]
     return mesh, claims
-
-
-def pieces_of(mesh: skfem.Mesh, surface: str) -> list[str]:
-    """Return the names of the boundaries that make up a surface."""
-    return [name for name in mesh.boundaries if name.partition(".")[0] == surface]
 
 
 def count_parts(cells: FineCells, sides: list[list[int]]) -> Array:

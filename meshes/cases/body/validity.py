@@ -6,7 +6,6 @@ import numpy as np
 import skfem
 
 from meshes.cases.body.boxes import SAME_PLACE
-from meshes.cases.body.naming import pieces_of
 from problems.arrays import Array
 from problems.cases.body import BodyStatement
 from problems.cases.body.parts import AXES
@@ -64,19 +63,14 @@ def require_whole(
                 f"{' and '.join(contact.between)} have a contact, but do not meet along a face: "
                 "name two materials that do"
             )
-    for name, surface in body.surfaces.items():
-        pieces = pieces_of(mesh, name)
+    for name in body.surfaces:
         if not len(claims[name]):
             raise InputError(
                 f"surfaces.{name} matches no outer face: it must lie on the outside of the body, "
                 f"which is {body.describe_body()}. An axis of revolution is no face"
             )
-        if not any(len(mesh.boundaries[piece]) for piece in pieces):
+        if not len(mesh.boundaries[name]):
             raise InputError(f"later surfaces override all of surfaces.{name}: put it after them")
-        for piece in pieces if surface.is_by_material else ():
-            material = piece.partition(".")[2]
-            if any(isinstance(d, dict) and material not in d for d in surface.given.values()):
-                raise InputError(f"surfaces.{name} touches {material}: give it a value there too")
     _warn_of_overlaps(body, mesh, claims)
 
 
@@ -87,7 +81,7 @@ def _warn_of_overlaps(body: BodyStatement, mesh: skfem.Mesh, claims: dict[str, A
     """
     for earlier, later in combinations(claims, 2):
         is_shared = np.isin(claims[later], claims[earlier])
-        if is_shared.any() and not is_shared.all() and body.surfaces[later].given != {"flux": 0}:
+        if is_shared.any() and not is_shared.all() and not body.surfaces[later].is_insulated:
             middle = mesh.p[:, mesh.facets[:, claims[later][is_shared.argmax()]]].mean(axis=1)
             warn(
                 f"the surfaces {earlier} and {later} overlap in part, as at {_place(middle)}, and "
@@ -125,11 +119,10 @@ def require_valid_data(body: BodyStatement, mesh: skfem.Mesh, until: float) -> N
 
 def _places_of(name: str, mesh: skfem.Mesh) -> Array:
     """Return the middles of some of the cells or the faces on which a datum acts."""
-    group, part, _, material = [*name.split("."), "", "", ""][:4]
+    group, part = [*name.split("."), ""][:2]
     corners = mesh.t[:, mesh.subdomains[part]] if group == "materials" else mesh.t
     if group == "surfaces":
-        pieces = [p for p in pieces_of(mesh, part) if not material or p == f"{part}.{material}"]
-        corners = mesh.facets[:, [facet for piece in pieces for facet in mesh.boundaries[piece]]]
+        corners = mesh.facets[:, mesh.boundaries[part]]
     return np.asarray(mesh.p[:, corners[:, :: 1 + corners.shape[1] // _SAMPLES]].mean(axis=1))
 
 

@@ -1,8 +1,4 @@
-"""The boxes, materials, surfaces and contacts of a body.
-
-Beside what a case file can hold, a load may be any frozen function with an attribute `used`, which
-names its variables. Manufactured data are given in that way.
-"""
+"""The boxes, materials, surfaces and contacts of a body."""
 
 import re
 from collections.abc import Mapping
@@ -10,12 +6,19 @@ from itertools import combinations_with_replacement
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import PlainSerializer, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    PlainSerializer,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
-from problems.alternatives import with_heat_capacity
+from problems.alternatives import with_film, with_heat_capacity
 from problems.arrays import Array
 from problems.curves import Curve
 from problems.errors import InputError, unknown_name
+from problems.formulas import parse_formula
 from problems.parameters import Parameters, is_list, one_or_several, parameter, unit_of
 from problems.surfaces import MixedSurface, require_within_limits
 from problems.units import DEGREES, DIFFERENCE
@@ -30,8 +33,6 @@ def _written(datum: Any) -> Any:
     if isinstance(datum, tuple) and isinstance(datum[0], tuple):
         pairs = combinations_with_replacement(range(len(datum)), 2)
         return {AXES[i] + AXES[j]: datum[i][j] for i, j in pairs}
-    if isinstance(datum, Mapping):
-        return {material: as_written(each) for material, each in datum.items()}
     return tuple(map(as_written, datum)) if isinstance(datum, tuple) else as_written(datum)
 
 
@@ -51,14 +52,7 @@ def plain_name(name: str) -> str:
 
 def read_load(value: Any, unit: str, others: tuple[str, ...] = AXES) -> Any:
     """Validate a number, a table in t, or a formula in t and the other variables."""
-    return value if hasattr(value, "used") else read_varying(value, "t", unit, others)
-
-
-def read_initial_temperature(value: Any) -> Any:
-    datum = None if value is None else read_load(value, DEGREES)
-    if "t" in getattr(datum, "used", ()):
-        raise InputError("must be a number or a formula in x, y and z, with no t")
-    return datum
+    return read_varying(value, "t", unit, others)
 
 
 class Box(Parameters):
@@ -103,12 +97,10 @@ class BodyMaterial(Parameters):
     latent_heat: float = parameter(0.0, "J/m³", "latent heat per volume", ge=0)
     melting_temperature: float = parameter(0.0, DEGREES, "melting point, or solidus")
     melting_range: float = parameter(0.0, DIFFERENCE, "from the solidus to the liquidus", ge=0)
-    initial_temperature: BodyDatum = parameter(None, DEGREES, "in place of the body's")
     exact: BodyDatum = parameter(None, DEGREES, "a manufactured solution in x, y, z and t")
 
     _alternatives = model_validator(mode="before")(with_heat_capacity)
     _boxes = field_validator("boxes", mode="before")(_as_list)
-    _start = field_validator("initial_temperature", mode="before")(read_initial_temperature)
 
     @field_validator("conductivity", mode="before")
     @classmethod
@@ -141,6 +133,10 @@ class BodyMaterial(Parameters):
         if value is not None and not (is_list(value) and len(value)):
             raise InputError("must be a list with a number or a formula for each axis, as [0.1, 0]")
         return None if value is None else tuple(read_load(each, "m/s") for each in value)
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, serialize: Any) -> dict[str, Any]:
+        return {key: each for key, each in serialize(self).items() if key in self.model_fields_set}
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -180,23 +176,24 @@ def _matrix(entries: Mapping[str, Any]) -> tuple[tuple[float, ...], ...]:
 
 
 class BodySurface(MixedSurface):
-    """A surface whose data may vary in space too, and whose film and emissivity may vary with T.
+    """A surface whose data may vary in space too, and whose film and emissivity may vary with T."""
 
-    Its temperature and its flux may also be a mapping, with a datum for each material it touches.
-    """
-
-    temperature: BodyDatum = parameter(None, DEGREES, "held temperature")
-    flux: BodyDatum = parameter(None, "W/m²", "heat flux into the body")
     film: SurfaceCoefficient = parameter(None, "W/(m² K)", "film coefficient")
     emissivity: SurfaceCoefficient = parameter(None, "", "emissivity, from 0 to 1")
     where: tuple[Box, ...] | None = parameter(None, None, "boxes that hold its faces")
 
     _where = field_validator("where", mode="before")(_as_list)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_any_surface(cls, surface: Any) -> Any:
+        """Take a surface with no data too: under an exact solution it gets the balancing flux."""
+        return with_film(dict(surface) if isinstance(surface, Parameters) else surface)
+
     @classmethod
     def read_datum(cls, name: str, value: Any, unit: str) -> Any:
-        if name in ("temperature", "flux") and isinstance(value, Mapping):
-            return {material: read_load(each, unit) for material, each in value.items()}
+        if name == "temperature" and value == "exact":
+            return parse_formula(value, (value,))  # a placeholder for the exact solution
         if name not in ("film", "emissivity"):
             return read_load(value, unit)
         if isinstance(value, Mapping) and value.keys() == {_TABLE_IN_T}:
@@ -206,24 +203,9 @@ class BodySurface(MixedSurface):
             raise InputError("may vary with T, or with x, y, z and t, but not with both")
         return require_within_limits(name, datum)
 
-    @model_validator(mode="after")
-    def _has_a_condition(self) -> Self:
-        if not self.given:
-            raise InputError(
-                "give a temperature, a flux, a film or an emissivity; flux = 0 insulates"
-            )
-        return self
-
     @property
-    def is_by_material(self) -> bool:
-        return any(isinstance(datum, Mapping) for datum in self.given.values())
-
-    def terms_on(self, material: str) -> dict[str, Any]:
-        """Return the data of the condition where the surface lies on this material."""
-        return {
-            name: datum[material] if isinstance(datum, Mapping) else datum
-            for name, datum in self.terms.items()
-        }
+    def is_insulated(self) -> bool:
+        return self.given == {"flux": 0}
 
 
 class BodyContact(Parameters):

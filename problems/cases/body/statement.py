@@ -14,7 +14,7 @@ from problems.cases.body.parts import (
     BodySurface,
     Box,
     plain_name,
-    read_initial_temperature,
+    read_load,
 )
 from problems.errors import InputError, unknown_name
 from problems.formulas import Formula
@@ -73,8 +73,6 @@ class BodyStatement(Problem):
         (), None, "each between two materials, with a resistance (m² K/W)"
     )
 
-    _start = field_validator("initial_temperature", mode="before")(read_initial_temperature)
-
     @model_validator(mode="before")
     @classmethod
     def _without_the_example(cls, data: Any) -> Any:
@@ -94,6 +92,14 @@ class BodyStatement(Problem):
     @classmethod
     def _from_any_folder(cls, path: Any) -> Any:
         return str(Path(path).absolute()) if isinstance(path, str | Path) else path
+
+    @field_validator("initial_temperature", mode="before")
+    @classmethod
+    def _read_start(cls, value: Any) -> Any:
+        datum = None if value is None else read_load(value, DEGREES)
+        if "t" in getattr(datum, "used", ()):
+            raise InputError("must be a number or a formula in x, y and z, with no t")
+        return datum
 
     @field_validator("length_unit")
     @classmethod
@@ -142,6 +148,11 @@ class BodyStatement(Problem):
     @model_validator(mode="after")
     def _is_manufactured_throughout(self) -> Self:
         if not self.is_manufactured:
+            for name in (name for name, surface in self.surfaces.items() if not surface.given):
+                raise InputError(
+                    f"surfaces.{name} has no condition: give a temperature, a flux, a film or an "
+                    "emissivity; flux = 0 insulates"
+                )
             return self
         for name, material in self.materials.items():
             if material.exact is None:
@@ -169,8 +180,9 @@ class BodyStatement(Problem):
         if self.is_manufactured:
             has_time = any("t" in getattr(each.exact, "used", ()) for _, each in materials)
             return missing if has_time else [*missing, "an exact solution in t"]
-        has_start = all(self.start_of(name) is not None for name in self.materials)
-        return missing if has_start else [*missing, "initial_temperature"]
+        return (
+            missing if self.initial_temperature is not None else [*missing, "initial_temperature"]
+        )
 
     @property
     def is_transient(self) -> bool:
@@ -182,11 +194,6 @@ class BodyStatement(Problem):
         kinds = (*TEMPERATURES, "initial_temperature")
         data = [datum for name, datum in self.data() if kind_of(name) in kinds]
         return [value for datum in data for value in listed_values(datum)]
-
-    def start_of(self, material: str) -> Any:
-        """Return a material's initial temperature, or None if it has none."""
-        own = self.materials[material].initial_temperature
-        return self.initial_temperature if own is None else own
 
     def data(self) -> Iterator[tuple[str, Any]]:
         """Yield each number, table and formula of the start, the materials and the surfaces."""
