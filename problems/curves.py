@@ -35,9 +35,9 @@ class Curve:
     @cached_property
     def _mirrored(self) -> tuple[Array, Array]:
         places, values = np.array(self.points[::-1], dtype=float).T
-        return -places, values
+        return -places, values.copy()  # np.interp would copy a strided array at every call
 
 
 def breaks_of(datum: object) -> tuple[float, ...]:
-    """Return where a datum may have a kink or a jump. A number or a formula lists no such place."""
+    """Return where a datum may have a kink or a jump. For a formula, use `breaks_between`."""
     return getattr(datum, "breaks", ())

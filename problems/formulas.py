@@ -20,8 +20,8 @@ _MOST_CHARACTERS = 4000
 _MOST_DEPTH = 150  # of the tree, in which a sum is as deep as it has terms
 _MOST_NESTING = 8  # of functions and powers inside one another
 
-# By their names in sympy.
-_NUMERICAL: dict[str, Callable[..., Any]] = {
+# The functions that an expression may hold, by their names in SymPy.
+NUMERICAL: dict[str, Callable[..., Any]] = {
     **{"sin": np.sin, "cos": np.cos, "tan": np.tan, "cot": lambda x: 1 / np.tan(x)},
     **{"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "atan2": np.arctan2},
     **{"sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh},
@@ -30,7 +30,7 @@ _NUMERICAL: dict[str, Callable[..., Any]] = {
     **{"erf": special.erf, "erfc": special.erfc},
     **{"besselj": special.jv, "bessely": special.yv, "besseli": special.iv, "besselk": special.kv},
 }
-FUNCTIONS = tuple(sorted({*map(str.lower, _NUMERICAL), "ln", "log10", "sqrt"}))
+FUNCTIONS = tuple(sorted({*map(str.lower, NUMERICAL), "ln", "log10", "sqrt"}))
 _OF_TWO_ARGUMENTS = ("atan2", "besselj", "bessely", "besseli", "besselk")
 _CONSTANTS = {"pi": "pi", "e": "E", "E": "E"}
 _ARITHMETIC = {
@@ -54,6 +54,11 @@ class Formula:
         """The names of the variables that occur."""
         names = {symbol.name for symbol in self.expression.free_symbols}
         return tuple(name for name in self.variables if name in names)
+
+    @property
+    def switches(self) -> bool:
+        """Whether it holds abs or sign, and so may have a kink or a jump."""
+        return _switches(self.expression)
 
     def derivative(self, name: str) -> "Formula":
         import sympy
@@ -225,7 +230,7 @@ def within_range(expression: Any) -> Any:
 def _can_be_evaluated(expression: Any) -> bool:
     if expression.is_Atom:
         return bool(expression.is_Symbol or (expression.is_real and abs(expression) < 1.7e308))
-    known = type(expression).__name__ in ("Add", "Mul", "Pow", *_NUMERICAL)
+    known = type(expression).__name__ in ("Add", "Mul", "Pow", *NUMERICAL)
     return known and all(map(_can_be_evaluated, expression.args))
 
 
@@ -234,12 +239,22 @@ def _evaluate(expression: Any, values: Mapping[str, Array], known: dict[Any, Any
     if expression.is_Atom:
         return values[expression.name] if expression.is_Symbol else _as_float(expression)
     parts = (_evaluate(part, values, known) for part in expression.args)
+    if expression.is_Add and _switches(expression):
+        # Ramps written with abs cancel outside their pulse, where round-off must not be a load.
+        terms = list(parts)
+        total = sum(terms)
+        return np.where(np.abs(total) < 1e-15 * sum(map(np.abs, terms)), 0.0, total)
     if expression.is_Add or expression.is_Mul:
         return reduce(operator.add if expression.is_Add else operator.mul, parts)
     if expression not in known:
-        function = operator.pow if expression.is_Pow else _NUMERICAL[type(expression).__name__]
+        function = operator.pow if expression.is_Pow else NUMERICAL[type(expression).__name__]
         known[expression] = function(*parts)
     return known[expression]
+
+
+@lru_cache(maxsize=4096)
+def _switches(expression: Any) -> bool:
+    return type(expression).__name__ in ("Abs", "sign") or any(map(_switches, expression.args))
 
 
 @lru_cache(maxsize=4096, typed=True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Annotated, Any, Literal
 
@@ -10,9 +11,10 @@ from numpy.typing import ArrayLike
 from pydantic import PlainSerializer, SkipValidation
 
 from problems.arrays import Array
-from problems.curves import Curve
-from problems.errors import InputError
+from problems.curves import Curve, breaks_of
+from problems.errors import InputError, UnsolvedError
 from problems.formulas import Formula, parse_formula
+from problems.intervals import Survey, survey
 from problems.parameters import as_number, is_list
 from problems.text import read_number
 from problems.units import DEGREES, to_si
@@ -24,6 +26,7 @@ FURTHEST = 2.0**24
 Variable = Literal["t", "T"]
 Varying = float | Curve | Formula
 
+_TIMES = 10_000  # evenly spaced samples, and as many again that crowd towards t = 0
 _UNITS = {"t": "s", "T": DEGREES}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 _NUMBER_AND_WORD = re.compile(r"\s*[-+]?[\d.,]+(?:e[-+]?\d+)?\s*[^\W\d_][^+]*|.*°.*", re.I)
@@ -76,10 +79,32 @@ def listed_values(datum: Varying) -> list[float]:
     return [] if callable(datum) else [datum]
 
 
-def sample_times(end: float) -> Array:
-    """Return the times up to `end` at which a formula is searched for faults and for pulses."""
-    count = 50_000
-    return np.union1d(np.linspace(0, end, count + 1), np.geomspace(1e-9 * end, end, count))
+def breaks_between(datum: Varying, start: float, end: float) -> Array:
+    """Return where a datum may have a kink or a jump, strictly inside a range.
+
+    A break of a formula is given as the two numbers on either side of it, like a very short ramp.
+    """
+    if isinstance(datum, Formula):
+        pairs = survey(datum, start, end).breaks
+        places = pairs[pairs[:, 0] > start].ravel()
+    else:
+        places = np.array(breaks_of(datum))
+    return places[(start < places) & (places < end)]
+
+
+def sample_times(end: float, formula: Formula) -> Array:
+    """Return times up to `end` that show every feature of a formula, however brief."""
+    times = np.union1d(np.linspace(0, end, _TIMES + 1), np.geomspace(1e-9 * end, end, _TIMES))
+    return survey(formula, 0.0, end).points(also=times)
+
+
+@lru_cache(maxsize=64)
+def survey_around(formula: Formula, start: float) -> Survey:
+    """Survey a formula in T on both sides of `start`, as far as its swings can be followed."""
+    for reach in FURTHEST / 16.0 ** np.arange(5):
+        with suppress(UnsolvedError):
+            return survey(formula, start - reach, start + reach)
+    return survey(formula, start - 1, start + 1)
 
 
 @lru_cache(maxsize=4096)
@@ -87,16 +112,18 @@ def valid_range(datum: Varying, start: float) -> tuple[float, float]:
     """Return the temperatures round `start` between which a property is positive and finite."""
     if not isinstance(datum, Formula):
         return -np.inf, np.inf
-    distances = np.concatenate([[0.0], np.geomspace(1e-6, FURTHEST, 30_000)])
+    surveyed = survey_around(datum, start)
+    distances = np.geomspace(1e-6, surveyed.edges[-1] - start, 30_000)
+    points = surveyed.points(also=np.concatenate([start - distances, start + distances]))
 
-    def limit(direction: float) -> float:
-        values = datum(T=start + direction * distances)
+    def limit(outwards: Array) -> float:
+        temperatures = np.append(start, outwards)
+        values = datum(T=temperatures)
         # A formula that soars or fades without end is given up before it overflows.
         is_valid = (values > 1e-12 * values[0]) & (values < 1e12 * values[0])
-        last = -1 if is_valid.all() else max(is_valid.argmin() - 1, 0)
-        return float(start + direction * distances[last])
+        return float(temperatures[-1 if is_valid.all() else max(is_valid.argmin() - 1, 0)])
 
-    return limit(-1), limit(1)
+    return limit(points[points < start][::-1]), limit(points[points > start])
 
 
 def _read_text(text: str, variables: tuple[str, ...], unit: str) -> Formula | float:

@@ -18,7 +18,7 @@ from analytic.spiral.basis import CornerPowers, EvenRationals, corners_of
 from analytic.spiral.particular import particular_solution
 from analytic.values import Values
 from problems.arrays import Array
-from problems.cases.spiral import Spiral
+from problems.cases.spiral import Spiral, features_of
 from problems.errors import InputError, UnsolvedError, warn
 
 TOLERANCE = 1e-10
@@ -171,18 +171,21 @@ class Fit:
     def _half_boundary(self, spiral: Spiral) -> tuple[Array, Array, Array]:
         """Return u and v on the inner side and the start, and the temperatures there and opposite.
 
-        The points crowd towards the corners, as the functions do.
+        The points crowd towards the corners, as the functions do, and onto any narrow peak.
         """
         shorter, longer = sorted(map(abs, self._edges))
         near_a_corner = _clustered(self.size.poles, _SAMPLES_PER_FUNCTION) * shorter
 
-        def fractions(length: float) -> Array:
+        def fractions(length: float, side: str, opposite: str) -> Array:
             functions = self.degree * (length / longer) ** 0.5 + self.size.highest_power
             count = int(_SAMPLES_PER_FUNCTION * functions) // 2 * 2
             spread = np.sin(np.arange(count + 1) * (np.pi / 2 / count)) ** 2
-            return np.concatenate([spread, near_a_corner / length, 1 - near_a_corner / length])
+            ends = near_a_corner / length
+            peaks = features_of(spiral, side)[0], 1 - features_of(spiral, opposite)[0]
+            return np.concatenate([spread, ends, 1 - ends, *peaks])
 
-        u, v = (fractions(abs(edge)) for edge in self._edges)
+        across, along = map(abs, self._edges)
+        u, v = fractions(across, "start", "end"), fractions(along, "inner", "outer")
         inner, start = slice(len(v)), slice(len(v), None)
         u, v = np.concatenate([0 * v, u]), np.concatenate([v, 0 * u])
         points, held = spiral.place([u, 1 - u], [v, 1 - v]), np.empty((2, len(u)))

@@ -13,13 +13,14 @@ import numpy as np
 from scipy import linalg
 
 from problems.arrays import Array
-from problems.cases.spiral import SIDES, Spiral
+from problems.cases.spiral import SIDES, Spiral, features_of
 
 # The number of waves, and the singular value below which a combination of them is left out. The
 # last fit is for rough data, whose amplitudes would otherwise grow until round-off dominated.
 _FITS = (*((count, 1e-15) for count in (40, 64, 104, 168, 272)), (272, 1e-5))
 _RESOLVED = 2e-13
 _SMOOTH = 1e-9
+_NOWHERE = np.empty((1, 0))
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,10 @@ def source_waves(spiral: Spiral) -> Waves:
     """Fit Q = r²P/λ, the source in the plane of ln r and φ, as a function of u and v."""
 
     def source(u: Array, v: Array) -> Array:
-        points = spiral.place(u[:, None], v)
+        points = spiral.place(u, v)
         return points["r"] ** 2 * spiral.data_at("source", points) / spiral.conductivity
 
-    return fit_waves(source, variables=2)
+    return fit_waves(source, features_of(spiral, "source"))
 
 
 @lru_cache(maxsize=16)
@@ -52,7 +53,8 @@ def side_waves(spiral: Spiral) -> dict[str, Waves]:
     scale = max(np.abs(spiral.side_temperature(side, _lobatto(65))).max() for side in SIDES)
 
     def fit(side: str) -> Waves:
-        return fit_waves(lambda t: spiral.side_temperature(side, t) - base, scale=scale)
+        features = features_of(spiral, side)
+        return fit_waves(lambda t: spiral.side_temperature(side, t) - base, features, scale)
 
     return {side: fit(side) for side in SIDES}
 
@@ -66,20 +68,27 @@ def base_temperature(spiral: Spiral) -> float:
     return float(spiral.side_temperature("inner", np.zeros(1))[0])
 
 
-def fit_waves(function: Callable[..., Array], variables: int = 1, scale: float = 0.0) -> Waves:
+def fit_waves(
+    function: Callable[..., Array], features: Array = _NOWHERE, scale: float = 0.0
+) -> Waves:
     """Return the first fit that reaches round-off, relative to the data or `scale`, or the best.
 
-    `function` takes an array for each variable, and returns its values on their grid.
+    `function` takes an array for each variable. The error is measured on a grid, and at the points
+    `features`, which have a row for each variable.
     """
-    fits = []
+    fits, variables = [], len(features)
     for count, cutoff in _FITS:
         amplitudes = _least_squares(function, variables, count, cutoff)
         checks = _lobatto(max(4 * count + 3, 301))
         fitted = _along_each_axis(waves_at(checks, count), amplitudes)
-        data = function(*[checks] * variables)
+        data = function(*np.ix_(*[checks] * variables))
         size = max(scale, np.abs(data).max())
         round_off = np.finfo(float).eps * np.abs(amplitudes).sum()
-        error = float(1.5 * np.abs(fitted - data).max() + round_off)
+        at_features = waves_at(features[0], count) @ amplitudes
+        if variables == 2:
+            at_features = (at_features * waves_at(features[1], count)).sum(axis=1)
+        misfits = np.append(fitted - data, at_features - function(*features))
+        error = float(1.5 * np.abs(misfits).max() + round_off)
         fits.append(Waves(amplitudes, error, is_smooth=error <= _SMOOTH * size))
         stalled = len(fits) > 1 and fits[-2].is_smooth and error > fits[-2].error / 4
         if error <= _RESOLVED * size or stalled:
@@ -109,7 +118,7 @@ def _least_squares(
     nodes, left, sizes, right = _decomposition(count)
     if variables == 2:
         sizes = np.outer(sizes, sizes)
-    parts = _along_each_axis(left.conj().T, function(*[nodes] * variables))
+    parts = _along_each_axis(left.conj().T, function(*np.ix_(*[nodes] * variables)))
     kept = sizes > cutoff * sizes.max()
     amplitudes = _along_each_axis(right.conj().T, kept * parts / np.where(kept, sizes, 1))
     # The sum must be real beyond 0…1 as well, or the particular solutions would not be real.

@@ -78,7 +78,7 @@ def turning_times(wall: Wall, end: float) -> list[float]:
     times = {0.0, *wall.breaks}
     for _, datum in wall.loads():
         if isinstance(datum, Formula) and 0 < end < np.inf:
-            samples = sample_times(end)
+            samples = sample_times(end, datum)
             values = np.nan_to_num(datum(t=samples))
             swings = np.cumsum(np.abs(np.diff(values))) // (_SWING * np.ptp(values) or 1.0)
             times |= set(samples[1:][np.diff(swings, prepend=0) > 0].tolist())

@@ -6,7 +6,7 @@ from 0 on the inner side to 1 on the outer, and v from 0 at the start to 1 at th
 
 import cmath
 import math
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product
 from typing import Any, Self
 
@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from problems.arrays import Array, Points
-from problems.cases.spiral_data import Data, checked_data, find_pole, values_of
+from problems.cases.spiral_data import Data, checked_data, find_pole, narrow_features, values_of
 from problems.errors import InputError
 from problems.parameters import parameter, unit_of
 from problems.problem import Problem
@@ -216,6 +216,15 @@ class Spiral(Problem):
                     f"their corner ({_spelt(self.place(u, v))}). Make them agree there: a jump "
                     "would draw an infinite heat flow"
                 )
+
+
+@lru_cache(maxsize=80)
+def features_of(spiral: Spiral, name: str) -> Array:
+    """Return where samples could miss a peak: u and v in the "source", or fractions of a side."""
+    if name == "source":
+        return narrow_features(spiral.source, spiral.place, 2)
+    data = getattr(spiral, f"{name}_temperature")
+    return narrow_features(data, partial(spiral._place_on_side, name), 1)
 
 
 def on_side(side: str, fraction: Array) -> tuple[Array, Array]:

@@ -12,11 +12,18 @@ import numpy as np
 from problems.arrays import Array, Points
 from problems.errors import InputError
 from problems.formulas import Formula, parse_formula
+from problems.intervals import enclose
 from problems.units import to_si
 
 VARIABLES = ("r", "phi", "x", "y")
 
 Data = float | str | Callable[..., Any]
+
+# The methods' own samples see any feature that is as wide as one of this many cells along a side.
+_COARSEST_CELLS = 16
+# At each halving, the cells with the tallest features are kept, and the first of them are sampled.
+_KEPT_CELLS, _SAMPLED_CELLS = 2048, 24
+_HALVINGS = 40
 
 
 def checked_data(value: Any, unit: str) -> Data:
@@ -60,6 +67,34 @@ def find_pole(data: Data, place: Callable[[Array, Array], Points]) -> Points | N
         centre, reach, count = np.array([u[extreme], v[extreme]]), 2 * reach / (count - 1), 9
     still_growing = peaks[-1] > 1.05 * peaks[9] + 1e-9 * (1 + abs(typical))
     return {name: axis[extreme] for name, axis in points.items()} if still_growing else None
+
+
+def narrow_features(data: Data, place: Callable[[Array, Array], Points], dimension: int) -> Array:
+    """Return points of the unit interval or square, (dimension, point), on a formula's peaks.
+
+    Cells are halved for as long as the bounds of the formula on them leave room for a narrow one.
+    """
+    found = [np.empty((dimension, 0))]
+    if not isinstance(data, str):
+        return found[0]
+    corners = np.indices((2,) * dimension).reshape(dimension, -1, 1)
+    size = 1 / _COARSEST_CELLS
+    starts = size * np.indices((_COARSEST_CELLS,) * dimension).reshape(dimension, -1)
+    centres = starts + size / 2
+    typical = np.median(np.abs(values_of(data, **place(centres[0], centres[-1]))))
+    for _ in range(_HALVINGS):
+        at = starts[:, None] + size * corners
+        polar = {name: (each.min(0), each.max(0)) for name, each in place(at[0], at[-1]).items()}
+        x, y = (enclose(_formula(text), **polar) for text in ("r*cos(phi)", "r*sin(phi)"))
+        heights = enclose(_formula(data), **polar, x=(x.low, x.high), y=(y.low, y.high)).unresolved
+        tallest = np.argsort(-heights)[: min(np.sum(heights > 1e-13 * typical), _KEPT_CELLS)]
+        if not len(tallest):
+            break
+        size /= 2
+        halves = starts[:, None, tallest] + size * corners
+        found.append(halves[..., :_SAMPLED_CELLS].reshape(dimension, -1) + size / 2)
+        starts = halves.reshape(dimension, -1)
+    return np.hstack(found)
 
 
 @lru_cache(maxsize=64)

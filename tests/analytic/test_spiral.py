@@ -230,3 +230,22 @@ def test_many_points_take_little_memory():
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 30e6
+
+
+def peak_at(point, height, width):
+    return f"{height}*exp(-((r - {point['r']})^2 + (phi - {point['phi']})^2)/{width}^2)"
+
+
+@pytest.mark.parametrize("side", SIDES)
+def test_a_peak_between_the_samples_of_a_side_is_within_the_estimate(side):
+    point = Spiral().place(*on_side(side, np.array(0.37)))
+    spiral = Spiral(**{f"{side}_temperature": peak_at(point, 1e-4, 1e-6)})
+    with pytest.warns(HeatproofWarning, match="good only to"):
+        found = rational(spiral, point["r"][None], point["phi"][None])
+    assert abs(found.temperature - 1e-4) <= found.error_estimate
+
+
+def test_a_source_that_is_all_between_the_samples_is_refused():
+    point = Spiral().place(0.37, 0.61)
+    with pytest.raises(UnsolvedError, match="too rough"):
+        rational(Spiral(source=f"1 + {peak_at(point, 1e10, 1e-5)}"), np.array([1.5]), np.ones(1))

@@ -64,6 +64,14 @@ class Exchange:
         return self.film + 4 * STEFAN_BOLTZMANN * self.emissivity * absolute**3
 
 
+@dataclass(frozen=True)
+class Linearised:
+    """The matrices of Newton's method."""
+
+    solve: Callable[[Array], Array]  # from residuals to changes, with a row for each rate
+    capacities: Array  # d stored/du at each node
+
+
 Surfaces = tuple[Exchange, Exchange]
 _ENDS = (0, -1)
 
@@ -81,7 +89,7 @@ class Balance:
                 [layer.heat_capacity for layer in wall.layers],
             )
         )
-        self._reachable = reachable
+        self.reachable = reachable
         self._first_panels = np.searchsorted(grid.layers, range(len(wall.layers)))
         sources = np.array([layer.source for layer in wall.layers])[grid.layers, None]
         self._sources = grid.summed(grid.volumes * sources)
@@ -119,8 +127,8 @@ class Balance:
             if surface.held is not None:
                 rise[:, end] = surface.held
 
-    def linearised(self, rise: Array, surfaces: Surfaces, rates: Array) -> Callable[[Array], Array]:
-        """Return a solver of d(rate·stored − gain)/du · change = residual, with a row per rate.
+    def linearised(self, rise: Array, surfaces: Surfaces, rates: Array) -> Linearised:
+        """Factor d(rate·stored − gain)/du for each of the rates.
 
         The derivative is taken at the middle one of the times. Held nodes do not change.
         """
@@ -152,12 +160,12 @@ class Balance:
             change, _ = lapack.zgbtrs(factors, width, width, residual.ravel(), pivots)
             return change.reshape(residual.shape)
 
-        return solve
+        return Linearised(solve, capacities)
 
     def require_valid(self, rise: Array, time: float) -> None:
         """Raise InputError if an accepted state has left the range in which the data hold."""
         wall = self.grid.wall
-        temperature = np.clip(wall.initial_temperature + rise, *self._reachable)
+        temperature = np.clip(wall.initial_temperature + rise, *self.reachable)
         on_panels = temperature[self.grid.numbers]
         slack = 10 * self.grid.wiggle(rise) + 1e-9 * np.abs(rise).max()
         coldest = np.minimum.reduceat(on_panels.min(axis=1), self._first_panels) + slack

@@ -7,18 +7,21 @@ from numpy.polynomial import chebyshev
 
 from problems.arrays import Array
 from problems.cases.wall import Wall
-from problems.curves import breaks_of
-from problems.errors import InputError, UnsolvedError
+from problems.errors import UnsolvedError
 from problems.formulas import Formula
+from problems.intervals import enclose, survey
 from problems.surfaces import TEMPERATURES
-from problems.varying import Varying, evaluate, sample_times
+from problems.varying import Varying, breaks_between, evaluate, sample_times
 
-MOST_STOPS = 25_000
+MOST_STOPS = 50_000
 
-_DEGREE = 16
-# A formula counts as smooth between two stops if a polynomial fits it to this share of its range.
-_SMOOTH = 1e-7
-# Of the time. A jump or a cusp is never smooth, and is closed in on this far.
+_NODES = chebyshev.chebpts2(17)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
+# One time step integrates this many terms of a load's series exactly.
+_EXACT_TERMS = 13
+# A formula is smooth between two stops if its further terms are below this fraction of its range.
+_SMOOTH = 1e-8
+# The shortest piece next to a cusp, which is never smooth, as a fraction of the time.
 _NARROWEST = 1e-11
 
 
@@ -31,10 +34,11 @@ class Schedule:
 
     @classmethod
     def of(cls, wall: Wall, times: Array) -> "Schedule":
-        """Stop at each row of a table, and round each pulse or kink that a formula shows."""
+        """Stop at each row of a table, and round each pulse, kink or jump of a formula."""
         end = float(times[-1])
-        stops = [0.0, end, *(time for time in wall.breaks if 0 < time < end)]
+        stops = [0.0, end]
         for name, datum in wall.loads():
+            stops += breaks_between(datum, 0.0, end).tolist()
             if isinstance(datum, Formula):
                 stops += _ends_of_smooth_pieces(name, datum, end)
         return cls(times, np.unique(stops))
@@ -53,11 +57,14 @@ class Schedule:
         return float(waits.min())
 
 
-def _samples(datum: Varying, end: float) -> Array:
-    """Return values that cover a datum's range up to the time `end`."""
-    if isinstance(datum, Formula):
-        return evaluate(datum, sample_times(end))
-    return evaluate(datum, [0.0, end, *(t for t in breaks_of(datum) if 0 < t < end)])
+def before_breaks(wall: Wall, times: Array) -> Array:
+    """Move each time that falls on a formula's jump to just before it, where the load is known."""
+    for _, datum in wall.loads():
+        if isinstance(datum, Formula):
+            breaks = survey(datum, 0.0, float(times.max())).breaks
+            for below, above in breaks[breaks[:, 0] > 0]:
+                times = np.where((below < times) & (times <= above), below, times)
+    return times
 
 
 def reachable_range(wall: Wall, end: float) -> tuple[float, float]:
@@ -65,45 +72,56 @@ def reachable_range(wall: Wall, end: float) -> tuple[float, float]:
     temperatures = [wall.initial_temperature]
     gains = [layer.source for layer in wall.layers]
     for name, datum in wall.loads():
-        values = _samples(datum, end)
         if name.endswith(TEMPERATURES):
-            # The samples may miss the very peak of a formula.
-            margin = 1e-2 * np.ptp(values) * isinstance(datum, Formula)
-            temperatures += [values.min() - margin, values.max() + margin]
+            temperatures += _bounds(datum, end)
         elif name.endswith("flux"):
-            gains += [values.min(), values.max()]
+            gains += _bounds(datum, end)
     return (
         -np.inf if min(gains) < 0 else min(temperatures),
         np.inf if max(gains) > 0 else max(temperatures),
     )
 
 
+def _bounds(datum: Varying, end: float) -> list[float]:
+    """Return a lower and an upper bound on a load up to the time `end`."""
+    if isinstance(datum, Formula):
+        times = sample_times(end, datum)
+        found = enclose(datum, t=(times[:-1], times[1:]))
+        return [np.nanmin(found.low), np.nanmax(found.high)]
+    values = evaluate(datum, [0.0, end, *breaks_between(datum, 0.0, end)])
+    return [values.min(), values.max()]
+
+
 def _ends_of_smooth_pieces(name: str, formula: Formula, end: float) -> list[float]:
     """Halve the time until each piece is smooth. Step control alone could step over a pulse."""
-    times = sample_times(end)
+    surveyed = survey(formula, 0.0, end)
+    times = surveyed.points(also=np.linspace(0, end, 1001))
     values = formula(t=times)
-    largest = np.abs(values).max()
-    allowed = _SMOOTH * np.ptp(values) + 1e-13 * largest
-    nodes = chebyshev.chebpts2(_DEGREE + 1)
-    to_series = np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE))
+    # Time averages set the scale, so that a tall, brief pulse does not hide a low, long one.
+    mean_size, mean_change = np.trapezoid(np.abs([values, values - values[0]]), times) / end
+    negligible = 0.1 * _SMOOTH * min(mean_size, mean_change) + 1e-13 * mean_size
+
+    def is_smooth(start: float, stop: float) -> bool:
+        inside = slice(np.searchsorted(times, start, "right"), np.searchsorted(times, stop))
+        if len(times[inside]) <= 1 or stop - start < _NARROWEST * max(stop, 1e-3 * end):
+            return True
+        middle, half = (start + stop) / 2, (stop - start) / 2
+        at_nodes = formula(t=np.clip(middle + half * _NODES, start, stop))
+        series = _TO_SERIES @ at_nodes
+        misfit = chebyshev.chebval((times[inside] - middle) / half, series) - values[inside]
+        error = max(np.abs(series[_EXACT_TERMS:]).max(), np.abs(misfit).max())
+        # Over so short a time, a second difference shows only the formula's own round-off.
+        close = middle + half * (_NODES[1:-1, None] + [-1e-6, 0, 1e-6])
+        noise = np.abs(np.diff(formula(t=close), 2)).max()
+        return bool(error <= negligible + _SMOOTH * np.ptp(at_nodes) + 4 * noise)
 
     ends: list[float] = []
-    pieces = [(0.0, end)]
+    pieces = np.array([0.0, *surveyed.breaks.ravel(), end]).reshape(-1, 2).tolist()
     while pieces:
         start, stop = pieces.pop()
-        middle, half = (start + stop) / 2, (stop - start) / 2
-        at_nodes = formula(t=np.clip(middle + half * nodes, start, stop))
-        inside = slice(*np.searchsorted(times, [start, stop]))
-        is_narrowest = half < _NARROWEST * max(stop, 1e-3 * end)
-        if not np.isfinite(at_nodes).all() or (is_narrowest and abs(at_nodes).max() > 2 * largest):
-            raise InputError(f"{name} has no finite value at t = {middle:.6g} s: mend its formula")
-        series = to_series @ at_nodes
-        misfit = chebyshev.chebval((times[inside] - middle) / half, series) - values[inside]
-        size = max(allowed, _SMOOTH * np.ptp(at_nodes))
-        if is_narrowest or np.abs([*series[-2:], np.abs(misfit).max(initial=0)]).max() <= size:
-            ends.append(stop)
-        else:
-            pieces += [(middle, stop), (start, middle)]
+        if not is_smooth(start, stop):
+            ends.append(middle := (start + stop) / 2)
+            pieces += [(start, middle), (middle, stop)]
         if len(ends) > MOST_STOPS:
             raise UnsolvedError(
                 f"{name} swings too often for spectral to follow it up to t = {end:g} s: "

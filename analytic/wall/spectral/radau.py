@@ -14,6 +14,7 @@ from analytic.wall.spectral.balance import Balance
 from analytic.wall.spectral.loads import Schedule
 from problems.arrays import Array
 from problems.errors import UnsolvedError
+from problems.varying import Varying, evaluate
 
 _STAGES = 7
 _MOST_ITERATIONS = 14
@@ -27,6 +28,8 @@ _NODES = np.array([*special.roots_jacobi(_STAGES - 1, 1, 0)[0], 1.0])
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, _STAGES - 1))
 _SLOPES = legendre.legval(_NODES, legendre.legder(np.eye(_STAGES + 1))).T
 _RATES = 2 * (_SLOPES @ np.linalg.inv(legendre.legvander([-1, *_NODES], _STAGES)))[:, 1:]
+
+_WEIGHTS = np.linalg.inv(_RATES)[-1]
 
 # Its eigenvectors uncouple the stages in Newton's method. Of a conjugate pair, one is enough.
 _EIGENVALUES, _VECTORS = np.linalg.eig(_RATES)
@@ -47,9 +50,17 @@ class Step:
         return legendre.legvander(local, terms - 1) @ self.series[:terms]
 
 
+def integrals_by_steps(load: Varying, ends: Array) -> Array:
+    """Return the integral of a load over each step, as the stages of that step take it."""
+    lengths = np.diff(ends)
+    times = np.minimum(ends[:-1] + np.outer((1 + _NODES) / 2, lengths), ends[1:])
+    return lengths * (_WEIGHTS @ evaluate(load, times))
+
+
 def march(balance: Balance, schedule: Schedule, tolerance: float) -> Iterator[Step]:
     """Yield the steps, each with its last Legendre term below `tolerance` of the largest rise."""
-    time, rise = 0.0, np.zeros(balance.grid.size)
+    time, rise, stored = 0.0, np.zeros(balance.grid.size), np.zeros(balance.grid.size)
+    deferred = np.zeros_like(stored)
     length = 1e-5 * min(schedule.times[0], schedule.stops[1])
     scale = _least_scale(balance, schedule)
     last: Step | None = None
@@ -61,14 +72,20 @@ def march(balance: Balance, schedule: Schedule, tolerance: float) -> Iterator[St
         if end <= time:
             break
         times = np.minimum(time + (end - time) * (1 + _NODES) / 2, end)
+        if end - time < 1e-13 * end:
+            times[:] = end  # This step spans a formula's break, inside which it may have no value.
         is_near = last is not None and end - time < 4 * (last.end - last.start)
         guess = last.at(times, terms=3) if last and is_near else np.tile(rise, (_STAGES, 1))
         easing = np.clip((schedule.next_time(time) - time) / (end - time), 1, _MOST_EASING)
 
-        stages = _solve_stages(balance, rise, guess, times, end - time, tolerance, scale)
-        if stages is None:
+        solved = _solve_stages(balance, stored, guess, times, end - time, tolerance, scale)
+        if solved is None:
+            # Heat that Newton's method left over may be what crosses a jump in C, so it waits.
+            surplus = stored - balance.stored(rise)
+            stored, deferred = stored - surplus, deferred + surplus
             length, last = (end - time) / 3, None
             continue
+        stages, stored_at_end = solved
         step = Step(time, end, _TO_SERIES @ stages)
         reached = max(scale, np.abs(stages).max())
         excess = np.abs(step.series[-1]).max() / (tolerance * easing * reached)
@@ -79,6 +96,7 @@ def march(balance: Balance, schedule: Schedule, tolerance: float) -> Iterator[St
         length = max((end - time) * growth, length * was_cut_short * min(growth, 1), 5e-11 * time)
         if is_accepted:
             time, rise, scale, last = end, stages[-1], reached, step
+            stored, deferred = stored_at_end + deferred, np.zeros_like(stored)
             balance.require_valid(rise, time)
             yield step
             if time == schedule.times[-1]:
@@ -88,32 +106,38 @@ def march(balance: Balance, schedule: Schedule, tolerance: float) -> Iterator[St
 
 def _solve_stages(
     balance: Balance,
-    start: Array,
+    stored_at_start: Array,
     stages: Array,
     times: Array,
     length: float,
     tolerance: float,
     scale: float,
-) -> Array | None:
-    """Improve the guess `stages` by Newton's method. Return None if that does not converge."""
-    surfaces, stored = balance.surfaces(times), balance.stored(start)
+) -> tuple[Array, Array] | None:
+    """Improve the guess `stages` by Newton's method. Return None if that does not converge.
+
+    Also return the heat stored at the end, as the last linear system has it. That conserves energy
+    exactly, whereas a peak in the heat capacity would magnify what Newton's method leaves in T.
+    """
+    surfaces = balance.surfaces(times)
     balance.hold(stages, surfaces)
-    solve, previous = None, np.inf
+    matrices, previous = None, np.inf
     with np.errstate(all="ignore"):
         for iteration in range(_MOST_ITERATIONS):
-            solve = solve or balance.linearised(stages, surfaces, _EIGENVALUES[_KEPT] / length)
-            storing = _RATES @ (balance.stored(stages) - stored) / length
-            residual = balance.gain(stages, surfaces) - storing
-            change = (_FROM_MODES @ solve(_TO_MODES @ residual)).real
+            matrices = matrices or balance.linearised(
+                stages, surfaces, _EIGENVALUES[_KEPT] / length
+            )
+            stored = balance.stored(stages)
+            residual = balance.gain(stages, surfaces) - _RATES @ (stored - stored_at_start) / length
+            change = (_FROM_MODES @ matrices.solve(_TO_MODES @ residual)).real
             stages = stages + change
             size = np.abs(change).max()
             left = size * size / (previous - size) if 2 * size < previous < np.inf else size
             if left <= max(1e-2 * tolerance, 1e-13) * max(scale, np.abs(stages).max()):
-                return stages
+                return stages, stored[-1] + matrices.capacities * change[-1]
             if not size < (np.inf if iteration < 3 else previous):
                 return None
             if iteration == 1 and size > 0.2 * previous:
-                solve = None
+                matrices = None
             previous = size
     return None
 

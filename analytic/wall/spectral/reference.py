@@ -9,8 +9,9 @@ from analytic.batches import in_batches
 from analytic.values import Values
 from analytic.wall.panels import Panels
 from analytic.wall.spectral.balance import Balance
+from analytic.wall.spectral.energy import energy_error
 from analytic.wall.spectral.grid import Grid
-from analytic.wall.spectral.loads import Schedule, reachable_range
+from analytic.wall.spectral.loads import Schedule, before_breaks, reachable_range
 from analytic.wall.spectral.solution import Solution
 from problems.arrays import Array
 from problems.cases.wall import Wall
@@ -83,6 +84,8 @@ def spectral(
             if np.isinf(times[0]):
                 wall.require_steady_state()
                 times = np.full_like(times, _settling_time(wall, plan))
+            else:
+                times = before_breaks(wall, times)
             converged = _converge(wall, np.unique(times).astype(float).tobytes(), plan)
             answer[:, part] = converged.at(x[part], times)
             largest = max(largest, converged.solution.largest_rise)
@@ -134,7 +137,7 @@ def _converge(wall: Wall, packed_times: bytes, plan: Plan) -> Converged:
         errors = _SAFETY * np.array(differences) + floor
         if errors.max() <= plan.tolerance * fine.largest_rise or fine.work > _MOST_WORK:
             break
-    return Converged(fine, compared, errors)
+    return Converged(fine, compared, errors + energy_error(fine))
 
 
 def _split(breaks: Array, parts: int) -> Array:

@@ -19,24 +19,30 @@ _LARGEST_CHANGE = 200.0
 class Solution:
     balance: Balance
     steps: list[Step]  # those that hold a time that was asked for
+    step_ends: Array  # 0, and the end of every step
     largest_rise: float  # at any time so far
-    work: int  # unknowns times steps
 
     @classmethod
     def transient(cls, balance: Balance, schedule: Schedule, tolerance: float) -> "Solution":
-        steps, largest, work = [], 0.0, 0
+        steps, ends, largest = [], [0.0], 0.0
         for step in march(balance, schedule, tolerance):
-            largest, work = max(largest, np.abs(step.series[0]).max()), work + balance.grid.size
+            ends.append(step.end)
+            largest = max(largest, np.abs(step.series[0]).max())
             if schedule.next_time(step.start) <= step.end:
                 steps.append(step)
-        return cls(balance, steps, largest, work)
+        return cls(balance, steps, np.array(ends), largest)
 
     @classmethod
     def steady(cls, balance: Balance) -> "Solution":
         rise = _steady_rise(balance)
         balance.require_valid(rise[0], np.inf)
         step = Step(0.0, np.inf, rise)
-        return cls(balance, [step], np.abs(rise).max(), 20 * balance.grid.size)
+        return cls(balance, [step], np.zeros(1), np.abs(rise).max())
+
+    @property
+    def work(self) -> int:
+        """The number of unknowns times that of steps. A steady state costs about 20 steps."""
+        return self.balance.grid.size * (len(self.step_ends) - 1 or 20)
 
     def at(self, x: Array, t: Array) -> Array:
         """Return the rise and the heat flux at the points."""
@@ -69,7 +75,7 @@ def _steady_rise(balance: Balance) -> Array:
     rise = np.zeros_like(rise)
     balance.hold(rise, surfaces)
     for _ in range(_MOST_ITERATIONS):
-        solve = balance.linearised(rise, surfaces, np.zeros(1))
+        solve = balance.linearised(rise, surfaces, np.zeros(1)).solve
         change = solve(balance.gain(rise, surfaces) + 0j).real
         size, largest = np.abs(change).max(), np.abs(rise).max()
         if size <= 1e-11 * largest + 1e-15 * abs(surfaces[0].absolute_start):

@@ -61,7 +61,7 @@ def _latest_onset(wall: Wall, settling: float) -> float:
     onset = 0.0
     for formula in (datum for _, datum in wall.loads() if isinstance(datum, Formula)):
         for doublings in range(_MOST_DOUBLINGS):
-            values = formula(t=sample_times(settling * 2**doublings))
+            values = formula(t=sample_times(settling * 2**doublings, formula))
             if not np.ptp(values) <= _AT_REST * max(abs(values[0]), 1.0):
                 onset = max(onset, settling * 2**doublings if doublings else 0.0)
                 break

@@ -11,6 +11,7 @@ from problems.arrays import Array, Points
 from problems.cases.wall import validity
 from problems.curves import Curve, breaks_of
 from problems.errors import InputError
+from problems.formulas import Formula
 from problems.parameters import Parameters, parameter, unit_of
 from problems.problem import Problem
 from problems.surfaces import TEMPERATURES, MixedSurface, warn_of_a_doubtful_scale
@@ -169,8 +170,11 @@ class Wall(Problem):
 
     @property
     def has_kinks(self) -> bool:
-        """Whether a property is a table, whose kinks make the solution less smooth."""
-        return any(isinstance(datum, Curve) for _, datum in self.properties())
+        """Whether a property has kinks or jumps, which make the solution less smooth."""
+        return any(
+            datum.switches if isinstance(datum, Formula) else isinstance(datum, Curve)
+            for _, datum in self.properties()
+        )
 
     @property
     def breaks(self) -> list[float]:

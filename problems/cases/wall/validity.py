@@ -8,6 +8,7 @@ import numpy as np
 from problems.curves import breaks_of
 from problems.errors import InputError
 from problems.formulas import Formula
+from problems.intervals import enclose, survey
 from problems.surfaces import IF_CELSIUS, LIMITS, TEMPERATURES, is_balanced
 from problems.varying import evaluate, sample_times, valid_range
 
@@ -42,7 +43,8 @@ def require_valid_loads(wall: "Wall", until: float) -> None:
             rule = f"no lower than absolute_zero, {lowest:g}: {IF_CELSIUS}"
         times = np.array(breaks_of(datum) or [0.0])
         if isinstance(datum, Formula) and until > 0:
-            times = sample_times(until)
+            times = sample_times(until, datum)
+            _require_no_pole(name, datum, until)
         values = evaluate(datum, times)
         is_valid = np.isfinite(values) & (lowest <= values) & (values <= highest)
         if not is_valid.all():
@@ -50,6 +52,19 @@ def require_valid_loads(wall: "Wall", until: float) -> None:
             when = f" at t = {times[first]:.6g} s" if callable(datum) else ""
             rule = rule if np.isfinite(values[first]) else "finite"
             raise InputError(f"{name} is {values[first]:.6g}{when}, but must be {rule}")
+
+
+def _require_no_pole(name: str, formula: Formula, until: float) -> None:
+    """Raise InputError at a break where the formula has no bound and is still growing."""
+    below, above = survey(formula, 0.0, until).breaks.T
+    beside = np.array([below, above])
+    further = np.clip(beside + 1e6 * (above - below) * [[-1], [1]], 0, until)
+    # Over this distance even a logarithm grows by half. A quotient such as sin(t)/t does not.
+    is_growing = (np.abs(formula(t=beside)) > 1.2 * np.abs(formula(t=further))).any(axis=0)
+    is_pole = is_growing & np.isinf(enclose(formula, t=(below, above)).magnitude) & (below > 0)
+    if is_pole.any():
+        time = below[is_pole][0]
+        raise InputError(f"{name} has no finite value at t = {time:.6g} s: mend its formula")
 
 
 def require_valid_temperatures(
