@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.timing import timed
-from comparisons.runtime.caches import forget_solutions
+from comparisons.runtime.memory import forget_solutions
 
 Task = Callable[[], Any]
 

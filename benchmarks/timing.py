@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from comparisons.runtime.caches import forget_solutions
+from comparisons.runtime.memory import forget_solutions
 
 
 @dataclass(frozen=True)

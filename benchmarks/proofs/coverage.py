@@ -6,9 +6,8 @@ from collections import Counter
 import numpy as np
 
 from comparisons.studies.case import Setup
-from comparisons.studies.estimates import with_error_estimate
+from comparisons.studies.estimates import probes_of, with_error_estimate
 from comparisons.studies.methods import apply
-from comparisons.studies.probes import probes_of
 from problems.arrays import Points
 from problems.errors import HeatproofWarning
 

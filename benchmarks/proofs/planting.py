@@ -12,7 +12,7 @@ from unittest import mock
 
 from analytic.values import Values
 from comparisons.cases.lookup import load
-from comparisons.runtime.caches import forget_solutions
+from comparisons.runtime.memory import forget_solutions
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.suite import run_study
 from problems.edits import scaled

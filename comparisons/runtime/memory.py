@@ -1,8 +1,11 @@
-"""Less frequent garbage collection, for processes that are our own."""
+"""What a process keeps in memory: the methods' caches, and garbage."""
 
 import atexit
 import gc
+import sys
+from collections.abc import Collection
 
+_PACKAGES = ("analytic", "meshes", "fem", "comparisons")
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
@@ -12,3 +15,12 @@ def collect_garbage_rarely() -> None:
     # again and again, and once more on the way out, would take a third of a second.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+
+
+def forget_solutions(kept: Collection[str] = ()) -> None:
+    """Empty the cache of every function in our solving packages, but for the `kept` modules."""
+    for name, module in list(sys.modules.items()):
+        if name.partition(".")[0] in _PACKAGES:
+            for value in vars(module).values():
+                if callable(getattr(value, "cache_clear", None)) and value.__module__ not in kept:
+                    value.cache_clear()

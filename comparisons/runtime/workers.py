@@ -39,21 +39,16 @@ def job_count(jobs: int | None) -> int:
 def on_processes(
     function: Callable[[Task], Result], tasks: Iterable[Task], jobs: int
 ) -> Generator[tuple[Task, Result | WorkerDied], None, None]:
-    """Yield each task with its result, in the order that they finish.
-
-    One job runs in this process. If `tasks` is a deque, the caller may add to it between results.
-    """
-    waiting = tasks if isinstance(tasks, deque) else deque(tasks)
+    """Yield each task with its result, in the order that they finish. One job runs right here."""
     if jobs == 1:
-        while waiting:
-            task = waiting.popleft()
-            yield task, on_one_thread(function, task)
+        yield from ((task, on_one_thread(function, task)) for task in tasks)
         return
 
     # loky warns when it replaces a worker whose caches have grown, but no result is lost.
     warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while some jobs")
     # Each job has a pool of its own, because a dead process breaks its whole pool.
     pools: list[Any] = []
+    waiting = deque(tasks)
     idle: list[Any] = []
     running: dict[Future[Result], tuple[Task, Any]] = {}
 
@@ -75,7 +70,6 @@ def on_processes(
                     idle.append(pool)
                 start_tasks()
                 yield task, WorkerDied() if died else future.result()
-            start_tasks()
     finally:
         for pool in pools:
             pool.shutdown(wait=True, kill_workers=True)

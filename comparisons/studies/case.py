@@ -107,6 +107,13 @@ class Patch:
     vertical: Array
     points: Points
 
+    @classmethod
+    def over(cls, **axes: Any) -> "Patch":
+        """Span the first two coordinates, across and up. Any others have one value each."""
+        across, up, *_ = axes.values()
+        horizontal, vertical = np.meshgrid(across, up, indexing="ij")
+        return cls(horizontal, vertical, grid(**axes))
+
 
 @dataclass(frozen=True)
 class Picture:

@@ -14,9 +14,9 @@ from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.accuracy.verdicts import LevelErrors, judge
 from comparisons.studies.case import Case, Method, Study
 from comparisons.studies.convergence import Convergence
+from comparisons.studies.estimates import TruthAtProbes
 from comparisons.studies.methods import apply
 from comparisons.studies.outcome import Outcome, measured
-from comparisons.studies.probes import Probes
 from comparisons.studies.refinement import SampledLevel, refinement_study
 from fem.solver.space.field import Field
 from problems.arrays import Array
@@ -112,7 +112,7 @@ def _as_exact(fields: Sequence[Field]) -> Exact:
 
 
 def _error(case: Case, method: Method, problem: Problem, refine: int) -> Outcome:
-    probes = Probes.of(case, problem)
+    probes = TruthAtProbes.of(case, problem)
     rows = [
         (terms, probes.error_of(apply(method, problem, probes.points, terms=terms)))
         for terms in method.terms or [None]
@@ -128,7 +128,7 @@ def _order_at_probes(
     case: Case, method: Method, degree: int, problem: Problem, refine: int
 ) -> Outcome:
     """Judge the order at the probes, taking each level to halve the cells."""
-    probes = Probes.of(case, problem)
+    probes = TruthAtProbes.of(case, problem)
     levels = [*method.levels, *range(method.levels[-1] + 1, method.levels[-1] + 1 + refine)]
     found = [apply(method, problem, probes.points, level=n, degree=degree) for n in levels]
     errors = np.array([values.temperature - probes.temperature for values in found])

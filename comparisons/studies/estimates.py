@@ -1,15 +1,15 @@
-"""The error of a finite element method, estimated from its coarser levels."""
+"""The error of a method: estimated from its coarser levels, or measured at the case's probes."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from analytic.values import Values
-from comparisons.studies.case import Method
+from comparisons.studies.case import Case, Method
 from comparisons.studies.methods import apply
 from problems.arrays import Array, Points
-from problems.errors import warn
+from problems.errors import InputError, warn
 from problems.problem import Problem
 
 # The last change, times this, bounds the error wherever a level removes a third of it or more.
@@ -76,3 +76,41 @@ def _range_of(problem: Problem, temperature: Array) -> float:
 def _with_further_error(values: Values, error: Array) -> Values:
     own = 0 if values.error_estimate is None else values.error_estimate
     return replace(values, error_estimate=own + error)
+
+
+@dataclass(frozen=True)
+class TruthAtProbes:
+    """The true temperatures at the probes."""
+
+    points: Points
+    temperature: Array
+    error_estimate: float  # the largest estimate of their own error, and 0 if they have none
+
+    @classmethod
+    def of(cls, case: Case, problem: Problem, refine: int = 0) -> "TruthAtProbes":
+        """Solve at the probes. `refine` adds levels if the truth comes from finite elements."""
+        points, method = probes_of(case, problem), case.for_data(problem).truth
+        if method.levels:
+            truth = with_mesh_error(method, problem, points, method.levels[-1] + refine)
+        else:
+            truth = apply(method, problem, points)
+        error_estimate = (
+            0.0 if truth.error_estimate is None else float(np.max(truth.error_estimate))
+        )
+        return cls(points, truth.temperature, error_estimate)
+
+    @property
+    def scale(self) -> float:
+        """The scale of errors: the range of the temperatures, or their level if they are equal."""
+        size = float(np.abs(self.temperature).max())
+        spread = float(np.ptp(self.temperature))
+        return spread if spread > 1e-9 * size else size or 1.0
+
+    def error_of(self, values: Values) -> float:
+        return float(np.abs(values.temperature - self.temperature).max())
+
+
+def probes_of(case: Case, problem: Problem) -> Points:
+    if case.probes is None:
+        raise InputError(f"the case {case.name} has no points to compare at: give it probes")
+    return case.probes(problem)

@@ -1,30 +1,12 @@
-"""Running the studies of a case, and what comes of it."""
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+"""Running one study, whatever goes wrong in it."""
 
 import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict
-from comparisons.studies.case import Setup, Study
+from comparisons.studies.case import Study
 from comparisons.studies.outcome import Outcome
-from problems.errors import (
-    OUT_OF_MEMORY,
-    HeatproofError,
-    NotApplicableError,
-    is_out_of_memory,
-)
+from problems.errors import OUT_OF_MEMORY, HeatproofError, NotApplicableError, is_out_of_memory
 from problems.problem import Problem
-
-
-@dataclass(frozen=True)
-class Suite:
-    """The outcomes of one case's studies, by name."""
-
-    label: str  # the case's name, with a number if the run holds it more than once
-    setup: Setup
-    outcomes: Mapping[str, Outcome]
-    warnings: Sequence[str] = ()
 
 
 def run_study(study: Study, problem: Problem, refine: int = 0) -> Outcome:
@@ -43,17 +25,3 @@ def run_study(study: Study, problem: Problem, refine: int = 0) -> Outcome:
 
 def without_table(verdict: Verdict, reason: str) -> Outcome:
     return Outcome(pd.DataFrame({"reason": [reason]}), verdict, reason)
-
-
-def summarise(suites: Sequence[Suite]) -> pd.DataFrame:
-    """Return a row for each study."""
-    rows = []
-    for suite in suites:
-        for name, outcome in suite.outcomes.items():
-            orders = outcome.expected_order
-            expected = (orders.lowest, orders.highest) if orders else (None, None)
-            figures = (outcome.observed_order, *expected, outcome.error)
-            rows.append((suite.label, name, outcome.verdict, *figures, outcome.reason))
-    numbers = ["observed_order", "expected_order", "expected_order_max", "error"]
-    summary = pd.DataFrame(rows, columns=["case", "study", "verdict", *numbers, "reason"])
-    return summary.astype(dict.fromkeys(numbers, float))

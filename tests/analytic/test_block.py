@@ -10,7 +10,7 @@ from scipy.special import ndtr
 import heatproof
 from analytic.block import layouts
 from analytic.block.green import green
-from comparisons.cases.block.examples import EVERY_FEATURE
+from comparisons.cases.block.studies import EVERY_FEATURE
 from comparisons.cases.lookup import load
 from comparisons.studies.case import grid
 from meshes.spacing import gauss_rule

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from analytic.melt import neumann, similarity_solution
-from comparisons.cases.melt.energy import energy
 from comparisons.cases.melt.finite_model import FiniteMelt
+from comparisons.cases.melt.studies import energy
 from problems.cases.melt import Melt
 
 UNIT = {"conductivity": 1.0, "heat_capacity": 1.0}

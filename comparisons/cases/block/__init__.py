@@ -5,7 +5,6 @@ from functools import partial
 
 from analytic.block.green import green
 from comparisons.cases.block import elements, orders, studies, views
-from comparisons.cases.block.examples import WIDE_BEAM
 from comparisons.studies.case import Case, Method, Study
 from comparisons.studies.convergence import Convergence
 from problems.cases.block import Block
@@ -38,7 +37,7 @@ _UNDER_A_BEAM = replace(
     summary="A fixed example: quadratic hexahedra under a wide beam",
     levels={2: range(3)},
     times=lambda block: (elements.telling_time(block),),
-    variant=lambda _: WIDE_BEAM,
+    variant=lambda _: studies.WIDE_BEAM,
 )
 
 CASE = Case(

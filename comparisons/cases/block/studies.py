@@ -1,4 +1,4 @@
-"""Finite elements against Green's formula."""
+"""Finite elements against Green's formula, on the user's block and on two fixed ones."""
 
 import math
 from collections.abc import Sequence
@@ -8,15 +8,15 @@ import numpy as np
 
 from analytic.block.green import green
 from comparisons.cases.block import elements
-from comparisons.cases.block.examples import EVERY_FEATURE
 from comparisons.cases.block.orders import off_the_edges
 from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.case import grid
 from comparisons.studies.outcome import Outcome
 from meshes.cases.block import COARSE, FINE, graded_lines
 from problems.arrays import Points
-from problems.cases.block import Block
+from problems.cases.block import Beam, Block
 from problems.errors import NotApplicableError
+from problems.surfaces import Film, FixedTemperature, Flux
 
 # The levels of a study cut each cell of the coarsest mesh into so many parts along each axis.
 _PARTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)
@@ -27,6 +27,40 @@ _TOLERANCE, _DEGREE = 2e-4, 4
 _MOST_CELLS_TO_HALVE = 10_000
 # Of the largest rise at any time. A rise that has faded further is measured against this.
 _FADED = 1e-4
+
+# Wide and slow, so that a coarse mesh and long steps follow it.
+WIDE_BEAM = Block(
+    conductivity=(50.0, 30.0, 20.0),
+    source=0.0,
+    beam=Beam(
+        power=(600.0, 800.0),
+        absorptivity=0.7,
+        radius=0.015,
+        path=((0, 0.03, 0.015), (15, 0.045, 0.015), (30, 0.045, 0.025)),
+    ),
+)
+
+# Every kind of face, and a narrow beam that starts in a corner, dwells, moves unlit and jumps.
+EVERY_FEATURE = Block(
+    conductivity=(50.0, 30.0, 20.0),
+    initial_temperature=60.0,
+    x_max=Film(film=500.0, ambient=150.0),
+    y_min=Flux(flux=1e5),
+    z_min=FixedTemperature(temperature=40.0),
+    beam=Beam(
+        power=(300.0, 200.0, 0.0, 0.0, 400.0),
+        absorptivity=0.7,
+        radius=0.004,
+        path=(
+            (0, 0.06, 0.0),
+            (2, 0.04, 0.02),
+            (3, 0.04, 0.02),
+            (4, 0.03, 0.02),
+            (4, 0.02, 0.01),
+            (6, 0.003, 0.038),
+        ),
+    ),
+)
 
 
 def fourier_numbers(block: Block, refine: int) -> Outcome:

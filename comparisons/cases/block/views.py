@@ -81,11 +81,10 @@ def _section(
     track: Array | None = None,
 ) -> Picture:
     across, up = (lines[axis] for axis in plane)
-    points = grid(**{axis: lines[axis] for axis in plane}, **fixed)
-    horizontal, vertical = np.meshgrid(across, up, indexing="ij")
+    patch = Patch.over(**{axis: lines[axis] for axis in plane}, **fixed)
     to_scale = max(across[-1] / up[-1], up[-1] / across[-1]) <= _SLENDEREST_TO_SCALE
     labels = (f"{plane[0]} (m)", f"{plane[1]} (m)")
-    return Picture(caption, labels, [Patch(horizontal, vertical, points)], to_scale, track)
+    return Picture(caption, labels, [patch], to_scale, track)
 
 
 def _focus(block: Block) -> dict[str, float]:

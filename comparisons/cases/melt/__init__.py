@@ -7,7 +7,6 @@ import numpy as np
 
 from analytic.melt import neumann, similarity_solution
 from comparisons.cases.melt import elements, studies
-from comparisons.cases.melt.energy import energy
 from comparisons.cases.melt.finite_model import FiniteMelt
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.studies.convergence import Convergence
@@ -31,8 +30,7 @@ def _profile(melt: FiniteMelt) -> Points:
 
 
 def _picture(melt: FiniteMelt) -> Picture:
-    x, t = np.meshgrid(_depths(melt, 201), melt.end_time * np.linspace(0.05, 1, 80) ** 2)
-    history = Patch(x, t, {"x": x.ravel(), "t": t.ravel()})
+    history = Patch.over(x=_depths(melt, 201), t=melt.end_time * np.linspace(0.05, 1, 80) ** 2)
     caption = f"{'Melting' if melt.melts else 'Freezing'} over time"
     return Picture(caption, ("x (m)", "t (s)"), [history], to_scale=False)
 
@@ -76,7 +74,7 @@ CASE = Case(
         ),
         Study("front", "The front and the heat flux behind it", studies.front, shares="fields"),
         Study("columns", "Every column, in each zone of a wide range", studies.columns),
-        Study("energy", "The heat stored, against the heat that entered", energy),
+        Study("energy", "The heat stored, against the heat that entered", studies.energy),
     ),
     frames=elements.frames,
     model=lambda melt, level, degree, times: melt_model(melt, elements.mesh(melt, level), times),

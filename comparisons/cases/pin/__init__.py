@@ -11,7 +11,7 @@ from comparisons.cases.pin.trust import with_warnings
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.studies.convergence import Convergence
 from fem.cases.pin.full import pin_model
-from problems.arrays import Array, Points
+from problems.arrays import Points
 from problems.cases.pin import Pin
 
 
@@ -23,14 +23,10 @@ def _top_face(pin: Pin) -> Points:
 def _picture(pin: Pin) -> Picture:
     time, half = methods.times_of(pin)[-1], pin.half_thickness
     width = methods.near_radius(pin)
-
-    def patch(radii: Array, heights: Array) -> Patch:
-        r, z = np.meshgrid(radii, heights)
-        return Patch(r, z, {"r": r.ravel(), "z": z.ravel(), "t": np.full(r.size, time)})
-
     low, high = np.clip(pin.heights, -half - width / 2, half + width / 2)
-    rod = patch(np.linspace(0, pin.rod_radius, 5), np.linspace(low, high, 121))
-    plate = patch(np.linspace(pin.rod_radius, width, 81), np.linspace(-half, half, 13))
+    rod = Patch.over(r=np.linspace(0, pin.rod_radius, 5), z=np.linspace(low, high, 121), t=time)
+    radii = np.linspace(pin.rod_radius, width, 81)
+    plate = Patch.over(r=radii, z=np.linspace(-half, half, 13), t=time)
     caption = f"Half of the rod and the plate, near where they meet, {paper.when(time)}"
     return Picture(caption, ("r (m)", "z (m)"), [rod, plate])
 

@@ -22,10 +22,8 @@ def _along_the_rod(rod: Rod, count: int, times: list[float]) -> Points:
 
 def _picture(rod: Rod) -> Picture:
     time = paper.times_of(rod)[-1]
-    z, r = np.meshgrid(
-        np.linspace(-rod.half_length, rod.half_length, 81), np.linspace(0, rod.radius, 21)
-    )
-    half = Patch(z, r, {"r": r.ravel(), "z": z.ravel(), "t": np.full(r.size, time)})
+    z = np.linspace(-rod.half_length, rod.half_length, 81)
+    half = Patch.over(z=z, r=np.linspace(0, rod.radius, 21), t=time)
     when = "in the steady state" if np.isinf(time) else f"at {time:g} s"
     to_scale = 0.2 < rod.half_length / rod.radius < 10
     return Picture(f"Half of the rod, {when}", ("z (m)", "r (m)"), [half], to_scale)

@@ -7,7 +7,7 @@ import numpy as np
 
 from analytic.spiral.fourier.series import fourier
 from analytic.spiral.rational import rational
-from comparisons.cases.spiral import definition, elements, paper, printed
+from comparisons.cases.spiral import definition, elements, paper
 from comparisons.studies.case import Case, Method, Patch, Picture, Study
 from comparisons.studies.convergence import Convergence
 from comparisons.studies.defaults import convergence_of
@@ -99,5 +99,5 @@ CASE: Case = Case(
     probes=elements.probes,
     profile=_profile,
     picture=_picture,
-    printed=printed.numbers,
+    printed=paper.printed_numbers,
 )

@@ -8,6 +8,7 @@ from analytic.spiral.fourier.rectangle import Rectangle
 from analytic.spiral.fourier.series import fourier, truncated_series
 from analytic.spiral.rational import SIZES, TOLERANCE, Fit, rational, smallest_fit
 from comparisons.studies.outcome import Outcome, measured
+from comparisons.studies.printed import Printed, read_printed
 from problems.arrays import Points
 from problems.cases.spiral import Spiral
 from problems.errors import NotApplicableError
@@ -106,3 +107,10 @@ def _points(spiral: Spiral) -> Points:
     """Return the `_PLACES`. Near is 2% of the way across, and the corner is an obtuse one."""
     obtuse_end = 0.98 if spiral.corner_angle < np.pi / 2 else 0.02
     return spiral.place([0.5, 0.02, 0.5, 0.02], [0.5, 0.5, 0.02, obtuse_end])
+
+
+def printed_numbers() -> list[Printed]:
+    """Return the one number that the paper prints."""
+    [(quantity, digits)] = read_printed(__package__, "printed.csv").to_numpy()
+    explanation = "the paper's limit is sufficient, and ours is the sharp one"
+    return [Printed(quantity, digits, regularity.regularity_threshold(), explanation)]

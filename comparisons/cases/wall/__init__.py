@@ -32,8 +32,7 @@ def _profile(wall: Wall) -> Points:
 
 
 def _picture(wall: Wall) -> Picture:
-    x, t = np.meshgrid(_across(wall, 30), time_scale(wall) * np.linspace(0.05, 1, 40) ** 2)
-    history = Patch(x, t, {"x": x.ravel(), "t": t.ravel()})
+    history = Patch.over(x=_across(wall, 30), t=time_scale(wall) * np.linspace(0.05, 1, 40) ** 2)
     return Picture(f"The {wall.shape} over time", ("x (m)", "t (s)"), [history], to_scale=False)
 
 

@@ -14,7 +14,7 @@ from comparisons.commands.bench.timing import measure, settings_of
 from comparisons.options.commands import BenchOptions
 from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
-from comparisons.studies.probes import Probes, probes_of
+from comparisons.studies.estimates import TruthAtProbes, probes_of
 from problems.errors import HeatproofWarning
 from problems.progress import Progress
 
@@ -93,7 +93,7 @@ def bench(
     rows = []
     with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=HeatproofWarning):
         for label, setup in setups.items():
-            probes = Probes.of(setup.case, setup.problem, refine=1)
+            probes = TruthAtProbes.of(setup.case, setup.problem, refine=1)
             for setting in settings[label]:
                 rows.append({"case": label} | measure(setup, setting, probes))
                 if progress is not None:

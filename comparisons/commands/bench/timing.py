@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic.values import Values
-from comparisons.runtime.caches import forget_solutions
+from comparisons.runtime.memory import forget_solutions
 from comparisons.studies.case import Method, Setup
+from comparisons.studies.estimates import TruthAtProbes
 from comparisons.studies.methods import apply
-from comparisons.studies.probes import Probes
 from problems.errors import HeatproofError
 
 # A quick method is timed again, up to this often and for this long, and its best time counts.
@@ -34,7 +34,7 @@ def settings_of(method: Method) -> list[Setting]:
     return [Setting(method, terms) for terms in method.terms or [None]]
 
 
-def measure(setup: Setup, setting: Setting, probes: Probes) -> dict[str, object]:
+def measure(setup: Setup, setting: Setting, probes: TruthAtProbes) -> dict[str, object]:
     """Time one setting and find its error. The reference's error is its own estimate."""
     knobs = {"terms": setting.terms, "level": setting.level, "degree": setting.degree}
     row = {"method": setting.method.name, **knobs}

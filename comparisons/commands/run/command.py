@@ -11,13 +11,13 @@ import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict, overall
 from comparisons.cases.lookup import CaseLike, load_each
+from comparisons.commands.run.findings import summarise
 from comparisons.commands.run.report import reserve_report, run_page
 from comparisons.commands.run.tasks import run_suites
 from comparisons.options.commands import RunOptions
 from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
 from comparisons.studies.methods import check_refine
-from comparisons.studies.suite import summarise
 from problems.errors import HeatproofWarning
 from problems.progress import Progress
 
@@ -85,18 +85,17 @@ def run(
     destination = None if out is None else reserve_report(Path(out), setups, options["force"])
 
     progress = progress or (lambda done, total: None)
-    finished = run_suites(setups, refine, options["jobs"], progress, drawn=destination is not None)
+    found = run_suites(setups, refine, options["jobs"], progress, drawn=destination is not None)
     if destination is not None:
-        write_page(run_page(finished, refine), destination)
+        write_page(run_page(setups, found, refine), destination)
 
-    suites = [suite for suite, _ in finished]
-    for suite in suites:
-        for message in suite.warnings:
+    for label, findings in found.items():
+        for message in findings.distinct_warnings:
             # Level 3 is the caller, beyond the wrapper of `takes_options`.
-            warnings.warn(f"{suite.label}: {message}", HeatproofWarning, stacklevel=3)
-    summary = summarise(suites)
+            warnings.warn(f"{label}: {message}", HeatproofWarning, stacklevel=3)
+    summary = summarise(found)
     tables = {
-        suite.label: {name: outcome.table for name, outcome in suite.outcomes.items()}
-        for suite in suites
+        label: {name: outcome.table for name, outcome in findings.outcomes.items()}
+        for label, findings in found.items()
     }
     return RunResult(overall(summary["verdict"]), summary, tables)

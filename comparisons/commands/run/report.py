@@ -7,14 +7,13 @@ from pathlib import Path
 
 from comparisons.accuracy.verdicts import overall
 from comparisons.cases.description import description_of
-from comparisons.commands.run.illustrations import FIGURES, Illustrations
+from comparisons.commands.run.findings import FIGURES, Findings, summarise
 from comparisons.reports.page import Exhibit, Page, Section
 from comparisons.reports.page_files import report_folder
 from comparisons.runtime.files import Destination
 from comparisons.studies.case import Setup
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.outcome import Outcome
-from comparisons.studies.suite import Suite, summarise
 
 
 def reserve_report(folder: Path, setups: Mapping[str, Setup], force: bool) -> Destination:
@@ -33,8 +32,8 @@ def reserve_report(folder: Path, setups: Mapping[str, Setup], force: bool) -> De
     return report_folder(folder, *files, force=force, inputs=inputs)
 
 
-def run_page(suites: Sequence[tuple[Suite, Illustrations]], refine: int) -> Page:
-    summary = summarise([suite for suite, _ in suites])
+def run_page(setups: Mapping[str, Setup], found: Mapping[str, Findings], refine: int) -> Page:
+    summary = summarise(found)
     counts = Counter(summary["verdict"])
     tests = counts["pass"] + counts["fail"] + counts["inconclusive"]
     sentences = {
@@ -48,14 +47,14 @@ def run_page(suites: Sequence[tuple[Suite, Illustrations]], refine: int) -> Page
     return Page(
         "heatproof report",
         " ".join(sentence for sentence, count in sentences.items() if count),
-        [_section(suite, illustrations) for suite, illustrations in suites],
+        [_section(setup, found[label]) for label, setup in setups.items()],
         overall(summary["verdict"]),
         Exhibit("The verdict of every study", summary, "summary"),
     )
 
 
-def _section(suite: Suite, illustrations: Illustrations) -> Section:
-    case, label, about = suite.setup.case, suite.label, description_of(suite.setup)
+def _section(setup: Setup, found: Findings) -> Section:
+    case, label, about = setup.case, found.label, description_of(setup)
     summaries = {study.name: f"{study.name}: {study.summary}" for study in studies_of(case)}
     exhibits = [
         Exhibit(
@@ -66,35 +65,35 @@ def _section(suite: Suite, illustrations: Illustrations) -> Section:
             outcome.verdict,
             outcome.units,
         )
-        for name, outcome in suite.outcomes.items()
+        for name, outcome in found.outcomes.items()
     ]
-    exhibits += illustrations.exhibits
+    exhibits += found.exhibits
     exhibits.append(Exhibit("The parameters of this run", about.parameters))
 
     facts = about.facts | {
         "Methods": tuple(f"{each.name}: {each.summary}" for each in case.methods)
     }
-    if suite.setup.file is not None:
-        facts["Case file"] = (suite.setup.file,)
+    if setup.file is not None:
+        facts["Case file"] = (setup.file,)
     return Section(
         label,
         about.title,
-        overall(outcome.verdict for outcome in suite.outcomes.values()),
-        _findings(suite),
-        [*suite.warnings, *illustrations.troubles],
+        overall(outcome.verdict for outcome in found.outcomes.values()),
+        _in_words(found.outcomes),
+        [*found.distinct_warnings, *found.troubles],
         facts,
-        [figure for _, figure in illustrations.figures],
+        [found.figures[name] for name in FIGURES if name in found.figures],
         exhibits,
         {f"{label}/case.toml": about.toml},
     )
 
 
-def _findings(suite: Suite) -> list[str]:
+def _in_words(by_name: Mapping[str, Outcome]) -> list[str]:
     """Say what went wrong, what was confirmed, and how good the approximations are."""
-    outcomes = suite.outcomes.values()
+    outcomes = by_name.values()
     troubles = [
         f"{name} {'fails' if outcome.verdict == 'fail' else 'is inconclusive'}. {outcome.reason}"
-        for name, outcome in suite.outcomes.items()
+        for name, outcome in by_name.items()
         if outcome.verdict in ("fail", "inconclusive")
     ]
     passed = [outcome for outcome in outcomes if outcome.verdict == "pass"]

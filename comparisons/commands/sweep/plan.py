@@ -8,7 +8,7 @@ from typing import Any
 from comparisons.cases.lookup import CaseLike, Overrides, find_case, make_problem
 from comparisons.commands.sweep.axes import Axis, AxisLike, read_axes, written_values
 from comparisons.studies.case import Case, Method, Setup
-from comparisons.studies.probes import probes_of
+from comparisons.studies.estimates import probes_of
 from problems.errors import InputError
 from problems.problem import Problem
 from problems.text import files_read

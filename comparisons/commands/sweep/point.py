@@ -6,8 +6,8 @@ from typing import Any
 
 from comparisons.commands.sweep.plan import Point, PointTask
 from comparisons.studies.case import Method
+from comparisons.studies.estimates import TruthAtProbes
 from comparisons.studies.methods import apply
-from comparisons.studies.probes import Probes
 from problems.errors import (
     OUT_OF_MEMORY,
     HeatproofError,
@@ -31,7 +31,7 @@ def try_point(task: PointTask, point: Point) -> list[Row]:
     with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
         try:
             problem = task.problem_at(point)
-            probes = Probes.of(task.case, problem)
+            probes = TruthAtProbes.of(task.case, problem)
         except InputError as error:
             return unanswered(task, "invalid", str(error))
         except Exception as error:
@@ -43,7 +43,7 @@ def unanswered(task: PointTask, status: str, message: str) -> list[Row]:
     return [_row(method, status, message) for method in task.methods]
 
 
-def _try_method(method: Method, problem: Problem, probes: Probes, terms: int | None) -> Row:
+def _try_method(method: Method, problem: Problem, probes: TruthAtProbes, terms: int | None) -> Row:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", HeatproofWarning)
         try:

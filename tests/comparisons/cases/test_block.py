@@ -5,11 +5,11 @@ import heatproof
 from analytic.block.green import green
 from comparisons.cases.block import CASE, studies
 from comparisons.cases.block.elements import evaluate
-from comparisons.cases.block.examples import EVERY_FEATURE
 from comparisons.cases.block.orders import expected_orders
+from comparisons.cases.block.studies import EVERY_FEATURE
 from comparisons.cases.lookup import load, make_problem
 from comparisons.cases.presets import PRESETS
-from comparisons.commands.run.illustrations import illustrate_solution
+from comparisons.commands.run.findings import Findings
 from comparisons.studies.case import grid
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.suite import run_study
@@ -91,6 +91,7 @@ def test_nodes_where_the_temperature_jumps_do_not_hide_a_mistake():
 
 
 def test_the_report_of_a_beam_shows_its_thermal_cycles():
-    made = illustrate_solution("steel-track", load("steel-track"))
-    assert [name for name, _ in made.figures] == ["field", "history", "methods"]
-    assert "with the path of the beam" in made.figures[0][1].caption
+    made = Findings("steel-track")
+    made.draw_solution(load("steel-track"))
+    assert list(made.figures) == ["field", "history", "methods"]
+    assert "with the path of the beam" in made.figures["field"].caption

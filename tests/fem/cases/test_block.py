@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from comparisons.cases.block.examples import EVERY_FEATURE, WIDE_BEAM
-from fem.cases.block import MovingBeam, model_on
+from comparisons.cases.block.studies import EVERY_FEATURE, WIDE_BEAM
+from fem.cases.block import model_on
+from fem.cases.block.beam import MovingBeam
 from fem.cases.block.diagonalised import BlockSolver
 from fem.solver.models import solve
 from fem.solver.time.steps import Steps
