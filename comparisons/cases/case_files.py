@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -43,7 +43,6 @@ def read_case_file(path: Path) -> tuple[str, dict[str, Any]]:
         raise InputError(f'{path} does not name its case: begin it with a line like case = "shell"')
     if isinstance(data.get("mesh"), str):
         data["mesh"] = path.parent / data["mesh"]
-    data.pop("targets", None)
     return name.strip().lower(), data
 
 
@@ -85,8 +84,8 @@ def _in_lower_case(value: Any) -> Any:
     return lowered
 
 
-def case_file_text(name: str, problem: Problem) -> str:
-    """Return a commented case file that reads back as the same problem."""
+def case_file_text(name: str, problem: Problem, targets: Sequence[Mapping[str, Any]] = ()) -> str:
+    """Return a commented case file that reads back as the same problem, with the same targets."""
     lines = [f"# {problem.title}", f"# {problem.equation}", f"case = {toml_value(name)}"]
     values = problem.model_dump(exclude_none=True)
     for parameter, field in type(problem).model_fields.items():
@@ -96,6 +95,8 @@ def case_file_text(name: str, problem: Problem) -> str:
             if parameter in problem.assumptions and parameter not in problem.model_fields_set:
                 assignment = f"# {assignment}"
             lines += ["", f"# {field.description}{unit}", assignment]
+    if targets:
+        lines += ["", "# What the solution has to meet", _on_lines("targets", targets)]
     return "\n".join(lines) + "\n"
 
 

@@ -8,6 +8,7 @@ from comparisons.cases.case_files import case_file_text, toml_value
 from comparisons.cases.lookup import load
 from comparisons.cases.presets import PRESETS
 from comparisons.studies.case import Setup
+from comparisons.studies.targets import as_entry
 from problems.parameters import unit_of
 
 
@@ -27,8 +28,10 @@ class Description:
         A table with the columns method and description. The reference is first.
     toml
         A commented case file that holds the same data.
-    preset, target
-        For a preset whose data are unchanged: what it is with its source, and its published result.
+    preset
+        For a preset whose data are unchanged: what it is, and its source.
+    target
+        The targets, a line for each.
 
     Examples
     --------
@@ -61,7 +64,7 @@ class Description:
             "Notes": self.notes,
             "Source": (self.citation,),
             "Preset": self.preset,
-            "Target": (self.target,),
+            "Targets": tuple(self.target.splitlines()),
         }
         return {heading: lines for heading, lines in facts.items() if any(lines)}
 
@@ -85,11 +88,12 @@ def description_of(setup: Setup) -> Description:
         tuple(frame.description for frame in case.frames(problem)),
         pd.DataFrame(parameters, columns=["parameter", "value", "unit", "description"]),
         pd.DataFrame(methods, columns=["method", "description"]),
-        case_file_text(case.name, problem),
+        case_file_text(case.name, problem, list(map(as_entry, setup.targets))),
         problem.notes,
+        target="\n".join(map(str, setup.targets)),
     )
     preset = PRESETS.get(setup.file or "")
     if preset is None or load(preset.name).problem != problem:
         return description
     lines = (f"{preset.name}: {preset.summary}", f"Source: {preset.source}")
-    return replace(description, preset=lines, target=preset.target)
+    return replace(description, preset=lines)

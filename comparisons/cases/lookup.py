@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,9 @@ from comparisons.cases.case_files import read_case_file, read_toml
 from comparisons.cases.catalogue import NAMES, built_in
 from comparisons.cases.presets import PRESETS
 from comparisons.cases.table_files import with_tables_read
-from comparisons.studies.case import Case, Setup
+from comparisons.studies.case import Case, Setup, Study
+from comparisons.studies.defaults import studies_of
+from comparisons.studies.targets import read_targets, reference_against
 from problems.errors import InputError, unknown_name
 from problems.problem import Problem
 from problems.text import files_read
@@ -25,7 +29,7 @@ def load(source: CaseLike, parameters: Overrides | None = None) -> Setup:
     with files_read() as inputs:
         case, data, file = find_case(source)
         problem = make_problem(case, data, parameters or {})
-    return Setup(case, problem, file, tuple(inputs))
+    return _with_targets(Setup(case, problem, file, tuple(inputs)), data, parameters)
 
 
 def load_each(cases: Sequence[CaseLike], parameters: Overrides | None) -> dict[str, Setup]:
@@ -37,12 +41,13 @@ def load_each(cases: Sequence[CaseLike], parameters: Overrides | None) -> dict[s
             case, data, file = find_case(source)
             try:
                 problem = make_problem(case, data, parameters or {})
+                setup = _with_targets(Setup(case, problem, file, tuple(inputs)), data, parameters)
             except InputError as error:
                 raise InputError(f"{file or case.name}: {error}") from None
         name = file if file in PRESETS else case.name
         seen[name] += 1
         label = name if seen[name] == 1 else f"{name}-{seen[name]}"
-        setups[label] = Setup(case, problem, file, tuple(inputs))
+        setups[label] = setup
     return setups
 
 
@@ -64,7 +69,7 @@ def find_case(source: CaseLike) -> tuple[Case, dict[str, Any], str | None]:
 
 def make_problem(case: Case, data: Mapping[str, Any], parameters: Overrides) -> Problem:
     """Validate the data with the overrides applied. A dotted name reaches inside a value."""
-    merged = dict(data)
+    merged = {name: value for name, value in data.items() if name != "targets"}
     for name, value in with_tables_read(parameters, Path()).items():
         outer, *inner = name.split(".")
         if inner and outer in case.problem.model_fields:
@@ -94,6 +99,20 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
                 ) from error
             parameters[name] = text
     return parameters
+
+
+def _with_targets(setup: Setup, data: Mapping[str, Any], parameters: Overrides | None) -> Setup:
+    """Add the case file's targets, and their study. A preset's hold only for its own data."""
+    case = setup.case
+    if "targets" not in data:
+        return setup
+    if parameters and setup.file in PRESETS and make_problem(case, data, {}) != setup.problem:
+        return setup
+    targets = read_targets(setup, data["targets"])
+    function = partial(reference_against, case, targets)
+    study = Study("targets", "The reference against the targets", function, case.figures_share)
+    studies = (*(case.studies or studies_of(case)), study) if targets else case.studies
+    return replace(setup, case=replace(case, studies=studies), targets=targets)
 
 
 def _with_inner_value(container: Any, keys: list[str], value: Any, name: str) -> Any:

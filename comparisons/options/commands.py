@@ -21,11 +21,19 @@ def _parse_sizes(lists: list[str]) -> list[float]:
         raise InputError(f"cannot read the sizes '{text}'. Write them like 0.4,0.2,0.1") from None
 
 
-def _parse_time(text: str) -> float | Literal["all"]:
+def _parse_time(text: str) -> float:
+    from problems.units import to_si
+
     try:
-        return "all" if text.strip().lower() == "all" else float(text)
-    except ValueError:
-        raise InputError(f"cannot read the time '{text}'. Give seconds, inf or all") from None
+        return to_si(text, "s")
+    except InputError as error:
+        raise InputError(
+            f"cannot read the time '{text}'. Give seconds, a time like '30 min', or inf"
+        ) from error
+
+
+def _parse_step(text: str) -> float | Literal["all"]:
+    return "all" if text.strip().lower() == "all" else _parse_time(text)
 
 
 OptionalPath = str | PathLike[str] | None
@@ -35,6 +43,14 @@ Force = Annotated[
     bool, Option(help="Replace files that heatproof did not write. Never an input.", default=False)
 ]
 Jobs = Annotated[int | None, Option(help="Number of processes; one per core if not given.")]
+Quantities = Annotated[
+    str | Sequence[str] | None,
+    Option(
+        help="heat_flow:SURFACE, or mean, min or max of a surface or material.",
+        metavar="KIND:NAME",
+        repeats=True,
+    ),
+]
 Refine = Annotated[int, Option(help="Mesh levels to add, for finite elements.", default=0)]
 Terms = Annotated[int | None, Option(help="Number of terms of a paper's series.")]
 
@@ -73,6 +89,11 @@ class SweepOptions(CaseOptions, total=False):
 
 
 class EvalOptions(CaseOptions, total=False):
+    quantity: Quantities
+    time: Annotated[
+        float | str | None,
+        Option(help="That of the quantities; steady if not given.", metavar="T", parse=_parse_time),
+    ]
     method: Annotated[str | None, Option(help="The method to use; the reference if not given.")]
     terms: Terms
     refine: Refine
@@ -89,7 +110,12 @@ class MeshOptions(CaseOptions, total=False):
 class SolverTestOptions(TypedDict, total=False):
     degree: Degree
     time: Annotated[
-        float | None, Option(help="When to compare a case file or a transient test; inf if steady.")
+        float | None,
+        Option(
+            help="When to compare a case file or a transient test; inf if steady.",
+            metavar="T|inf",
+            parse=_parse_time,
+        ),
     ]
 
 
@@ -131,11 +157,11 @@ class FileOptions(TypedDict, total=False):
 
 class ReadingOptions(FileOptions, total=False):
     time: Annotated[
-        float | Literal["all"] | None,
+        float | str | None,
         Option(
             help="The step, if not the last. inf is steady; all pools them.",
             metavar="T|inf|all",
-            parse=_parse_time,
+            parse=_parse_step,
         ),
     ]
 

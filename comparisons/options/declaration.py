@@ -63,6 +63,9 @@ def takes_options(function: Callable[Arguments, Answer]) -> Callable[Arguments, 
             raise TypeError(
                 f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}"
             )
+        for name, _, option in declared(options):
+            if option.parse and not option.repeats and isinstance(given.get(name), str):
+                given[name] = option.parse(given[name])
         return function(*arguments, **given | with_defaults(options, given))
 
     wrapper.__signature__ = signature  # type: ignore[attr-defined]

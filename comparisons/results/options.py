@@ -26,8 +26,6 @@ class Reading(SimpleNamespace):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**with_defaults(ReadingOptions, options))
-        if isinstance(self.time, str) and self.time != "all":
-            raise InputError(f"time must be a number of seconds, inf or all, not '{self.time}'")
         self.metres_per_unit = _metres_in(self.length_unit)
 
     def changed(self, **options: Any) -> "Reading":

@@ -21,6 +21,7 @@ from problems.arrays import Array, Points
 from problems.bands import Bands
 from problems.errors import InputError, NotApplicableError, unknown_name
 from problems.problem import Problem
+from problems.quantities import Target
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,11 @@ class Method:
     degrees: tuple[int, ...] = ()
     is_reference_for: Callable[[Any], bool] | None = None
     is_slow: bool = False
+    # For a reference on finite elements, which then takes `refine`: the fields of its last two
+    # levels at each time, from the problem, the times and the number of extra levels.
+    level_pairs: Callable[[Any, tuple[float, ...], int], Sequence[tuple[Field, Field]]] | None = (
+        None
+    )
 
     def __post_init__(self) -> None:
         if bool(self.levels) != bool(self.degrees):
@@ -266,6 +272,7 @@ class Setup:
     file: str | None = None  # the name of the case file or the preset
     # The case file, and the tables that it names.
     inputs: tuple[Path, ...] = ()
+    targets: tuple[Target, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "case", self.case.for_data(self.problem))

@@ -20,9 +20,12 @@ def apply(
     terms: int | None = None,
     level: int | None = None,
     degree: int | None = None,
+    refine: int | None = None,
 ) -> Values:
     """Run a method, at its defaults unless told otherwise. Refuse a result that is not finite."""
     options = {} if terms is None else {"terms": terms}
+    if method.level_pairs:
+        options["refine"] = refine or 0
     if method.levels:
         options["level"] = method.levels[-1] if level is None else level
         options["degree"] = degree or method.degrees[-1]

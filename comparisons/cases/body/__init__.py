@@ -13,6 +13,7 @@ CASE = Case(
             "quadratic elements, graded and refined until two levels agree",
             elements.reference,
             is_slow=True,
+            level_pairs=elements.level_pairs,
         ),
         Method(
             "fem-even",

@@ -67,6 +67,12 @@ def reference(
     return Values(temperature, estimate, slopes if gradient else None, unknowns=unknowns)
 
 
+def level_pairs(
+    body: MeshedBody, times: tuple[float, ...], refine: int
+) -> list[tuple[Field, Field]]:
+    return [(pair.coarse, pair.fine) for pair in last_levels(_plain(body), times, refine)]
+
+
 def _plain(body: MeshedBody) -> MeshedBody:
     if body.is_manufactured:
         raise NotApplicableError("the data of an exact solution cannot be derived")

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import combinations, count
+from itertools import count
 
 import numpy as np
 import skfem
 from scipy.spatial import KDTree
 
+from comparisons.studies.quantities import SAFETY
 from fem.cases.body import model_on
 from fem.model import Model
 from fem.model.data import value_at
+from fem.model.jumps import find_jumps
 from fem.solver import models
 from fem.solver.space.elements import lagrange_element
 from fem.solver.space.field import Field
@@ -22,8 +24,6 @@ from problems.errors import InputError, NotApplicableError
 from problems.formulas import Formula
 
 DEGREE = 2
-# Twice the change from one level to the next bounds the error if a level removes a third of it.
-SAFETY = 2.0
 # By dimension, the error estimates that are small enough: of a temperature as a share of their
 # range, and of a heat flow as a share of the largest.
 TOLERANCE = {2: 2e-4, 3: 1e-3}
@@ -127,19 +127,6 @@ def last_levels(body: MeshedBody, times: tuple[float, ...], refine: int = 0) -> 
         if is_done and (refine := refine - 1) < 0:
             break
     return pairs
-
-
-def find_jumps(model: Model, time: float, smallest: float) -> dict[str, Array]:
-    """Return by surface the vertices (dimension, n) at which two held temperatures differ."""
-    mesh, found = model.mesh, dict[str, Array]()
-    held = {name: each.temperature for name, each in model.surfaces.items() if each.is_held}
-    for pair in combinations(held, 2):
-        x = mesh.p[:, np.intersect1d(*(mesh.facets[:, mesh.boundaries[name]] for name in pair))]
-        first, second = (value_at(held[name] or 0.0, x, time) for name in pair)
-        if (is_jump := np.abs(first - second) > smallest).any():
-            for name in {piece.partition(".")[0] for piece in pair}:
-                found[name] = np.hstack([found.get(name, x[:, :0]), x[:, is_jump]])
-    return found
 
 
 def is_clear_of(jumps: dict[str, Array], x: Array, size: float) -> Array:

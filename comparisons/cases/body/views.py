@@ -5,7 +5,8 @@ import numpy as np
 from comparisons.accuracy.frames import Frame, aligned, usual_frames
 from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.cases.body.elements import model
-from comparisons.cases.body.refinement import find_jumps, is_clear_of, material_properties
+from comparisons.cases.body.refinement import is_clear_of, material_properties
+from fem.model.jumps import find_jumps
 from meshes.cases.body import MeshedBody
 from problems.arrays import Array, Points
 
@@ -70,8 +71,7 @@ def expected_orders(body: MeshedBody, discretisation: Discretisation) -> Orders:
 
 
 def _jumps(body: MeshedBody, time: float) -> dict[str, Array]:
-    smallest = 1e-9 * np.abs(body.given_temperatures).max(initial=1.0)
-    return find_jumps(model(body, 0, 1, (time,)), time, smallest)
+    return find_jumps(model(body, 0, 1, (time,)), time)
 
 
 def _at_telling_time(body: MeshedBody, points: Points) -> Points:

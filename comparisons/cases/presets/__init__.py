@@ -10,7 +10,6 @@ class Preset(NamedTuple):
     case: str
     summary: str
     source: str = "an example of heatproof's own, with typical properties"
-    target: str = ""  # the published result
     time: float | None = None  # at which `verify` compares: that of the published result
     methods: str = ""  # with the reference first, if only some of the case's methods apply
     coordinates: str = ""  # if they are not those of the case's defaults
@@ -47,8 +46,7 @@ _PRESETS = (
         "nafems-t2",
         "wall",
         "NAFEMS T2, a radiating bar",
-        source=f"{_NAFEMS}, test T2; the start and the heat capacity are ours",
-        target="927 K at x = 0.1 m in the steady state",
+        source=f"{_NAFEMS}, test T2; the start, the heat capacity and the tolerance are ours",
         # Its steady state is a straight line, which any mesh gets exactly: that shows no order.
         methods=_SPECTRAL,
     ),
@@ -56,8 +54,7 @@ _PRESETS = (
         "nafems-t3",
         "wall",
         "NAFEMS T3, a bar whose end follows a sine",
-        source=f"{_NAFEMS}, test T3",
-        target="36.6 °C at x = 0.08 m and t = 32 s",
+        source=f"{_NAFEMS}, test T3; the tolerance is ours",
         time=32.0,
         methods=_SPECTRAL,
     ),
@@ -86,8 +83,7 @@ _PRESETS = (
         "nafems-t4",
         "block",
         "NAFEMS T4, a plate with a held edge and films",
-        source=f"{_NAFEMS}, test T4; the heat capacity is ours",
-        target="18.25 °C at x = 0.6 m, y = 0.2 m in the steady state",
+        source=f"{_NAFEMS}, test T4; the heat capacity and the tolerance are ours",
         time=inf,
         coordinates="x, y, t",
     ),

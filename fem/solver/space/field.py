@@ -39,11 +39,11 @@ class Field:
         """Return the unknown and its gradient at the points x, of shape (dimension, n)."""
         locator = locator_of(self.body.mesh)
         batches = np.array_split(x, 1 + x.shape[1] // _POINTS_AT_ONCE, axis=1)
-        found = (self._in_cells(*locator.find(batch)[:2]) for batch in batches)
+        found = (self.in_cells(*locator.find(batch)[:2]) for batch in batches)
         values, gradients = zip(*found, strict=True)
         return np.concatenate(values), np.hstack(gradients)
 
-    def _in_cells(self, cells: Array, local: Array) -> tuple[Array, Array]:
+    def in_cells(self, cells: Array, local: Array) -> tuple[Array, Array]:
         mesh, basis = self.body.mesh, self.body.basis
         shapes, slopes = shape_functions(basis.elem, local)
         nodal = self.values[basis.element_dofs.take(cells, axis=1)]

@@ -118,7 +118,7 @@ def test_the_published_targets_are_met():
     t2 = heatproof.evaluate("nafems-t2", {"x": 0.1, "t": np.inf})["temperature"][0]
     t3 = heatproof.evaluate("nafems-t3", {"x": 0.08, "t": 32})["temperature"][0]
     assert (f"{t2:.2f}", f"{t3:.2f}") == ("927.00", "36.60")
-    assert "927 K" in heatproof.describe("nafems-t2").target
+    assert "927 ± 0.5" in heatproof.describe("nafems-t2").target
 
 
 def test_a_stored_case_file_keeps_its_meaning_and_is_shown_with_its_numbers():
