@@ -78,3 +78,9 @@ def test_the_estimate_of_the_elements_covers_their_error(case, draws):
     count = sum((coverage(setup, seed=1) for setup in setups(case, draws, seed=1)), Counter())
     assert count["covered"] >= 20 * draws
     assert count["missed"] == 0
+
+
+@pytest.mark.parametrize("case", ["wall", "block"])
+def test_the_mistakes_that_both_sides_share_are_caught(case):
+    shared = [each for each in page_of(case).MISTAKES if each.target.startswith("problems")]
+    assert [failing_study(case, mistake) for mistake in shared] == 3 * ["closed-forms"]

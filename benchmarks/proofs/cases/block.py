@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.proofs.planting import wrong_columns, wrong_data, wrong_result
+from benchmarks.proofs.planting import Mistake, wrong_columns, wrong_data, wrong_result
 from benchmarks.proofs.random_data import Draw
 
 _GREEN = "analytic.block.green:green"
+_BLOCK, _BEAM = "problems.cases.block.body:Block", "problems.cases.block.beam:Beam"
 _OF_THE_DEFAULTS = (
     *("size.0", "size.1", "size.2", "conductivity", "heat_capacity", "source"),
     *("initial_temperature", "x_min.temperature"),
@@ -26,6 +27,14 @@ MISTAKES = [
     wrong_result("the spot 2 % high", "analytic.block.spot:spread_spot", "every-feature"),
     wrong_result("images 2 % high", "analytic.block.half_space:Face.reflection", "every-feature"),
     wrong_result("the bell 2 % high", "fem.cases.block.beam:MovingBeam.bell", "every-feature"),
+    Mistake(
+        "the absorptivity dropped",
+        f"{_BEAM}.absorbed_powers",
+        lambda right: lambda beam: right(beam) / beam.absorptivity,
+        "closed-forms",
+    ),
+    wrong_result("x and y swapped", f"{_BEAM}.centres", "closed-forms", np.flipud),
+    wrong_result("in reverse order", f"{_BLOCK}.conductivities", "closed-forms", np.flip),
 ]
 DRAWS = 30
 

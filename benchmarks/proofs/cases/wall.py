@@ -1,8 +1,9 @@
 """The wall's planted mistakes and random data."""
 
+from collections.abc import Callable
 from typing import Any
 
-from benchmarks.proofs.planting import FACTOR, Mistake, wrong_columns, wrong_data
+from benchmarks.proofs.planting import FACTOR, Mistake, wrong_columns, wrong_data, wrong_result
 from benchmarks.proofs.random_data import Draw
 from problems.cases.wall import SHAPES, Wall
 
@@ -26,7 +27,16 @@ def _wrong_datum(target: str, name: str, factor: float = FACTOR) -> Mistake:
     return wrong_data(target, likeliest, name, factor=factor)[0]
 
 
+def _in_both_sides(name: str, target: str, change: Callable[[Any], Any]) -> Mistake:
+    return wrong_result(name, f"problems.{target}", "closed-forms", change)
+
+
 MISTAKES = [
+    _in_both_sides("a sphere as a cylinder", "cases.wall.body:Wall.exponent", lambda m: min(m, 1)),
+    _in_both_sides("every table 10 % high", "curves:Curve.__call__", lambda value: 1.1 * value),
+    _in_both_sides(
+        "every formula 2 % high", "formulas:Formula.__call__", lambda value: 1.02 * value
+    ),
     *(_wrong_datum(_LAPLACE, name) for name in _LINEAR_DATA),
     *(_wrong_datum(_SPECTRAL, name) for name in (*_LINEAR_DATA, *_RADIATION)),
     *(_wrong_datum(target, "layers.0.source", -1) for target in (_LAPLACE, _SPECTRAL, _MODEL)),

@@ -5,6 +5,7 @@ from functools import partial
 
 from analytic.block.green import green
 from comparisons.cases.block import elements, orders, studies, views
+from comparisons.cases.block.closed_forms import closed_forms
 from comparisons.studies.case import Case, Method, Study
 from comparisons.studies.convergence import Convergence
 from problems.cases.block import Block
@@ -69,6 +70,7 @@ CASE = Case(
             studies.every_feature,
             seconds=1.5,
         ),
+        Study("closed-forms", "What the data of the axes and the beam mean", closed_forms),
     ),
     model=elements.model,
     solve=elements.solve,

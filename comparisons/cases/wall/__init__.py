@@ -7,6 +7,7 @@ import numpy as np
 from analytic.wall.laplace import laplace
 from analytic.wall.spectral.reference import spectral
 from comparisons.cases.wall import elements, studies, variants
+from comparisons.cases.wall.closed_forms import closed_forms
 from comparisons.cases.wall.references import time_scale
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.studies.convergence import Convergence
@@ -77,6 +78,7 @@ CASE = Case(
         Study("columns", "The temperature, its gradient and the heat flux", studies.columns),
         Study("varying-columns", "The same where every datum varies", studies.varying_columns),
         Study("references", "The two references against each other", studies.references),
+        Study("closed-forms", "What the shapes, tables and formulas mean", closed_forms),
     ),
     frames=elements.frames,
     model=lambda wall, level, degree, times: wall_model(
