@@ -94,7 +94,8 @@ def formula_of(expression: Any, variables: Sequence[str]) -> Formula:
 
     if not _can_be_evaluated(expression):
         raise InputError("it has no finite, real value")
-    return Formula(sympy.sstr(expression, full_prec=True), tuple(variables), expression)
+    text = sympy.sstr(expression, full_prec=True).replace("Abs(", "abs(")
+    return Formula(text, tuple(variables), expression)
 
 
 def evaluate_together(formulas: Sequence[Formula], values: Mapping[str, ArrayLike]) -> Array:

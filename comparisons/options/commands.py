@@ -215,12 +215,27 @@ class EstimateOptions(FileOptions, RefinementOptions, total=False):
     force: Force
 
 
-_PROPERTY = "A number, or a formula in T, x, y, z."
-
-
 class ManufactureOptions(TypedDict, total=False):
-    conductivity: Annotated[str | float, Option(help=_PROPERTY, default=1, metavar="FORMULA")]
+    conductivity: Annotated[
+        str | float | Sequence[Any],
+        Option(
+            help="A number or a formula in T, x, y, z; one for each axis, as 2,3; or a matrix of "
+            "numbers, as [[2,1],[1,3]].",
+            default=1,
+            metavar="FORMULA",
+        ),
+    ]
     heat_capacity: Annotated[
-        str | float, Option(help=f"Per unit volume. {_PROPERTY}", default=1, metavar="FORMULA")
+        str | float,
+        Option(
+            help="Per unit volume. A number, or a formula in T, x, y, z.",
+            default=1,
+            metavar="FORMULA",
+        ),
+    ]
+    velocity: Annotated[
+        str | float | Sequence[str | float] | None,
+        Option(help="A number or a formula in x, y, z, t for each axis.", metavar="VX,VY"),
     ]
     axisymmetric: Axisymmetric
+    spherical: Annotated[bool, Option(help="x is the radius of a sphere.", default=False)]

@@ -1,6 +1,8 @@
 """The case `body`."""
 
 from comparisons.cases.body import elements, views
+from comparisons.cases.body.manufactured import exact
+from comparisons.cases.body.manufactured.studies import MANUFACTURED_STUDIES
 from comparisons.studies.case import Case, Method
 from meshes.cases.body import MeshedBody
 
@@ -16,6 +18,12 @@ CASE = Case(
             level_pairs=elements.level_pairs,
         ),
         Method(
+            "exact",
+            "the formulas that the materials give as `exact`",
+            exact.reference,
+            is_reference_for=lambda body: body.is_manufactured,
+        ),
+        Method(
             "fem-even",
             "one level of the evenly refined meshes that other solvers get",
             elements.on_one_level,
@@ -23,6 +31,7 @@ CASE = Case(
             degrees=(1,),
         ),
     ),
+    studies=MANUFACTURED_STUDIES,
     frames=views.frames,
     model=elements.model,
     solve=elements.solve,

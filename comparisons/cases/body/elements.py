@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytic.values import Values
+from comparisons.cases.body.manufactured import exact
 from comparisons.cases.body.refinement import last_levels
 from comparisons.studies.fields import distinct_times
 from fem.cases.body import model_on
@@ -24,14 +25,15 @@ _DOUBTFUL = 10
 
 def model(body: MeshedBody, level: int, degree: int, times: Sequence[float]) -> Model:
     """State the body on an ordinary level, whose cells are those of level 0 cut evenly."""
-    return model_on(body.mesh_at(level, curved=degree > 1), _plain(body), times)
+    return exact.derived(body, model_on(body.mesh_at(level, curved=degree > 1), body, times))
 
 
 def solve(body: MeshedBody, level: int, degree: int, times: Sequence[float]) -> list[Field]:
     """Solve on an ordinary level, with steps that shrink with the cells."""
     earliest = min((time for time in times if 0 < time < np.inf), default=1.0)
     steps = Steps(earliest / (_STEPS_AT_LEVEL_0 * 2**level))
-    return models.solve(model(body, level, degree, times), degree, steps)
+    stated = model_on(body.mesh_at(level, curved=degree > 1), body, times)
+    return models.solve(exact.derived(body, stated, in_flat_pieces=False), degree, steps)
 
 
 def on_one_level(body: MeshedBody, *, level: int, degree: int, **points: Array) -> Values:
@@ -75,7 +77,7 @@ def level_pairs(
 
 def _plain(body: MeshedBody) -> MeshedBody:
     if body.is_manufactured:
-        raise NotApplicableError("the data of an exact solution cannot be derived")
+        raise NotApplicableError("with an exact solution, take the method exact or fem-even")
     return body
 
 
@@ -89,6 +91,9 @@ def _split(body: MeshedBody, points: dict[str, Array]) -> tuple[Array, Array, tu
 def _at_the_start(body: MeshedBody, x: Array, is_wanted: Array) -> Array:
     """Return the initial temperature at the wanted positions, and NaN at the others."""
     temperature = np.full(x.shape[1], np.nan)
-    if is_wanted.any():
-        temperature[is_wanted] = value_at(_plain(body).initial_temperature, x[:, is_wanted], 0.0)
+    if is_wanted.any() and body.is_manufactured:
+        start = exact.solution_until(body, 0.0).at(x[:, is_wanted], np.zeros(is_wanted.sum()))
+        temperature[is_wanted] = start.temperature
+    elif is_wanted.any():
+        temperature[is_wanted] = value_at(body.initial_temperature, x[:, is_wanted], 0.0)
     return temperature

@@ -5,6 +5,7 @@ import numpy as np
 from comparisons.accuracy.frames import Frame, aligned, usual_frames
 from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.cases.body.elements import model
+from comparisons.cases.body.manufactured import exact
 from comparisons.cases.body.refinement import is_clear_of, material_properties
 from fem.model.jumps import find_jumps
 from meshes.cases.body import MeshedBody
@@ -65,6 +66,8 @@ def expected_orders(body: MeshedBody, discretisation: Discretisation) -> Orders:
 
     So any order from about 1 up is right. Between materials it can be lower still.
     """
+    if body.is_manufactured:
+        return exact.expected_orders(body, discretisation)
     if any(_jumps(body, time) for time in discretisation.times):
         return Orders.of_degree(discretisation.degree, 1.0, "jump")
     return Orders.of_degree(discretisation.degree, 1.0 if len(body.materials) == 1 else 0.5)

@@ -1,23 +1,28 @@
 """`manufacture`: the source term for a temperature of the user's choice."""
 
+from collections.abc import Mapping
+from os import PathLike
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from comparisons.commands.manufacture.derivation import Terms, derive
+from analytic.manufactured import ManufacturedField
+from comparisons.commands.manufacture import program
 from comparisons.commands.manufacture.listings import LISTINGS
+from comparisons.commands.manufacture.options import field_of
 from comparisons.options.commands import ManufactureOptions
-from comparisons.options.declaration import takes_options
+from comparisons.options.declaration import takes_options, with_defaults
 from problems.arrays import Array
 from problems.errors import InputError, unknown_name
 
 
 class Manufactured:
-    """A temperature T, and the source Q that makes it solve C ∂T/∂t = div(λ grad T) + Q.
+    """A temperature T, and the source Q that makes it solve the heat equation.
 
     The methods `temperature`, `source` and `gradient` take numbers or arrays, by name: one for each
-    of `variables`. Any other of x, y, z and t may be given too.
+    of `variables`. Any other of x, y, z and t may be given too. For a body of several materials,
+    they take a material's name first.
 
     Attributes
     ----------
@@ -33,39 +38,48 @@ class Manufactured:
     [3.0, 2.0]
     """
 
-    def __init__(self, terms: Terms) -> None:
-        self._terms = terms
+    def __init__(self, fields: Mapping[str, ManufacturedField], printed: program.Program) -> None:
+        self._fields, self._program = fields, printed
 
     @property
     def variables(self) -> tuple[str, ...]:
         """The axes up to the last one that occurs, and then t if the solution is transient."""
-        return self._terms.variables
+        return self._program.variables
 
     @property
     def check_command(self) -> str:
         """The shell command that judges a solver's results, once their files are added to it."""
-        return self._terms.check_command
+        return self._program.check_command
 
-    def temperature(self, **at: ArrayLike) -> Array:
-        return self._terms.temperature(**self._checked(at))
+    def temperature(self, material: str | None = None, **at: ArrayLike) -> Array:
+        return self._field(material).temperature(**self._checked(at))
 
-    def source(self, **at: ArrayLike) -> Array:
+    def source(self, material: str | None = None, **at: ArrayLike) -> Array:
         """Return Q in W/m³."""
-        values, on_axis = self._terms.source(**self._checked(at)), self._terms.source_on_axis
+        field = self._field(material)
+        values, on_axis = field.source(**self._checked(at)), field.source_on_axis
         return np.where(np.equal(at["x"], 0), on_axis(**at), values) if on_axis else values
 
-    def gradient(self, **at: ArrayLike) -> Array:
+    def gradient(self, material: str | None = None, **at: ArrayLike) -> Array:
         """Return grad T in K/m, with a row for each axis in `variables`."""
-        return np.array([slope(**self._checked(at)) for slope in self._terms.gradient])
+        return np.array([slope(**self._checked(at)) for slope in self._field(material).gradient])
 
     def code(self, language: str = "python") -> str:
-        """Return the three functions in "python", "c" or "fortran", or as formulas in "latex"."""
+        """Return the functions in "python", "c" or "fortran", or as formulas in "latex"."""
         if language.lower() not in LISTINGS:
             raise unknown_name("language", language, LISTINGS)
-        return "\n".join(LISTINGS[language.lower()](self._terms)) + "\n"
+        return "\n".join(LISTINGS[language.lower()](self._program)) + "\n"
 
     def __repr__(self) -> str:
-        return f"<Manufactured: T = {self._terms.temperature}, Q = {self._terms.source}>"
+        parts = (f"T = {each.temperature}, Q = {each.source}" for each in self._fields.values())
+        return f"<Manufactured: {'; '.join(parts)}>"
+
+    def _field(self, material: str | None) -> ManufacturedField:
+        if material is None and len(self._fields) > 1:
+            raise InputError(f"name one of the materials first: {', '.join(self._fields)}")
+        if material is not None and material not in self._fields:
+            raise unknown_name("material", material, self._fields)
+        return self._fields[material or next(iter(self._fields))]
 
     def _checked(self, at: dict[str, ArrayLike]) -> dict[str, ArrayLike]:
         if not set(self.variables) <= set(at) <= set("xyzt"):
@@ -77,13 +91,15 @@ class Manufactured:
 
 
 @takes_options
-def manufacture(formula: str, **options: Unpack[ManufactureOptions]) -> Manufactured:
+def manufacture(
+    formula: str | PathLike[str], **options: Unpack[ManufactureOptions]
+) -> Manufactured:
     """Derive the source term that makes a formula an exact temperature.
 
     Parameters
     ----------
-    formula : str
-        The temperature, in x, y, z and t.
+    formula : str or path
+        The temperature in x, y, z and t, or a TOML case file of a body with `exact` formulas.
 
     Returns
     -------
@@ -96,5 +112,14 @@ def manufacture(formula: str, **options: Unpack[ManufactureOptions]) -> Manufact
     >>> float(heatproof.manufacture("x^2", conductivity=3).source(x=0.5))
     -6.0
     """
-    properties = str(options["conductivity"]), str(options["heat_capacity"])
-    return Manufactured(derive(str(formula), *properties, options["axisymmetric"]))
+    if not str(formula).lower().endswith(".toml"):
+        field = field_of(str(formula), options)
+        return Manufactured({"body": field}, program.of_formula(field))
+    for name, default in with_defaults(ManufactureOptions, {}).items():
+        if str(options.get(name)) != str(default):
+            raise InputError(f"a case file has all its data: leave out the option {name}")
+    # A body's meshes are slow to import, and a formula does not need them.
+    from comparisons.commands.manufacture import case_file
+
+    solution = case_file.solution_in(str(formula))
+    return Manufactured(solution.fields, case_file.program_of(solution, str(formula)))

@@ -8,53 +8,54 @@ from typing import Any
 
 import sympy
 
-from comparisons.commands.manufacture.derivation import Terms, one_line
+from analytic.manufactured.algebra import expression_of
 from comparisons.commands.manufacture.printers import (
     CPrinter,
     FortranPrinter,
     Printer,
     PythonPrinter,
 )
-from problems.formulas import Formula
+from comparisons.commands.manufacture.program import Program, Routine
 
 _WIDTH = 96
 # With more operations than this, the parts that recur get names of their own.
 _MOST_OPERATIONS = 80
+_SYMBOLS = {"temperature": "T", "gradient": "T", "source": "Q", "flux": "q"}
 
 
 @dataclass(frozen=True)
-class _Function:
+class _PrintedRoutine:
     name: str
+    arguments: tuple[str, ...]
     parts: dict[str, str]  # local variables, in the order in which they are needed
     results: list[str]
     on_axis: str | None
 
+    @classmethod
+    def of(cls, routine: Routine, printer: Printer) -> "_PrintedRoutine":
+        parts, results = [], [_without_underflow(each.expression) for each in routine.formulas]
+        if sympy.count_ops(results) > _MOST_OPERATIONS:
+            parts, results = sympy.cse(results, sympy.numbered_symbols("part", start=1))
+        on_axis = routine.on_axis
+        return cls(
+            routine.name,
+            routine.arguments,
+            {symbol.name: printer.doprint(part) for symbol, part in parts},
+            [printer.doprint(result) for result in results],
+            printer.doprint(_without_underflow(on_axis.expression)) if on_axis else None,
+        )
+
     @property
     def is_vector(self) -> bool:
-        return self.name == "gradient"
+        return self.name.endswith("gradient")
 
     @property
     def text(self) -> str:
         return " ".join([*self.parts.values(), *self.results, self.on_axis or ""])
 
 
-def _functions(terms: Terms, printer: Printer) -> list[_Function]:
-    def function(name: str, *formulas: Formula, on_axis: Formula | None = None) -> _Function:
-        parts, results = [], [_without_underflow(formula.expression) for formula in formulas]
-        if sympy.count_ops(results) > _MOST_OPERATIONS:
-            parts, results = sympy.cse(results, sympy.numbered_symbols("part", start=1))
-        return _Function(
-            name,
-            {symbol.name: printer.doprint(part) for symbol, part in parts},
-            [printer.doprint(result) for result in results],
-            printer.doprint(_without_underflow(on_axis.expression)) if on_axis else None,
-        )
-
-    return [
-        function("temperature", terms.temperature),
-        function("source", terms.source, on_axis=terms.source_on_axis),
-        function("gradient", *terms.gradient),
-    ]
+def _functions(program: Program, printer: Printer) -> list[_PrintedRoutine]:
+    return [_PrintedRoutine.of(routine, printer) for routine in program.routines]
 
 
 def _without_underflow(expression: Any) -> Any:
@@ -74,17 +75,9 @@ def _without_underflow(expression: Any) -> Any:
     return expression if parts == expression.args else expression.func(*parts)
 
 
-def _heading(terms: Terms, comment: str) -> list[str]:
-    transient = "t" in terms.variables
-    lines = [
-        f"Manufactured solution of {'C dT/dt' if transient else '0'} = div(k grad T) + source",
-        *["about an axis: x is the radius, and y runs along the axis"] * terms.axisymmetric,
-        f"  T = {one_line(terms.temperature)}",
-        f"  k = {one_line(terms.conductivity)}",
-        *[f"  C = {one_line(terms.heat_capacity)}"] * transient,
-        "Solve on three or more meshes, and judge the results with:",
-        f"  {terms.check_command} FILE...",
-    ]
+def _heading(program: Program, comment: str) -> list[str]:
+    advice = "Solve on three or more meshes, and judge the results with:"
+    lines = [*program.heading, advice, f"  {program.check_command} FILE..."]
     return [f"{comment} {line}" for line in lines]
 
 
@@ -103,21 +96,22 @@ def _wrapped(statement: str, indent: int, continuation: str = "") -> str:
     return f"{continuation}\n".join(joined)
 
 
-def _mentions(functions: list[_Function], word: str) -> bool:
+def _mentions(functions: list[_PrintedRoutine], word: str) -> bool:
     return any(word in function.text for function in functions)
 
 
-def _python(terms: Terms) -> Iterator[str]:
-    functions, arguments = _functions(terms, PythonPrinter()), ", ".join(terms.variables)
+def _python(program: Program) -> Iterator[str]:
+    functions = _functions(program, PythonPrinter())
 
     def statement(start: str, expression: str) -> str:
         whole = f"    {start} {expression}"
         return whole if len(whole) <= _WIDTH else f"    {start} (\n{_wrapped(expression, 8)}\n    )"
 
-    yield from (*_heading(terms, "#"), "", "import numpy as np")
+    yield from (*_heading(program, "#"), "", "import numpy as np")
     if _mentions(functions, "special."):
         yield "from scipy import special"
     for function in functions:
+        arguments = ", ".join(function.arguments)
         yield from ("", "", f"def {function.name}({arguments}):")
         if function.on_axis:
             yield "    on_axis = np.equal(x, 0)"
@@ -132,17 +126,17 @@ def _python(terms: Terms) -> Iterator[str]:
         yield statement("return", f"np.array([{results}])" if function.is_vector else results)
 
 
-def _c(terms: Terms) -> Iterator[str]:
-    functions = _functions(terms, CPrinter())
-    arguments = ", ".join(f"double {name}" for name in terms.variables)
+def _c(program: Program) -> Iterator[str]:
+    functions = _functions(program, CPrinter())
 
-    yield from (*_heading(terms, "//"), "")
+    yield from (*_heading(program, "//"), "")
     if _mentions(functions, "jn(") or _mentions(functions, "yn("):
         yield "#define _XOPEN_SOURCE 700  // for the Bessel functions"
     yield "#include <math.h>"
     if _mentions(functions, "pi"):
         yield from ("", "static const double pi = 3.141592653589793;")
     for function in functions:
+        arguments = ", ".join(f"double {name}" for name in function.arguments)
         statements = [f"const double {name} = {part};" for name, part in function.parts.items()]
         if function.on_axis:
             statements.insert(0, f"if (x == 0) return {function.on_axis};")
@@ -155,15 +149,15 @@ def _c(terms: Terms) -> Iterator[str]:
         yield from ("{", *(_wrapped(statement, 4) for statement in statements), "}")
 
 
-def _fortran(terms: Terms) -> Iterator[str]:
-    functions, arguments = _functions(terms, FortranPrinter()), ", ".join(terms.variables)
+def _fortran(program: Program) -> Iterator[str]:
+    functions = _functions(program, FortranPrinter())
 
-    yield from (*_heading(terms, "!"), "", "module manufactured", "  implicit none")
+    yield from (*_heading(program, "!"), "", "module manufactured", "  implicit none")
     if _mentions(functions, "pi"):
         yield "  double precision, parameter, private :: pi = 3.141592653589793d0"
     yield "contains"
     for function in functions:
-        name, results = function.name, function.results
+        name, results, arguments = function.name, function.results, ", ".join(function.arguments)
         shape = f"({len(results)})" if function.is_vector else ""
         statements = [
             f"double precision, intent(in) :: {arguments}",
@@ -182,22 +176,42 @@ def _fortran(terms: Terms) -> Iterator[str]:
     yield from ("", "end module manufactured")
 
 
-def _latex(terms: Terms) -> Iterator[str]:
-    transient = "t" in terms.variables
-    formulas = {"T": terms.temperature, "k": terms.conductivity}
-    formulas |= {"C": terms.heat_capacity} if transient else {}
-    formulas |= {"Q": terms.source}
-    formulas |= {r"Q|_{x=0}": terms.source_on_axis} if terms.source_on_axis else {}
-    for axis, slope in zip(terms.variables, terms.gradient, strict=False):
-        formulas[rf"\frac{{\partial T}}{{\partial {axis}}}"] = slope
-
-    storing = r"C \frac{\partial T}{\partial t}" if transient else "0"
-    rows = [rf"{storing} &= \nabla \cdot (k \nabla T) + Q"]
-    for name, formula in formulas.items():
-        first, *others = _latex_lines(formula.expression)
+def _latex(program: Program) -> Iterator[str]:
+    rows = []
+    for name, expression in _equations(program):
+        first, *others = _latex_lines(expression)
         rows += [f"{name} &= {first}", *(rf"&\quad {line}" for line in others)]
-    yield from (*_heading(terms, "%"), "% The document needs the package amsmath.")
+    if medium := program.medium:
+        gains = [r"C \frac{\partial T}{\partial t}"] * ("t" in program.variables)
+        gains += [r"C v \cdot \nabla T"] * bool(medium.velocity)
+        data = {"k": medium.conductivity, "C": gains and medium.heat_capacity, "v": medium.velocity}
+        rows[:0] = [
+            rf"{' + '.join(gains) or '0'} &= \nabla \cdot (k \nabla T) + Q",
+            *(f"{name} &= {sympy.latex(_symbolic(each))}" for name, each in data.items() if each),
+        ]
+    yield from (*_heading(program, "%"), "% The document needs the package amsmath.")
     yield from (r"\begin{align*}", " \\\\\n".join(f"  {row}" for row in rows), r"\end{align*}")
+
+
+def _equations(program: Program) -> Iterator[tuple[str, Any]]:
+    """Yield the left side in LaTeX and the right side of each formula."""
+    for routine in program.routines:
+        owner = routine.owner.replace("_", " ")
+        symbol = _SYMBOLS[routine.quantity] + (rf"_{{\text{{{owner}}}}}" if owner else "")
+        for axis, formula in zip(program.variables, routine.formulas, strict=False):
+            slope = rf"\frac{{\partial {symbol}}}{{\partial {axis}}}"
+            yield slope if routine.quantity == "gradient" else symbol, formula.expression
+        if routine.on_axis:
+            yield rf"{symbol}|_{{x=0}}", routine.on_axis.expression
+
+
+def _symbolic(datum: Any) -> Any:
+    """Return a datum as an expression, and a tuple of them as a matrix."""
+    if not isinstance(datum, tuple):
+        return expression_of(datum)
+    return sympy.Matrix(
+        [list(_symbolic(e)) if isinstance(e, tuple) else _symbolic(e) for e in datum]
+    )
 
 
 def _latex_lines(expression: Any) -> list[str]:
@@ -209,7 +223,7 @@ def _latex_lines(expression: Any) -> list[str]:
     return [first, *(term if term.startswith("-") else f"+ {term}" for term in others)]
 
 
-LISTINGS: dict[str, Callable[[Terms], Iterator[str]]] = {
+LISTINGS: dict[str, Callable[[Program], Iterator[str]]] = {
     "python": _python,
     "c": _c,
     "fortran": _fortran,

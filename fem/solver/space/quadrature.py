@@ -123,13 +123,14 @@ class SurfaceQuadrature:
         mesh, self._basis = basis.mesh, basis
         cells = mesh.f2t[0, facets]
         self._sides = []  # the reference points on a side, and the cells that have a facet there
-        points, normals, weights, values = [], [], [], []
+        points, normals, weights, values, sorted_facets = [], [], [], [], []
         for side in range(len(mesh.t2f)):
             owners = cells[mesh.t2f[side, cells] == facets]
             if len(owners) == 0:
                 continue
             local, local_weights, tangents = _reference_side(mesh, side, order)
             self._sides.append((local, owners))
+            sorted_facets.append(mesh.t2f[side, owners])
             x = basis.mapping.F(local, owners)
             edges = np.einsum("ijcq,jk->cqik", basis.mapping.DF(local, owners), tangents)
             area = np.sqrt(np.linalg.det(edges.swapaxes(-1, -2) @ edges))
@@ -141,6 +142,7 @@ class SurfaceQuadrature:
             values.append(rows_on_nodes(shapes, basis.element_dofs[:, owners].T, basis.N))
         self.points, self.normals = np.hstack(points), np.hstack(normals)
         self.weights = np.concatenate(weights)
+        self.facets = np.concatenate(sorted_facets)  # in the order of their points
         self.places = place_variables(self.points, self.normals)
         self.values = sparse.vstack(values, format="csr")  # maps nodal values to the points
         self._tests = self.values.T

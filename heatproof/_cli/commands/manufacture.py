@@ -11,7 +11,8 @@ def command(
         str,
         Argument(
             metavar="FORMULA",
-            help="The temperature in x, y, z, t. Put -- before one that starts with a minus.",
+            help="The temperature in x, y, z, t, or a case file with exact formulas. Put -- before "
+            "a formula that starts with a minus.",
         ),
     ],
     language: Annotated[
