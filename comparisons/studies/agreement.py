@@ -9,9 +9,9 @@ import pandas as pd
 from comparisons.studies.outcome import Outcome, within
 
 _EXTRA_LEVELS = 2
-# A difference stays if no refinement changes it by more than this share.
-_STEADY = 0.3
-# If one refinement changes it by less than this share, a second one is not worth its cost.
+# A difference persists if the last refinements change it by no more than this fraction.
+_PERSISTS = 0.3
+# If one refinement changes it by less than this fraction, a second one is not worth its cost.
 _UNMOVED = 1e-3
 
 Row = dict[str, object]
@@ -24,6 +24,8 @@ class Trial:
     row_at: Callable[[int], Row]
     # The difference that round-off and the reference's own error may explain at a level.
     floor_at: Callable[[int], float] = lambda _: 0.0
+    # It starts so many levels before the others, where a fine mesh has too much round-off.
+    head_start: int = 0
 
 
 def agreement_study(
@@ -46,7 +48,7 @@ def agreement_study(
 def _refined(trial: Trial, first: int, tolerance: float) -> tuple[Row, bool]:
     """Return the row of the first level that agrees or of the last, and whether a miss stays."""
     differences = []
-    for level in range(first, first + _EXTRA_LEVELS + 1):
+    for level in range(first - trial.head_start, first + _EXTRA_LEVELS + 1):
         row = trial.row_at(level)
         difference = float(np.abs(np.asarray(row["difference"])))
         if not tolerance < difference < np.inf:
@@ -54,5 +56,5 @@ def _refined(trial: Trial, first: int, tolerance: float) -> tuple[Row, bool]:
         differences.append(difference)
         if len(differences) > 1 and np.ptp(differences) <= _UNMOVED * difference:
             break
-    is_steady = np.ptp(differences) <= _STEADY * difference
-    return row, bool(is_steady and difference > trial.floor_at(level))
+    persists = np.ptp(differences[-1 - _EXTRA_LEVELS :]) <= _PERSISTS * difference
+    return row, bool(persists and difference > trial.floor_at(level))

@@ -87,6 +87,8 @@ class Study:
         The studies with the same word here use one cached solution, and so run in one process.
     seconds : float
         Its rough cost on the default data. The longest studies start first.
+    variant : callable, optional
+        Takes the problem, and returns what the function gets in its place, such as a fixed example.
 
     Examples
     --------
@@ -103,6 +105,7 @@ class Study:
     function: Callable[[Any, int], Outcome]
     shares: str | None = None
     seconds: float = 0.3
+    variant: Callable[[Any], Any] = lambda problem: problem
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.outcome import Outcome, within
 from problems.arrays import Array
 
-# Of a column's scale: a tenth of the smallest mistake that the suites claim to catch.
+# Tolerance as a fraction of a column's scale: a tenth of the smallest mistake that we catch.
 TOLERANCE = 1e-3
-# A field that varies by less than this share of its level is as good as uniform. Its gradients and
+# A field that varies by less than this fraction of its level is nearly uniform. Its gradients and
 # heat flows are mostly round-off, and are measured against those of a field that varies so much.
 _NEARLY_UNIFORM = 1e-4
 

@@ -34,7 +34,7 @@ class Convergence:
     summary: str  # "{Degree}" in it stands for "Linear" or "Quadratic"
     levels: Mapping[int, range]  # for each degree; `--refine` adds to them
     times: Callable[[Any], Times] = steady_state
-    # The data to solve in place of the user's. It may raise NotApplicableError.
+    # As in Study: the data to solve in place of the user's. It may raise NotApplicableError.
     variant: Callable[[Any], Any] = lambda problem: problem
 
     solve: Callable[[Any, int, int, Times], Sequence[Field]] | None = None

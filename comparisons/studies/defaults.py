@@ -40,7 +40,7 @@ def _declared(case: Case) -> Iterator[Study]:
                 for text in (study.name, study.summary)
             )
             function = partial(convergence_of, case, study, degree)
-            yield Study(name, summary, function, study.shares, study.seconds)
+            yield Study(name, summary, function, study.shares, study.seconds, study.variant)
 
 
 def _by_default(case: Case) -> Iterator[Study]:
@@ -56,12 +56,8 @@ def convergence_of(
     case: Case, study: Convergence, degree: int, problem: Problem, refine: int
 ) -> Outcome:
     """Run a declared study of convergence, with the elements of one degree."""
-    problem = study.variant(problem)
-    times, solve, in_norms = (
-        study.times(problem),
-        study.solve or case.solve,
-        study.in_norms or case.in_norms,
-    )
+    times, solve = study.times(problem), study.solve or case.solve
+    in_norms = study.in_norms or case.in_norms
     assert solve is not None, "a study of convergence needs a `solve`: its own or the case's"
     frame = study.frame(problem) if study.frame else case.frames(problem)[0]
 

@@ -12,15 +12,15 @@ from problems.arrays import Array, Points
 from problems.errors import InputError, warn
 from problems.problem import Problem
 
-# The last change, times this, bounds the error wherever a level removes a third of it or more.
+# The last change times this bounds the error, if each level removes at least a third of the error.
 _SAFETY = 2.0
 # At a point the last change can vanish by chance. The one before it counts too, divided by this.
 _USUAL_FALL = 4.0
-# Levels converge where the last change is at most this share of the one before.
+# Levels converge where the last change is at most this fraction of the one before.
 _SLOWEST_FALL = 2 / 3
-# Shares of the range of the temperatures: a change too small to warn of, and one too large.
+# As fractions of the range of T: a change below the first never warns, and above the second always.
 _SLIGHT, _LARGE = 1e-4, 1e-2
-# Of the largest temperature. Much of the round-off is the same on every level, and so goes unseen.
+# Round-off as a fraction of the largest T. Levels share much of it, so their difference misses it.
 _ROUND_OFF = 1e-10
 
 
@@ -62,7 +62,7 @@ def warn_of_unresolved(unresolved: Array, points: Points) -> None:
 
 
 def _typical(change: Array, points: Points) -> Array:
-    """Return the median change at each point's time. A far smaller one may be so by chance."""
+    """Return the median change at each point's time. A far smaller one may be an accident."""
     times = points.get("t", np.zeros_like(change))
     return pd.Series(change).groupby(times).transform("median").to_numpy()
 

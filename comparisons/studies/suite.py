@@ -12,7 +12,7 @@ from problems.problem import Problem
 def run_study(study: Study, problem: Problem, refine: int = 0) -> Outcome:
     """Run a study. If it cannot finish, the outcome says why, and is never a pass."""
     try:
-        return study.function(problem, refine)
+        return study.function(study.variant(problem), refine)
     except NotApplicableError as error:
         return without_table("skipped", f"Does not apply: {error}.")
     except HeatproofError as error:

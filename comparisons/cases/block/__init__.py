@@ -37,7 +37,7 @@ _UNDER_A_BEAM = replace(
     name="wide-beam",
     summary="A fixed example: quadratic hexahedra under a wide beam",
     levels={2: range(3)},
-    times=lambda block: (elements.telling_time(block),),
+    times=lambda block: (elements.time_of_interest(block),),
     variant=lambda _: studies.WIDE_BEAM,
 )
 
@@ -67,8 +67,9 @@ CASE = Case(
         Study(
             "every-feature",
             "A fixed example with every kind of datum",
-            studies.every_feature,
+            partial(studies.agreement, times=(0.5, 3.0, 6.0, 30.0)),
             seconds=1.5,
+            variant=lambda _: studies.EVERY_FEATURE,
         ),
         Study("closed-forms", "What the data of the axes and the beam mean", closed_forms),
     ),

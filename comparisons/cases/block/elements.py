@@ -22,7 +22,7 @@ _STEPS_AT_LEVEL_0 = 4
 _MOST_UNKNOWNS = 20_000_000  # about 1.5 GB
 
 
-def telling_time(block: Block) -> float:
+def time_of_interest(block: Block) -> float:
     """Return the time at which the beam goes off for good, or else that of the transient."""
     if block.beam is None or not block.beam.absorbed_powers.any():
         return block.time_scale
@@ -37,7 +37,7 @@ def graded_model(
     block: Block, parts: int, times: Sequence[float], cell: Cell | None = None
 ) -> Model:
     """State the block on a mesh that is uniform unless the solution has something thin."""
-    lines = graded_lines(block, parts, times or [telling_time(block)], COARSE)
+    lines = graded_lines(block, parts, times or [time_of_interest(block)], COARSE)
     return model_on(mesh_through(block, lines, cell), block, times)
 
 

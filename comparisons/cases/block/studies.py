@@ -20,12 +20,13 @@ from problems.surfaces import Film, FixedTemperature, Flux
 
 # The levels of a study cut each cell of the coarsest mesh into so many parts along each axis.
 _PARTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)
+# A mesh with no more unknowns than this is solved in under a second.
 _QUICK_UNKNOWNS = 4000
-# Of the largest rise at each time. Elements of this degree are usually within 1e-5.
+# The tolerance is a fraction of the largest rise at each time. This degree is usually within 1e-5.
 _TOLERANCE, _DEGREE = 2e-4, 4
 # A fast beam on a long path needs so many cells that they are not halved.
 _MOST_CELLS_TO_HALVE = 10_000
-# Of the largest rise at any time. A rise that has faded further is measured against this.
+# A rise that has faded below this fraction of the peak rise is measured against that fraction.
 _FADED = 1e-4
 
 # Wide and slow, so that a coarse mesh and long steps follow it.
@@ -65,13 +66,8 @@ EVERY_FEATURE = Block(
 
 def fourier_numbers(block: Block, refine: int) -> Outcome:
     """Compare on the data as they are, from an early time to the steady state."""
-    times = elements.telling_time(block) * np.array([0.01, 0.3, 1.0, 3.0])
-    return _agreement(block, [*times, *[np.inf] * block.has_steady_state], refine)
-
-
-def every_feature(_: Block, refine: int) -> Outcome:
-    """Compare on a block in which every datum matters, whatever the user's data are."""
-    return _agreement(EVERY_FEATURE, [0.5, 3.0, 6.0, 30.0], refine)
+    times = elements.time_of_interest(block) * np.array([0.01, 0.3, 1.0, 3.0])
+    return agreement(block, refine, [*times, *[np.inf] * block.has_steady_state])
 
 
 def without_beam(block: Block) -> Block:
@@ -92,7 +88,7 @@ def parts_of_a_cell(block: Block, degree: int, times: Sequence[float]) -> Sequen
     return _PARTS[max(quick - 3, 0) :]
 
 
-def _agreement(block: Block, times: Sequence[float], refine: int) -> Outcome:
+def agreement(block: Block, refine: int, times: Sequence[float]) -> Outcome:
     """Compare the two methods. Refining raises the degree, since a level costs eight times more."""
     places = [_smooth_nodes(block, time) for time in times]
     exact = [green(block, **points, gradient=False).temperature for points in places]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from comparisons.cases.block.elements import telling_time
+from comparisons.cases.block.elements import time_of_interest
 from comparisons.studies.case import Patch, Picture, grid
 from meshes.cases.block import FINE, graded_lines
 from problems.arrays import Array, Points
@@ -18,7 +18,7 @@ def probes(block: Block) -> Points:
     """Return a coarse lattice inside the block, and the focus, at an early and a later time."""
     lattice = grid(**_by_axis(block, np.outer(block.size, _PROBED_FRACTIONS)))
     places = {axis: np.append(lattice[axis], at) for axis, at in _focus(block).items()}
-    times = telling_time(block) * np.array([0.3, 1.0])
+    times = time_of_interest(block) * np.array([0.3, 1.0])
     return {axis: np.tile(places[axis], len(times)) for axis in places} | {
         "t": np.repeat(times, len(places["x"]))
     }
@@ -26,12 +26,12 @@ def probes(block: Block) -> Points:
 
 def profile(block: Block) -> Points:
     """Return a line along x through the focus."""
-    return grid(**_focus(block) | {"x": _lines(block)["x"]}, t=telling_time(block))
+    return grid(**_focus(block) | {"x": _lines(block)["x"]}, t=time_of_interest(block))
 
 
 def sections(block: Block) -> list[Picture]:
     """Return the rectangle, or the three sections of the box through the focus."""
-    time, lines, focus = telling_time(block), _lines(block), _focus(block)
+    time, lines, focus = time_of_interest(block), _lines(block), _focus(block)
     if len(block.axes) == 2:
         return [_section(f"The rectangle at {time:.3g} s", "xy", lines, {"t": time})]
     track = block.beam.centres if block.beam else None
@@ -91,7 +91,7 @@ def _focus(block: Block) -> dict[str, float]:
     """Return the place where the beam goes off for good, or else the middle of the block."""
     if block.beam is None:
         return {axis: length / 2 for axis, length in zip(block.axes, block.size, strict=True)}
-    return _centre(block.beam, telling_time(block)) | {"z": block.size[2]}
+    return _centre(block.beam, time_of_interest(block)) | {"z": block.size[2]}
 
 
 def _centre(beam: Beam, time: float) -> dict[str, float]:
@@ -104,7 +104,7 @@ def _centre(beam: Beam, time: float) -> dict[str, float]:
 
 def _lines(block: Block) -> dict[str, Array]:
     """Return coordinates along each axis that are dense where the temperature is steep."""
-    graded = graded_lines(block, 6, [telling_time(block)], FINE)
+    graded = graded_lines(block, 6, [time_of_interest(block)], FINE)
     even = np.linspace(0, block.size, _LEAST_POINTS_ALONG_A_SIDE).T
     return _by_axis(block, list(map(np.union1d, graded, even)))
 

@@ -73,7 +73,12 @@ CASE = Case(
             for name in ("melting", "freezing")
         ),
         Study("front", "The front and the heat flux behind it", studies.front, shares="fields"),
-        Study("columns", "Every column, in each zone of a wide range", studies.columns),
+        Study(
+            "columns",
+            "Every column, in each zone of a wide range",
+            studies.columns,
+            variant=lambda melt: studies.with_wide_mush(melt, melt.melts),
+        ),
         Study("energy", "The heat stored, against the heat that entered", studies.energy),
     ),
     frames=elements.frames,

@@ -18,7 +18,7 @@ from problems.arrays import Array
 
 # A mush that spans fewer cells than this converges as a sharp front does.
 _CELLS_IN_A_MUSH = 4
-# The even part of the mesh ends a little beyond the front, so that no time is in step with it.
+# The even cells end a little beyond the front. Otherwise it would stand on a node at the last time.
 _BEYOND_THE_FRONT = 1.07
 
 

@@ -13,11 +13,11 @@ from problems.errors import InputError
 
 # If nothing runs ahead of the front, the default length leaves it this much room.
 _ROOM = 1.25
-_ROUNDING = 1e-6  # of a time or a position that a file gives
+_ROUNDING = 1e-6  # the relative rounding of a time or a position in a file
 
 
 class FiniteMelt(Melt):
-    """The problem with a `length`, which takes the solution to work out or to test."""
+    """The problem with its `length` chosen or checked, for which the solution is needed."""
 
     @model_validator(mode="after")
     def _is_long_enough(self) -> Self:

@@ -27,15 +27,14 @@ solved = lru_cache(maxsize=32)(elements.solve)
 
 
 def front(melt: FiniteMelt, refine: int) -> Outcome:
-    """Compare the front and the flux behind it. The mean over time evens out a front's jerks."""
+    """Compare the front and the flux behind it. A mean over time evens out the front's steps."""
     trials = [Trial(partial(_mean_difference, melt, column)) for column in ("front", "heat_flux")]
     what = "The largest relative difference of linear elements from neumann"
     return agreement_study(trials, FINEST + refine, _FRONT_TOLERANCE, what)
 
 
-def columns(melt: FiniteMelt, refine: int) -> Outcome:
+def columns(body: FiniteMelt, refine: int) -> Outcome:
     """Compare every column in the middle of each zone of a wide mush, away from its kinks."""
-    body = with_wide_mush(melt, melt.melts)
     solution, t = similarity_solution(body), np.full(3, body.end_time)
     places = [solution.near_edge / 2, solution.front, 1.3 * solution.far_edge]
     x = 2 * np.sqrt(t) * np.minimum(places, solution.reach)
@@ -48,7 +47,7 @@ def columns(melt: FiniteMelt, refine: int) -> Outcome:
 
 
 def with_wide_mush(melt: FiniteMelt, melts: bool) -> FiniteMelt:
-    """Return the same phases in a problem in which every datum tells, whatever the user's are.
+    """Return the same phases in a problem in which every datum affects the solution.
 
     The range is a third of the span, and the latent heat is as much as the sensible heat.
     """

@@ -15,9 +15,9 @@ from fem.cases.pin import full, reduced
 from meshes.spacing import gauss_rule
 from problems.cases.pin import Pin
 
-_REDUCED_ROUND_OFF = 5e-11  # of the temperature scale
-# Of the largest temperature. The first is what `thin_plate` promises. In a transient the time steps
-# of the elements err by up to 2e-7 each, and there are hundreds of them.
+_REDUCED_ROUND_OFF = 5e-11  # as a fraction of the temperature scale
+# Tolerances as fractions of the largest temperature. The first is what `thin_plate` promises. In a
+# transient the time steps of the elements err by up to 2e-7 each, and there are hundreds of them.
 _STEADY_TOLERANCE, _TRANSIENT_TOLERANCE = 1e-8, 1e-5
 
 

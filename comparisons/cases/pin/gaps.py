@@ -18,8 +18,8 @@ UNITS = {"percent": "%"} | dict.fromkeys(["reduced", "full", "error", "mesh_chan
 
 # A transient costs hundreds of solves, so it is taken on a coarser mesh.
 _STEADY_LEVEL, _TRANSIENT_LEVEL = 2, 1
-_ROUND_OFF = 1e-9  # of the temperature scale
-# A value has a percentage only if it is this many times its noise.
+_ROUND_OFF = 1e-9  # as a fraction of the temperature scale
+# An error is given in percent only if the value is this many times its mesh error and round-off.
 _SIGNIFICANT = 3
 
 

@@ -60,7 +60,8 @@ CASE = Case(
         Study(
             "every-datum",
             "The same for a rod with a heated end and a warm start",
-            lambda _, refine: elements.columns(elements.EVERY_DATUM, refine),
+            elements.columns,
+            variant=lambda _: elements.EVERY_DATUM,
         ),
         Study("fin-limit", "Both rod equations on a very thin fin", paper.fin_limit),
         Study("model-errors", "The errors of both rod equations", paper.model_errors),

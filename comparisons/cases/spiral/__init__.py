@@ -78,11 +78,18 @@ CASE: Case = Case(
         ),
         _UNIFORM,
         _GRADED,
-        Study("grading", "Uniform beside graded meshes", _grading, shares="quadratic"),
+        Study(
+            "grading",
+            "Uniform beside graded meshes",
+            _grading,
+            "quadratic",
+            variant=elements.with_known_order,
+        ),
         Study(
             "every-datum",
             "The temperature and its gradient, with other data on each side",
-            lambda _, refine: elements.columns(definition.EVERY_DATUM, refine),
+            elements.columns,
+            variant=lambda _: definition.EVERY_DATUM,
         ),
         Study(
             "series-errors", "The series as the paper sums it, and resummed", paper.series_errors

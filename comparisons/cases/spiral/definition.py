@@ -8,7 +8,7 @@ from meshes.cases.spiral import quadrilateral
 from problems.arrays import Array
 from problems.cases.spiral import SIDES, Spiral, on_side
 
-# Of the body's extent. Only round-off is allowed, which a thin body far from r = 1 magnifies.
+# Tolerance as a fraction of the body's extent. A thin body far from r = 1 magnifies round-off.
 _TOLERANCE = 1e-8
 _FRACTIONS = np.linspace(0, 1, 9)
 

@@ -68,16 +68,33 @@ CASE = Case(
             )
             for shape in SHAPES
         ),
-        Study("steady", "The steady state of each shape, hollow and solid", studies.steady),
+        Study("steady", "The steady state", studies.steady, variant=studies.with_steady_state),
         Study("fourier-numbers", "From the first instant to the last", studies.fourier_numbers),
+        Study(
+            "other-shapes",
+            "The other shapes, hollow and solid, early and in the steady state",
+            studies.early_and_steady,
+            variant=variants.in_other_shapes,
+        ),
         Study(
             "every-datum",
             "The layers under every kind of load, constant and varying",
             studies.every_datum,
+            variant=variants.with_every_constant_load,
         ),
         Study("columns", "The temperature, its gradient and the heat flux", studies.columns),
-        Study("varying-columns", "The same where every datum varies", studies.varying_columns),
-        Study("references", "The two references against each other", studies.references),
+        Study(
+            "varying-columns",
+            "The same where every datum varies",
+            studies.columns,
+            variant=variants.with_every_varying_datum,
+        ),
+        Study(
+            "references",
+            "The two references against each other",
+            studies.references,
+            variant=variants.for_both_references,
+        ),
         Study("closed-forms", "What the shapes, tables and formulas mean", closed_forms),
     ),
     frames=elements.frames,

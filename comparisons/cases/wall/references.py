@@ -17,7 +17,7 @@ from problems.varying import evaluate, sample_times
 
 # The suite follows the loads through at most this many rows of their tables, or swings.
 _MOST_TURNS = 24
-# A formula has not begun to change while it keeps within this share of its first value, or of 1.
+# A formula has not begun to change while it keeps within this fraction of its first value.
 _AT_REST = 1e-9
 _MOST_DOUBLINGS = 16
 

@@ -21,14 +21,16 @@ from problems.errors import InputError, NotApplicableError
 
 MOST_LAYERS = 100
 
-# Of the largest rise at each time: what quartic elements reach on level 2, with a margin. The
-# kinks of a table in T cost them two orders.
+# Tolerances as fractions of the largest rise at each time. Quartic elements meet the first on
+# level 2 with a margin. The kinks of a table in T cost them two orders.
 _TOLERANCE, _TOLERANCE_WITH_KINKS = 1e-6, 1e-4
 # What `spectral` promises for smooth data.
 _SPECTRAL_TOLERANCE = 1e-8
-# A rise below this share of the temperature is lost in the digits of elements that solve for T.
+# A rise below this fraction of the temperature is lost in the digits of elements that solve for T.
 _NEARLY_AT_REST = 1e-3
+_LEVEL = 2
 _FOURIER_NUMBERS = (1e-10, 1e-6, 1e-3, 0.1, 1.0, 1e3, 1e6)
+_UNITS = {"largest_rise": "K"}
 
 
 def require_few_layers(wall: Wall) -> None:
@@ -39,25 +41,29 @@ def require_few_layers(wall: Wall) -> None:
         )
 
 
-def steady(wall: Wall, refine: int) -> Outcome:
-    bodies = [body for body in variants.in_every_shape(wall) if _settles(body)]
-    if not bodies:
+def with_steady_state(wall: Wall) -> Wall:
+    if not _settles(wall):
         raise NotApplicableError("these data have no steady state")
-    return _agreement([(body, np.inf) for body in bodies], refine)
+    return wall
+
+
+def steady(wall: Wall, refine: int) -> Outcome:
+    return _agreement([(wall, np.inf)], refine)
 
 
 def fourier_numbers(wall: Wall, refine: int) -> Outcome:
-    """Compare the wall itself from the first instant to the last, and its other shapes once."""
-    others = [
-        (body, 0.1 * time_scale(body)) for body in variants.in_every_shape(wall) if body != wall
-    ]
-    shares = _FOURIER_NUMBERS if wall.is_linear_and_constant else (1e-3, 0.1, 1.0)
-    return _agreement([*((wall, share * time_scale(wall)) for share in shares), *others], refine)
+    fractions = _FOURIER_NUMBERS if wall.is_linear_and_constant else (1e-3, 0.1, 1.0)
+    return _agreement([(wall, fraction * time_scale(wall)) for fraction in fractions], refine)
+
+
+def early_and_steady(walls: Sequence[Wall], refine: int) -> Outcome:
+    early = [(wall, 0.1 * time_scale(wall)) for wall in walls]
+    return _agreement([*early, *((wall, np.inf) for wall in walls if _settles(wall))], refine)
 
 
 def every_datum(wall: Wall, refine: int) -> Outcome:
-    """Compare the layers under loads that make every datum tell, whatever the user's are."""
-    bodies = variants.with_every_constant_load(wall), variants.with_every_varying_datum(wall)
+    """Compare a wall that has every constant load, and then the same with every datum varying."""
+    bodies = wall, variants.with_every_varying_datum(wall)
     return _agreement([(body, 0.1 * body.diffusion_time) for body in bodies], refine, _TOLERANCE)
 
 
@@ -73,14 +79,7 @@ def columns(wall: Wall, refine: int) -> Outcome:
     )
 
 
-def varying_columns(wall: Wall, refine: int) -> Outcome:
-    return columns(variants.with_every_varying_datum(wall), refine)
-
-
-def references(wall: Wall, refine: int) -> Outcome:
-    """Compare the two references, on the wall itself if both apply to it."""
-    bodies = [wall] if wall.is_linear_and_constant else []
-    bodies += variants.in_every_shape(variants.with_every_constant_load(wall))
+def references(bodies: Sequence[Wall], refine: int) -> Outcome:
     rows = []
     for body in bodies:
         rise, times = body.as_rise(), body.diffusion_time * np.array([1e-3, 0.1, 1.0])
@@ -89,23 +88,27 @@ def references(wall: Wall, refine: int) -> Outcome:
         largest = np.abs(exact).max()
         difference = np.abs(found - exact).max() / (largest or 1.0)
         rows.append({"shape": _name(body), "largest_rise": largest, "difference": difference})
-    table, what = (
-        pd.DataFrame(rows),
-        "The largest difference of spectral from laplace, over the rise,",
-    )
-    return within(
-        table, table["difference"], _SPECTRAL_TOLERANCE, what, units={"largest_rise": "K"}
-    )
+    table = pd.DataFrame(rows)
+    what = "The largest difference of spectral from laplace, over the rise,"
+    return within(table, table["difference"], _SPECTRAL_TOLERANCE, what, units=_UNITS)
 
 
 def _agreement(
     comparisons: Sequence[tuple[Wall, float]], refine: int, tolerance: float | None = None
 ) -> Outcome:
     """Compare quartic elements with the reference, for each wall at its time."""
-    trials = [Trial(partial(_compared, *each), partial(_round_off, *each)) for each in comparisons]
+    trials = [
+        # A late profile is smooth, and a coarse mesh follows it with far less round-off.
+        Trial(
+            partial(_compared, wall, time),
+            partial(_round_off, wall, time),
+            head_start=_LEVEL if time > wall.diffusion_time else 0,
+        )
+        for wall, time in comparisons
+    ]
     tolerance = tolerance or (_TOLERANCE_WITH_KINKS if comparisons[0][0].has_kinks else _TOLERANCE)
     what = "The largest difference of quartic elements from the reference, over the rise,"
-    return agreement_study(trials, 2 + refine, tolerance, what, {"largest_rise": "K"})
+    return agreement_study(trials, _LEVEL + refine, tolerance, what, _UNITS)
 
 
 def _compared(wall: Wall, time: float, level: int) -> Row:
@@ -114,26 +117,19 @@ def _compared(wall: Wall, time: float, level: int) -> Row:
     exact = reference(body, x, t).temperature
     largest = np.abs(exact - body.initial_temperature).max()
     scale = max(largest, _NEARLY_AT_REST * abs(body.initial_temperature)) or 1.0
-
-    def difference_on(level: int) -> float:
-        found = elements.evaluate(body, x, t, level=level, degree=4).temperature
-        return np.abs(found - exact).max() / scale
-
-    difference = difference_on(level)
-    if difference > _TOLERANCE and time > wall.diffusion_time:
-        # So late the profile is smooth, and the coarsest mesh has by far the least round-off.
-        difference = min(difference, difference_on(0))
+    found = elements.evaluate(body, x, t, level=level, degree=4).temperature
     return {
         "shape": _name(wall),
         "fourier_number": time / wall.diffusion_time,
         "t": time,
+        "level": level,
         "largest_rise": largest,
-        "difference": difference,
+        "difference": np.abs(found - exact).max() / scale,
     }
 
 
 def _round_off(wall: Wall, time: float, level: int) -> float:
-    """Return a bound on the round-off of the elements, as a share of the rise."""
+    """Return a bound on the round-off of the elements, as a fraction of the rise."""
     body = elements.in_own_unknown(wall)
     (field,) = elements.fields_at(body, [time], level, 4)
     return round_off_of(field) / (np.abs(field.values - body.initial_temperature).max() or 1.0)

@@ -28,6 +28,16 @@ def in_every_shape(wall: Wall) -> list[Wall]:
     ]
 
 
+def in_other_shapes(wall: Wall) -> list[Wall]:
+    return [body for body in in_every_shape(wall) if body != wall]
+
+
+def for_both_references(wall: Wall) -> list[Wall]:
+    """Return walls with constant, linear data, among them this one if it has such data."""
+    itself = [wall] if wall.is_linear_and_constant else []
+    return itself + in_every_shape(with_every_constant_load(wall))
+
+
 def with_every_constant_load(wall: Wall) -> Wall:
     """Return the first layers, constant and with sources, between a held and a mixed surface."""
     *inside, last = wall.layers[:_MOST_LAYERS]

@@ -17,7 +17,7 @@ from problems.progress import Progress
 _SECONDS_FOR_FIGURES = 0.5
 # A single case that is quicker than this gains too little to pay for starting processes.
 _SECONDS_WORTH_SHARING = 5
-_COST_OF_A_LEVEL = 4
+_COST_OF_A_LEVEL = 4  # times that of the level before
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ def test_a_datum_that_the_reference_takes_one_percent_too_high_fails(name, monke
         value = value[int(key) if key.isdigit() else key]
     wrong = make_problem(load("block").case, data, {name: 1.01 * value})
     monkeypatch.setattr(studies, "green", lambda _, **points: green(wrong, **points))
-    assert studies.every_feature(Block(), refine=0).verdict == "fail"
+    assert run_study(STUDIES["every-feature"], Block()).verdict == "fail"
 
 
 @pytest.mark.parametrize("name", [name for name in PRESETS if PRESETS[name].case == "block"])

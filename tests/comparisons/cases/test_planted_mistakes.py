@@ -19,7 +19,7 @@ from problems.cases.shell import Shell
 
 def verdict(case, name, problem):
     (study,) = (study for study in studies_of(built_in(case)) if study.name == name)
-    return study.function(problem, 0).verdict
+    return study.function(study.variant(problem), 0).verdict
 
 
 def plant(monkeypatch, model, name, mistaken):

@@ -19,12 +19,12 @@ STUDIES = {study.name: study for study in studies_of(CASE)}
 LAYER = "{ thickness = 1, conductivity = 1, heat_capacity = 1"
 
 
-@pytest.mark.parametrize("study", ["slab-p1", "sphere-p2", "steady"])
+@pytest.mark.parametrize("study", ["slab-p1", "sphere-p2", "other-shapes"])
 def test_a_solid_rod_with_a_source_passes_in_other_shapes(study):
     assert run_study(STUDIES[study], load(FILES[0]).problem).verdict == "pass"
 
 
-@pytest.mark.parametrize("study", ["cylinder-p2", "steady", "fourier-numbers"])
+@pytest.mark.parametrize("study", ["cylinder-p2", "steady", "fourier-numbers", "other-shapes"])
 def test_a_wrong_contact_resistance_fails(monkeypatch, study):
     monkeypatch.setattr(model, "Contact", lambda sides, value: Contact(sides, 1.2 * value))
     assert run_study(STUDIES[study], Wall()).verdict == "fail"
