@@ -14,6 +14,7 @@ import heatproof
 from fem.solver.conduction import solve_steady
 from meshes.structured import rectangle
 from meshes.writing import NamedMesh, write_vtu
+from problems.formulas import parse_formula
 from tests.fem.solver.bodies import body_of, held, in_space
 
 SOLUTIONS = {
@@ -26,6 +27,9 @@ SOLUTIONS = {
         "besselj(0, 3*x)*cos(y)*exp(-t)",
         {"conductivity": "1 + T^2/2", "axisymmetric": True},
     ),
+    "advection": ("sin(x)*cos(y)", {"velocity": "2*y, atan2(t, x)", "conductivity": "1 + T, 2"}),
+    "matrix": ("exp(x*y)", {"conductivity": [[2, 1], [1, 3]]}),
+    "sphere": ("cos(2*x)*exp(-t)", {"spherical": True}),
     "awkward numbers": ("x^(2/3)/7 + 1e30*(x/10)^30 + 2^x + (x - 2)^-3 + e*sqrt(2)/sqrt(x)", {}),
     "underflow": ("exp(-800)*x + x^2*y + erfc(30)*y^3 + 1e-200*exp(-500)*y + 1e-320*x*y", {}),
     "every function": (
@@ -53,7 +57,7 @@ def example(request):
     formula, options = SOLUTIONS[request.param]
     solution = heatproof.manufacture(formula, **options)
     at = {name: POINTS[name].copy() for name in solution.variables}
-    if options.get("axisymmetric"):
+    if options.get("axisymmetric") or options.get("spherical"):
         at["x"][0] = 0.0
     answers = np.vstack(
         [solution.temperature(**at), solution.source(**at), solution.gradient(**at)]
@@ -87,6 +91,21 @@ def test_the_source_balances_the_equation_by_numerical_differentiation(axisymmet
     gradient = [float(mpmath.diff(temperature, point, order)) for order in [(1, 0, 0), (0, 1, 0)]]
     assert solution.source(x=x, y=y, t=t) == pytest.approx(float(source), rel=1e-12)
     assert solution.gradient(x=x, y=y, t=t) == pytest.approx(gradient, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("formula", "options", "by_hand"),
+    [
+        ("sin(x)*cos(y)", {"velocity": "2,0"}, "2*cos(x)*cos(y) + 2*sin(x)*cos(y)"),
+        ("x^2*y^2", {"conductivity": "2,3"}, "-4*y^2 - 6*x^2"),
+        ("x^2*y^2", {"conductivity": "[[2,1],[1,3]]"}, "-4*y^2 - 6*x^2 - 8*x*y"),
+        ("x*y", {"conductivity": np.array([[2, 1], [1, 3]]), "velocity": (1, 0)}, "y - 2"),
+        ("x^3", {"spherical": True}, "-12*x"),
+    ],
+)
+def test_the_sources_of_the_further_terms(formula, options, by_hand):
+    source = heatproof.manufacture(formula, **options).source(**POINTS)
+    assert_allclose(source, parse_formula(by_hand, "xy")(**POINTS))
 
 
 def test_the_source_has_its_limit_on_the_axis():
@@ -147,6 +166,22 @@ def test_the_fortran_compiles_and_agrees(example, tmp_path):
     assert_allclose(np.loadtxt(printed.splitlines()), answers, rtol=1e-11)
 
 
+@needs("gcc")
+@needs("gfortran")
+@pytest.mark.parametrize(("language", "compiler"), [("c", "gcc"), ("fortran", "gfortran")])
+def test_the_code_of_a_case_file_compiles_whatever_its_names(language, compiler, tmp_path):
+    Path(tmp_path, "awkward.toml").write_text(
+        'case = "body"\n[materials."2-ü"]\nboxes = [{ x = [0, 1], y = [0, 1] }]\nconductivity = 2\n'
+        'exact = "x*y"\n[surfaces."2-ö"]\nwhere = [{ x = 0 }]\ntemperature = "exact"\n'
+        "[surfaces.top]\nwhere = [{ y = 1 }]\n",
+        encoding="utf-8",
+    )
+    file = Path(tmp_path, "solution.c" if language == "c" else "solution.f90")
+    file.write_text(heatproof.manufacture(tmp_path / "awkward.toml").code(language))
+    run(compiler, "-c", file.name, folder=tmp_path)
+    assert "top_flux" in file.read_text()
+
+
 @needs("pdflatex")
 def test_the_latex_compiles(tmp_path):
     body = "".join(
@@ -197,6 +232,15 @@ def test_the_printed_command_judges_a_solver_that_uses_the_printed_code(cli):
         (["x*t", "--heat-capacity", "-1 - T^2"], "heat capacity must be positive"),
         (["0", "--conductivity", "1/T"], "not finite, like 1/0"),
         (["x^2*z", "--axisymmetric"], "leave out z"),
+        (["x*y", "--spherical"], "leave out y and z"),
+        (["x", "--spherical", "--axisymmetric"], "choose one"),
+        (["x*y", "--velocity", "1,2,3"], "the velocity has 3 components"),
+        (["x*y", "--conductivity", "1,2,3"], "one for each of those axes"),
+        (["x*y", "--conductivity", "1,-2"], "must be positive"),
+        (["x*y", "--conductivity", "[[2,1],[0,3]]"], "must be symmetric"),
+        (["x*y", "--conductivity", "[[1,2],[2,1]]"], "positive definite"),
+        (["x*y", "--conductivity", "[[1,0],[0]]"], "must be square"),
+        (["body.toml", "--spherical"], "leave out the option spherical"),
         (["x", "--language", "fortan"], "Did you mean 'fortran'"),
         (["besseli(0, x)", "--language", "c"], "C has no besseli"),
         (["besselj(0.3, x)", "--language", "fortran"], "whole orders"),

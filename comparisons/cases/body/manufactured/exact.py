@@ -94,7 +94,7 @@ def _require_valid_in_materials(solution: ExactSolution, time: float) -> None:
         ]
         if reaches_axis and not field.is_level_on_axis:
             fault = "conducts heat across the axis: use a formula in x^2, or keep away from x = 0"
-        elif not np.isfinite(at["T"] + field.source_up_to_axis(**at)).all():
+        elif not np.isfinite([at["T"], field.source_up_to_axis(**at)]).all():
             fault = "or its source is not finite everywhere in the material: use a smooth formula"
         elif not all((each(**at) > 0).all() for each in properties):
             fault = (
