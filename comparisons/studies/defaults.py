@@ -20,6 +20,7 @@ from comparisons.studies.outcome import Outcome, measured
 from comparisons.studies.refinement import SampledLevel, refinement_study
 from fem.solver.space.field import Field
 from problems.arrays import Array
+from problems.errors import NotApplicableError
 from problems.problem import Problem
 
 _DEGREES = {1: "Linear", 2: "Quadratic", 3: "Cubic", 4: "Quartic"}
@@ -27,6 +28,14 @@ _DEGREES = {1: "Linear", 2: "Quadratic", 3: "Cubic", 4: "Quartic"}
 
 def studies_of(case: Case) -> tuple[Study, ...]:
     return tuple(_declared(case) if case.studies else _by_default(case))
+
+
+def bears_on(study: Study, problem: Problem) -> bool:
+    """Tell whether a study runs on these very data, and not on a variant or a fixed example."""
+    try:
+        return bool(study.variant(problem) == problem)
+    except NotApplicableError:
+        return False
 
 
 def _declared(case: Case) -> Iterator[Study]:

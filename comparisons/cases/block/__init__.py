@@ -71,7 +71,12 @@ CASE = Case(
             seconds=1.5,
             variant=lambda _: studies.EVERY_FEATURE,
         ),
-        Study("closed-forms", "What the data of the axes and the beam mean", closed_forms),
+        Study(
+            "closed-forms",
+            "What the data of the axes and the beam mean",
+            closed_forms,
+            variant=lambda _: None,
+        ),
     ),
     model=elements.model,
     solve=elements.solve,

@@ -17,7 +17,7 @@ _INSULATED: dict[str, Any] = {
 }
 
 
-def closed_forms(_: Block, refine: int) -> Outcome:
+def closed_forms(_: None, refine: int) -> Outcome:
     """Check what the data of each axis and of the beam mean, whatever the user's data are."""
     return closed_forms_study([*_slabs(), _resting_beam()])
 

@@ -95,7 +95,12 @@ CASE = Case(
             studies.references,
             variant=variants.for_both_references,
         ),
-        Study("closed-forms", "What the shapes, tables and formulas mean", closed_forms),
+        Study(
+            "closed-forms",
+            "What the shapes, tables and formulas mean",
+            closed_forms,
+            variant=lambda _: None,
+        ),
     ),
     frames=elements.frames,
     model=lambda wall, level, degree, times: wall_model(

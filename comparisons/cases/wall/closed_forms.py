@@ -13,7 +13,7 @@ from problems.cases.wall import Wall
 _LAYER = {"thickness": 0.02, "conductivity": 2.0, "heat_capacity": 1e6}
 
 
-def closed_forms(_: Wall, refine: int) -> Outcome:
+def closed_forms(_: None, refine: int) -> Outcome:
     """Check what each shape, table and formula means, whatever the user's data are."""
     return closed_forms_study([*_shapes(), *_varying_data()])
 

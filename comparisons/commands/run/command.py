@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Unpack
@@ -11,12 +11,15 @@ import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict, overall
 from comparisons.cases.lookup import CaseLike, load_each
+from comparisons.cases.presets import PRESETS
 from comparisons.commands.run.findings import summarise
 from comparisons.commands.run.report import reserve_report, run_page
 from comparisons.commands.run.tasks import run_suites
 from comparisons.options.commands import RunOptions
 from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
+from comparisons.studies.case import Setup
+from comparisons.studies.defaults import bears_on, studies_of
 from comparisons.studies.methods import check_refine
 from problems.errors import HeatproofWarning
 from problems.progress import Progress
@@ -80,8 +83,7 @@ def run(
     refine = options["refine"]
     check_refine(refine)
     setups = load_each(cases, options["parameters"])
-    for setup in setups.values():
-        setup.case.require_suite(setup.problem)
+    setups = {label: _with_its_studies(setup) for label, setup in setups.items()}
     destination = None if out is None else reserve_report(Path(out), setups, options["force"])
 
     progress = progress or (lambda done, total: None)
@@ -99,3 +101,12 @@ def run(
         for label, findings in found.items()
     }
     return RunResult(overall(summary["verdict"]), summary, tables)
+
+
+def _with_its_studies(setup: Setup) -> Setup:
+    """A preset keeps only the studies of its own data. The others are run with its case."""
+    setup.case.require_suite(setup.problem)
+    studies = studies_of(setup.case)
+    if setup.file in PRESETS:
+        studies = tuple(study for study in studies if bears_on(study, setup.problem))
+    return replace(setup, case=replace(setup.case, studies=studies))

@@ -85,6 +85,22 @@ def test_a_figure_that_cannot_be_drawn_costs_no_table(tmp_path):
     assert (tmp_path / "shell/radial-p1.csv").is_file()
 
 
+@pytest.mark.parametrize(
+    ("preset", "expected"),
+    [
+        ("nafems-t3", "slab-p1 slab-p2 fourier-numbers columns"),
+        ("fuel-rod", "cylinder-p1 cylinder-p2 steady fourier-numbers columns"),
+        ("steel-track", "fourier-numbers"),
+        ("ice", "pooled-p1 pooled-p2 front energy"),
+    ],
+)
+def test_a_preset_gets_only_the_studies_of_its_own_data(preset, expected, monkeypatch):
+    nothing = heatproof.Outcome(pd.DataFrame(), "measured", "")
+    monkeypatch.setattr("comparisons.commands.run.tasks.run_study", lambda *_: nothing)
+    studies = heatproof.run(preset, jobs=1).summary["study"]
+    assert [name for name in studies if name != "targets"] == expected.split()
+
+
 def test_refine_adds_levels():
     tables = [heatproof.run(QUICK, refine=n).tables["shell"]["radial-p1"] for n in (0, 2)]
     assert len(tables[1]) == len(tables[0]) + 2
