@@ -1,12 +1,11 @@
 """Processor time, with nothing carried from one repeat to the next."""
 
 import gc
-import os
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from comparisons.commands.bench.timing import processor_time
 from comparisons.runtime.memory import forget_solutions
 
 
@@ -17,14 +16,9 @@ class Timed:
 
 
 def timed(task: Callable[[], Any]) -> Timed:
-    start = _processor_time()
+    start = processor_time()
     answer = task()
-    return Timed(_processor_time() - start, answer)
-
-
-def _processor_time() -> float:
-    """Return the seconds used so far, with those of ended child processes, in which VTK reads."""
-    return time.process_time() + os.times().children_user + os.times().children_system
+    return Timed(processor_time() - start, answer)
 
 
 def race(*tasks: Callable[[], Any], repeats: int) -> list[Timed]:

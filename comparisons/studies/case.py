@@ -40,6 +40,9 @@ class Method:
     levels, degrees : tuple of int
         For finite elements, those that are worth timing. The function takes `level` and `degree`,
         and the last ones are the default.
+    order : float, optional
+        The order of convergence that is expected, in place of degree + 1. With it, a method may
+        have levels and no degrees.
     is_reference_for : callable, optional
         In a case with several references: whether this is the one for a problem's data.
     is_slow : bool
@@ -67,10 +70,16 @@ class Method:
     level_pairs: Callable[[Any, tuple[float, ...], int], Sequence[tuple[Field, Field]]] | None = (
         None
     )
+    order: float | None = None
 
     def __post_init__(self) -> None:
-        if bool(self.levels) != bool(self.degrees):
-            raise InputError(f"the method {self.name} needs both levels and degrees, or neither")
+        if bool(self.levels) != bool(self.degrees or self.order is not None):
+            raise InputError(
+                f"the method {self.name} needs both levels and degrees, or levels and an order, "
+                "or none of these"
+            )
+        if self.order is not None and not 0 < self.order < np.inf:
+            raise InputError(f"the order of {self.name} must be a number above 0, not {self.order}")
 
 
 @dataclass(frozen=True)
@@ -242,6 +251,17 @@ class Case:
                     self if method is self.reference else replace(self, methods=(method, *others))
                 )
         return self
+
+    def with_methods(self, methods: Method | Sequence[Method]) -> "Case":
+        """Return the case with a user's methods after its own."""
+        given: Sequence[Any] = methods if isinstance(methods, list | tuple) else [methods]
+        for method in given:
+            if not isinstance(method, Method):
+                raise InputError(
+                    f"{method!r} is not a Method: give heatproof.Method(name, summary, function)"
+                )
+        new = [method for method in given if method not in self.methods]
+        return replace(self, methods=(*self.methods, *new))
 
     def mesh_at(self, problem: Problem, level: int, degree: int) -> skfem.Mesh:
         """Return the mesh that another solver should use."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from math import ceil
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ _DEGREES = {1: "Linear", 2: "Quadratic", 3: "Cubic", 4: "Quartic"}
 
 
 def studies_of(case: Case) -> tuple[Study, ...]:
-    return tuple(_declared(case) if case.studies else _by_default(case))
+    return tuple(_declared(case) if case.studies else studies_at_probes(case, case.methods[1:]))
 
 
 def bears_on(study: Study, problem: Problem) -> bool:
@@ -52,13 +53,15 @@ def _declared(case: Case) -> Iterator[Study]:
             yield Study(name, summary, function, study.shares, study.seconds, study.variant)
 
 
-def _by_default(case: Case) -> Iterator[Study]:
-    for method in case.methods[1:]:
+def studies_at_probes(case: Case, methods: Sequence[Method]) -> Iterator[Study]:
+    """Yield studies that measure each approximation, and judge the order of each mesh method."""
+    for method in methods:
         if not method.levels:
             yield Study(method.name, method.summary, partial(_error, case, method))
-        for degree in method.degrees:
-            function = partial(_order_at_probes, case, method, degree)
-            yield Study(f"{method.name}-p{degree}", method.summary, function)
+            continue
+        for degree in method.degrees or [None]:
+            name = f"{method.name}-p{degree}" if degree else method.name
+            yield Study(name, method.summary, partial(_order_at_probes, case, method, degree))
 
 
 def convergence_of(
@@ -130,7 +133,7 @@ def _error(case: Case, method: Method, problem: Problem, refine: int) -> Outcome
 
 
 def _order_at_probes(
-    case: Case, method: Method, degree: int, problem: Problem, refine: int
+    case: Case, method: Method, degree: int | None, problem: Problem, refine: int
 ) -> Outcome:
     """Judge the order at the probes, taking each level to halve the cells."""
     probes = TruthAtProbes.of(case, problem)
@@ -141,8 +144,11 @@ def _order_at_probes(
     largest = np.abs(errors).max(axis=1)
 
     times = tuple(np.unique(probes.points.get("t", np.inf)))
-    finest = Discretisation(degree, problem.length_scale * sizes[-1], times)
+    order = method.order or (degree or 1) + 1
+    finest = Discretisation(max(ceil(order) - 1, 1), problem.length_scale * sizes[-1], times)
     expected = case.orders_for(problem, finest)
+    if method.order:  # a rough solution may still hold the method below its own order
+        expected = replace(expected, lowest=min(expected.lowest, order), highest=order)
     extremes = probes.temperature.min(), probes.temperature.max()
     floor = error_floor(probes.error_estimate, np.abs(extremes).max())
     found_errors = LevelErrors(list(sizes), list(rms), largest[-1], floor, extremes=extremes)

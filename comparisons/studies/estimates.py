@@ -109,6 +109,11 @@ class TruthAtProbes:
     def error_of(self, values: Values) -> float:
         return float(np.abs(values.temperature - self.temperature).max())
 
+    def errors_shown(self, values: Values) -> dict[str, float]:
+        """Return a method's error with the reference's added, since no smaller one can be shown."""
+        error = self.error_of(values) + self.error_estimate
+        return {"error": error, "relative_error": error / self.scale}
+
 
 def probes_of(case: Case, problem: Problem) -> Points:
     if case.probes is None:

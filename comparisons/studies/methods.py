@@ -28,6 +28,7 @@ def apply(
         options["refine"] = refine or 0
     if method.levels:
         options["level"] = method.levels[-1] if level is None else level
+    if method.degrees:
         options["degree"] = degree or method.degrees[-1]
     values = method.function(problem, **points, **options)
     expected_shape = np.shape(next(iter(points.values())))

@@ -1,7 +1,8 @@
 """The work-precision table, and the cheapest way to each accuracy."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Unpack
 
@@ -14,6 +15,7 @@ from comparisons.commands.bench.timing import measure, settings_of
 from comparisons.options.commands import BenchOptions
 from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
+from comparisons.studies.case import Method
 from comparisons.studies.estimates import TruthAtProbes, probes_of
 from problems.errors import HeatproofWarning
 from problems.progress import Progress
@@ -32,10 +34,12 @@ class BenchResult:
     ----------
     table : pandas.DataFrame
         A row for each measurement: `case`, `method`, `terms`, `level`, `degree`, `unknowns`,
-        `seconds`, `error`, `relative_error` and `note`.
+        `seconds` of processor time, `error`, `relative_error` and `note`.
     cheapest : pandas.DataFrame
         For each case and `target` error, the quickest row within it. Its method is empty if none
         is.
+    cheapest_other : pandas.DataFrame
+        The same among the methods other than the reference.
 
     Examples
     --------
@@ -46,11 +50,13 @@ class BenchResult:
 
     table: pd.DataFrame
     cheapest: pd.DataFrame
+    cheapest_other: pd.DataFrame
 
 
 @takes_options
 def bench(
     *cases: CaseLike,
+    methods: Sequence[Method] = (),
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
     **options: Unpack[BenchOptions],
@@ -64,6 +70,8 @@ def bench(
     ----------
     *cases : str, path or Case
         Names of cases or presets, case files, or cases of your own. With none, every built-in case.
+    methods : list of Method
+        Methods of your own, which are timed beside the case's.
     out : path, optional
         A folder for the tables and the report. Without it, nothing is written.
     progress : callable, optional
@@ -82,11 +90,12 @@ def bench(
     ['bessel', 'series-1', 'series-2', 'fem']
     """
     setups = load_each(cases, options["parameters"])
-    for setup in setups.values():
+    for label, setup in setups.items():
         probes_of(setup.case, setup.problem)
+        setups[label] = replace(setup, case=setup.case.with_methods(methods))
     destination = None if out is None else reserve_report(out, setups, options["force"])
     settings = {
-        label: [setting for method in setup.case.methods for setting in settings_of(method)]
+        label: [(method, each) for method in setup.case.methods for each in settings_of(method)]
         for label, setup in setups.items()
     }
 
@@ -94,17 +103,21 @@ def bench(
     with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=HeatproofWarning):
         for label, setup in setups.items():
             probes = TruthAtProbes.of(setup.case, setup.problem, refine=1)
-            for setting in settings[label]:
-                rows.append({"case": label} | measure(setup, setting, probes))
+            for method, setting in settings[label]:
+                rows.append({"case": label} | measure(setup, method, setting, probes))
                 if progress is not None:
                     progress(len(rows), sum(map(len, settings.values())))
 
     table = pd.DataFrame(rows, columns=["case", "method", *_COUNTS, *_FIGURES, "note"])
     table = table.astype(dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_FIGURES, float))
-    cheapest = cheapest_of(table)
+    references = table["case"].map(lambda label: setups[label].case.reference.name)
+    others = table.assign(
+        relative_error=table["relative_error"].mask(table["method"] == references)
+    )
+    cheapest, cheapest_other = cheapest_of(table), cheapest_of(others)
     if destination is not None:
-        write_page(bench_page(setups, table, cheapest), destination)
-    return BenchResult(table, cheapest)
+        write_page(bench_page(setups, table, cheapest, cheapest_other), destination)
+    return BenchResult(table, cheapest, cheapest_other)
 
 
 def cheapest_of(table: pd.DataFrame) -> pd.DataFrame:

@@ -24,21 +24,23 @@ def reserve_report(
     return report_folder(out, "cheapest.csv", *files, force=force, inputs=inputs)
 
 
-def bench_page(setups: Mapping[str, Setup], table: pd.DataFrame, cheapest: pd.DataFrame) -> Page:
+def bench_page(
+    setups: Mapping[str, Setup], table: pd.DataFrame, cheapest: pd.DataFrame, other: pd.DataFrame
+) -> Page:
     sections = []
     for label, setup in setups.items():
-        rows, best = (frame[frame["case"] == label] for frame in (table, cheapest))
+        rows = table[table["case"] == label]
         about = description_of(setup)
         exhibits = [
             Exhibit("Error against cost", rows, f"{label}/work-precision", units=_UNITS),
             Exhibit("The parameters", about.parameters),
         ]
-        figure = _figure(f"{label}/work-precision", rows, best["target"])
+        figure = _figure(f"{label}/work-precision", rows, cheapest["target"].drop_duplicates())
         sections.append(
             Section(
                 label,
                 about.title,
-                findings=[in_words(row) for row in best.itertuples()],
+                findings=in_words(label, cheapest, other),
                 facts=about.facts,
                 figures=[figure],
                 exhibits=exhibits,
@@ -46,20 +48,30 @@ def bench_page(setups: Mapping[str, Setup], table: pd.DataFrame, cheapest: pd.Da
         )
     headline = (
         "The cheapest method for each accuracy. An error is the largest at a few dozen points, "
-        "over the range of temperature there. Times are for one thread, and include all set-up."
+        "over the range of temperature there. Times are processor time, with all set-up."
     )
     overview = Exhibit("The cheapest methods", cheapest, "cheapest", units=_UNITS)
     return Page("heatproof bench", headline, sections, overview=overview)
 
 
-def in_words(row: Any) -> str:
-    """Put a row of the table of cheapest methods into a sentence."""
-    target = "1 %" if row.target == 0.01 else f"{row.target:.0e}".replace("e-0", "e-")
+def in_words(label: str, cheapest: pd.DataFrame, other: pd.DataFrame) -> list[str]:
+    """Name a case's cheapest method for each target, and the next if that is the reference."""
+    sentences = []
+    rows = (frame[frame["case"] == label].itertuples() for frame in (cheapest, other))
+    for best, next_best in zip(*rows, strict=True):
+        target = "1 %" if best.target == 0.01 else f"{best.target:.0e}".replace("e-0", "e-")
+        first, second = _setting(best), _setting(next_best)
+        apart = "" if first == second else f"; apart from the reference, {second}"
+        sentences.append(f"To {target}: {first}{apart}.")
+    return sentences
+
+
+def _setting(row: Any) -> str:
     if pd.isna(row.method):
-        return f"To {target}: no method is shown to get there."
+        return "no method is shown to get there"
     knobs = {name: getattr(row, name) for name in ("terms", "level", "degree")}
     setting = "".join(f", {name} {value}" for name, value in knobs.items() if not pd.isna(value))
-    return f"To {target}: {row.method}{setting}, in {row.seconds:.2g} s."
+    return f"{row.method}{setting}, in {row.seconds:.2g} s"
 
 
 def _figure(file: str, rows: pd.DataFrame, targets: pd.Series) -> Figure:

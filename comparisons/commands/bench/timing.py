@@ -1,10 +1,9 @@
 """The error and the cost of a method at one number of terms or one mesh level."""
 
+import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-
-import numpy as np
+from typing import Any
 
 from analytic.values import Values
 from comparisons.runtime.memory import forget_solutions
@@ -18,58 +17,45 @@ _MOST_REPEATS = 5
 _SECONDS_FOR_REPEATS = 0.2
 
 
-@dataclass(frozen=True)
-class Setting:
-    method: Method
-    terms: int | None = None
-    level: int | None = None
-    degree: int | None = None
-
-
-def settings_of(method: Method) -> list[Setting]:
+def settings_of(method: Method) -> list[dict[str, Any]]:
+    """Return the keywords of each call that is to be timed."""
     if method.levels:
-        return [
-            Setting(method, None, n, degree) for degree in method.degrees for n in method.levels
-        ]
-    return [Setting(method, terms) for terms in method.terms or [None]]
+        degrees = method.degrees or [None]
+        return [{"level": n, "degree": degree} for degree in degrees for n in method.levels]
+    return [{"terms": terms} for terms in method.terms or [None]]
 
 
-def measure(setup: Setup, setting: Setting, probes: TruthAtProbes) -> dict[str, object]:
+def measure(
+    setup: Setup, method: Method, setting: dict[str, Any], probes: TruthAtProbes
+) -> dict[str, object]:
     """Time one setting and find its error. The reference's error is its own estimate."""
-    knobs = {"terms": setting.terms, "level": setting.level, "degree": setting.degree}
-    row = {"method": setting.method.name, **knobs}
+    row = {"method": method.name, **setting}
     try:
         values, seconds = _timed(
-            lambda: apply(setting.method, setup.problem.replace(), probes.points, **knobs)
+            lambda: apply(method, setup.problem.replace(), probes.points, **setting)
         )
     except HeatproofError as error:
         return row | {"note": f"no answer: {error}"}
 
-    if setting.method is setup.case.truth and not setting.method.levels:
-        error_in_kelvin = np.nan if values.error_estimate is None else probes.error_estimate
-        note = "its own estimate"
+    errors = probes.errors_shown(values)
+    if method is setup.case.truth and not method.levels:
+        errors, note = {} if values.error_estimate is None else errors, "its own estimate"
     else:
-        # The reference's own error is added, since a smaller error than that cannot be shown.
-        error_in_kelvin = probes.error_of(values) + probes.error_estimate
-        note = (
-            "mostly the reference's own error"
-            if error_in_kelvin < 2 * probes.error_estimate
-            else ""
-        )
-    return row | {
-        "unknowns": values.unknowns,
-        "seconds": seconds,
-        "error": error_in_kelvin,
-        "relative_error": error_in_kelvin / probes.scale,
-        "note": note,
-    }
+        is_hidden = errors["error"] < 2 * probes.error_estimate
+        note = "mostly the reference's own error" if is_hidden else ""
+    return row | errors | {"unknowns": values.unknowns, "seconds": seconds, "note": note}
 
 
 def _timed(solve: Callable[[], Values]) -> tuple[Values, float]:
     times: list[float] = []
     while len(times) < _MOST_REPEATS and sum(times) < _SECONDS_FOR_REPEATS:
         forget_solutions()
-        start = time.perf_counter()
+        start = processor_time()
         values = solve()
-        times.append(time.perf_counter() - start)
+        times.append(processor_time() - start)
     return values, min(times)
+
+
+def processor_time() -> float:
+    """Return the seconds used so far, with those of the programs that this one ran."""
+    return time.process_time() + os.times().children_user + os.times().children_system

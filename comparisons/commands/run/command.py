@@ -1,7 +1,7 @@
 """Running the suites of several cases, and reporting on them."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -18,8 +18,8 @@ from comparisons.commands.run.tasks import run_suites
 from comparisons.options.commands import RunOptions
 from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
-from comparisons.studies.case import Setup
-from comparisons.studies.defaults import bears_on, studies_of
+from comparisons.studies.case import Method, Setup
+from comparisons.studies.defaults import bears_on, studies_at_probes, studies_of
 from comparisons.studies.methods import check_refine
 from problems.errors import HeatproofWarning
 from problems.progress import Progress
@@ -54,6 +54,7 @@ class RunResult:
 @takes_options
 def run(
     *cases: CaseLike,
+    methods: Sequence[Method] = (),
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
     **options: Unpack[RunOptions],
@@ -64,6 +65,8 @@ def run(
     ----------
     *cases : str, path or Case
         Names of cases or presets, case files, or cases of your own. With none, every built-in case.
+    methods : list of Method
+        Methods of your own, which are judged beside the case's.
     out : path, optional
         A folder for the tables and the report. Without it, nothing is written.
     progress : callable, optional
@@ -83,7 +86,7 @@ def run(
     refine = options["refine"]
     check_refine(refine)
     setups = load_each(cases, options["parameters"])
-    setups = {label: _with_its_studies(setup) for label, setup in setups.items()}
+    setups = {label: _with_its_studies(setup, methods) for label, setup in setups.items()}
     destination = None if out is None else reserve_report(Path(out), setups, options["force"])
 
     progress = progress or (lambda done, total: None)
@@ -103,10 +106,11 @@ def run(
     return RunResult(overall(summary["verdict"]), summary, tables)
 
 
-def _with_its_studies(setup: Setup) -> Setup:
-    """A preset keeps only the studies of its own data. The others are run with its case."""
+def _with_its_studies(setup: Setup, methods: Sequence[Method]) -> Setup:
+    """Add the studies of a user's methods. A preset keeps only the studies of its own data."""
     setup.case.require_suite(setup.problem)
-    studies = studies_of(setup.case)
+    case, studies = setup.case.with_methods(methods), studies_of(setup.case)
     if setup.file in PRESETS:
         studies = tuple(study for study in studies if bears_on(study, setup.problem))
-    return replace(setup, case=replace(setup.case, studies=studies))
+    added = studies_at_probes(case, case.methods[len(setup.case.methods) :])
+    return replace(setup, case=replace(case, studies=(*studies, *added)))

@@ -19,7 +19,8 @@ from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
 from comparisons.runtime.cluster import on_cluster
 from comparisons.runtime.workers import WorkerDied, job_count, on_processes
-from problems.errors import OUT_OF_MEMORY, InputError
+from comparisons.studies.case import Method
+from problems.errors import OUT_OF_MEMORY, InputError, warn
 from problems.progress import Progress
 
 
@@ -28,7 +29,7 @@ def sweep(
     case: CaseLike,
     vary: Mapping[str, AxisLike],
     *,
-    methods: Sequence[str] = (),
+    methods: Sequence[str | Method] = (),
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
     **options: Unpack[SweepOptions],
@@ -41,8 +42,8 @@ def sweep(
         The name of a case or preset, a case file, or a case of your own.
     vary : dict
         For each parameter, a list of values or a range "a:b:n" or "a:b:n:log".
-    methods : list of str
-        The methods to measure. By default, the paper's.
+    methods : list of str or Method
+        The methods to measure: the case's by name, or your own. By default, the paper's.
     out : path, optional
         A folder for the report. Each point is saved there as it arrives, and the same call resumes
         the sweep.
@@ -53,7 +54,7 @@ def sweep(
     -------
     pandas.DataFrame
         A row for each point and method: the varied parameters, then `method`, `status`, `error`,
-        `relative_error`, `reference_error` and `message`.
+        `relative_error`, `reference_error` and `message`, and the `level` and `degree` of a mesh.
 
     Examples
     --------
@@ -66,7 +67,7 @@ def sweep(
     if jobs is not None and scheduler is not None:
         raise InputError("a cluster has its own number of workers: give jobs or scheduler")
     jobs = job_count(jobs)
-    named = [methods] if isinstance(methods, str) else methods
+    named = [methods] if isinstance(methods, str | Method) else list(methods)
     plan = make_plan(case, vary, options["parameters"] or {}, named, options["terms"])
     if clash := plan.axes.keys() & COLUMNS:
         raise InputError(f"the table has a column {clash.pop()} of its own: rename that parameter")
@@ -74,6 +75,8 @@ def sweep(
     destination = None if out is None else reserve_report(out, plan, options["force"])
     journal = None if destination is None else Journal(destination, plan)
     finished = {} if journal is None else journal.finished()
+    if finished and any(isinstance(method, Method) for method in named):
+        warn(f"the points saved in {out} are reused. If your method has changed, delete the folder")
     left = [point for point in plan.points if point not in finished]
     total, solve = len(finished) + len(left), partial(try_point, plan.task)
     if scheduler is not None and left:
@@ -105,4 +108,8 @@ def _table(plan: SweepPlan, finished: Mapping[Point, list[Row]]) -> pd.DataFrame
         for row in finished[point]
     ]
     table = pd.DataFrame(rows, columns=[*plan.axes, *COLUMNS])
+    for knob in ("level", "degree"):
+        finest = {m.name: each[-1] for m in plan.task.methods if (each := getattr(m, f"{knob}s"))}
+        if finest and knob not in table:
+            table[knob] = table["method"].map(finest).astype("Int64")
     return table.astype({name: float for name in COLUMNS if name.endswith("error")})

@@ -51,7 +51,7 @@ def make_plan(
     source: CaseLike,
     vary: Mapping[str, AxisLike],
     parameters: Overrides,
-    methods: Sequence[str],
+    methods: Sequence[str | Method],
     terms: int | None,
 ) -> SweepPlan:
     with files_read() as inputs:
@@ -68,8 +68,9 @@ def make_plan(
     written = {name: written_values(given) for name, given in vary.items()}
     require_one_scale(case.problem.without_differences({**data, **parameters, **written}))
 
-    case = case.for_data(start)
-    chosen = [case.method(name) for name in dict.fromkeys(methods)] or _approximations(case)
+    case = case.for_data(start).with_methods([m for m in methods if not isinstance(m, str)])
+    names = [method if isinstance(method, str) else method.name for method in methods]
+    chosen = [case.method(name) for name in dict.fromkeys(names)] or _approximations(case)
     if case.truth in chosen:
         raise InputError(f"{case.truth.name} is what the errors are measured from: choose another")
     if terms is not None and not any(method.terms for method in chosen):

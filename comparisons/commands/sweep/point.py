@@ -54,12 +54,7 @@ def _try_method(method: Method, problem: Problem, probes: TruthAtProbes, terms: 
             return _row(method, "not applicable", str(error))
         except Exception as error:
             return _row(method, "failed", _in_words(error))
-    difference = probes.error_of(values)
-    figures = {
-        "error": difference,
-        "relative_error": difference / probes.scale,
-        "reference_error": probes.error_estimate,
-    }
+    figures = probes.errors_shown(values) | {"reference_error": probes.error_estimate}
     doubts = dict.fromkeys(str(warning.message) for warning in caught)
     return _row(method, "ok", ". ".join(doubts)) | figures
 

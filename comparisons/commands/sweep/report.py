@@ -44,7 +44,7 @@ def sweep_page(plan: SweepPlan, table: pd.DataFrame) -> Page:
     terms = "" if plan.task.terms is None else f" The series have {plan.task.terms} terms."
     headline = (
         f"An error is the largest difference from {plan.task.case.truth.name} at a few dozen "
-        f"places, over the range of temperature there.{terms}"
+        f"places, plus that method's own error, over the range of temperature there.{terms}"
     )
     return Page("heatproof sweep", headline, [section])
 
@@ -57,7 +57,9 @@ def findings(table: pd.DataFrame) -> list[str]:
 def _finding(method: str, rows: pd.DataFrame) -> str:
     errors = rows["relative_error"]
     trusted = (errors <= TRUSTED).sum()
-    finding = f"{method} is within {100 * TRUSTED:g} % at {trusted} of {len(rows)} points."
+    mesh = rows.loc[:, "message":].iloc[0, 1:].dropna()
+    name = f"{method} ({', '.join(f'{k} {v}' for k, v in mesh.items())})" if len(mesh) else method
+    finding = f"{name} is within {100 * TRUSTED:g} % at {trusted} of {len(rows)} points."
     if errors.notna().any():
         worst = rows.loc[errors.idxmax(), :"method"].iloc[:-1]
         place = ", ".join(f"{name} = {_text(value)}" for name, value in worst.items())

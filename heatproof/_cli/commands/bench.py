@@ -21,11 +21,11 @@ def command(
         result = heatproof.bench(*cases or [], out=out, progress=progress, **options)
     if style is not Format.TABLE:
         print_table(Table.for_reading(result.table), style)
-    for case, cheapest in result.cheapest.groupby("case", sort=False):
+    for case, rows in result.table.groupby("case", sort=False):
         if style is Format.TABLE:
-            rows = result.table[result.table["case"] == case]
             shown = rows.drop(columns=["case", "note"]).dropna(axis="columns", how="all")
             print(f"\n{case}")
             print_table(Table.for_reading(shown), style, rows["note"].fillna("").tolist())
-        tell(f"Cheapest for {case}. {' '.join(map(in_words, cheapest.itertuples()))}")
+        sentences = in_words(case, result.cheapest, result.cheapest_other)
+        tell("\n".join([f"Cheapest for {case}.", *sentences]))
     tell(f"Report: {out / 'report.html'}")
