@@ -20,6 +20,7 @@ _NAMES = (
     "startup",
     "verdicts",
     "estimate",
+    "release",
 )
 
 
