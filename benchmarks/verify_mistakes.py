@@ -10,7 +10,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from comparisons.cases.solver_tests.catalogue import find_tests
-from comparisons.commands.verify.trial import SolverRun, score
+from comparisons.commands.verify.score import SolverRun
+from comparisons.commands.verify.trial import score
 from fem.external.adapter import Adapter
 from fem.external.catalogue import SOLVERS
 from fem.model import Model
@@ -41,7 +42,7 @@ class Mistaken(Adapter):
     datum: str
 
     def __post_init__(self) -> None:
-        self.time_order, self.simplices = self.solver.time_order, self.solver.simplices
+        self.time_order, self.cells = self.solver.time_order, self.solver.cells
 
     def require_statable(self, model: Model) -> None:
         self.solver.require_statable(model)

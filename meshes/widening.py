@@ -1,4 +1,4 @@
-"""The same body in other cells: a line widened to a strip, and boxes cut into simplices."""
+"""The same body in other cells: a line widened to a strip, and boxes to simplices and back."""
 
 import numpy as np
 import skfem
@@ -25,6 +25,33 @@ def in_simplices(mesh: skfem.Mesh) -> skfem.Mesh:
     if mesh.refdom is refdom.RefHex:
         return _with_names_of(mesh, skfem.MeshHex1(mesh.p, mesh.t).to_meshtet())
     return mesh
+
+
+def in_quadrilaterals(mesh: skfem.Mesh) -> skfem.Mesh:
+    """Join the triangles that a grid was cut into, straight or curved. Leave any other mesh."""
+    if mesh.refdom is not refdom.RefTri or mesh.nelements % 2:
+        return mesh
+    first, second = np.split(mesh.t, 2, axis=1)
+    is_same = first[:, None] == second
+    if (is_same.sum(axis=(0, 1)) != 2).any():
+        return mesh
+    diagonals = first.T[is_same.any(axis=1).T].reshape(-1, 2).T
+    near, far = (half.sum(axis=0) - diagonals.sum(axis=0) for half in (first, second))
+    is_curved = mesh.doflocs.shape[1] > mesh.nvertices
+    kind = skfem.MeshQuad2 if is_curved else skfem.MeshQuad1
+    corners = np.array([diagonals[0], near, diagonals[1], far])
+    joined = _with_names_of(mesh, kind(mesh.p[:, : mesh.nvertices], corners))
+    if is_curved:
+        middles = mesh.nvertices + facet_numbers(mesh, np.hstack([joined.facets, diagonals]))
+        joined.doflocs = mesh.doflocs[:, np.append(np.arange(mesh.nvertices), middles)]
+    return joined
+
+
+def facet_numbers(mesh: skfem.Mesh, corners: Array) -> Array:
+    """Return the numbers of the facets that have these corners, of shape (corner, facet)."""
+    rows = np.sort(np.hstack([mesh.facets, corners]), axis=0).T
+    _, first, inverse = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    return np.asarray(first[inverse.ravel()[mesh.nfacets :]])
 
 
 def _with_names_of(old: skfem.Mesh, new: skfem.Mesh) -> skfem.Mesh:

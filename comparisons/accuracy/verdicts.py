@@ -12,7 +12,8 @@ from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.remainder import Remainder
 
 # "measured" is a finding that is no test. "skipped" is a study that does not apply to the data.
-Verdict = Literal["pass", "fail", "inconclusive", "measured", "skipped"]
+# "known" is a failure of a solver that `verify` was told to expect.
+Verdict = Literal["pass", "fail", "inconclusive", "measured", "known", "skipped"]
 
 # An order within this of the expected one passes.
 ORDER_MARGIN = 0.25
@@ -112,7 +113,7 @@ def against_tolerance(error: float, tolerance: float, what: str = "The largest e
 def overall(verdicts: Iterable[Verdict]) -> Verdict:
     """Combine verdicts: one failure outweighs everything, and a doubt outweighs a pass."""
     present = set(verdicts)
-    ranked: tuple[Verdict, ...] = ("fail", "inconclusive", "pass", "measured")
+    ranked: tuple[Verdict, ...] = ("fail", "inconclusive", "pass", "measured", "known")
     return next((verdict for verdict in ranked if verdict in present), "skipped")
 
 

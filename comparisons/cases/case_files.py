@@ -31,19 +31,24 @@ _LIST_OF_NUMBERS = re.compile(r"=[ \t]*(\[[-+\d.,eE\s]*\])")
 
 def read_case_file(path: Path) -> tuple[str, dict[str, Any]]:
     """Return the name of the case and its parameters, with the tables that it names read in."""
-    text = decode(read_bytes(path, "case file", MOST_MEGABYTES), path)
-    try:
-        data = with_tables_read(read_toml(text), path.parent)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from error
+    data = read_whole_case_file(path)
+    data.pop("test", None)  # how `verify` uses the case
     name = data.pop("case", None)
     if not isinstance(name, str):
         raise InputError(f'{path} does not name its case: begin it with a line like case = "shell"')
     if isinstance(data.get("mesh"), str):
         data["mesh"] = path.parent / data["mesh"]
     return name.strip().lower(), data
+
+
+def read_whole_case_file(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, "case file", MOST_MEGABYTES), path)
+    try:
+        return with_tables_read(read_toml(text), path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from error
 
 
 def read_toml(text: str) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import pandas as pd
 from comparisons.cases.case_files import case_file_text
 from comparisons.cases.lookup import CaseLike
 from comparisons.cases.solver_tests.catalogue import find_tests
-from comparisons.cases.solver_tests.levels import LEVELS, SolverTest
+from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.options.commands import ModelOptions
 from comparisons.options.declaration import takes_options
 from comparisons.runtime.files import Destination
@@ -78,9 +78,12 @@ def write_model(
     if solver not in INPUTS:
         raise unknown_name("kind of input", solver, INPUTS)
     require_degree(degree)
-    adapter, folder = INPUTS[solver], Path(out)
-    (test,) = find_tests([case], options["time"], options["parameters"])
-    levels = range(LEVELS) if level is None else [level]
+    adapter = INPUTS[solver].configured("all", options["cells"], options["time_order"])
+    tests = find_tests([case], options["time"], options["parameters"], options["cells"])
+    if len(tests) > 1:
+        raise InputError(f"{case} is a folder of tests: name one of its case files")
+    test, folder = tests[0], Path(out)
+    levels = range(test.levels) if level is None else [level]
     _require_level(test, max(levels), degree, adapter)
     models = {each: test.model(each, degree, adapter) for each in levels}
     adapter.require_statable(models[levels[0]])

@@ -109,6 +109,16 @@ class MeshOptions(CaseOptions, total=False):
 
 class SolverTestOptions(TypedDict, total=False):
     degree: Degree
+    cells: Annotated[
+        str | None,
+        Option(
+            help="Triangles and tetrahedra; quadrilaterals and hexahedra; or those on boxes alone.",
+            metavar="simplex|quad|grid",
+        ),
+    ]
+    time_order: Annotated[
+        int | None, Option(help="The order of the solver's time scheme: 1 for your own.")
+    ]
     time: Annotated[
         float | None,
         Option(
@@ -127,6 +137,17 @@ class ModelOptions(SolverTestOptions, CaseOptions, total=False):
 class VerifyOptions(SolverTestOptions, total=False):
     command: Annotated[
         str | None, Option(help="Your own program, which reads model.json and writes result.*.")
+    ]
+    can: Annotated[
+        str | Sequence[str] | None,
+        Option(help="The needs that the solver can state, with commas, or all.", metavar="WORDS"),
+    ]
+    tolerance: Annotated[
+        float | None, Option(help="An rms error in kelvin that passes, whatever the order.")
+    ]
+    expect_fail: Annotated[
+        str | Sequence[str] | None,
+        Option(help="A test that is known not to pass. May repeat.", metavar="TEST", repeats=True),
     ]
     jobs: Jobs
     timeout: Annotated[

@@ -1,6 +1,6 @@
 """From a solver's results on several levels to a verdict."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from os import PathLike, fspath
@@ -43,14 +43,22 @@ class Assessment:
 
 
 def assess(
-    results: ResultLike | Iterable[ResultLike], truth: Truth, reading: Reading, criteria: Criteria
+    results: ResultLike | Iterable[ResultLike],
+    truth: Truth,
+    reading: Reading,
+    criteria: Criteria,
+    orders: Callable[[Evidence, Orders], Orders] | None = None,
 ) -> Assessment:
-    """Read the results, measure their errors against the truth, and judge them."""
+    """Read the results, measure their errors against the truth, and judge them.
+
+    `orders` corrects the expected orders, for a caller who knows more than the results show.
+    """
     named = named_results(results)
     criteria.require_sizes_for(len(named))
     sources = [open_result(result, name, reading.selection) for name, result in named]
     evidence, on_sizes = _measured(sources, truth, reading, criteria.sizes)
     expected, on_degree = expected_orders(evidence, criteria.order)
+    expected = orders(evidence, expected) if orders else expected
 
     judgement = decide(evidence, expected, criteria.tolerance)
     judgement, suspects = explained(judgement, evidence, expected, criteria)

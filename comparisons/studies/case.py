@@ -196,6 +196,9 @@ class Case:
     frames: Callable[[Any], tuple[Frame, ...]] = usual_frames
     # The problem as any solver can be told it, from the level, the degree and the times.
     model: Callable[[Any, int, int, tuple[float, ...]], Model] | None = None
+    # The same for a case that makes its own "simplex" or "quad" cells. It takes that word too, and
+    # the number of cells between two bounds on level 0, or None.
+    model_in_cells: Callable[..., Model] | None = None
     # The mesh of a case that has no such Model, from the level and the degree.
     mesh: Callable[[Any, int, int], skfem.Mesh] | None = None
     # Our own solution on that mesh, from the level, the degree and the times.

@@ -1,5 +1,6 @@
 """The quadrilateral in x and y. The paper's map to a rectangle plays no part in its equation."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,12 +37,24 @@ def in_the_plane(spiral: Spiral, level: int, degree: int, *, graded: bool = Fals
 class PolarDatum:
     """A parameter that is given in r and φ, as a function of x and y.
 
-    No formula in x and y can stand for it, since the body may wind round the origin many times.
+    A formula in x and y cannot always stand for it, since the body may wind round the origin.
     """
 
     spiral: Spiral
     name: str
     used = ("x", "y")
+
+    @property
+    def text(self) -> str:
+        """The same in x and y, or "" for a Python function, or a φ that turns more than once."""
+        text = getattr(self.spiral, self.name)
+        angles = self.spiral.place([0, 0, 1, 1], [0, 1, 0, 1])["phi"]
+        if not isinstance(text, str) or ("phi" in text and np.ptp(angles) >= 2 * np.pi):
+            return ""
+        middle = (angles.min() + angles.max()) / 2
+        cos, sin = f"cos({middle})", f"sin({middle})"
+        phi = f"({middle} + atan2(y*{cos} - x*{sin}, x*{cos} + y*{sin}))"
+        return re.sub(r"\bphi\b", phi, re.sub(r"\br\b", "sqrt(x**2 + y**2)", text))
 
     def __call__(self, **variables: ArrayLike) -> Array:
         points = self.spiral.polar(np.asarray(variables["x"]), np.asarray(variables["y"]))

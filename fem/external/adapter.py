@@ -1,14 +1,18 @@
 """What `verify` has to know about a solver."""
 
+import copy
+import json
+import math
 import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from fem.external.processes import SolverFailure, run_program
-from fem.model import Model
-from problems.errors import InputError, NotApplicableError
+from fem.model import NEEDS, Model
+from problems.errors import InputError, NotApplicableError, unknown_name
 
 # Files with these suffixes accompany a result, and are not the result itself.
 COMPANIONS = (".h5", ".hdf5", ".bin", ".raw", ".log")
@@ -18,6 +22,20 @@ ORIGINAL_NEEDS = (
     *("orthotropic", "properties-in-T", "latent-heat", "varying-in-time", "varying-in-space"),
     *("transient", "axisymmetric", "spherical", "curved", "3-d"),
 )
+# Triangles and tetrahedra; quadrilaterals and hexahedra; and those on a Cartesian grid alone.
+CELLS = ("simplex", "quad", "grid")
+HEAT_FLOWS = "heat_flows.json"
+_HIGHEST_TIME_ORDER = 10
+
+
+@dataclass(frozen=True)
+class KnownFault:
+    """A proved fault of a solver itself. A failure that is larger than this has another cause."""
+
+    cause: str  # in sentences
+    largest_error: float  # rms on the finest level, as a fraction of the range of the temperatures
+    lowest_order: float = -math.inf
+    largest_flow_error: float = 0.0  # of the heat flows at h = 0, as a fraction of them
 
 
 class Adapter(ABC):
@@ -28,14 +46,71 @@ class Adapter(ABC):
     states: Collection[str] = ORIGINAL_NEEDS
     # The order of its time scheme, which decides how fast the steps have to shrink.
     time_order = 1
-    # Whether quadrilaterals and hexahedra are cut into triangles and tetrahedra for it.
-    simplices = True
+    # The kinds of cell that it takes. It gets the first, unless a case has only another.
+    cells: tuple[str, ...] = CELLS
     # The user's files that it reads, such as a script. They must not be overwritten.
     inputs: Collection[Path] = ()
 
     @abstractmethod
     def solve(self, model: Model, folder: Path, timeout: float) -> Any:
         """Solve in an empty folder. Raise SolverFailure if there is no result."""
+
+    def heat_flows(self, model: Model, folder: Path, result: Any) -> Mapping[str, float]:
+        """Return the solver's own figure for the heat into the body through each surface.
+
+        Raise SolverFailure if it gave none.
+        """
+        if isinstance(result, Mapping) and "heat_flows" in result:
+            return result["heat_flows"]
+        try:
+            return json.loads((folder / HEAT_FLOWS).read_bytes())
+        except FileNotFoundError:
+            raise SolverFailure(
+                f"gave no heat flows: write {HEAT_FLOWS}, or return the key heat_flows."
+            ) from None
+        except (ValueError, RecursionError) as error:
+            raise SolverFailure(f"wrote a {HEAT_FLOWS} that is not JSON: {error}.") from None
+
+    def configured(
+        self,
+        can: str | Collection[str] | None = None,
+        cells: str | None = None,
+        time_order: int | None = None,
+    ) -> Self:
+        """Return a copy with what the user says of the solver, in the words of `verify`."""
+        adapter = copy.copy(self)
+        if can is not None:
+            words = (can if isinstance(can, str) else " ".join(can)).replace(",", " ").split()
+            known = {word.lower(): word for word in (*NEEDS, "all")}
+            if unknown := [word for word in words or [""] if word.lower() not in known]:
+                raise unknown_name("need", unknown[0], known.values())
+            needs = {known[word.lower()] for word in words}
+            adapter.states = [need for need in self.can_be_told if needs & {need, "all"}]
+        if cells is not None:
+            if cells not in CELLS:
+                raise unknown_name("kind of cell", cells, CELLS)
+            if cells not in self.cells:
+                raise InputError(
+                    f"{self.name} takes no {cells} cells: give {' or '.join(self.cells)}"
+                )
+            adapter.cells = (cells,)
+        if time_order is not None:
+            if time_order not in range(1, _HIGHEST_TIME_ORDER + 1):
+                raise InputError(
+                    f"time_order must be a whole number from 1 to {_HIGHEST_TIME_ORDER}, "
+                    f"not {time_order}"
+                )
+            adapter.time_order = time_order
+        return adapter
+
+    @property
+    def can_be_told(self) -> Collection[str]:
+        """The most that `states` may hold: any need for a user's own solver."""
+        return NEEDS if self.states is ORIGINAL_NEEDS else self.states
+
+    def version(self) -> str:
+        """Return the version of the solver that is installed, or "" if that is not known."""
+        return ""
 
     def require_installed(self) -> None:  # noqa: B027
         """Raise InputError, with the way to install it, if the solver is missing."""
@@ -48,9 +123,9 @@ class Adapter(ABC):
         if model.is_floating and not model.time_steps:
             raise self.cannot_state("a steady state that no surface ties to a temperature")
 
-    def known_error(self, model: Model) -> str:
-        """Return a sentence on an error that the solver is known to make on this Model, if any."""
-        return ""
+    def known_fault(self, model: Model) -> KnownFault | None:
+        """Return the fault that the solver is known to have on this Model, if any."""
+        return None
 
     def cannot_state(self, what: str) -> NotApplicableError:
         return NotApplicableError(f"the adapter cannot state: {what}")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fem.external.adapter import ProgramAdapter
+from fem.external.adapter import KnownFault, ProgramAdapter
 from fem.model import Material, Model, Surface
 from fem.model.data import AXES, Datum, variables_of
 from fem.model.samples import load_samples, property_table, sample_times
@@ -44,7 +44,7 @@ class Calculix(ProgramAdapter):
         *("properties-in-T", "varying-in-time", "varying-in-space", "transient"),
         *("axisymmetric", "curved", "3-d"),
     )
-    simplices = False
+    cells = ("quad", "simplex", "grid")
     command = ("ccx", "job")
     result = "job.frd"
     installation = (
@@ -60,12 +60,13 @@ class Calculix(ProgramAdapter):
             # A load has one value on each face or cell, which would limit the order to 2.
             raise self.cannot_state("a load that varies within a quadratic cell")
 
-    def known_error(self, model: Model) -> str:
+    def known_fault(self, model: Model) -> KnownFault | None:
         if model.geometry != "axisymmetric" or model.degree > 1:
-            return ""
-        return (
+            return None
+        return KnownFault(
             "CalculiX turns linear axisymmetric cells into a 2° wedge with flat faces, which "
-            "leaves an error of up to 0.03 % of the temperature drop. --degree 2 avoids that."
+            "leaves an error of up to 0.03 % of the temperature drop. --degree 2 avoids that.",
+            largest_error=5e-4,
         )
 
     def write(self, model: Model, folder: Path) -> None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fem.external.adapter import ProgramAdapter
-from fem.external.processes import SolverFailure
+from fem.external.processes import SolverFailure, last_lines
 from fem.model import Model
 from meshes.writing import writer_for
 from problems.errors import InputError, NotApplicableError
@@ -54,7 +54,8 @@ class Command(ProgramAdapter):
                 return super().solve(model, folder, timeout)
         except SolverFailure as failure:
             if failure.status == CANNOT_STATE:
-                raise NotApplicableError("the solver says that it cannot state this") from None
+                reason = "".join(f": {line}" for line in last_lines(folder)[-1:])
+                raise NotApplicableError(f"the solver cannot state this{reason}") from None
             raise
 
 

@@ -4,17 +4,18 @@ import shutil
 import signal
 import threading
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 
-from fem.external.adapter import COMPANIONS, Adapter
+from fem.external.adapter import COMPANIONS, HEAT_FLOWS, Adapter
 from fem.external.processes import LOG, SolverFailure, timed_out
-from fem.model import Model
+from fem.model import NEEDS, Model
 from fem.solver import models
 from fem.solver.time.steps import ORDER, Steps
 from meshes.results.reading import read_result
@@ -25,7 +26,8 @@ from problems.errors import InputError, NotApplicableError
 class Function(Adapter):
     """A function from a Model to a result, or to the temperatures at the Model's nodes.
 
-    It declines a Model by raising NotApplicableError.
+    With heat flows, those temperatures stand under the key "T", beside "heat_flows". It declines a
+    Model by raising NotApplicableError.
     """
 
     def __init__(self, function: Callable[[Model], Any]) -> None:
@@ -47,26 +49,38 @@ class Function(Adapter):
             raise SolverFailure("returned nothing.")
         if isinstance(result, np.ndarray):
             return nodal_result(model, result)
+        if isinstance(result, Mapping) and set(result) - {"heat_flows"} == {"T"}:
+            return {**result, **nodal_result(model, result["T"])}
         return _copied(Path(result), folder) if isinstance(result, str | PathLike) else result
 
 
 class ScikitFem(Function):
     """The forms of `fem.forms`, assembled by scikit-fem, with our time steps."""
 
+    states = NEEDS
     time_order = ORDER
-    simplices = False
 
     def __init__(self) -> None:
         super().__init__(_solve_with_ours)
         self.name = "scikit-fem"
 
+    def version(self) -> str:
+        return version("scikit-fem")
+
     def require_statable(self, model: Model) -> None:
-        """Accept any Model, since a Model holds only what our solver can state."""
+        """Accept any Model whose needs the user has not left out."""
+        if not set(model.needs.split()) <= set(self.states):
+            super().require_statable(model)
 
 
-def _solve_with_ours(model: Model) -> Array:
-    steps = Steps(np.diff([0, *model.time_steps]).max()) if model.time_steps else None
-    return models.solve(model, model.degree, steps, by_scikit_fem=True)[-1].values
+def _solve_with_ours(model: Model) -> dict[str, Any]:
+    steps = None
+    if model.time_steps:
+        lengths = np.diff([0, *model.time_steps])
+        steps = Steps(lengths.max(), restarts=tuple(model.time_steps))
+    field = models.solve(model, model.degree, steps, by_scikit_fem=True)[-1]
+    surfaces = model.surfaces if model.wants_heat_flows else ()
+    return {"T": field.values, "heat_flows": {name: field.heat_flow(name) for name in surfaces}}
 
 
 def nodal_result(model: Model, temperatures: Array) -> dict[str, Any]:
@@ -84,6 +98,8 @@ def _copied(path: Path, folder: Path) -> Path:
 
     A folder, or a file that points to others and so cannot be read there, stays where it is.
     """
+    with suppress(OSError):
+        shutil.copy(path.with_name(HEAT_FLOWS), folder)
     with suppress(OSError, InputError):
         shutil.copy(path, folder)
         for companion in filter(Path.is_file, map(path.with_suffix, COMPANIONS)):

@@ -32,11 +32,16 @@ class SolverFailure(Exception):
     @classmethod
     def with_log(cls, what: str, folder: Path) -> Self:
         """Build the failure, and quote the end of the log in the solver's folder."""
-        # Read more than is quoted, since blanks and control characters are dropped.
-        text = _end_of(folder / LOG, 20 * _CHARACTERS_QUOTED).decode(errors="replace")
-        lines = (" ".join(re.sub(r"[^\w -~]", " ", line).split()) for line in text.splitlines())
-        end = " | ".join(filter(None, lines))[-_CHARACTERS_QUOTED:]
+        end = " | ".join(last_lines(folder))[-_CHARACTERS_QUOTED:]
         return cls(f"{what}. Its log ends: {end}" if end else f"{what}, and printed nothing.")
+
+
+def last_lines(folder: Path) -> list[str]:
+    """Return the last lines with text of the log in a solver's folder, fit to be quoted."""
+    # Read more than is quoted, since blanks and control characters are dropped.
+    text = _end_of(folder / LOG, 20 * _CHARACTERS_QUOTED).decode(errors="replace")
+    lines = (" ".join(re.sub(r"[^\w -~]", " ", line).split()) for line in text.splitlines())
+    return [line[-_CHARACTERS_QUOTED:] for line in lines if line]
 
 
 def run_program(

@@ -17,7 +17,7 @@ class Varying(Protocol):
     """A `Curve`, a `Formula`, or another frozen record that is a function of x, y, z, t or T.
 
     On a surface it may use the components of the normal too. One that has kinks or jumps in t or T
-    lists their places in an attribute `breaks`.
+    lists their places in an attribute `breaks`. If a formula can state it, that is its `text`.
     """
 
     @property

@@ -9,11 +9,13 @@ import numpy as np
 import skfem
 from scipy.spatial import KDTree
 
-from fem.model.data import AXES, NORMAL, Datum, used_by, variables_of
+from fem.model.data import AXES, NORMAL, Datum, used_by, value_at, variables_of
 from fem.model.materials import Material
 from fem.model.samples import plain_load, plain_property
 from fem.model.surfaces import STEFAN_BOLTZMANN, Contact, Surface
+from meshes.box_layout import BoxLayout, box_layout
 from meshes.writing import NamedMesh
+from problems.arrays import Array
 from problems.curves import breaks_of
 from problems.geometry import Geometry
 
@@ -70,19 +72,24 @@ class Model:
 
     # What `verify` and `model` ask of another solver. Ours is told these apart from the Model.
     degree: int = 1
+    level: int = 0
     wants_heat_flows: bool = False
     time_steps: Sequence[float] = ()  # the time at which each step ends
     temperature_range: tuple[float, float] | None = None  # over which to sample a formula in T
 
     def as_dict(self) -> dict[str, Any]:
         """Return the content of model.json, in which every table and formula is sampled too."""
-        mesh = self.named_mesh
+        mesh, has_initial_field = self.named_mesh, "initial-field" in self.needs.split()
         return {
             "format": FORMAT,
             "needs": self.needs.split(),
             "geometry": self.geometry,
             "degree": self.degree,
+            "level": self.level,
+            "cell_size": self.cell_size,
+            "box": self.layout and self.layout.box,
             "initial_temperature": self.initial_temperature,
+            "initial_field": self.initial_values.tolist() if has_initial_field else None,
             "absolute_zero": self.absolute_zero,
             "stefan_boltzmann": STEFAN_BOLTZMANN,
             "end_time": self.times[-1] if self.time_steps else None,
@@ -102,6 +109,30 @@ class Model:
     def named_mesh(self) -> NamedMesh:
         """The mesh as arrays, with all the nodes that cells of the Model's degree have."""
         return NamedMesh.of(self.mesh, self.degree)
+
+    @cached_property
+    def cell_size(self) -> float:
+        """The edge of a square or a cube as large as the average cell."""
+        volume = skfem.CellBasis(self.mesh, self.mesh.elem(), intorder=2).dx.sum()
+        return float((volume / self.mesh.nelements) ** (1 / self.mesh.dim()))
+
+    @cached_property
+    def layout(self) -> BoxLayout | None:
+        """The boxes of the materials and the surfaces, if the body is a box."""
+        inner = [side for contact in self.contacts for side in contact.sides]
+        return box_layout(self.mesh, self.named_mesh.materials, list(self.surfaces), inner)
+
+    @property
+    def initial_values(self) -> Array:
+        """The temperature at each node at t = 0. Materials that share a node give their mean."""
+        mesh = self.named_mesh
+        total, count = np.zeros((2, mesh.x.shape[1]))
+        for name, material in self.materials.items():
+            nodes = np.unique(mesh.cells.nodes[mesh.materials[name]])
+            start = material.initial_field or self.initial_temperature
+            total[nodes] += value_at(start, mesh.x[:, nodes], 0.0)
+            count[nodes] += 1
+        return total / count
 
     @property
     def needs(self) -> str:
@@ -163,6 +194,7 @@ class Model:
         mesh, material = self.named_mesh, self.materials[name]
         conductivity = material.conductivity
         nodes = np.unique(mesh.cells.nodes[mesh.materials[name]])
+        x, start = mesh.x[:, nodes], material.initial_field
         return {
             "name": name,
             "tag": mesh.tags["material", name],
@@ -172,11 +204,14 @@ class Model:
                 else plain_property(self, conductivity)
             ),
             "heat_capacity": plain_property(self, material.heat_capacity),
-            "source": plain_load(self, material.source, mesh.x[:, nodes]),
+            "source": plain_load(self, material.source, x),
             "source_slope": material.source_slope,
             "latent_heat": material.latent_heat,
             "melting_temperature": material.melting_temperature,
             "melting_range": material.melting_range,
+            "velocity": [plain_load(self, each, x) for each in material.velocity],
+            "initial_field": start and plain_load(self, start, x),
+            **({"boxes": self.layout.materials[name]} if self.layout else {}),
             "cells": mesh.materials[name].tolist(),
             "nodes": nodes.tolist(),
         }
@@ -193,6 +228,7 @@ class Model:
             "name": name,
             "tag": tag,
             **data,
+            **({"where": self.layout.surfaces[name]} if self.layout else {}),
             "facets": facets.tolist(),
             "nodes": nodes.tolist(),
         }

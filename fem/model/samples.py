@@ -9,7 +9,6 @@ from fem.model.data import AXES, Datum, Varying, value_at, variables_of
 from problems.arrays import Array
 from problems.curves import Curve
 from problems.errors import NotApplicableError
-from problems.formulas import Formula
 
 _MOST_SAMPLES = 20_000_000  # of one load: about 400 MB of text
 # Straight lines between this many points stay within about 1e-6 of a smooth property.
@@ -61,13 +60,13 @@ def property_table(model: Sampling, function: Varying) -> Array:
     temperatures = np.linspace(*model.temperature_range, _TEMPERATURES)
     values = function(T=temperatures)
     # The range has a margin, in which a formula need not be a physical property.
-    return np.column_stack([temperatures, values])[np.isfinite(values) & (values > 0)]
+    return np.column_stack([temperatures, values])[np.isfinite(values) & (values >= 0)]
 
 
 def plain_load(model: Sampling, datum: Datum, x: Array) -> float | dict[str, Any]:
-    """Return a load as model.json has it, with its values at the positions x."""
-    if not callable(datum):
-        return datum
+    """Return a load as model.json has it, with its values at the positions x, or a table in T."""
+    if not callable(datum) or "T" in datum.used:
+        return plain_property(model, datum)
     return _as_given(datum) | {"values": load_samples(model, datum, x).tolist()}
 
 
@@ -80,8 +79,8 @@ def plain_property(model: Sampling, datum: Datum) -> float | dict[str, Any]:
 
 def _as_given(function: Varying) -> dict[str, Any]:
     given: dict[str, Any] = {"variables": list(function.used)}
-    if isinstance(function, Formula):
-        given["formula"] = function.text
+    if text := getattr(function, "text", ""):
+        given["formula"] = text
     if isinstance(function, Curve):
         given["table"] = [list(point) for point in function.points]
     return given

@@ -23,6 +23,7 @@ _COLOURS = {
     "fail": "bold red",
     "inconclusive": "yellow",
     "measured": "cyan",
+    "known": "magenta",
     "skipped": "dim",
 }
 

@@ -34,6 +34,7 @@ CASE = Case(
     studies=MANUFACTURED_STUDIES,
     frames=views.frames,
     model=elements.model,
+    model_in_cells=elements.model,
     solve=elements.solve,
     orders=views.expected_orders,
     clear_of_jumps=views.clear_of_jumps,

@@ -14,7 +14,7 @@ from fem.model.data import value_at
 from fem.solver import models
 from fem.solver.space.field import Field, locator_of
 from fem.solver.time.steps import Steps
-from meshes.cases.body import MeshedBody
+from meshes.cases.body import Cell, MeshedBody
 from problems.arrays import Array
 from problems.errors import NotApplicableError, warn
 
@@ -23,9 +23,17 @@ _STEPS_AT_LEVEL_0 = 8
 _DOUBTFUL = 10
 
 
-def model(body: MeshedBody, level: int, degree: int, times: Sequence[float]) -> Model:
+def model(
+    body: MeshedBody,
+    level: int,
+    degree: int,
+    times: Sequence[float],
+    cell: Cell | None = None,
+    divisions: int | None = None,
+) -> Model:
     """State the body on an ordinary level, whose cells are those of level 0 cut evenly."""
-    return exact.derived(body, model_on(body.mesh_at(level, curved=degree > 1), body, times))
+    mesh = body.mesh_at(level, cell, curved=degree > 1, divisions=divisions)
+    return exact.derived(body, model_on(mesh, body, times))
 
 
 def solve(body: MeshedBody, level: int, degree: int, times: Sequence[float]) -> list[Field]:

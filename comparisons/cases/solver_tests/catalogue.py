@@ -1,28 +1,34 @@
-"""Finding a test by its name, or making one of a case file."""
+"""Finding tests: by their names in our suite, or as a user's case files or a folder of them."""
 
 import re
-import tomllib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
-from comparisons.cases.lookup import CaseLike, Overrides, find_case, load
+from comparisons.cases.case_files import read_whole_case_file
+from comparisons.cases.catalogue import NAMES
+from comparisons.cases.lookup import CaseLike, Overrides, load
 from comparisons.cases.presets import PRESETS
+from comparisons.cases.solver_tests.keys import SolverTestKeys
 from comparisons.cases.solver_tests.levels import SolverTest
-from comparisons.studies.case import Setup
+from comparisons.studies.case import Case, Setup
 from comparisons.studies.methods import apply
 from problems.errors import InputError, NotApplicableError, UnsolvedError, unknown_name
+from problems.parameters import explain
+
+SUITE = Path(__file__).with_name("suite")
 
 
 def find_tests(
-    sources: Sequence[CaseLike], time: float | None = None, parameters: Overrides | None = None
+    sources: Sequence[CaseLike],
+    time: float | None = None,
+    parameters: Overrides | None = None,
+    cells: str | None = None,
 ) -> list[SolverTest]:
     """Return the tests that are named, or all. A second one of the same name gets a number.
 
@@ -31,8 +37,8 @@ def find_tests(
     if time is not None and not time > 0:
         raise InputError(f"time must be after 0 (inf is the steady state), not {time:g}")
     tests, seen = [], Counter[str]()
-    for source in sources or _declared():
-        test = _find(source, time, parameters or {})
+    for source in _expanded(sources or [SUITE]):
+        test = _test_of(source, time, parameters or {}, cells)
         test.setup.problem.require_model_time(test.time)
         if sources:
             _require_valid_data(test)
@@ -42,23 +48,63 @@ def find_tests(
     return tests
 
 
-def _find(source: CaseLike, time: float | None, parameters: Overrides) -> SolverTest:
-    if isinstance(source, str) and source in _declared():
-        fields = dict(_declared()[source])
-        setup = load(fields.pop("case"), {**fields.pop("data"), **parameters})
-        test = SolverTest(source, setup, **fields)
-        return replace(test, time=time) if time and test.time < np.inf else test
-    try:
-        find_case(source)
-    except InputError:
+def suite_names() -> list[str]:
+    return sorted(path.stem for path in SUITE.glob("*.toml"))
+
+
+def _expanded(sources: Sequence[CaseLike]) -> Iterator[CaseLike]:
+    """Yield the file for the name of a test, and the files in a folder in their order."""
+    for source in sources:
+        if isinstance(source, str) and source in suite_names():
+            yield SUITE / f"{source}.toml"
+        elif isinstance(source, Case) or _is_named_case(source) or not Path(source).is_dir():
+            yield source
+        elif paths := sorted(Path(source).glob("[!.]*.toml")):
+            positions = {path: _keys_in(path).position for path in paths}
+            yield from sorted(paths, key=lambda path: (positions[path] is None, positions[path]))
+        else:
+            raise InputError(f"the folder {source} has no case files (*.toml) to use as tests")
+
+
+def _is_named_case(source: CaseLike) -> bool:
+    return isinstance(source, str) and source in (*NAMES, *PRESETS)
+
+
+def _test_of(
+    source: CaseLike, time: float | None, parameters: Overrides, cells: str | None
+) -> SolverTest:
+    keys = SolverTestKeys()
+    if not (isinstance(source, Case) or _is_named_case(source)):
         if isinstance(source, str) and not (Path(source).suffix or Path(source).exists()):
-            raise unknown_name("test", source, _declared()) from None
-        raise
+            raise unknown_name("test", source, suite_names())
+        keys = _keys_in(Path(source))
     setup = load(source, parameters)
+    _require_fitting(keys, setup)
+    if cells == "grid" and keys.sector and keys.degree != 2:  # quadratic ones test the curve
+        setup = load(source, {**parameters, "shape": "slab", "inner_position": 0})
+        keys = keys.model_copy(update={"sector": False})
     # The name becomes that of a folder.
     stem = Path(setup.file).stem if setup.file else getattr(source, "name", source)
     name = re.sub(r"[^\w-]+", "-", str(stem)).strip("-")[:60] or setup.case.name
-    return SolverTest(name, setup, setup.problem.title, _time_of(setup, time))
+    time = _time_of(setup, keys.time if keys.time == np.inf else time or keys.time)
+    if keys.refines == "steps" and time == np.inf:
+        raise InputError(f"{name} refines the time steps, so it needs a time that is not inf")
+    return SolverTest(name, setup, keys.summary or setup.problem.title, time, keys)
+
+
+def _keys_in(path: Path) -> SolverTestKeys:
+    try:
+        return SolverTestKeys.model_validate(read_whole_case_file(path).get("test", {}))
+    except ValidationError as error:
+        raise InputError(f"{path}: in [test], {explain(error)}") from None
+
+
+def _require_fitting(keys: SolverTestKeys, setup: Setup) -> None:
+    data = dict(setup.problem)
+    if keys.sector and not (data.get("shape") == "cylinder" and data.get("inner_position")):
+        raise InputError(f"{setup.file}: test.sector needs a wall that is a hollow cylinder")
+    if keys.divisions and (setup.case.model_in_cells is None or data.get("mesh")):
+        raise InputError(f"{setup.file}: test.divisions needs a body of boxes")
 
 
 def _require_valid_data(test: SolverTest) -> None:
@@ -82,8 +128,3 @@ def _time_of(setup: Setup, wanted: float | None) -> float:
     if wanted is not None or setup.case.profile is None:
         return wanted or np.inf
     return float(np.max(setup.case.profile(setup.problem)["t"]))
-
-
-@cache
-def _declared() -> dict[str, dict[str, Any]]:
-    return tomllib.loads(files(__package__).joinpath("tests.toml").read_text(encoding="utf-8"))

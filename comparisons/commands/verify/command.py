@@ -11,11 +11,14 @@ import numpy as np
 import pandas as pd
 
 from comparisons.cases.lookup import CaseLike
-from comparisons.cases.solver_tests.catalogue import find_tests
+from comparisons.cases.solver_tests.catalogue import find_tests, suite_names
 from comparisons.cases.solver_tests.levels import SolverTest
+from comparisons.commands.verify.findings import findings
 from comparisons.commands.verify.report import junit_xml, verify_page
 from comparisons.commands.verify.result import VerifyResult
-from comparisons.commands.verify.trial import Score, SolverRun, score
+from comparisons.commands.verify.score import Score, SolverRun
+from comparisons.commands.verify.summary import as_expected, breakdowns, remarks
+from comparisons.commands.verify.trial import score
 from comparisons.options.commands import SolverTestOptions, VerifyOptions
 from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import fill_with_page, report_folder
@@ -44,11 +47,12 @@ def verify(
     Parameters
     ----------
     solver : str or function
-        "scikit-fem", "ngsolve", "calculix" or "openfoam", or a function from a `Model` to a result
-        that `check` takes, or to an array of the temperatures at its nodes. A function skips a
-        test by raising `NotApplicableError`. With jobs=1, it runs in this process.
+        The name of a solver such as "calculix", or a function from a `Model` to a result that
+        `check` takes, or to an array of the temperatures at its nodes. For heat flows it returns
+        {"T": that array, "heat_flows": {surface: heat}}. A function skips a test by raising
+        `NotApplicableError`. With jobs=1, it runs in this process.
     *tests : str or path
-        Names from `list_tests`, or case files. With none, all the tests run.
+        Names from `list_tests`, case files, or folders of case files. With none, all our tests run.
     progress : function, optional
         Called with the number of tests done and their total.
 
@@ -70,12 +74,17 @@ def verify(
             raise InputError("give either a solver or a command, and not both")
         tests = (solver, *tests)
     adapter = _adapter(solver, command)
+    adapter = adapter.configured(options["can"], options["cells"], options["time_order"])
     require_degree(options["degree"])
     if not 0 < timeout < np.inf:
         raise InputError(f"timeout must be a positive number of seconds, not {timeout:g}")
-    chosen = find_tests(tests, options["time"])
+    if (tolerance := options["tolerance"]) is not None and not 0 < tolerance < np.inf:
+        raise InputError(f"tolerance must be a positive number of kelvin, not {tolerance:g}")
+    chosen = find_tests(tests, options["time"], cells=options["cells"])
+    expected_failures = _test_names(options["expect_fail"] or (), chosen)
     jobs = min(job_count(options["jobs"]), len(chosen))
     adapter.require_installed()
+    name = f"{adapter.name} {adapter.version()}".rstrip()
     inputs = [*adapter.inputs, *(path for test in chosen for path in test.setup.inputs)]
     if junit is not None:
         Destination(Path(junit).parent, inputs=inputs, named=Path(junit).name).reserve()
@@ -89,13 +98,22 @@ def verify(
         workplace = destination.staged(renew=names)
     with workplace as folder:
         writes_files = out is not None and isinstance(adapter, Function)
-        run = SolverRun(adapter, options["degree"], timeout, Path(folder).absolute(), writes_files)
+        workfolder = Path(folder).absolute()
+        run = SolverRun(adapter, options["degree"], timeout, workfolder, writes_files, tolerance)
         scores = _scores(run, chosen, jobs, progress or (lambda done, total: None))
-        result = VerifyResult.of(chosen, scores)
+        scores = as_expected(scores, expected_failures)
+        judged = {
+            name: each
+            for name, each in scores.items()
+            if not (each.has_crashed or each.blows_up or each.verdict == "known")
+        }
+        sentences = [*breakdowns(scores), *findings(judged)]
+        sentences += remarks(scores, adapter, expected_failures)
+        result = VerifyResult.of(chosen, scores, sentences, name)
         if out is not None:
-            fill_with_page(verify_page(adapter.name, result, chosen, scores), run.folder)
+            fill_with_page(verify_page(name, result, chosen, scores), run.folder)
     if junit is not None:
-        write_text(Path(junit), junit_xml(adapter.name, result.table), inputs)
+        write_text(Path(junit), junit_xml(name, result.table), inputs)
     return result
 
 
@@ -120,18 +138,28 @@ def list_tests(*tests: CaseLike, **options: Unpack[SolverTestOptions]) -> pd.Dat
     ['held film']
     """
     require_degree(options["degree"])
+    adapter = SOLVERS["scikit-fem"].configured(None, options["cells"], options["time_order"])
     rows = [
-        (test.name, test.setup.case.name, _needs(test, options["degree"]), test.summary)
-        for test in find_tests(tests, options["time"])
+        (test.name, test.setup.case.name, _needs(test, options["degree"], adapter), test.summary)
+        for test in find_tests(tests, options["time"], cells=options["cells"])
     ]
     return pd.DataFrame(rows, columns=["test", "case", "needs", "description"])
 
 
-def _needs(test: SolverTest, degree: int) -> str:
+def _needs(test: SolverTest, degree: int, adapter: Adapter) -> str:
     try:
-        return test.model(0, degree, SOLVERS["scikit-fem"]).needs
+        return test.model(0, degree, adapter).needs
     except NotApplicableError:
         return ""
+
+
+def _test_names(given: str | Sequence[str], tests: Sequence[SolverTest]) -> set[str]:
+    """Return the names, each of which is that of one of these tests or of one of ours."""
+    names = (given if isinstance(given, str) else " ".join(given)).replace(",", " ").split()
+    known = sorted({*suite_names(), *(test.name for test in tests)})
+    if unknown := [name for name in names if name not in known]:
+        raise unknown_name("test", unknown[0], known)
+    return set(names)
 
 
 def _adapter(solver: str | Callable[[Model], Any] | None, command: str | None) -> Adapter:
@@ -158,7 +186,8 @@ def _scores(
             for test, answer in answers:
                 if isinstance(answer, WorkerDied):
                     reason = f"The solver crashed: {answer}."
-                    answer = Score("fail", reason, _needs(test, run.degree))
+                    needs = _needs(test, run.degree, run.adapter)
+                    answer = Score("fail", reason, needs, has_crashed=True)
                 scores[test.name] = answer
                 progress(len(scores), len(tests))
     finally:

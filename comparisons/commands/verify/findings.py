@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from statistics import median
 
-from comparisons.commands.verify.trial import Score
+from comparisons.commands.verify.score import Score
 from comparisons.results.causes.suspects import Suspect
 from fem.model import NEEDS
 

@@ -8,11 +8,16 @@ import pandas as pd
 from comparisons.cases.description import description_of
 from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.commands.verify.result import VerifyResult
-from comparisons.commands.verify.trial import Score
+from comparisons.commands.verify.score import Score
 from comparisons.reports.escaping import for_terminals
 from comparisons.reports.page import Exhibit, Page, Section
 
-_JUNIT_ELEMENTS = {"fail": "failure", "inconclusive": "error", "skipped": "skipped"}
+_JUNIT_ELEMENTS = {
+    "fail": "failure",
+    "inconclusive": "error",
+    "skipped": "skipped",
+    "known": "skipped",
+}
 
 
 def verify_page(
@@ -34,10 +39,12 @@ def _section(test: SolverTest, score: Score) -> Section:
 
     about = description_of(test.setup)
     exhibits, figure = [Exhibit("The parameters of the case", about.parameters)], None
-    if score.expected is not None:
+    if score.flows is not None:
+        exhibits.insert(0, Exhibit("The heat flows", score.flows.table, f"{test.name}/heat-flows"))
+    if score.expected is not None and len(score.levels):
         levels = Exhibit("The errors, from coarse to fine", score.levels, f"{test.name}/levels")
         exhibits.insert(0, levels)
-        if score.verdict != "pass":
+        if score.verdict != "pass" and len(score.levels) > 1:
             lines = {test.name: (score.levels, score.expected)}
             figure = convergence_figure(f"{test.name}/convergence", lines)
     return Section(
@@ -52,7 +59,7 @@ def _section(test: SolverTest, score: Score) -> Section:
 
 
 def junit_xml(solver: str, table: pd.DataFrame) -> str:
-    """Return the scorecard as JUnit XML. That has no inconclusive test, so one is an error."""
+    """Return the scorecard as JUnit XML: an inconclusive test is an error, a known one a skip."""
     verdicts = table["verdict"].tolist()
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(
@@ -62,7 +69,7 @@ def junit_xml(solver: str, table: pd.DataFrame) -> str:
         tests=str(len(table)),
         failures=str(verdicts.count("fail")),
         errors=str(verdicts.count("inconclusive")),
-        skipped=str(verdicts.count("skipped")),
+        skipped=str(verdicts.count("skipped") + verdicts.count("known")),
         time=f"{table['seconds'].sum():.3f}",
     )
     for row in table.itertuples():
@@ -71,7 +78,7 @@ def junit_xml(solver: str, table: pd.DataFrame) -> str:
         )
         reason = for_terminals(row.reason)  # XML cannot hold control characters either
         if element := _JUNIT_ELEMENTS.get(row.verdict):
-            ElementTree.SubElement(case, element, message=reason, type=row.verdict)
+            ElementTree.SubElement(case, element, message=reason, type=row.verdict).text = reason
         ElementTree.SubElement(case, "system-out").text = reason
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

@@ -7,25 +7,28 @@ import pandas as pd
 
 from comparisons.accuracy.verdicts import Verdict, overall
 from comparisons.cases.solver_tests.levels import SolverTest
-from comparisons.commands.verify.findings import findings
-from comparisons.commands.verify.trial import Score
+from comparisons.commands.verify.score import Score
 
 _NUMBERS = ["observed_order", "expected_order", "error", "seconds"]
 
 
 @dataclass(frozen=True, repr=False)
 class VerifyResult:
-    """What `verify` found. It is true only if its verdict is a pass.
+    """What `verify` found. It is true only if its verdict is "pass" or "known".
 
     Attributes
     ----------
     verdict : str
-        The worst of the tests' verdicts, or "skipped" if no test ran.
+        The worst of the tests' verdicts, or "skipped" if no test ran. A known failure counts only
+        if no other test ran.
     table : DataFrame
         A row for each test: `test`, `case`, `needs`, `verdict`, `observed_order`,
         `expected_order`, `error` (rms on the finest level, in kelvin), `seconds` and `reason`.
     findings : list of str
-        The needs that the failures have in common, and the data that explain them.
+        The needs that the failures have in common, the data that explain them, and the needs that
+        were never tested.
+    solver : str
+        Its name, with its version if that is known.
 
     Examples
     --------
@@ -36,12 +39,19 @@ class VerifyResult:
     verdict: Verdict
     table: pd.DataFrame
     findings: list[str]
+    solver: str = ""
 
     @classmethod
-    def of(cls, tests: Sequence[SolverTest], scores: Mapping[str, Score]) -> "VerifyResult":
+    def of(
+        cls,
+        tests: Sequence[SolverTest],
+        scores: Mapping[str, Score],
+        findings: list[str],
+        solver: str,
+    ) -> "VerifyResult":
         rows = [_row(test, scores[test.name]) for test in tests]
         table = pd.DataFrame(rows).astype(dict.fromkeys(_NUMBERS, float))
-        return cls(overall(table["verdict"]), table, findings(scores))
+        return cls(overall(table["verdict"]), table, findings, solver)
 
     @property
     def totals(self) -> str:
@@ -50,13 +60,13 @@ class VerifyResult:
         return ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
 
     def assert_passed(self) -> None:
-        """Raise AssertionError, with the reasons, unless some test ran and all that ran passed."""
+        """Raise AssertionError, with the reasons, unless some test ran and none is in doubt."""
         __tracebackhide__ = True  # so that pytest points at the caller's line
         if not self:
             raise AssertionError(str(self))
 
     def __bool__(self) -> bool:
-        return self.verdict == "pass"
+        return self.verdict in ("pass", "known")
 
     def __repr__(self) -> str:
         return f"<{self.verdict}: {self.totals}>"

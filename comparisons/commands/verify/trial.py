@@ -1,116 +1,51 @@
 """One solver on one test: solve on each level, and judge the results."""
 
-import errno
-import os
-import time
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-from scipy.spatial import KDTree
 
-from comparisons.accuracy.orders import Orders
-from comparisons.accuracy.verdicts import Verdict
-from comparisons.cases.solver_tests.levels import LEVELS, SolverTest
-from comparisons.results.assessment import assess
-from comparisons.results.causes.suspects import Suspect
-from comparisons.results.options import Criteria, Reading
-from comparisons.results.truth import CaseTruth
-from fem.external.adapter import Adapter
-from fem.external.command import Command
-from fem.external.function import nodal_result
-from fem.external.processes import SolverFailure, require_room
+from comparisons.accuracy.orders import Discretisation
+from comparisons.accuracy.verdicts import overall
+from comparisons.cases.solver_tests.levels import SolverTest
+from comparisons.commands.verify.heat_flows import FlowErrors
+from comparisons.commands.verify.judging import Levels, judged
+from comparisons.commands.verify.score import Score, SolverRun
+from comparisons.commands.verify.solving import Solved, solved
+from comparisons.results.times import START_UP
+from fem.external.adapter import KnownFault
+from fem.external.processes import SolverFailure
 from fem.model import Model
-from fem.model.data import AXES
-from meshes.results.reading import read_result
-from meshes.results.result import Result
-from meshes.results.selection import Selection
-from meshes.writing import write_vtu
 from problems.errors import HeatproofError, InputError, NotApplicableError
 
 # A transient 2-D level has four times the cells and four times the steps of the one before.
 _COST_OF_A_LEVEL = 16
 # An inconclusive test gets one more level if that is expected to take less than this.
 _SECONDS_FOR_AN_EXTRA_LEVEL = 30.0
-# A solver's known error can look like a datum that is off by at most this fraction.
-_SLIGHT_CHANGE = 0.005
-# A point is at a node if it is within this fraction of the largest coordinate: six printed digits.
-_SAME_PLACE = 1e-5
-
-
-@dataclass(frozen=True)
-class SolverRun:
-    """The solver and the settings, which are the same for all the tests."""
-
-    adapter: Adapter
-    degree: int
-    timeout: float  # s, for each level
-    folder: Path  # holds a folder TEST/level-N for each solve
-    # Whether to write each level's input and result there, for a solver that has no files.
-    writes_files: bool = False
-
-
-@dataclass(frozen=True)
-class Score:
-    """How a solver did on one test."""
-
-    verdict: Verdict
-    reason: str
-    needs: str = ""
-    seconds: float = 0.0  # of the solver, over all levels
-    observed_order: float | None = None
-    expected: Orders | None = None
-    error: float | None = None  # rms, on the finest level
-    levels: pd.DataFrame = field(default_factory=pd.DataFrame)
-    suspects: Sequence[Suspect] = ()
-
-
-@dataclass(frozen=True)
-class _MissingNodes:
-    """A result's points are nodes of the Model, but not all of them."""
-
-    present: int
-    total: int
-    is_cut_short: bool  # whether they are the first nodes, in order
-
-    def noted_in(self, found: Score) -> Score:
-        """Add a remark. A list that was cut short is an unfinished result, and cannot pass."""
-        remark = f"A result has only {self.present} of the model's {self.total} nodes"
-        remark += ": its last rows are missing." if self.is_cut_short else "."
-        is_unproved = self.is_cut_short and found.verdict == "pass"
-        verdict = "inconclusive" if is_unproved else found.verdict
-        return replace(found, verdict=verdict, reason=f"{found.reason} {remark}")
+_TIMES_OF_A_FRONT = 8
 
 
 def score(run: SolverRun, test: SolverTest) -> Score:
     """Run a test. Whatever the solver does wrong ends up in the score, and stops no other test."""
-    needs, results, missing = "", [], None
+    needs, levels = "", list[list[Solved]]()
     seconds: list[float] = []
     try:
-        for level in range(LEVELS + 1):
-            model = test.model(level, run.degree, run.adapter)
+        while len(levels) <= test.levels:
+            model, before = test.model(len(levels), run.degree, run.adapter), sum(seconds)
             needs = model.needs
             run.adapter.require_statable(model)
-            folder = run.folder / test.name / f"level-{level}"
-            result, lacking = _solved(run, model, folder, seconds)
-            results.append(result)
-            missing = lacking or missing
-            if level >= LEVELS - 1:
-                found = _judged(test, model, results)
-                allowed = min(_SECONDS_FOR_AN_EXTRA_LEVEL, run.timeout)
-                if found.verdict != "inconclusive" or _COST_OF_A_LEVEL * seconds[-1] > allowed:
+            levels.append(_solved_level(run, test, model, levels, seconds))
+            if len(levels) >= test.levels:
+                found = judged(run, test, levels)
+                cost = _COST_OF_A_LEVEL * (sum(seconds) - before)
+                if not found.needs_level or cost > min(_SECONDS_FOR_AN_EXTRA_LEVEL, run.timeout):
                     break
-        found = _with_known_error(found, run.adapter.known_error(model))
-        found = missing.noted_in(found) if missing else found
+        fault = run.adapter.known_fault(model)
+        found = _with_heat_flows(_with_known_fault(found, fault), test, levels, fault)
     except NotApplicableError as refusal:
         text = str(refusal).rstrip(".")
         found = Score("skipped", f"{text[:1].upper()}{text[1:]}.")
     except SolverFailure as failure:
-        found = Score("fail", f"On level {level} the solver {failure}")
+        found = Score("fail", f"On level {len(levels)} the solver {failure}", has_crashed=True)
     except HeatproofError as error:
         found = Score("inconclusive", f"There is no reference to judge by: {error}.")
     except OSError as error:
@@ -123,74 +58,68 @@ def score(run: SolverRun, test: SolverTest) -> Score:
     return replace(found, reason=reason, needs=needs, seconds=sum(seconds))
 
 
-def _solved(
-    run: SolverRun, model: Model, folder: Path, seconds: list[float]
-) -> tuple[Any, _MissingNodes | None]:
-    """Return one level's result. Append the solver's time to `seconds`, even if it fails."""
-    folder.mkdir(parents=True)
-    if run.writes_files and not model.line_sources:  # model.json has no key for those
-        Command().write(model, folder)
-    start = time.perf_counter()
-    try:
-        result = run.adapter.solve(model, folder, run.timeout)
-    except SolverFailure as failure:
-        for code in (errno.ENOSPC, errno.EDQUOT):  # it may write on other disks too
-            if os.strerror(code) in str(failure):
-                raise OSError(code, os.strerror(code)) from failure
-        raise
-    finally:
-        seconds.append(time.perf_counter() - start)
-        require_room(folder)
-
-    with suppress(InputError):  # a result that cannot be read fails when it is judged
-        read = read_result(result, "", Selection(time=model.times[-1]))
-        if run.writes_files and not isinstance(result, Path):
-            path, fields = folder / "result.vtu", {"T": read.values}
-            write_vtu(path, read.x, read.blocks, fields, centred=read.centred, split=read.split)
-        return _matched_to_the_nodes(result, read, model)
-    return result, None
+def _solved_level(
+    run: SolverRun, test: SolverTest, model: Model, coarser: Levels, seconds: list[float]
+) -> list[Solved]:
+    """Solve up to the test's time, and before that up to each other time that is to be judged."""
+    folder, steps = run.folder / test.name / f"level-{len(coarser)}", np.array(model.time_steps)
+    last, earlier = solved(run, model, folder, seconds), list[Solved]()
+    for time in _earlier_times(test, coarser[0][-1].model if coarser else model):
+        ends = (*steps[: np.abs(steps - time).argmin()].tolist(), time)
+        shorter = replace(model, times=(time,), time_steps=ends)
+        earlier.append(
+            solved(run, shorter, folder.with_name(f"{folder.name}-{len(earlier)}"), seconds)
+        )
+    return [*earlier, last]
 
 
-def _matched_to_the_nodes(
-    result: Any, read: Result, model: Model
-) -> tuple[Any, _MissingNodes | None]:
-    """Give a table of all the Model's nodes its cells, so that it is judged between them too."""
-    nodes = model.named_mesh.x.T
-    (total, dimension), present = nodes.shape, read.x.shape[1]
-    points, near = read.x[:dimension].T, _SAME_PLACE * np.abs(nodes).max()
-    if read.centred or read.axes[:dimension] != AXES[:dimension] or present > total:
-        return result, None
-    in_order = bool(np.abs(points - nodes[:present]).max() <= near)
-    if present == total:
-        return nodal_result(model, read.values) if in_order and not read.blocks else result, None
-    are_nodes = in_order or KDTree(nodes).query(points)[0].max() <= near
-    # Many programs write only the corners of quadratic cells, or have no node inside a cell.
-    if not are_nodes or present == model.mesh.nvertices or (read.blocks and model.degree > 1):
-        return result, None
-    return result, _MissingNodes(present, total, in_order)
-
-
-def _with_known_error(found: Score, known_error: str) -> Score:
-    """Mention the solver's known error, if the test did not pass and no datum explains that."""
-    is_explained = any(abs(suspect.change) > _SLIGHT_CHANGE for suspect in found.suspects)
-    if found.verdict == "pass" or is_explained or not known_error:
-        return found
-    return replace(found, reason=f"{found.reason} {known_error}")
-
-
-def _judged(test: SolverTest, model: Model, results: list[Any]) -> Score:
-    reading = Reading(time=test.time, axisymmetric=model.geometry == "axisymmetric")
-    try:
-        assessment = assess(results, CaseTruth(test.setup), reading, Criteria())
-    except InputError as error:
-        return Score("fail", f"The results cannot be judged: {error}.")
-    judgement, table = assessment.judgement, assessment.table
-    return Score(
-        judgement.verdict,
-        judgement.reason,
-        observed_order=judgement.observed_order,
-        expected=assessment.expected,
-        error=table["rms"].iloc[-1],
-        levels=table.drop(columns="file"),
-        suspects=assessment.suspects,
+def _earlier_times(test: SolverTest, coarsest: Model) -> list[float]:
+    """Return some ends of steps if there is a front, whose error at one time has no order."""
+    steps, asked = (
+        coarsest.time_steps,
+        Discretisation(coarsest.degree, coarsest.cell_size / 4, (test.time,)),
     )
+    has_front = test.setup.case.orders_for(test.setup.problem, asked).roughness == "front"
+    if not (steps and has_front and test.keys.refines == "mesh"):
+        return []
+    numbers = np.linspace(START_UP * len(steps), len(steps) - 1, _TIMES_OF_A_FRONT).astype(int)
+    return [steps[number] for number in np.unique(numbers)[:-1]]
+
+
+def _with_known_fault(found: Score, fault: KnownFault | None) -> Score:
+    """Put a failure down to the solver's own fault, if it is no larger than that fault is."""
+    if fault is None or found.verdict not in ("fail", "inconclusive"):
+        return found
+    order = -np.inf if found.observed_order is None else found.observed_order
+    if not (found.relative_error <= fault.largest_error and order >= fault.lowest_order):
+        return found
+    return replace(found, verdict="known", reason=f"{_first_sentence(found.reason)} {fault.cause}")
+
+
+def _with_heat_flows(
+    found: Score, test: SolverTest, levels: Levels, fault: KnownFault | None
+) -> Score:
+    """Judge the heat flows too, if the test asks for them and the temperatures could be judged."""
+    model = levels[-1][-1].model
+    if not (model.wants_heat_flows and model.surfaces and found.expected):
+        return found
+    flows = FlowErrors.of(test, model, [level[-1].heat_flows for level in levels])
+    judgement = flows.judged(min(model.degree, found.expected.lowest))
+    verdict, reasons = judgement.verdict, [found.reason, judgement.reason]
+    if verdict == "fail" and fault and flows.error_at_the_limit <= fault.largest_flow_error:
+        verdict, reasons = "known", reasons + [fault.cause] * (found.verdict != "known")
+    fails_by_flows = verdict != "pass" and found.verdict == "pass"
+    if fails_by_flows:
+        reasons[0] = "The temperatures pass."
+    if verdict == "pass" or (verdict == "known" and found.verdict != "pass"):
+        verdict = found.verdict
+    elif verdict != "known":
+        verdict = overall([found.verdict, verdict])
+    reason = " ".join(reasons)
+    return replace(
+        found, verdict=verdict, reason=reason, flows=flows, fails_by_flows=fails_by_flows
+    )
+
+
+def _first_sentence(text: str) -> str:
+    return text.partition(". ")[0].rstrip(".") + "."

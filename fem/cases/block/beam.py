@@ -25,6 +25,24 @@ class MovingBeam:
     def breaks(self) -> tuple[float, ...]:
         return tuple(time for time, _, _ in self.path)
 
+    @property
+    def text(self) -> str:
+        """The flux as a formula, in which each segment of the path is switched on and off."""
+        first, last, powers = self._segments
+        terms = [f"{self.uniform_flux}"]
+        for (t0, x0, y0), (t1, x1, y1), power in zip(first.T, last.T, powers, strict=True):
+            # (s + |s|)/2 is 1 after a time and 0 up to it, with s the sign of the time since.
+            begun, ended = (f"(sign(t - {t}) + abs(sign(t - {t})))/2" for t in (t0, t1))
+            offsets = (
+                f"({axis} - ({a}) - ({(b - a) / (t1 - t0)})*(t - {t0}))**2"
+                for axis, a, b in (("x", x0, x1), ("y", y0, y1))
+            )
+            terms.append(
+                f"{2 * power / (np.pi * self.radius**2)}*({begun if t0 else 1} - {ended})"
+                f"*exp(-2*({' + '.join(offsets)})/{self.radius}**2)"
+            )
+        return " + ".join(terms)
+
     def __call__(self, **variables: ArrayLike) -> Array:
         x, y, t = (np.asarray(variables[name], dtype=float) for name in self.used)
         peak, (x0, y0) = self.peak_and_centre(t)

@@ -36,7 +36,7 @@ class OpenFoam(ProgramAdapter):
         *("varying-in-time", "transient", "axisymmetric", "3-d"),
     )
     time_order = 2
-    simplices = False
+    cells = ("quad", "grid")
     command = ("laplacianFoam",)
     result = "."
     installation = (

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Unpack
 
@@ -27,7 +28,7 @@ def command(
         Argument(
             metavar="[SOLVER] [TEST]...",
             help="scikit-fem, ngsolve, calculix or openfoam, unless --command is given; then "
-            "tests' names or case files. All tests run if none is named.",
+            "tests' names, case files or folders. All tests run if none is named.",
         ),
     ] = None,
     only_list: Annotated[bool, Option("--list", help="List the tests, and run none.")] = False,
@@ -61,10 +62,21 @@ def _print(result: "VerifyResult", style: Format) -> None:
         short["expected"] = short["expected"].round(2)
         short["seconds"] = short["seconds"].where(table["verdict"] != "skipped")
         reasons = table["reason"].where(table["verdict"] != "pass", "")
-        print_table(Table.for_reading(short), style, reasons.tolist())
+        print_table(Table.for_reading(short), style, _said_once(table["test"], reasons))
         print()
     else:
         print_table(Table.for_reading(table), style)
     tell_totals(table["verdict"])
     for finding in result.findings:
         (print_text if style is Format.TABLE else tell)(finding)
+
+
+def _said_once(tests: Iterable[str], reasons: Iterable[str]) -> list[str]:
+    """Return the reasons, with a pointer to the first in place of one that is repeated."""
+    first: dict[str, str] = {}
+    return [
+        reason
+        if not reason or first.setdefault(reason, test) == test
+        else f"As in {first[reason]}."
+        for test, reason in zip(tests, reasons, strict=True)
+    ]

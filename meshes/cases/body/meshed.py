@@ -9,7 +9,14 @@ import skfem
 from pydantic import model_validator
 
 from meshes.cases.body import validity
-from meshes.cases.body.boxes import SAME_PLACE, Grading, find_breaks, grid_cells, grid_lines
+from meshes.cases.body.boxes import (
+    SAME_PLACE,
+    Grading,
+    even_lines,
+    find_breaks,
+    grid_cells,
+    grid_lines,
+)
 from meshes.cases.body.cells import (
     CUBES,
     SIMPLICES,
@@ -60,15 +67,21 @@ class MeshedBody(BodyStatement):
         grading: Grading | None = None,
         *,
         curved: bool = True,
+        divisions: int | None = None,
     ) -> skfem.Mesh:
         """Return the mesh of a level, each of which halves every cell of the one before.
 
-        By default the cells are of the body's own kind, and follow a file's curved cells.
+        By default the cells are of the body's own kind, and follow a file's curved cells. With
+        `divisions`, level 0 has so many equal cells in each interval between the boxes' bounds.
         """
         if self.mesh:
             cells, kind = self._cells(*self._coarsest, level, cell, curved=curved)
         else:
-            lines = grid_lines(find_breaks(self), self._quiet_ends, 2**level, grading)
+            lines = (
+                [even_lines(places, divisions * 2**level) for places in find_breaks(self)]
+                if divisions
+                else grid_lines(find_breaks(self), self._quiet_ends, 2**level, grading)
+            )
             x, block = grid_cells(self, lines)
             cells, kind = self._cells(x, [block], 0, cell, curved=False)
         return named_mesh(self, cells, kind, self._in_group)[0]

@@ -16,6 +16,8 @@ from problems.errors import InputError
 
 def steps_of(data: Any, names: Sequence[str] | None) -> StoredSteps:
     """Return the steps of a meshio.Mesh, of columns by name, or of points, cells and fields."""
+    if isinstance(data, StoredSteps):
+        return data
     if hasattr(data, "point_data"):
         return steps_of_meshio(data)
     if not hasattr(data, "keys"):

@@ -282,8 +282,7 @@ def test_a_system_that_cannot_start_a_process_is_not_blamed_on_the_solver(refuse
         (2, lambda model: slice(-3), "inconclusive", True),
         (1, lambda model: slice(1, None), "pass", True),
         (1, lambda model: slice(None, None, -1), "pass", False),
-        # The corners of quadratic cells converge faster than a table is expected to.
-        (2, lambda model: slice(model.mesh.nvertices), "inconclusive", False),
+        (2, lambda model: slice(model.mesh.nvertices), "pass", False),
     ],
 )
 def test_a_result_that_lacks_nodes_is_remarked_on(degree, rows, verdict, is_remarked):
