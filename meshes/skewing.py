@@ -33,7 +33,9 @@ def _shuffled(mesh: skfem.Mesh, x: Array) -> skfem.Mesh:
     vertices, cells = random.permutation(mesh.nvertices), random.permutation(mesh.nelements)
     turns = random.choice(_rotations(mesh.refdom.p.T), mesh.nelements).T
     corners = vertices[np.take_along_axis(mesh.t[:, cells], turns, axis=0)]
-    new = type(mesh)(np.ascontiguousarray(x[:, np.argsort(vertices)]), corners)
+    new = type(mesh)(
+        np.ascontiguousarray(x[:, np.argsort(vertices)]), np.ascontiguousarray(corners)
+    )
     boundaries = {
         name: np.sort(facet_numbers(new, vertices[mesh.facets[:, facets]]))
         for name, facets in mesh.boundaries.items()

@@ -13,6 +13,7 @@ from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.columns import Scales, columns_study
 from comparisons.studies.outcome import Outcome, within
 from fem.cases import melt as model
+from fem.solver.space.field import Field
 from meshes.spacing import gauss_rule, graded_to_both_ends
 from problems.arrays import Array
 
@@ -23,7 +24,10 @@ _FRONT_TOLERANCE = 5e-3
 # What `neumann` promises.
 _BALANCE_TOLERANCE = 1e-9
 
-solved = lru_cache(maxsize=32)(elements.solve)
+
+@lru_cache(maxsize=32)
+def solved(melt: FiniteMelt, level: int, degree: int, times: tuple[float, ...]) -> list[Field]:
+    return elements.solve(melt, level, degree, times)
 
 
 def front(melt: FiniteMelt, refine: int) -> Outcome:
