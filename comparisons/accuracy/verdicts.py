@@ -15,6 +15,8 @@ from comparisons.accuracy.remainder import Remainder
 # "known" is a failure of a solver that `verify` was told to expect.
 Verdict = Literal["pass", "fail", "inconclusive", "measured", "known", "skipped"]
 
+ONE_LEVEL = "One level has no order: give three, or a tolerance."
+
 # An order within this of the expected one passes.
 ORDER_MARGIN = 0.25
 # An error of a lower order than this hardly falls.
@@ -130,7 +132,7 @@ def _without_order(errors: LevelErrors, tolerance: float | None) -> Judgement:
     if tolerance is not None:
         return Judgement("pass", "Only the tolerance was tested, not the order.")
     if len(errors.rms) == 1:
-        return Judgement("measured", "One level has no order: give three, or a tolerance.")
+        return Judgement("measured", ONE_LEVEL)
     error, limit, unit = errors.rms[-1], errors.floor + errors.extra_round_off, errors.unit
     span = max(np.ptp(errors.extremes), _LEAST_RANGE * np.abs(errors.extremes).max())
     if max(error, errors.floor) <= NEGLIGIBLE * span:

@@ -36,6 +36,11 @@ def _parse_step(text: str) -> float | Literal["all"]:
     return "all" if text.strip().lower() == "all" else _parse_time(text)
 
 
+def _parse_place(lists: list[str]) -> dict[str, str]:
+    pairs = [word.partition("=") for text in lists for word in text.split(",")]
+    return {name.strip().lower(): value for name, _, value in pairs}
+
+
 OptionalPath = str | PathLike[str] | None
 Axisymmetric = Annotated[bool, Option(help="x is the radius and y is the axis.", default=False)]
 Degree = Annotated[int, Option(help="1, or 2 for cells that follow curved boundaries.", default=1)]
@@ -185,6 +190,20 @@ class ReadingOptions(FileOptions, total=False):
             parse=_parse_step,
         ),
     ]
+    at: Annotated[
+        OptionalPath | Mapping[str, Any],
+        Option(help="Probes to compare at. Their names place a history.", metavar="PROBES.csv"),
+    ]
+    place: Annotated[
+        Mapping[str, float | str] | None,
+        Option(
+            help="The coordinates that a table lacks.",
+            python_help='The coordinates that a table lacks, such as {"y": "40 mm"}.',
+            metavar="y=0.04",
+            repeats=True,
+            parse=_parse_place,
+        ),
+    ]
 
 
 class RefinementOptions(TypedDict, total=False):
@@ -210,6 +229,7 @@ class CriteriaOptions(RefinementOptions, total=False):
 
 
 class CheckOptions(ReadingOptions, CriteriaOptions, CaseOptions, total=False):
+    quantity: Quantities
     exact: Annotated[
         str | None, Option(help="The solution in x, y, z, t, and no case.", metavar="FORMULA")
     ]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from comparisons.accuracy.error_fits import Polynomials
 from comparisons.accuracy.orders import Orders
-from comparisons.accuracy.verdicts import Judgement
+from comparisons.accuracy.verdicts import ONE_LEVEL, Judgement
 from comparisons.results.causes import diagnosis
 from comparisons.results.causes.explanation import explained
 from comparisons.results.causes.suspects import Suspect
@@ -19,6 +19,7 @@ from comparisons.results.expected_order import expected_orders
 from comparisons.results.mesh_size import ranked_levels, require_same_part
 from comparisons.results.options import Criteria, Reading
 from comparisons.results.placement import Placed, farthest_outside, place
+from comparisons.results.second_opinion import SecondOpinion
 from comparisons.results.times import common_time, pooled_times
 from comparisons.results.truth import Truth
 from comparisons.results.verdict import decide
@@ -61,9 +62,29 @@ def assess(
     expected = orders(evidence, expected) if orders else expected
 
     judgement = decide(evidence, expected, criteria.tolerance)
+    judgement = _passed_if_ours_agree(judgement, evidence)
     judgement, suspects = explained(judgement, evidence, expected, criteria)
+    if len(sources) == 1 and (opinion := SecondOpinion.on(evidence)):
+        own = opinion.judgement(bool(suspects))
+        own = replace(own, reason=f"{own.reason} {judgement.reason.replace(ONE_LEVEL, '')}".strip())
+        judgement = own if criteria.tolerance is None else replace(judgement, reason=own.reason)
     reason = " ".join(filter(None, [judgement.reason, on_degree, on_sizes]))
     return Assessment(replace(judgement, reason=reason), expected, evidence, suspects)
+
+
+def _passed_if_ours_agree(judgement: Judgement, evidence: Evidence) -> Judgement:
+    """Pass a low order that our elements have too. A corner between materials allows any order."""
+    rms = evidence.errors.rms
+    if len(rms) < 3 or not judgement.needs_level or judgement.misses_tolerance:
+        return judgement
+    opinion = SecondOpinion.on(evidence) if rms[-3] > rms[-2] > rms[-1] else None
+    if opinion is None or not opinion.agrees:
+        return judgement
+    reason = (
+        f"Order {judgement.observed_order:z.2f}. Our elements give the same on the finest mesh, to "
+        f"{opinion.distance:.1g} K, so the error of {opinion.error:.2g} K is that mesh's own."
+    )
+    return Judgement("pass", reason, judgement.observed_order)
 
 
 def named_results(results: ResultLike | Iterable[ResultLike]) -> list[tuple[str, ResultLike]]:
@@ -91,6 +112,7 @@ def _measured(
     wanted = pooled[-1] if pooled else reading.selection.time
     last_steps = [source.read(wanted) for source in sources]
     times = [*pooled[:-1], common_time(last_steps, truth, wanted)]
+    truth.expect_times(times)
     levels = [_placed_inside(result, truth, reading, times[-1]) for result in last_steps]
 
     source_of = {id(level): source for level, source in zip(levels, sources, strict=True)}
@@ -109,7 +131,7 @@ def _measured(
             for time in times[:-1]
         ]
         by_time.append([*earlier, measure_error(last, truth, times[-1], polynomials)])
-    return Evidence(levels, sizes, times, by_time, truth, reading), remark
+    return Evidence(levels, sizes, times, by_time, truth, reading, source), remark
 
 
 def _placed_inside(result: Result, truth: Truth, reading: Reading, time: float) -> Placed:

@@ -10,8 +10,9 @@ from comparisons.accuracy.measured import Measured, level_errors, norms_table
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import LevelErrors
 from comparisons.results.options import Reading
-from comparisons.results.placement import Placed
+from comparisons.results.placement import Placed, place
 from comparisons.results.truth import Truth
+from meshes.results.reading import SAME_TIME, Source
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Evidence:
     by_time: list[list[Measured]]  # for each level, then each time
     truth: Truth
     reading: Reading
+    finest_source: Source
 
     @property
     def time(self) -> float:
@@ -43,6 +45,16 @@ class Evidence:
     def errors(self) -> LevelErrors:
         """What the verdict rule needs to know."""
         return level_errors(self.sizes, self.measured)
+
+    def finest_at(self, time: float) -> Placed | None:
+        """Return the finest level at a time, or None if it has no such step."""
+        if np.isclose(time, self.time, rtol=SAME_TIME, atol=0):
+            return self.levels[-1]
+        source = self.finest_source
+        if time < np.inf and not source.has_step_at(time):
+            return None
+        step = source.read(time)
+        return place(step, self.truth, self.reading) if step.steady == (time == np.inf) else None
 
     def since(self, start: float) -> "Evidence":
         """Return the evidence of the times from `start` on."""

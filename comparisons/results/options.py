@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from comparisons.cases.points import Probes, read_probes
 from comparisons.options.commands import CriteriaOptions, ReadingOptions
 from comparisons.options.declaration import with_defaults
+from meshes.point_tables import COORDINATES
 from meshes.results.selection import Selection
 from problems.errors import InputError
+from problems.parameters import as_number
 from problems.units import conversion_factor
 
 # The common units of length, by symbol: the name of each, and its length in metres.
@@ -27,6 +30,9 @@ class Reading(SimpleNamespace):
     def __init__(self, **options: Any) -> None:
         super().__init__(**with_defaults(ReadingOptions, options))
         self.metres_per_unit = _metres_in(self.length_unit)
+        place, at = options.get("place") or {}, options.get("at")
+        self.place = dict(_coordinate(name, value) for name, value in place.items())
+        self.at = at if isinstance(at, Probes | None) else read_probes(at)
 
     def changed(self, **options: Any) -> "Reading":
         return Reading(**vars(self) | options)
@@ -35,7 +41,20 @@ class Reading(SimpleNamespace):
     def selection(self) -> Selection:
         """The part that the readers of files need."""
         time = None if self.time == "all" else self.time
-        return Selection(field=self.field, time=time, columns=self.columns, values=self.values)
+        probes, points = self.at.names if self.at else (), self.at.points if self.at else {}
+        return Selection(
+            field=self.field,
+            time=time,
+            columns=self.columns,
+            values=self.values,
+            place=self.place,
+            probes={
+                name or f"probe {index + 1}": {
+                    axis: row[index] for axis, row in points.items() if axis != "t"
+                }
+                for index, name in enumerate(probes)
+            },
+        )
 
 
 class Criteria(SimpleNamespace):
@@ -56,6 +75,15 @@ class Criteria(SimpleNamespace):
                 f"sizes must be {count} positive numbers, one for each result in turn, such as "
                 "--sizes 0.4,0.2,0.1 for three"
             )
+
+
+def _coordinate(name: str, value: float | str) -> tuple[str, float]:
+    if name not in COORDINATES or name == "t" or value == "":
+        raise InputError(f"cannot read the place '{name}'. Write it like y=0.04 or y=40mm")
+    number = float(as_number(value, COORDINATES[name]))
+    if not np.isfinite(number):
+        raise InputError(f"the place {name} must be a finite number")
+    return name, number
 
 
 def _metres_in(unit: str) -> float:

@@ -45,6 +45,8 @@ def pooled_times(sources: Sequence[Source], truth: Truth, reading: Reading) -> l
         return []
     if reading.time == "all":
         return _shared_times(sources) or _refuse_to_pool(sources)
+    if reading.time is None and len(sources) == 1 and sources[0].is_history:
+        return _shared_times(sources)
     if reading.time is not None or not _has_a_front(sources[0], truth):
         return []
     times = _shared_times(sources)

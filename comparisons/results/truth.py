@@ -1,5 +1,6 @@
 """What results are compared with: a case's solution, or a formula."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
@@ -44,6 +45,9 @@ class Truth(Protocol):
 
     def require_time(self, time: float) -> None: ...
 
+    def expect_times(self, times: Sequence[float]) -> None:
+        """Tell a reference that steps through time all the times that it will be asked for."""
+
 
 class CaseTruth:
     """The solution of a case with one set of data."""
@@ -86,6 +90,12 @@ class CaseTruth:
     def require_time(self, time: float) -> None:
         if self.transient:
             self._problem.require_model_time(time)
+
+    def expect_times(self, times: Sequence[float]) -> None:
+        if self.setup and self._case.truth.level_pairs:
+            aimed_at = {target.quantity.time for target in self.setup.targets}
+            wanted = aimed_at if aimed_at >= set(times) else times
+            self._reference = partial(self._case.truth.function, more_times=tuple(wanted))
 
 
 def _converged(method: Method, problem: Problem, **points: Array) -> Values:
@@ -152,3 +162,6 @@ class FormulaTruth:
 
     def require_time(self, time: float) -> None:
         """Accept any time. `exact` refuses one at which the formula has no value."""
+
+    def expect_times(self, times: Sequence[float]) -> None:
+        """A formula needs no notice."""

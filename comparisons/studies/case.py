@@ -65,8 +65,8 @@ class Method:
     degrees: tuple[int, ...] = ()
     is_reference_for: Callable[[Any], bool] | None = None
     is_slow: bool = False
-    # For a reference on finite elements, which then takes `refine`: the fields of its last two
-    # levels at each time, from the problem, the times and the number of extra levels.
+    # For a reference on finite elements, which then takes `refine` and `more_times`: the fields of
+    # its last two levels at each time, from the problem, the times and `refine`.
     level_pairs: Callable[[Any, tuple[float, ...], int], Sequence[tuple[Field, Field]]] | None = (
         None
     )

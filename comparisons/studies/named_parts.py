@@ -6,6 +6,7 @@ bisection of boxes in that cube serves every shape.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -84,23 +85,33 @@ class NamedPart:
 
     @classmethod
     def on(cls, model: Model, *boundaries: str) -> "NamedPart":
-        mesh = model.mesh
-        facets = np.concatenate([mesh.boundaries[name] for name in boundaries])
-        cells = mesh.f2t[0, facets]
-        return cls(model, cells, (mesh.t2f[:, cells] == facets).argmax(axis=0))
+        return cls.of_facets(model, np.concatenate([model.mesh.boundaries[n] for n in boundaries]))
+
+    @classmethod
+    def of_facets(cls, model: Model, facets: Array) -> "NamedPart":
+        cells = model.mesh.f2t[0, facets]
+        return cls(model, cells, (model.mesh.t2f[:, cells] == facets).argmax(axis=0))
+
+    def middles(self) -> Spots:
+        """Return a point well inside each cell or facet."""
+        count = len(self.cells)
+        return self._spots(np.arange(count), np.full((self._dimension, count), 0.5))
 
     def where(self, chosen: Array) -> "NamedPart":
         sides = None if self.sides is None else self.sides[chosen]
         return NamedPart(self.model, self.cells[chosen], sides)
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The volume or the area."""
-        return self.integral(lambda spots: (np.ones_like(spots.density), 0 * spots.density))[0]
+        places, weights = self._in_cube(np.polynomial.legendre.leggauss(2))
+        rows, low = self._whole_cubes()
+        density = self._sample(lambda spots: (spots.density,) * 2, rows, low, places, 0)[2]
+        return float((density @ weights).sum())
 
     def integral(self, integrand: Integrand) -> tuple[float, float]:
         """Return the integral and its error. Boxes are halved where two rules disagree."""
-        rows, low = np.arange(len(self.cells)), np.zeros((self._dimension, len(self.cells)))
+        rows, low = self._whole_cubes()
         total = error = scale = 0.0
         budget = _MOST_POINTS
         for depth in range(_MOST_BISECTIONS + 1):
@@ -125,7 +136,7 @@ class NamedPart:
 
     def maximum(self, function: Integrand) -> tuple[float, float]:
         """Return the greatest value and its error, by halving the boxes that hold the greatest."""
-        rows, low = np.arange(len(self.cells)), np.zeros((self._dimension, len(self.cells)))
+        rows, low = self._whole_cubes()
         places, found = self._in_cube(_LOBATTO)[0], []
         # A smooth maximum is found to the square of the box's width.
         for depth in range(_MOST_BISECTIONS // 2):
@@ -138,6 +149,9 @@ class NamedPart:
     @property
     def _dimension(self) -> int:
         return int(self.model.mesh.dim()) - (self.sides is not None)
+
+    def _whole_cubes(self) -> tuple[Array, Array]:
+        return np.arange(len(self.cells)), np.zeros((self._dimension, len(self.cells)))
 
     def _in_cube(self, rule: tuple[Array, Array]) -> tuple[Array, Array]:
         """Return a rule for −1 to 1 as one for the unit cube."""

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from comparisons.accuracy.frames import Frame
 from comparisons.accuracy.norms import Exact, exact_in
 from comparisons.studies.case import Method, Setup
 from comparisons.studies.estimates import with_mesh_error
@@ -39,16 +40,26 @@ def model_of(setup: Setup, time: float, level: int = 0) -> Model:
     return setup.case.model(setup.problem, level, 2, (time,) if time > 0 else ())
 
 
+def frame_of(setup: Setup, model: Model) -> Frame:
+    """Return the frame in which the case's own Model lies."""
+    return next(
+        frame
+        for frame in setup.case.frames(setup.problem)
+        if frame.geometry == model.geometry and model.mesh.dim() in frame.dimensions
+    )
+
+
 def require_quantities(setup: Setup, quantities: Sequence[Quantity]) -> None:
     """Raise InputError unless the case has each quantity at its time."""
     model = None
+    if points := [each for each in quantities if each.at]:
+        setup.problem.checked_points(_points(setup, points))
     for quantity in quantities:
         if not quantity.time >= 0 or (quantity.time == 0 and not quantity.at):
             raise InputError(f"{quantity}: the time must be after 0 (inf is the steady state)")
         if "t" not in setup.problem.coordinates and quantity.time < np.inf:
             raise InputError(f"{quantity}: the case is steady, so leave out the time")
         if quantity.at:
-            setup.problem.checked_points(_points(setup, [quantity]))
             continue
         setup.problem.require_model_time(quantity.time)
         model = model or model_of(setup, 0)
@@ -158,12 +169,7 @@ def _on_two_levels(coarse: Field, fine: Field, quantity: Quantity) -> tuple[floa
 def _integrated(setup: Setup, method: Method, quantity: Quantity) -> tuple[float, float]:
     """Integrate or search a method's own values over the Model's cells."""
     model, found = model_of(setup, quantity.time), []
-    frame = next(
-        frame
-        for frame in setup.case.frames(setup.problem)
-        if frame.geometry == model.geometry and model.mesh.dim() in frame.dimensions
-    )
-    exact = exact_in(frame, setup.problem, method.function)
+    exact = exact_in(frame_of(setup, model), setup.problem, method.function)
     for level in _CURVED_LEVELS if "curved" in model.needs.split() else (0,):
         found.append(_over_cells(model_of(setup, quantity.time, level), exact, quantity))
     (before, _), (value, error) = found[0], found[-1]
@@ -183,7 +189,8 @@ def _over_cells(model: Model, exact: Exact, quantity: Quantity) -> tuple[float, 
     temperature = _signed_temperature(exact, quantity.time, sign)
     if quantity.kind == "mean":
         total, error = part.integral(temperature)
-        return total / part.size, error / part.size
+        size = part.integral(lambda spots: (1 + 0 * spots.density, 0 * spots.density))[0]
+        return total / size, error / size
     value, error = part.maximum(temperature)
     return sign * value, error + _ROUND_OFF * abs(value)
 

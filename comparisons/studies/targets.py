@@ -53,7 +53,7 @@ def reference_against(
     """The study that holds the reference to the targets."""
     quantities = [target.quantity for target in targets]
     values, errors = reference_quantities(Setup(case, problem), quantities, refine)
-    verdicts = list(map(_verdict, targets, values, errors))
+    verdicts = list(map(verdict_on, targets, values, errors))
     table = pd.DataFrame(
         {
             "quantity": [quantity.label for quantity in quantities],
@@ -95,7 +95,8 @@ def _digits(target: Target) -> int:
     return int(np.log10(max(abs(target.value) / target.tolerance, 1))) + 3
 
 
-def _verdict(target: Target, value: float, error: float) -> Verdict:
+def verdict_on(target: Target, value: float, error: float) -> Verdict:
+    """Judge a value that we know only to within this error."""
     if target.is_met_by(value):
         return "pass" if error <= target.tolerance else "inconclusive"
     return "inconclusive" if abs(value - target.value) <= target.tolerance + error else "fail"

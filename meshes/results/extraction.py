@@ -8,6 +8,7 @@ import numpy as np
 from meshes.results.cells import CELL_TYPES, cell_type, shape_name
 from meshes.results.formats.tables import require_one_step
 from meshes.results.overlaps import without_copies, without_ghosts
+from meshes.results.placing import placed_table
 from meshes.results.polytopes import simplices_of
 from meshes.results.precision import Precision
 from meshes.results.result import CellBlock, Result, Split
@@ -30,6 +31,7 @@ _OTHER_DIMENSIONS = {"vertex": 0, "polyline": 1, "polygon": 2, "strip": 2}
 
 def result_of(grid: Snapshot, name: str, selection: Selection) -> Result:
     """Return the selected field on the cells of the highest dimension. Others are boundaries."""
+    grid = placed_table(grid, selection)
     axes, x = tuple(grid.coordinates), np.array(list(grid.coordinates.values()), dtype=float)
     cells = _body_cells(grid.cells or [])
     if x.shape[1] == 0:

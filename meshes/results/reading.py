@@ -40,6 +40,15 @@ class Source:
         """The times of the steps in ascending order, each once. Empty if the file states none."""
         return sorted(set(self.steps.times))
 
+    @property
+    def is_history(self) -> bool:
+        """Whether this is a table of one point, or of a column for each probe, at many times."""
+        if len(self.times) < 2 or not self.steps.is_table:
+            return False
+        with _explained(self.name, self.is_file):
+            step = self.steps.load(0)
+        return not step.coordinates or step.size == 1
+
     def time_rounding(self, time: float) -> float:
         """Return how far the true time may be from this one, given the digits that the file has."""
         return rounding_of_time(time, self.steps.times, self.steps.time_digits)

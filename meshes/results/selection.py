@@ -1,5 +1,6 @@
 """Which of the values in a file the user wants, and which field is the temperature."""
 
+import dataclasses
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -28,6 +29,9 @@ class Selection:
     time: float | None = None  # the last step if None, and inf if the result is steady
     columns: str | Sequence[str] | None = None  # a table's names, as "x,_,T": "_" skips a column
     values: str | None = None  # "nodes" or "cells", for a field that the file has in both
+    # In SI units: the coordinates that a table lacks, and the places of a history's columns.
+    place: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    probes: Mapping[str, Mapping[str, float]] = dataclasses.field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.time is not None and not self.time >= 0:

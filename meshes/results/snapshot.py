@@ -65,6 +65,7 @@ class StoredSteps:
     time_digits: int = 6  # the fewest significant digits that the times may have been cut to
     unfinished: str = ""  # the evidence, if the solver stopped before the end of its run
     doubt: str = ""  # why the last step may not be the result, so that a time must be chosen
+    is_table: bool = False
 
     @classmethod
     def single(cls, grid: Snapshot, time: float | None = None) -> "StoredSteps":

@@ -54,16 +54,26 @@ def on_one_level(body: MeshedBody, *, level: int, degree: int, **points: Array) 
 
 
 def reference(
-    body: MeshedBody, *, gradient: bool = False, refine: int = 0, **points: Array
+    body: MeshedBody,
+    *,
+    gradient: bool = False,
+    refine: int = 0,
+    more_times: Sequence[float] = (),
+    **points: Array,
 ) -> Values:
-    """Return the values of the finest level, and warn where its error estimate is in doubt."""
+    """Return the values of the finest level, and warn where its error estimate is in doubt.
+
+    The solution is kept for `more_times` too, so that later calls need none of their own.
+    """
     x, t, times = _split(body, points)
+    times = tuple(sorted({*times, *more_times} - {0}))
     temperature, slopes = _at_the_start(body, x, t == 0), np.full_like(x, np.nan)
     estimate, is_doubtful, unknowns = np.zeros_like(t), np.zeros_like(t, dtype=bool), 0
     for time, pair in zip(
         times, last_levels(_plain(body), times, refine) if times else (), strict=True
     ):
-        now = t == time
+        if not (now := t == time).any():
+            continue
         temperature[now], slopes[:, now] = pair.fine.at(x[:, now])
         estimate[now] = pair.cell_errors[locator_of(pair.coarse.body.mesh).find(x[:, now])[0]]
         is_doubtful[now] = ~(estimate[now] <= _DOUBTFUL * pair.tolerance)

@@ -5,6 +5,7 @@ from typing import Unpack
 
 from comparisons.cases.lookup import CaseLike, Overrides, load
 from comparisons.commands.check.error_files import reserve_report, write_check
+from comparisons.commands.check.quantities import named_quantities, with_quantities
 from comparisons.commands.check.result import CheckResult
 from comparisons.options.commands import CheckOptions
 from comparisons.options.declaration import takes_options
@@ -23,7 +24,8 @@ def check(
 ) -> CheckResult:
     """Judge another solver's results against a case or a formula, and name the likely mistake.
 
-    With time="all", the error is pooled over the steps after t = 0 that all levels share.
+    With time="all", the error is pooled over the steps after t = 0 that all levels share. So is
+    that of a history at probes, unless a time is given.
 
     Parameters
     ----------
@@ -36,7 +38,7 @@ def check(
     Returns
     -------
     CheckResult
-        The verdict, its reason, the errors of the levels, and the suspects.
+        The verdict, its reason, the errors of the levels and of the quantities, and the suspects.
 
     Examples
     --------
@@ -54,11 +56,13 @@ def check(
     out = options["out"]
     truth = _truth(case, options["exact"], options["parameters"])
     reading, criteria = Reading(**options), Criteria(**options)
+    named = named_quantities(options["quantity"], truth)
     results = list(results) if isinstance(results, Iterator) else results
     destination = None if out is None else reserve_report(out, results, truth, options["force"])
 
     assessment = assess(results, truth, reading, criteria)
-    found = CheckResult.of(assessment)
+    assessment, quantities = with_quantities(assessment, named, criteria.tolerance)
+    found = CheckResult.of(assessment, quantities)
     if destination is not None:
         write_check(found, assessment, destination)
     return found

@@ -1,5 +1,6 @@
 """What a check finds."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -43,6 +44,9 @@ class CheckResult:
         {"parameter": "outer.film", "change": 0.02}, with "t" for the time.
     history : DataFrame
         The rms error of each level at each time that was compared: file, t, rms.
+    quantities : DataFrame
+        The targets, each `quantity` and each probe, on the finest level: quantity, t, value,
+        reference, error, target, tolerance, verdict.
 
     Examples
     --------
@@ -65,9 +69,10 @@ class CheckResult:
     step_time: float | None
     suspects: list[SuspectRecord]
     history: pd.DataFrame
+    quantities: pd.DataFrame = dataclasses.field(default_factory=pd.DataFrame)
 
     @classmethod
-    def of(cls, assessment: Assessment) -> "CheckResult":
+    def of(cls, assessment: Assessment, quantities: pd.DataFrame) -> "CheckResult":
         judgement, evidence = assessment.judgement, assessment.evidence
         finest = evidence.levels[-1]
         return cls(
@@ -87,6 +92,7 @@ class CheckResult:
                 for each in assessment.suspects
             ],
             evidence.history,
+            quantities,
         )
 
     @property

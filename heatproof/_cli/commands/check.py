@@ -21,6 +21,7 @@ from problems.errors import InputError
 if TYPE_CHECKING:
     from comparisons.commands.check import CheckResult
 
+_TABLES = ("levels", "history", "quantities")
 _RESULT_SUFFIX = re.compile(
     r"\.(p?vtu|pvd|vtk|vtkhdf|xdmf|bp|e|exo|msh|frd|csv|tsv)", re.IGNORECASE
 )
@@ -56,13 +57,18 @@ def _is_result(case: str | None) -> bool:
 
 def _print(found: "CheckResult", style: Format) -> None:
     if style is Format.JSON:
-        tables = {name: Table.of(vars(found)[name]).records for name in ("levels", "history")}
+        tables = {name: Table.of(vars(found)[name]).records for name in _TABLES}
         print(to_json(vars(found) | tables), end="")
     elif style is Format.TABLE:
         print_verdict(found.verdict, found.reason)
         print()
         print_table(Table.of(found.levels.dropna(axis="columns", how="all"), digits=5), style)
         print()
+        if len(found.quantities):
+            print_table(
+                Table.for_reading(found.quantities.dropna(axis="columns", how="all"), 5), style
+            )
+            print()
         print_text(found.setting)
     else:
         print_table(Table.of(found.levels), style)

@@ -27,7 +27,7 @@ def named_mesh(
     corners = _parted(body, cells, kind.elem.refdom.facets)
     vertices = np.empty(corners.max() + 1, dtype=int)  # the number that each had before
     vertices[corners] = cells.corners
-    mesh = _mesh_of(kind, corners, cells.x)
+    mesh = mesh_of(kind, corners, cells.x)
     names = list(body.materials)
     mesh = mesh.with_subdomains(
         {name: np.flatnonzero(cells.materials == number) for number, name in enumerate(names)}
@@ -111,11 +111,11 @@ def _components(count: int, first: Array, second: Array) -> Array:
     return np.asarray(connected_components(links, directed=False)[1])
 
 
-def _mesh_of(kind: type[skfem.Mesh], corners: Array, x: Array) -> skfem.Mesh:
+def mesh_of(kind: type[skfem.Mesh], corners: Array, x: Array, **options: bool) -> skfem.Mesh:
     """Return the mesh whose cells have their nodes at x, of shape (dimension, node, cell)."""
     vertices = np.empty((len(x), corners.max() + 1))
     vertices[:, corners] = x[:, : len(corners)]
-    mesh = kind(vertices, np.ascontiguousarray(corners))
+    mesh = kind(vertices, np.ascontiguousarray(corners), **options)
     if x.shape[1] > len(corners):
         mesh.doflocs = np.empty((len(x), mesh.dofs.N))
         mesh.doflocs[:, mesh.dofs.element_dofs] = x

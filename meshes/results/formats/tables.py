@@ -48,7 +48,7 @@ def steps_of_table(table: PointTable) -> StoredSteps:
         now = {name: by_time[time] for name, by_time in table.series.items() if time in by_time}
         return _grid(table.columns | now, table)
 
-    return StoredSteps(times, load, _COMSOL_DIGITS)
+    return StoredSteps(times, load, _COMSOL_DIGITS, is_table=True)
 
 
 def _warn_of_unused_units(table: PointTable) -> None:
@@ -91,7 +91,7 @@ def _steps_of_rows(table: PointTable) -> StoredSteps:
         rows = columns["t"] == times[index]
         return _grid({name: values[rows] for name, values in columns.items()}, table)
 
-    return StoredSteps(times, load)
+    return StoredSteps(times, load, is_table=True)
 
 
 def _has_steps(columns: Mapping[str, Array]) -> bool:
@@ -144,10 +144,6 @@ def _grid(columns: Mapping[str, Array], table: PointTable) -> Snapshot:
     if "phi" in names and set(columns) <= set(COORDINATES):  # no other column can be the field
         names.remove("phi")
     coordinates = {name: columns[name] for name in names}
-    if not coordinates:
-        raise InputError(
-            "it has no coordinate. Name those columns x, y, z, r or phi, or give the mesh's file"
-        )
     fields = {name: values for name, values in columns.items() if name not in (*names, "t")}
     return Snapshot(
         coordinates,
