@@ -6,11 +6,13 @@ import math
 import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Self
 
-from fem.external.processes import SolverFailure, run_program
+from fem.external.processes import LOG, SolverFailure, run_program
 from fem.model import NEEDS, Model
 from problems.errors import InputError, NotApplicableError, unknown_name
 
@@ -26,6 +28,7 @@ ORIGINAL_NEEDS = (
 CELLS = ("simplex", "quad", "grid")
 HEAT_FLOWS = "heat_flows.json"
 _HIGHEST_TIME_ORDER = 10
+_SECONDS_FOR_A_BANNER = 20
 
 
 @dataclass(frozen=True)
@@ -164,9 +167,17 @@ class ProgramAdapter(Adapter):
     def require_installed(self) -> None:
         self.program()
 
-    def program(self) -> str:
-        """Return the program's absolute path. Raise InputError if it is not installed."""
-        found = shutil.which(self.command[0])
-        if found is None:
-            raise InputError(f"cannot find the program '{self.command[0]}': {self.installation}")
+    def program(self, name: str = "") -> str:
+        """Return a program's absolute path, by default the command's. Raise InputError if none."""
+        name = name or self.command[0]
+        if (found := shutil.which(name)) is None:
+            raise InputError(f"cannot find the program '{name}': {self.installation}")
         return str(Path(found).absolute())
+
+    def banner(self, name: str, *arguments: str) -> str:
+        """Return what a program prints when it is started in an empty folder."""
+        with TemporaryDirectory(prefix="heatproof-") as empty:
+            command, folder = [self.program(name), *arguments], Path(empty)
+            with suppress(SolverFailure):
+                run_program(command, folder, _SECONDS_FOR_A_BANNER, self.environment(folder))
+            return (folder / LOG).read_text(errors="replace")

@@ -3,12 +3,13 @@
 from fem.external.adapter import Adapter, ProgramAdapter
 from fem.external.calculix import Calculix
 from fem.external.command import Command
+from fem.external.fipy import Fipy
 from fem.external.function import ScikitFem
 from fem.external.ngsolve import Ngsolve
-from fem.external.openfoam.case import OpenFoam
+from fem.external.openfoam import OpenFoam
 
 SOLVERS: dict[str, Adapter] = {
-    adapter.name: adapter for adapter in (ScikitFem(), Ngsolve(), Calculix(), OpenFoam())
+    adapter.name: adapter for adapter in (ScikitFem(), Ngsolve(), Fipy(), Calculix(), OpenFoam())
 }
 # The kinds of input that `model` writes.
 INPUTS: dict[str, ProgramAdapter] = {

@@ -190,6 +190,13 @@ class Model:
         """Whether nothing ties the temperature to a level, so that only the start decides it."""
         return not {"held", "film", "radiation", "source-in-T"} & set(self.needs.split())
 
+    def facing_facets(self, contact: Contact) -> Array:
+        """Return the second side's facets, with each node in the place of the one it touches."""
+        mesh = self.named_mesh
+        near, far = (mesh.boundaries[side] for side in contact.sides)
+        candidates = np.unique(far)
+        return np.asarray(candidates[KDTree(mesh.x.T[candidates]).query(mesh.x.T[near])[1]])
+
     def _plain_material(self, name: str) -> dict[str, Any]:
         mesh, material = self.named_mesh, self.materials[name]
         conductivity = material.conductivity
@@ -234,9 +241,5 @@ class Model:
         }
 
     def _plain_contact(self, contact: Contact) -> dict[str, Any]:
-        """List the facets of both sides so that nodes which touch stand in the same place."""
-        mesh = self.named_mesh
-        near, far = (mesh.boundaries[side] for side in contact.sides)
-        candidates = np.unique(far)
-        facing = candidates[KDTree(mesh.x.T[candidates]).query(mesh.x.T[near])[1]]
-        return {"resistance": contact.resistance, "facets": [near.tolist(), facing.tolist()]}
+        facets = self.named_mesh.boundaries[contact.sides[0]], self.facing_facets(contact)
+        return {"resistance": contact.resistance, "facets": [each.tolist() for each in facets]}

@@ -1,9 +1,12 @@
 """The syntax of OpenFOAM's files."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from textwrap import indent
 from typing import Any
+
+import numpy as np
 
 from problems.arrays import Array
 
@@ -35,7 +38,17 @@ def bracketed(numbers: Iterable[object]) -> str:
 
 
 def field(values: Array) -> str:
-    """Return the values of cells or faces, or just one if they are all the same."""
+    """Return the values of the cells, or just one if they are all the same."""
     if (values == values[0]).all():
         return f"uniform {values[0]}"
     return f"nonuniform List<scalar> {list_of(values)}"
+
+
+def vectors_on_patches(path: Path) -> dict[str, Array]:
+    """Read the values of a vector field on each patch, of shape (face, 3) or (1, 3) if uniform."""
+    _, _, boundary = path.read_text(errors="replace").partition("boundaryField")
+    patches = re.findall(r"(\S+)\s*\{([^{}]*)\}", boundary)
+    return {
+        name: np.array([each.split() for each in re.findall(r"\(([^()]*)\)", entries)], dtype=float)
+        for name, entries in patches
+    }

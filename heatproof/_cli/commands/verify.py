@@ -27,7 +27,7 @@ def command(
         list[str] | None,
         Argument(
             metavar="[SOLVER] [TEST]...",
-            help="scikit-fem, ngsolve, calculix or openfoam, unless --command is given; then "
+            help="scikit-fem, ngsolve, fipy, calculix or openfoam, unless --command is given; then "
             "tests' names, case files or folders. All tests run if none is named.",
         ),
     ] = None,

@@ -1,7 +1,7 @@
 """CalculiX's .frd files, text and binary. Their columns are fixed, and negative numbers touch."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -85,9 +85,21 @@ def read_frd(path: Path) -> StoredSteps:
     def load(number: int) -> Snapshot:
         (points, numbering, blocks), frame, data = mesh(), frames[number], mapped(path)
         fields = {name: numbering.field([_rows(data, at, 1)]) for name, at in frame.fields.items()}
+        blocks = _written_parts(blocks, fields.get(_TEMPERATURE))
         return Snapshot(along_axes(points), fields, blocks, steady=frame.steady)
 
     return StoredSteps([frame.time for frame in frames], load, unfinished=unfinished, doubt=doubt)
+
+
+def _written_parts(blocks: list[Cells], temperature: Array | None) -> list[Cells]:
+    """Leave out parts, such as a heat sink, that share no node with the set that was written."""
+    if temperature is None or not np.ma.is_masked(temperature):
+        return blocks
+    written = [~np.ma.getmaskarray(temperature)[block.nodes, 0] for block in blocks]
+    if any((each.any(axis=1) != each.all(axis=1)).any() for each in written):
+        return blocks
+    pairs = zip(blocks, written, strict=True)
+    return [replace(block, nodes=block.nodes[each[:, 0]]) for block, each in pairs if each.any()]
 
 
 def _thermal_frames(frames: list[_Frame], data: Bytes) -> list[_Frame]:

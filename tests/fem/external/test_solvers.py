@@ -13,6 +13,10 @@ import numpy as np
 import pytest
 
 import heatproof
+from comparisons.cases.solver_tests.catalogue import find_tests
+from comparisons.commands.verify.score import SolverRun
+from comparisons.commands.verify.trial import score
+from fem.external.catalogue import SOLVERS
 
 ROOT = Path(__file__).parents[3]
 
@@ -31,7 +35,7 @@ def test_ngsolve_passes():
     pytest.importorskip("ngsolve")
     tests = "layers contact orthotropic source-in-T source-in-space radiation-in-celsius axis "
     tests += "conductivity-in-T spherical curved held-in-time capacity-in-T moving-beam"
-    assert_passes(heatproof.verify("ngsolve", *tests.split(), jobs=1), skipped=["contact"])
+    assert_passes(heatproof.verify("ngsolve", *tests.split(), jobs=1))
     assert_passes(heatproof.verify("ngsolve", "spherical", "held-in-space", degree=2, jobs=1))
 
 
@@ -129,18 +133,13 @@ def test_the_table_of_a_formula_reaches_the_peak_of_a_short_pulse(tmp_path):
     assert temperatures[0] < 20 < 800 < temperatures[-1]
 
 
-def test_a_tiny_change_is_printed_with_its_digits(program, tmp_path):
+def test_calculixs_wedge_is_a_known_fault_that_acts_as_a_lower_flux(program, tmp_path):
     program("ccx")
-    pipe = """
-    case = "wall"
-    shape = "cylinder"
-    inner_position = 0.02
-    layers = [{ thickness = 0.04, conductivity = 20, heat_capacity = 4e6 }]
-    inner = { flux = 1e5 }
-    outer = { temperature = 20 }
-    """
-    result = heatproof.verify("calculix", case_file(tmp_path, pipe), time=np.inf)
-    assert "flux were 0.015 % lower" in result.findings[0]
+    found = score(
+        SolverRun(SOLVERS["calculix"], 1, 60, tmp_path), *find_tests(["axisymmetric-flux"])
+    )
+    assert found.verdict == "known"
+    assert any("flux were 0.015 % lower" in str(suspect) for suspect in found.suspects)
 
 
 def test_openfoam_converges_with_a_strong_sink(program, tmp_path):
