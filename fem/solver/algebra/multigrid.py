@@ -57,7 +57,7 @@ class Multigrid:
         to the error itself, however the cells are graded, so it decides when to stop.
         """
         u, residual = np.zeros_like(right), right.copy()
-        direction = error = self._cycle(residual)
+        direction = error = self.cycle(residual)
         energy = residual @ error
         allowed = np.abs(error).max() / _SLOWEST_CONTRACTION**_ITERATIONS_OF_GRACE
         while (size := np.abs(error).max()) <= allowed:
@@ -69,13 +69,13 @@ class Multigrid:
                 break
             u += energy / curvature * direction
             residual -= energy / curvature * response
-            error = self._cycle(residual)
+            error = self.cycle(residual)
             energy, before = residual @ error, energy
             direction = error + energy / before * direction
             allowed *= _SLOWEST_CONTRACTION
         return None
 
-    def _cycle(self, right: Array, depth: int = 0) -> Array:
+    def cycle(self, right: Array, depth: int = 0) -> Array:
         """Run a V-cycle. pyamg's own also measures residuals, which nothing here needs."""
         if depth == len(self._levels):
             return self._coarsest.solve(right)
@@ -84,7 +84,7 @@ class Multigrid:
         if level.lines:
             level.lines.relax(right, u)
         coarse_residual = level.restriction @ (right - level.matrix @ u)
-        u += level.interpolation @ self._cycle(coarse_residual, depth + 1)
+        u += level.interpolation @ self.cycle(coarse_residual, depth + 1)
         if level.lines:
             level.lines.relax(right, u)
         return backward_sweep(level.matrix, right, u)

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 from skfem import DiscreteField
-from skfem.refdom import RefTri
 
 from fem import forms
 from fem.model import Contact, Material, Surface
@@ -15,6 +14,7 @@ from fem.model.data import place_variables, value_at, variables_of
 from fem.solver.algebra.linear import LinearSolver, fastest_solver
 from fem.solver.algebra.system import MeltingRange, Operator, System
 from fem.solver.space.function_space import FunctionSpace
+from fem.solver.space.network import conduction_network
 from fem.solver.space.properties import Enthalpy, Property
 from fem.solver.space.terms import GradientTerm, NodalTerm, Region, Term
 from problems.arrays import Array
@@ -28,10 +28,9 @@ class Body(FunctionSpace):
     def system(self, surfaces: Surfaces | None = None, *, steady: bool = False) -> System:
         """Assemble the heat balance, with the Model's surfaces unless others are given."""
         surfaces = self.model.surfaces if surfaces is None else surfaces
-        conduction, loads = self.conduction, list(self._sources())
-        for name, surface in surfaces.items():
-            losses, gains = self.surface_terms(name, surface)
-            conduction, loads = conduction + self._operator(losses), loads + gains
+        terms = [self.surface_terms(name, surface) for name, surface in surfaces.items()]
+        losses = [term for each, _ in terms for term in each]
+        loads = [*self._sources(), *(term for _, each in terms for term in each)]
 
         held = [
             (self.nodes_on(name), surface.temperature)
@@ -41,7 +40,7 @@ class Body(FunctionSpace):
         places = [(temperature, self.basis.doflocs[:, nodes]) for nodes, temperature in held]
         return System(
             storage=self._operator([]) if steady else self.storage,
-            conduction=conduction,
+            conduction=self.conduction + self._operator(losses),
             load=_total_load(loads, self.basis.N),
             held=np.concatenate([np.zeros(0, dtype=int), *(nodes for nodes, _ in held)]),
             held_values=lambda time: np.concatenate(
@@ -140,7 +139,7 @@ class Body(FunctionSpace):
             is_symmetric=False,
         )
 
-    def _contact(self, contact: Contact) -> Operator:
+    def _contact(self, contact: Contact, *, is_lumped: bool = False) -> Operator:
         x, size = self.basis.doflocs.T, self.basis.N
         near, far = map(self.nodes_on, contact.sides)
         distance, facing = KDTree(x[far]).query(x[near])
@@ -150,6 +149,8 @@ class Body(FunctionSpace):
         jump = sparse.eye_array(size) - across
         facets = self.region_on(contact.sides[0])
         matrix = Term(forms.contact, facets, {"resistance": contact.resistance}).matrix()
+        if is_lumped:
+            matrix = sparse.diags_array(matrix.sum(axis=1))
         return Operator(sparse.csr_array(jump.T @ matrix @ jump))
 
     def _operator(self, terms: Sequence[Term | NodalTerm]) -> Operator:
@@ -160,7 +161,8 @@ class Body(FunctionSpace):
             else Operator(nothing, (term,), term.is_symmetric)
             for term in terms
         )
-        return sum(operators, Operator(nothing))
+        # Each sum copies both matrices, so the largest comes last.
+        return sum(sorted(operators, key=lambda each: each.matrix.nnz), Operator(nothing))
 
     def _is_lumped(self, name: str) -> bool:
         return bool(self.model.materials[name].latent_heat)
@@ -198,8 +200,12 @@ class Body(FunctionSpace):
 
     def linear_solver(self, system: System) -> LinearSolver:
         """Return the fastest way to solve the equations of a system on this body."""
-        from_vertices = self.from_vertices if self.degree == 2 else None
-        return fastest_solver(system, self.mesh.dim(), self.mesh.refdom is RefTri, from_vertices)
+        return fastest_solver(system, self)
+
+    def network(self) -> sparse.csr_array:
+        """Return the matrix of a network that conducts like these hexahedra and their contacts."""
+        contacts = (self._contact(each, is_lumped=True).matrix for each in self.model.contacts)
+        return sum(contacts, conduction_network(self))
 
 
 def _total_load(loads: list[Term], size: int) -> Callable[[float], Array]:

@@ -25,7 +25,8 @@ class FunctionSpace:
         by_scikit_fem: bool = False,
     ) -> None:
         self.model, self.mesh, self.geometry = model, model.mesh, model.geometry
-        self.degree = degree
+        self.degree, self.dimension = degree, self.mesh.dim()
+        self.has_simplices = len(self.mesh.t) == self.dimension + 1
         self.basis = nodal_basis(self.mesh, lagrange_element(self.mesh, degree))
         # The weight of the geometry is a polynomial of degree 0, 1 or 2.
         self._order = quadrature_order or 2 * degree + GEOMETRIES.index(self.geometry)
@@ -65,8 +66,10 @@ class FunctionSpace:
             self._regions[key] = build(self.basis, *self._rule_on(boundary))
         return self._regions[key]
 
-    def from_vertices(self) -> sparse.csr_array:
+    def from_vertices(self) -> sparse.csr_array | None:
         """Return the linear interpolation from the vertices, which come first, to all nodes."""
+        if self.degree != 2:
+            return None
         shapes = shape_functions(lagrange_element(self.mesh, 1), self.basis.elem.doflocs.T)[0]
         cell, place = np.zeros((2, self.basis.N), dtype=np.int32)
         cell[self.basis.element_dofs] = np.arange(self.mesh.nelements)

@@ -60,7 +60,7 @@ class Stepper:
         self._reduced = reduced
         tolerance = steps.tolerance or 0.0
         # An inexact linear solve is enough only where Newton's method goes on to correct it.
-        accuracy = 1e-6 if tolerance and not system.is_linear else 1e-12
+        accuracy = 1e-3 if tolerance and not system.is_linear else 1e-12
         self._newton = Newton(system, linear_solver, _NEWTON_SHARE * tolerance, accuracy)
 
     def states_at(self, times: Iterable[float]) -> Iterator[State]:

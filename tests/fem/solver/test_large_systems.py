@@ -126,3 +126,22 @@ def test_projection_conserves_energy_across_switches_and_fresh_starts(room, monk
     history = solve_transient(cube({"left": Surface(flux=3.0)}), [0.2], steps, [switch])
     assert history.switch_times == pytest.approx([0.1])
     assert history.fields[0].stored_heat() == pytest.approx(0.8, rel=1e-10)
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+@pytest.mark.parametrize("kind", [skfem.MeshHex, skfem.MeshTet])
+@pytest.mark.parametrize(
+    "material",
+    [{"conductivity": (1.0, 50.0, 0.1)}, {"velocity": (3.0, 1.0, 0.0), "heat_capacity": 1.0}],
+    ids=["orthotropic", "advection"],
+)
+def test_iteration_on_flat_cells_in_3_d_gives_what_the_factors_give(
+    kind, degree, material, monkeypatch
+):
+    lines = np.linspace(0, 1, 1 + 12 // degree)
+    mesh = name_sides(kind.init_tensor(lines**3, lines, lines**2), SIDES)
+    body = body_of(mesh, degree, COLD, source=1.0, **material)
+    direct = solve_steady(body).values
+    monkeypatch.setattr(linear, "_LARGEST_FACTORED_IN_3D", 0)
+    monkeypatch.setattr(linear, "_MOST_ITERATIONS", 1)  # so that multigrid has to do it
+    assert solve_steady(body).values == pytest.approx(direct, abs=1e-8 * direct.max())
