@@ -75,16 +75,17 @@ def assess(
 def _passed_if_ours_agree(judgement: Judgement, evidence: Evidence) -> Judgement:
     """Pass a low order that our elements have too. A corner between materials allows any order."""
     rms = evidence.errors.rms
-    if len(rms) < 3 or not judgement.needs_level or judgement.misses_tolerance:
+    if len(rms) < 3 or judgement.verdict == "pass" or judgement.misses_tolerance:
         return judgement
     opinion = SecondOpinion.on(evidence) if rms[-3] > rms[-2] > rms[-1] else None
     if opinion is None or not opinion.agrees:
         return judgement
+    order = evidence.errors.last_order
     reason = (
-        f"Order {judgement.observed_order:z.2f}. Our elements give the same on the finest mesh, to "
+        f"Order {order:z.2f}. Our elements give the same on the finest mesh, to "
         f"{opinion.distance:.1g} K, so the error of {opinion.error:.2g} K is that mesh's own."
     )
-    return Judgement("pass", reason, judgement.observed_order)
+    return Judgement("pass", reason, order)
 
 
 def named_results(results: ResultLike | Iterable[ResultLike]) -> list[tuple[str, ResultLike]]:

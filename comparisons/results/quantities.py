@@ -28,7 +28,11 @@ from problems.arrays import Array, Points
 from problems.quantities import Quantity, Target
 
 NOT_JUDGED = "not judged"
-COLUMNS = ("quantity", "t", "value", "reference", "error", "target", "tolerance", "verdict")
+_OPEN_VERDICTS = {
+    NOT_JUDGED: "The results lack the time or the place of these targets",
+    "inconclusive": "The results are too coarse to settle these targets",
+}
+_MOST_NAMED = 3
 # A mesh has a surface or a material if it has its size to within this share, as a polygon does.
 _SAME_SIZE = 0.03
 
@@ -48,7 +52,7 @@ def quantity_table(
         if placed := step_at(float(time)):
             rows = np.flatnonzero(times == time)
             now = [quantities[row] for row in rows]
-            values[rows], doubts[rows] = _measured(placed, truth, now)
+            values[rows], doubts[rows] = measured_quantities(placed, truth, now)
             if truth.setup is None:
                 x = placed.frame.position(_points(now))
                 reference[rows] = truth.exact(placed.frame)(x, time).temperature
@@ -66,17 +70,15 @@ def quantity_table(
 
 def judged_by_targets(table: pd.DataFrame, targets: Sequence[Target]) -> Judgement:
     """Return the verdict of the targets, which are the first rows of the table."""
-    rows = table.iloc[: len(targets)]
-    is_judged = rows["verdict"].isin(["pass", "fail"]).to_numpy()
-    judged = [target for target, counts in zip(targets, is_judged, strict=True) if counts]
-    others = [str(target.quantity) for target in targets if target not in judged]
-    sentences = [how_targets_fare(judged, rows["value"][is_judged].to_numpy())] if judged else []
-    if others:
-        sentences.insert(
-            0,
-            f"Not judged, as the results lack the time or the place, or are too sparse there: "
-            f"{'; '.join(others[:3])}{f', and {len(others) - 3} more' * (len(others) > 3)}.",
-        )
+    rows, sentences = table.iloc[: len(targets)], []
+    for verdict, why in _OPEN_VERDICTS.items():
+        if names := [str(targets[n].quantity) for n in rows.index[rows["verdict"] == verdict]]:
+            more = f", and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+            sentences.append(f"{why}: {'; '.join(names[:_MOST_NAMED])}{more}.")
+    judged = rows[rows["verdict"].isin(["pass", "fail"])]
+    if not sentences or "fail" in set(judged["verdict"]):
+        fare = how_targets_fare([targets[n] for n in judged.index], judged["value"].to_numpy())
+        sentences.insert(0, fare)
     missed = zip(targets, rows["verdict"], rows["reference"], strict=True)
     if any(verdict == "fail" and not each.is_met_by(value) for each, verdict, value in missed):
         sentences.append("The reference misses a target too: check the targets and the data.")
@@ -91,7 +93,7 @@ def together(judgement: Judgement, other: Judgement) -> Judgement:
     return replace(judgement, verdict=verdict, reason=" ".join(filter(None, reasons)))
 
 
-def _measured(placed: Placed, truth: Truth, quantities: Sequence[Quantity]) -> Array:
+def measured_quantities(placed: Placed, truth: Truth, quantities: Sequence[Quantity]) -> Array:
     """Return two rows: the values, NaN where the result lacks them, and the doubt of each."""
     found, setup = np.full((2, len(quantities)), np.nan), truth.setup
     if not np.isfinite(placed.result.values).all():

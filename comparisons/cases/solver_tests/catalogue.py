@@ -125,6 +125,8 @@ def _time_of(setup: Setup, wanted: float | None) -> float:
         return np.inf
     if wanted is None and setup.file in PRESETS:
         wanted = PRESETS[setup.file].time
+    elif wanted is None:
+        wanted = max((target.quantity.time for target in setup.targets), default=0) or None
     if wanted is not None or setup.case.profile is None:
         return wanted or np.inf
     return float(np.max(setup.case.profile(setup.problem)["t"]))

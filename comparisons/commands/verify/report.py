@@ -47,6 +47,8 @@ def _section(test: SolverTest, score: Score) -> Section:
         if score.verdict != "pass" and len(score.levels) > 1:
             lines = {test.name: (score.levels, score.expected)}
             figure = convergence_figure(f"{test.name}/convergence", lines)
+    if len(score.quantities):
+        exhibits.insert(0, Exhibit("The targets", score.quantities, f"{test.name}/targets"))
     return Section(
         test.name,
         test.summary,

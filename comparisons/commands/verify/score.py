@@ -40,6 +40,7 @@ class Score:
     error: float = math.nan  # rms, on the finest level
     relative_error: float = math.nan  # that, as a fraction of the range of the exact temperature
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    quantities: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each target
     suspects: Sequence[Suspect] = ()
     flows: FlowErrors | None = None
     fails_by_flows: bool = False  # whether the temperatures alone would pass

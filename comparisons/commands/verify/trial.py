@@ -11,6 +11,7 @@ from comparisons.commands.verify.heat_flows import FlowErrors
 from comparisons.commands.verify.judging import Levels, judged
 from comparisons.commands.verify.score import Score, SolverRun
 from comparisons.commands.verify.solving import Solved, solved
+from comparisons.commands.verify.targets import with_targets
 from comparisons.results.times import START_UP
 from fem.external.adapter import KnownFault
 from fem.external.processes import SolverFailure
@@ -39,6 +40,7 @@ def score(run: SolverRun, test: SolverTest) -> Score:
                 cost = _COST_OF_A_LEVEL * (sum(seconds) - before)
                 if not found.needs_level or cost > min(_SECONDS_FOR_AN_EXTRA_LEVEL, run.timeout):
                     break
+        found = with_targets(found, run, test, levels, seconds)
         fault = run.adapter.known_fault(model)
         found = _with_heat_flows(_with_known_fault(found, fault), test, levels, fault)
     except NotApplicableError as refusal:
