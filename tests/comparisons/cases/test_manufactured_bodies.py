@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -8,27 +11,8 @@ from comparisons.studies.defaults import studies_of
 from fem import forms
 from problems.formulas import parse_formula
 
-TWO_MATERIALS = """
-case = "body"
-[materials.a]
-boxes = [{ x = [0, 1], y = [0, 1] }]
-conductivity = 2
-exact = "x^2*cos(y)"
-[materials.b]
-boxes = [{ x = [1, 2], y = [0, 1] }]
-conductivity = 5
-exact = "(0.6 + 0.8*x)*cos(y)"
-[surfaces.top]
-where = [{ y = 1 }]
-film = 3
-ambient = 1
-[surfaces.right]
-where = [{ x = 2 }]
-temperature = "exact"
-[[contacts]]
-between = ["a", "b"]
-resistance = 0.1
-"""
+MANUAL = Path(__file__).parents[3] / "docs/manufactured-solutions.md"
+TWO_MATERIALS = MANUAL.read_text(encoding="utf-8").split("```toml")[1].split("```")[0]
 
 
 @pytest.fixture
@@ -121,6 +105,19 @@ def test_the_formulas_give_the_heat_flows(two, cli):
 
 def test_a_solver_is_verified_on_the_formulas(two):
     assert heatproof.verify("scikit-fem", two).verdict == "pass"
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+def test_a_flux_through_curved_faces_keeps_a_solvers_order(degree, tmp_path):
+    shutil.copy(Path(__file__).parents[2] / "reference/body/ring.msh", tmp_path)
+    (ring := tmp_path / "ring.toml").write_text(
+        'case = "body"\nmesh = "ring.msh"\n'
+        'materials.steel = { conductivity = "2 + T/10", exact = "3 + sin(x)*exp(y)" }\n'
+        "surfaces = { outside = { film = 4, ambient = 1 }, inside = {} }\n"
+    )
+    (score,) = heatproof.verify("scikit-fem", ring, degree=degree).table.itertuples()
+    assert score.verdict == "pass"
+    assert score.observed_order == pytest.approx(degree + 1, abs=0.15)
 
 
 def test_each_load_reaches_another_solver_as_a_formula_with_its_values():
