@@ -17,7 +17,7 @@ from fem.external.adapter import COMPANIONS, HEAT_FLOWS, Adapter
 from fem.external.processes import LOG, SolverFailure, timed_out
 from fem.model import NEEDS, Model
 from fem.solver import models
-from fem.solver.time.steps import ORDER, Steps
+from fem.solver.time.steps import Steps
 from meshes.results.reading import read_result
 from problems.arrays import Array
 from problems.errors import InputError, NotApplicableError
@@ -58,7 +58,8 @@ class ScikitFem(Function):
     """The forms of `fem.forms`, assembled by scikit-fem, with our time steps."""
 
     states = NEEDS
-    time_order = ORDER
+    cells = ("quad", "simplex", "grid")
+    time_order = 2  # with latent heat, and 4 without
 
     def __init__(self) -> None:
         super().__init__(_solve_with_ours)
@@ -76,8 +77,13 @@ class ScikitFem(Function):
 def _solve_with_ours(model: Model) -> dict[str, Any]:
     steps = None
     if model.time_steps:
-        lengths = np.diff([0, *model.time_steps])
-        steps = Steps(lengths.max(), restarts=tuple(model.time_steps))
+        # Each of our steps has several stages, so it spans as many of the given ones.
+        stages = 2 if "latent-heat" in model.needs.split() else 4
+        ends = model.time_steps[stages - 1 :: stages]
+        length, end = np.diff([0, *ends, model.times[-1]]).max(), model.times[-1]
+        # The stages give the heat that a held node stores only to first order in the last step.
+        closing = [end - length / 8, end - length / 64] if model.wants_heat_flows else []
+        steps = Steps(length, restarts=tuple(sorted([*ends, *closing])))
     field = models.solve(model, model.degree, steps, by_scikit_fem=True)[-1]
     surfaces = model.surfaces if model.wants_heat_flows else ()
     return {"T": field.values, "heat_flows": {name: field.heat_flow(name) for name in surfaces}}

@@ -74,7 +74,7 @@ def expected_orders(body: MeshedBody, discretisation: Discretisation) -> Orders:
 
 
 def _jumps(body: MeshedBody, time: float) -> dict[str, Array]:
-    return find_jumps(model(body, 0, 1, (time,)), time)
+    return {} if body.is_manufactured else find_jumps(model(body, 0, 1, (time,)), time)
 
 
 def _at_telling_time(body: MeshedBody, points: Points) -> Points:
