@@ -1,9 +1,9 @@
 """The case `body`."""
 
-from comparisons.cases.body import elements, views
+from comparisons.cases.body import balance, bracket, elements, views
 from comparisons.cases.body.manufactured import exact
 from comparisons.cases.body.manufactured.studies import MANUFACTURED_STUDIES
-from comparisons.studies.case import Case, Method
+from comparisons.studies.case import Case, Method, Study
 from meshes.cases.body import MeshedBody
 
 CASE = Case(
@@ -31,7 +31,18 @@ CASE = Case(
             degrees=(1,),
         ),
     ),
-    studies=MANUFACTURED_STUDIES,
+    studies=(
+        Study(
+            "bracket",
+            "The heat flow between a lower and an upper bound",
+            bracket.study,
+            shares="reference",
+            seconds=2,
+        ),
+        Study("balance", "The balance of energy", balance.study, shares="reference"),
+        *MANUFACTURED_STUDIES,
+    ),
+    figures_share="reference",
     frames=views.frames,
     model=elements.model,
     model_in_cells=elements.model,

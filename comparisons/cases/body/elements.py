@@ -5,22 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytic.values import Values
+from comparisons.cases.body.level_pairs import LevelPair
 from comparisons.cases.body.manufactured import exact
-from comparisons.cases.body.refinement import last_levels
+from comparisons.cases.body.refinement import last_levels, stated_on
 from comparisons.studies.fields import distinct_times
 from fem.cases.body import model_on
 from fem.model import Model
 from fem.model.data import value_at
 from fem.solver import models
-from fem.solver.space.field import Field, locator_of
+from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
 from meshes.cases.body import Cell, MeshedBody
 from problems.arrays import Array
-from problems.errors import NotApplicableError, warn
+from problems.errors import warn
 
 _STEPS_AT_LEVEL_0 = 8
-# An estimate that exceeds its tolerance this many times is itself in doubt.
-_DOUBTFUL = 10
 
 
 def model(
@@ -40,8 +39,9 @@ def solve(body: MeshedBody, level: int, degree: int, times: Sequence[float]) -> 
     """Solve on an ordinary level, with steps that shrink with the cells."""
     earliest = min((time for time in times if 0 < time < np.inf), default=1.0)
     steps = Steps(earliest / (_STEPS_AT_LEVEL_0 * 2**level))
-    stated = model_on(body.mesh_at(level, curved=degree > 1), body, times)
-    return models.solve(exact.derived(body, stated, in_flat_pieces=False), degree, steps)
+    return models.solve(
+        stated_on(body.mesh_at(level, curved=degree > 1), body, times), degree, steps
+    )
 
 
 def on_one_level(body: MeshedBody, *, level: int, degree: int, **points: Array) -> Values:
@@ -69,14 +69,12 @@ def reference(
     times = tuple(sorted({*times, *more_times} - {0}))
     temperature, slopes = _at_the_start(body, x, t == 0), np.full_like(x, np.nan)
     estimate, is_doubtful, unknowns = np.zeros_like(t), np.zeros_like(t, dtype=bool), 0
-    for time, pair in zip(
-        times, last_levels(_plain(body), times, refine) if times else (), strict=True
-    ):
+    for time, pair in zip(times, _last_pairs(body, times, refine), strict=True):
         if not (now := t == time).any():
             continue
         temperature[now], slopes[:, now] = pair.fine.at(x[:, now])
-        estimate[now] = pair.cell_errors[locator_of(pair.coarse.body.mesh).find(x[:, now])[0]]
-        is_doubtful[now] = ~(estimate[now] <= _DOUBTFUL * pair.tolerance)
+        estimate[now] = pair.errors_at(x[:, now])
+        is_doubtful[now] = ~(estimate[now] <= pair.largest_trusted_error)
         unknowns = len(pair.fine.values)
     if is_doubtful.any() and not gradient:  # a norm, which asks for that, weighs the estimate
         place = ", ".join(f"{name} = {each[is_doubtful][0]:.6g}" for name, each in points.items())
@@ -90,13 +88,17 @@ def reference(
 def level_pairs(
     body: MeshedBody, times: tuple[float, ...], refine: int
 ) -> list[tuple[Field, Field]]:
-    return [(pair.coarse, pair.fine) for pair in last_levels(_plain(body), times, refine)]
+    return [(pair.coarse, pair.fine) for pair in _last_pairs(body, times, refine)]
 
 
-def _plain(body: MeshedBody) -> MeshedBody:
-    if body.is_manufactured:
-        raise NotApplicableError("with an exact solution, take the method exact or fem-even")
-    return body
+def _last_pairs(body: MeshedBody, times: tuple[float, ...], refine: int) -> list[LevelPair]:
+    pairs = last_levels(body, times, refine) if times else []
+    if any(pair.converges_slowly for pair in pairs):
+        warn(
+            "the finite elements converge slowly, so the error may exceed its estimate. That "
+            "happens where two good conductors touch only at a corner or an edge: part or join them"
+        )
+    return pairs
 
 
 def _split(body: MeshedBody, points: dict[str, Array]) -> tuple[Array, Array, tuple[float, ...]]:

@@ -5,8 +5,9 @@ import numpy as np
 from comparisons.accuracy.frames import Frame, aligned, usual_frames
 from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.cases.body.elements import model
+from comparisons.cases.body.level_pairs import is_clear_of
 from comparisons.cases.body.manufactured import exact
-from comparisons.cases.body.refinement import is_clear_of, material_properties
+from comparisons.cases.body.scales import diffusivities
 from fem.model.jumps import find_jumps
 from meshes.cases.body import MeshedBody
 from problems.arrays import Array, Points
@@ -25,8 +26,7 @@ def telling_time(body: MeshedBody) -> float:
     if not body.is_transient:
         return np.inf
     stated = model(body, 0, 1, ())
-    properties = (material_properties(stated, name) for name in stated.materials)
-    diffusivity = max((conductivity / capacity).max() for conductivity, capacity in properties)
+    diffusivity = diffusivities(stated).max()
     return float(f"{max([0.05 * body.size**2 / diffusivity, *stated.breaks]):.2g}")
 
 

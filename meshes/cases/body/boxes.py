@@ -26,6 +26,7 @@ class Grading:
 
     power: float  # a cell beside such a place is cut into n parts at (i/n) to this power
     layer: float = np.inf  # the thickness (m) of the thinnest layer that the solution has
+    widest: tuple[float, ...] = (np.inf,) * 3  # m: of the cells of level 0, along each axis
 
 
 def find_breaks(body: BodyStatement) -> list[Array]:
@@ -61,20 +62,22 @@ def grid_lines(
     interval. `quiet_ends` (axis, 2) marks the ends of the body at which nothing happens.
     """
     thinnest = min(np.diff(places).min() for places in breaks)
-    thinnest = min(thinnest, grading.layer) if grading else thinnest
     lines = []
-    for places, is_quiet in zip(breaks, quiet_ends, strict=True):
-        widest = np.ptp(places) / _FEWEST_CELLS[len(breaks)]
+    for axis, (places, is_quiet) in enumerate(zip(breaks, quiet_ends, strict=True)):
+        widest = grading.widest[axis] if grading else np.ptp(places) / _FEWEST_CELLS[len(breaks)]
+        first = min(thinnest, grading.layer, widest / 2) if grading else thinnest
         quiet, pieces = places[[0, -1]][is_quiet], [places[:1]]
         for low, high in pairwise(places):
-            half = (high - low) / 2
+            # The grading from a break runs on to a quiet end, and else to the middle.
+            shares = np.array([not (grading and end in quiet) for end in (low, high)])
+            lengths = (high - low) * (shares / shares.sum() if shares.any() else np.full(2, 0.5))
             rising, falling = (
-                _distances(half, np.inf, widest, parts, grading and Grading(1))
+                _distances(length, np.inf, widest, parts, grading and Grading(1))
                 if end in quiet
-                else _distances(half, thinnest, widest, parts, grading)
-                for end in (low, high)
+                else _distances(length, first, widest, parts, grading)
+                for end, length in zip((low, high), lengths, strict=True)
             )
-            pieces += [low + rising[1:], high - falling[-2::-1]]
+            pieces += [np.append(low + rising[:-1], high - falling[::-1])[1:]]
         lines.append(np.concatenate(pieces))
     return lines
 
@@ -92,9 +95,10 @@ def _distances(
     cuts = round(math.log(max(length / thinnest, 1), _GROWTH))
     coarse = [0.0, *(length / _GROWTH**power for power in range(cuts, -1, -1))]
     pieces = [np.zeros(1)]
-    for near, far in pairwise(coarse):
-        if grading is None:
-            cut = np.linspace(near, far, parts * math.ceil((far - near) / widest - 1e-9) + 1)
+    for near, far in pairwise(coarse if length else ()):
+        count = max(math.ceil((far - near) / widest - 1e-9), 1)
+        if grading is None or count > 1:
+            cut = np.linspace(near, far, parts * count + 1)
         elif near:
             cut = np.geomspace(near, far, parts + 1)
         else:

@@ -9,6 +9,7 @@ import numpy as np
 import skfem
 from scipy.spatial import ConvexHull
 
+from meshes.cases.body.corners import drawn_towards
 from meshes.results.cells import CellType
 from problems.arrays import Array
 
@@ -59,11 +60,16 @@ def set_keys(nodes: Array) -> Array:
 
 
 def subdivided(
-    x: Array, blocks: Sequence[CoarseCells], patterns: Sequence[skfem.Mesh], places: Array
+    x: Array,
+    blocks: Sequence[CoarseCells],
+    patterns: Sequence[skfem.Mesh],
+    places: Array,
+    powers: Array,
 ) -> FineCells:
     """Cut each block's cells as its pattern cuts the reference cell.
 
-    `places` (node, dimension) are those in a fine cell at which the positions are wanted.
+    `places` (node, dimension) are those in a fine cell at which the positions are wanted. The
+    cells are graded towards each node of x whose entry in `powers` is above 1.
     """
     keys: list[Array] = []
     origins, corners, positions, materials = [], [], [], []
@@ -74,12 +80,7 @@ def subdivided(
         keys.append((scrambled(block.corners) @ weights.T).ravel())
         between = np.where(weights > 0, block.corners[:, None], -1).reshape(-1, weights.shape[1])
         origins.append(np.pad(between, ((0, 0), (0, 8 - weights.shape[1])), constant_values=-1))
-        local = pattern.mapping().F(places.T)
-        shapes = block.kind.values(local.reshape(len(x), -1).T)
-        # From the first corner, so that a thin cell far from the origin keeps its digits.
-        start = x[:, block.nodes[:, :1]]
-        found = start + (x[:, block.nodes] - start) @ shapes.T
-        positions.append(found.reshape(len(x), -1, len(places)).swapaxes(1, 2))
+        positions.append(_positions(x, block, pattern, places, powers))
         materials.append(block.materials.repeat(pattern.nelements))
     _, kept, vertices = np.unique(np.concatenate(keys), return_index=True, return_inverse=True)
     # Numbered as they first occur, neighbours stay close in memory.
@@ -90,6 +91,23 @@ def subdivided(
         np.concatenate(materials),
         np.vstack(origins)[kept[order]],
     )
+
+
+def _positions(
+    x: Array, block: CoarseCells, pattern: skfem.Mesh, places: Array, powers: Array
+) -> Array:
+    """Return the places in the fine cells of one block, of shape (dimension, node, cell)."""
+    found = np.empty((len(x), len(block.nodes), pattern.nelements * len(places)))
+    choices = (powers[block.corners] > 1) @ 2 ** np.arange(block.kind.linear.size)
+    for choice in np.unique(choices):
+        nodes = block.nodes[choices == choice]
+        is_corner = powers[nodes[0, : block.kind.linear.size]] > 1
+        local = drawn_towards(pattern, block.kind, is_corner, powers.max()).mapping().F(places.T)
+        shapes = block.kind.values(local.reshape(len(x), -1).T)
+        # From the first corner, so that a thin cell far from the origin keeps its digits.
+        start = x[:, nodes[:, :1]]
+        found[:, choices == choice] = start + (x[:, nodes] - start) @ shapes.T
+    return found.reshape(len(x), -1, len(places)).swapaxes(1, 2)
 
 
 @cache

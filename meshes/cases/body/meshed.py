@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 import numpy as np
 import skfem
 from pydantic import model_validator
+from scipy.spatial import KDTree
 
 from meshes.cases.body import validity
 from meshes.cases.body.boxes import (
@@ -26,6 +27,7 @@ from meshes.cases.body.cells import (
     in_simplices,
     subdivided,
 )
+from meshes.cases.body.corners import find_corners
 from meshes.cases.body.files import read_mesh_file
 from meshes.cases.body.groups import GroupedCells
 from meshes.cases.body.naming import count_parts, named_mesh
@@ -75,7 +77,7 @@ class MeshedBody(BodyStatement):
         `divisions`, level 0 has so many equal cells in each interval between the boxes' bounds.
         """
         if self.mesh:
-            cells, kind = self._cells(*self._coarsest, level, cell, curved=curved)
+            cells, kind = self._cells(*self._coarsest, level, cell, grading, curved=curved)
         else:
             lines = (
                 [even_lines(places, divisions * 2**level) for places in find_breaks(self)]
@@ -87,7 +89,14 @@ class MeshedBody(BodyStatement):
         return named_mesh(self, cells, kind, self._in_group)[0]
 
     def _cells(
-        self, x: Array, blocks: list[CoarseCells], level: int, cell: Cell | None, *, curved: bool
+        self,
+        x: Array,
+        blocks: list[CoarseCells],
+        level: int,
+        cell: Cell | None,
+        grading: Grading | None = None,
+        *,
+        curved: bool,
     ) -> tuple[FineCells, type[skfem.Mesh]]:
         all_cubes = all(max(block.kind.shape.factors) == 1 for block in blocks)
         if cell == "quad" or (cell is None and all_cubes):
@@ -98,7 +107,11 @@ class MeshedBody(BodyStatement):
         if curved and any(_is_curved(x, block) for block in blocks):
             kind = QUADRATIC[kind]
         patterns = [pattern.refined(level) for pattern in patterns]
-        return subdivided(x, blocks, patterns, kind.elem.doflocs), kind
+        powers = np.ones(x.shape[1])
+        if grading:
+            distances = KDTree(find_corners(self.mesh_at(0, curved=False)).T).query(x.T)[0]
+            powers[distances <= SAME_PLACE * self.size] = grading.power
+        return subdivided(x, blocks, patterns, kind.elem.doflocs, powers), kind
 
     @cached_property
     def _file(self) -> tuple[GroupedCells, list[CoarseCells]]:

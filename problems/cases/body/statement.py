@@ -148,11 +148,12 @@ class BodyStatement(Problem):
     @model_validator(mode="after")
     def _is_manufactured_throughout(self) -> Self:
         if not self.is_manufactured:
-            for name in (name for name, surface in self.surfaces.items() if not surface.given):
-                raise InputError(
-                    f"surfaces.{name} has no condition: give a temperature, a flux, a film or an "
-                    "emissivity; flux = 0 insulates"
-                )
+            for name, surface in self.surfaces.items():
+                if not surface.given or str(surface.temperature) == "exact":
+                    raise InputError(
+                        f"surfaces.{name} needs a temperature, a flux, a film or an emissivity, "
+                        "since the materials have no exact solution. flux = 0 insulates"
+                    )
             return self
         for name, material in self.materials.items():
             if material.exact is None:
@@ -180,9 +181,7 @@ class BodyStatement(Problem):
         if self.is_manufactured:
             has_time = any("t" in getattr(each.exact, "used", ()) for _, each in materials)
             return missing if has_time else [*missing, "an exact solution in t"]
-        return (
-            missing if self.initial_temperature is not None else [*missing, "initial_temperature"]
-        )
+        return missing + ["initial_temperature"] * (self.initial_temperature is None)
 
     @property
     def is_transient(self) -> bool:
