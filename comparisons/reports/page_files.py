@@ -4,7 +4,6 @@ import platform
 from base64 import b64encode
 from collections.abc import Collection
 from datetime import UTC, datetime
-from functools import partial
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
@@ -13,7 +12,6 @@ import jinja2
 
 from comparisons.reports import escaping
 from comparisons.reports.page import Exhibit, Page
-from comparisons.reports.recognition import is_report_file
 from comparisons.reports.tables import Table
 from comparisons.runtime.files import Destination
 
@@ -35,9 +33,8 @@ def report_folder(
     `files` are the names or globs of its figures and other files. A CSV file stands for its LaTeX
     twin too.
     """
-    folder = Path(out)
     twins = [name.removesuffix(".csv") + ".tex" for name in files if name.endswith(".csv")]
-    destination = Destination(folder, force, inputs, partial(is_report_file, folder))
+    destination = Destination(Path(out), force, inputs)
     destination.reserve(*_PAGES, *files, *twins)
     return destination
 

@@ -5,17 +5,22 @@ import io
 import json
 import math
 import re
+import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import partial
+from operator import call
 from typing import TYPE_CHECKING, Any
 
 from comparisons.reports import escaping
-from comparisons.reports.text_layout import PrintedColumn, table_lines
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_GAP, _NOTE_INDENT = "  ", "    "
+# A column of text is not squeezed below this many characters.
+_NARROWEST = 22
 _ROUGH = re.compile(
     r"(^|_)(h|l2|h1|rms|max|gci|error|order|percent|difference|imbalance|change|share|remainder"
     r"|width|seconds|digits)($|_)"
@@ -69,19 +74,41 @@ class Table:
     def as_table(
         self, width: int | None = None, notes: Sequence[str] = (), paint: Callable[[str], str] = str
     ) -> str:
-        """Return aligned columns that fit the width. `paint` colours the column of verdicts."""
-        texts = zip(*self.cells(_on_one_line), strict=True)
-        columns = [
-            PrintedColumn(
-                text[0],
-                text[1:],
-                numeric,
-                max(map(len, text)),
-                paint if text[0] == "verdict" else str,
-            )
-            for text, numeric in zip(texts, self.numeric, strict=True)
+        """Return aligned columns that fit the width, with any note under its row.
+
+        No digit or word is cut off. To make room, text wraps in its column, a last column of prose
+        becomes the notes, or columns move to a second table. `paint` colours the verdicts.
+        """
+        cells, numeric = self.cells(_on_one_line), self.numeric
+        sizes = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        least = [
+            n if right else min(n, _NARROWEST) for n, right in zip(sizes, numeric, strict=True)
         ]
-        return "\n".join(table_lines(columns, width, list(map(_on_one_line, notes)))) + "\n"
+        if width is not None and _span(least) > width and len(least) > 2:
+            *others, last = range(len(least))
+            if not (notes or numeric[last]) and sizes[last] > _NARROWEST:
+                return self._only(others).as_table(width, [row[last] for row in cells[1:]], paint)
+            count = max(sum(_span(least[: n + 1]) <= width for n in others), 2)
+            above, below = self._only(range(count)), self._only([0, *range(count, last + 1)])
+            return f"{above.as_table(width, (), paint)}\n{below.as_table(width, notes, paint)}"
+
+        cells.insert(1, [""] * len(sizes))
+        if width is None or _span(sizes) <= width:  # rich would take minutes over a long `eval`
+            cells[1] = ["-" * size for size in sizes]
+            pads = [str.rjust if right else str.ljust for right in numeric]
+            rows = [_GAP.join(map(call, pads, row, sizes)).rstrip() for row in cells]
+        else:
+            rows = _wrapped_by_rich(cells, numeric, width)
+        for index, note in enumerate(notes, start=2):
+            rows[index] += f"\n{wrapped(_on_one_line(note), width, _NOTE_INDENT)}" if note else ""
+        if "verdict" in cells[0]:
+            verdicts = [row[cells[0].index("verdict")] for row in cells[2:]]
+            rows[2:] = map(partial(_painted, paint), rows[2:], verdicts)
+        return "\n".join(rows) + "\n"
+
+    def _only(self, indices: Sequence[int]) -> "Table":
+        columns, *rows = ([row[n] for n in indices] for row in [self.columns, *self.rows])
+        return replace(self, columns=columns, rows=rows)
 
     def as_csv(self, *, header: bool = True) -> str:
         text = io.StringIO()
@@ -133,6 +160,47 @@ class Table:
         if isinstance(cell, float):
             return f"{cell + 0.0:.{self.digits}g}"  # adding 0.0 turns −0 into 0
         return "" if cell is None else str(cell)
+
+
+def wrapped(text: str, width: int | None, first: str = "", rest: str | None = None) -> str:
+    """Break text into lines of this width. `first` starts the first line, and `rest` the others."""
+    if width is None or len(first + text) <= width:
+        return first + text
+    rest, width = " " * len(first) if rest is None else rest, max(width, len(first) + 1)
+    return textwrap.fill(
+        text, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+    )
+
+
+def _wrapped_by_rich(cells: list[list[str]], numeric: list[bool], width: int) -> list[str]:
+    """Return the lines of each row as one text. The second row is the rule under the header."""
+    from rich import box, console, table, text
+
+    grid = table.Table(
+        box=box.Box("    \n" * 4 + "-- -\n" + "    \n" * 3),  # only a rule between the rows
+        show_header=False,
+        show_edge=False,
+        show_lines=True,
+        padding=(0, 1, 0, 0),
+        pad_edge=False,
+    )
+    for right in numeric:
+        grid.add_column(justify="right" if right else "left", no_wrap=right, overflow="fold")
+    for row in cells:
+        grid.add_row(*map(text.Text, row))
+    screen = console.Console(width=width).render_lines(grid, pad=False)
+    lines = ["".join(part.text for part in line).rstrip() for line in screen]
+    rule = max(lines, key=lambda line: len(line.replace(" ", "")) * (set(line) <= set("- ")))
+    header, _, *rows = "\n".join(lines).split(f"\n{rule}\n")
+    return [header, rule, *rows]
+
+
+def _span(sizes: Sequence[int]) -> int:
+    return sum(sizes) + len(_GAP) * (len(sizes) - 1)
+
+
+def _painted(paint: Callable[[str], str], row: str, verdict: str) -> str:
+    return re.sub(rf"(?<!\S){re.escape(verdict)}(?=  |$)", paint(verdict), row, count=1, flags=re.M)
 
 
 def _on_one_line(text: str) -> str:

@@ -13,18 +13,17 @@ from typing import NoReturn, TextIO
 import typer
 
 from comparisons.reports.escaping import for_terminals
-from comparisons.reports.tables import Format, Table
-from comparisons.reports.text_layout import wrapped
+from comparisons.reports.tables import Format, Table, wrapped
 
 BAD_INPUT = 2
 _EXIT_STATUS = {"fail": 1, "inconclusive": 3}
 _COLOURS = {
     "pass": "green",
-    "fail": "bold red",
+    "fail": "red",
     "inconclusive": "yellow",
     "measured": "cyan",
     "known": "magenta",
-    "skipped": "dim",
+    "skipped": "bright_black",
 }
 
 
@@ -38,14 +37,14 @@ def print_table(table: Table, style: Format, notes: Sequence[str] = ()) -> None:
 
 def print_text(text: str, label: str = "") -> None:
     """Print a paragraph, indented to stand beside its label."""
-    print(*wrapped(for_terminals(text), _width(sys.stdout), label), sep="\n")
+    print(wrapped(for_terminals(text), _width(sys.stdout), label))
 
 
 def print_verdict(verdict: str, reason: str = "", *, subject: str = "") -> None:
     """Print "verdict: reason" or "subject: verdict", with the verdict in colour."""
     before = f"{subject}: " if subject else ""
     text = for_terminals(f"{before}{verdict}: {reason}" if reason else before + verdict)
-    lines = "\n".join(wrapped(text, _width(sys.stdout)))
+    lines = wrapped(text, _width(sys.stdout))
     print(lines.replace(before + verdict, before + _in_colour(verdict), 1))
 
 
@@ -53,14 +52,14 @@ def tell(message: str) -> None:
     """Print a message on standard error, after the results so far."""
     sys.stdout.flush()
     for line in for_terminals(message).split("\n"):
-        print(*wrapped(line, _width(sys.stderr), rest="  "), sep="\n", file=sys.stderr)
+        print(wrapped(line, _width(sys.stderr), rest="  "), file=sys.stderr)
 
 
 def tell_error(message: str) -> None:
     """Print an error. In a pipe it stays on one line, for scripts and logs."""
     width = _width(sys.stderr) if sys.stderr.isatty() else None
     with suppress(OSError):  # standard error may be on the full disk too
-        print(*wrapped(for_terminals(message), width, "error: "), sep="\n", file=sys.stderr)
+        print(wrapped(for_terminals(message), width, "error: "), file=sys.stderr)
 
 
 def tell_totals(verdicts: Iterable[str]) -> None:
@@ -110,9 +109,4 @@ def _width(stream: TextIO) -> int | None:
 def _in_colour(verdict: str) -> str:
     if verdict not in _COLOURS or not sys.stdout.isatty() or os.environ.get("NO_COLOR"):
         return verdict
-    from rich.console import Console
-
-    console = Console()
-    with console.capture() as capture:
-        console.print(verdict, style=_COLOURS[verdict], end="")
-    return capture.get()
+    return typer.style(verdict, _COLOURS[verdict], bold=verdict == "fail")

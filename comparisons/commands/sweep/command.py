@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from os import PathLike
+from pathlib import Path
 from typing import Unpack
 
 import pandas as pd
@@ -18,6 +19,7 @@ from comparisons.options.commands import SweepOptions
 from comparisons.options.declaration import takes_options
 from comparisons.reports.page_files import write_page
 from comparisons.runtime.cluster import on_cluster
+from comparisons.runtime.files import Destination
 from comparisons.runtime.workers import WorkerDied, job_count, on_processes
 from comparisons.studies.case import Method
 from problems.errors import OUT_OF_MEMORY, InputError, warn
@@ -73,7 +75,7 @@ def sweep(
         raise InputError(f"the table has a column {clash.pop()} of its own: rename that parameter")
 
     destination = None if out is None else reserve_report(out, plan, options["force"])
-    journal = None if destination is None else Journal(destination, plan)
+    journal = None if out is None else Journal(destination or Destination(Path(out)), plan)
     finished = {} if journal is None else journal.finished()
     if finished and any(isinstance(method, Method) for method in named):
         warn(f"the points saved in {out} are reused. If your method has changed, delete the folder")
@@ -98,6 +100,8 @@ def sweep(
     table = _table(plan, finished)
     if destination is not None:
         write_page(sweep_page(plan, table), destination)
+    elif out is not None and left:
+        warn(f"the report in {out} was kept, as it may have been edited: add --force to renew it")
     return table
 
 

@@ -1,6 +1,7 @@
 """The report of a sweep."""
 
 from os import PathLike
+from pathlib import Path
 
 import pandas as pd
 
@@ -10,10 +11,16 @@ from comparisons.commands.sweep.maps import TRUSTED, error_map, error_plot
 from comparisons.commands.sweep.plan import SweepPlan
 from comparisons.reports.page import Exhibit, Page, Section
 from comparisons.reports.page_files import report_folder
-from comparisons.runtime.files import Destination
+from comparisons.runtime.files import RECORD, Destination
 
 
-def reserve_report(out: str | PathLike[str], plan: SweepPlan, force: bool) -> Destination:
+def reserve_report(out: str | PathLike[str], plan: SweepPlan, force: bool) -> Destination | None:
+    """Reserve the folder, or return None if it holds a report that has to be kept.
+
+    The first release kept no record of its files, so nothing tells whether they were edited.
+    """
+    if Path(out, "report.html").exists() and not (force or Path(out, RECORD).exists()):
+        return None
     maps = ["map.png", *(f"map-{method.name}.png" for method in plan.task.methods)]
     return report_folder(out, "sweep.csv", *maps, force=force, inputs=plan.example.inputs)
 

@@ -3,6 +3,7 @@ import os
 import shutil
 import socket
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import dask
@@ -228,3 +229,15 @@ def test_a_scheduler_that_is_not_there(refuses, monkeypatch):
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         refuses(["sweep", "shell", "--vary", "source=1,2", "--scheduler", address], "cannot reach")
+
+
+def test_a_sweep_with_no_record_of_its_files_opens_and_keeps_them(tmp_path):
+    folder = shutil.copytree(STORED / "sweep-format-1", tmp_path / "sweep")
+    for name in ("report.html", "sweep.csv"):
+        (folder / name).write_text("edited")
+    resume = partial(heatproof.sweep, "rod", {"side.film": "10:1000:3:log"}, out=folder, jobs=1)
+    with pytest.warns(heatproof.HeatproofWarning, match="--force"):
+        assert set(resume()["side.film"]) == {10, 100, 1000}
+    assert (folder / "sweep.csv").read_text() == "edited"
+    resume(force=True)
+    assert (folder / "sweep.csv").read_text().startswith("side.film")

@@ -1,6 +1,5 @@
 """No command changes an input, or replaces a file that is not ours."""
 
-import os
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -120,37 +119,12 @@ def test_a_mesh_replaces_the_named_file_and_its_own_companions_only(cli, refuses
     assert cli("mesh", "shell", "-o", "tube.xdmf", "--force").status == 0
 
 
-@pytest.fixture
-def old_report(tmp_path):
-    """A part of a folder that the first release wrote, which has no record."""
-    return shutil.copytree(STORED / "report-0.1", tmp_path / "old", copy_function=shutil.copy)
-
-
-def test_a_folder_of_the_first_release_is_written_again(old_report):
-    for radius in (1.2, 1.3):
-        heatproof.run(QUICK, parameters={"outer_radius": radius}, out=old_report)
-    assert "outer_radius = 1.3" in (old_report / "shell/case.toml").read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize(
-    ("name", "old", "new"),
-    [
-        ("summary.csv", "case,study", "month,sales"),
-        ("report.md", "Made on", "Written on"),
-        ("shell/case.toml", "outer_radius = 1.1", "outer_radius = 1.5"),
-    ],
-)
-def test_a_users_file_in_such_a_folder_is_kept(old_report, name, old, new):
-    path = old_report / name
-    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
-    with pytest.raises(heatproof.InputError, match=name):
-        heatproof.run(QUICK, out=old_report)
-
-
-def test_a_case_file_edited_long_after_its_report_is_kept(old_report):
-    """The report may be from a later run, which left that case out."""
-    (old_report / "report.md").unlink()
-    for table in old_report.glob("shell/radial*"):
-        os.utime(table, (0, 0))
-    with pytest.raises(heatproof.InputError, match=r"case\.toml"):
-        heatproof.run(QUICK, parameters={"source": 1}, out=old_report)
+def test_a_folder_with_no_record_is_replaced_only_by_force(tmp_path):
+    """The first release kept no record, so nothing tells whether its files were edited."""
+    folder = shutil.copytree(STORED / "report-0.1", tmp_path / "old", copy_function=shutil.copy)
+    with pytest.raises(heatproof.InputError, match="--force"):
+        heatproof.run(QUICK, out=folder)
+    assert (folder / "report.md").read_bytes() == (STORED / "report-0.1/report.md").read_bytes()
+    heatproof.run(QUICK, out=folder, force=True)
+    heatproof.run(QUICK, parameters={"outer_radius": 1.3}, out=folder)
+    assert "outer_radius = 1.3" in (folder / "shell/case.toml").read_text(encoding="utf-8")
