@@ -14,6 +14,7 @@ _USUAL_UNITS = {
     **dict.fromkeys(["rms", "max", "mean", "extrapolated", "gci"], "K"),
     **{"t": "s", "phi": "rad", "kirchhoff_rms": "W/m"},
 }
+_SHORT = 8  # rows
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,25 @@ class Exhibit:
     finding: str = ""
     verdict: Verdict | None = None
     units: Mapping[str, str] = field(default_factory=dict)
+    digits: int = 7  # on the page, of the figures that are no errors or orders
+    hidden: Sequence[str] = ()  # the columns that only the CSV file has
 
     @property
     def table(self) -> Table:
-        return Table.for_reading(self.frame).with_units(_USUAL_UNITS | dict(self.units))
+        shown = self.frame.drop(columns=list(self.hidden))
+        shown = shown.dropna(axis="columns", how="all") if len(shown) else shown
+        return Table.for_reading(shown, self.digits).with_units(_USUAL_UNITS | dict(self.units))
+
+    @property
+    def is_folded(self) -> bool:
+        """Whether a screen hides its rows at first, as it does for a long study with no fault."""
+        return self.verdict in ("pass", "measured") and len(self.frame) > _SHORT
 
 
 @dataclass(frozen=True)
 class Section:
+    """Its parts stand in this order: results, warnings, figures, facts, and other exhibits."""
+
     name: str
     title: str
     verdict: Verdict | None = None
@@ -52,6 +64,7 @@ class Section:
     exhibits: Sequence[Exhibit] = ()
     # Further files, by their relative paths.
     attachments: Mapping[str, str] = field(default_factory=dict)
+    results: Sequence[Exhibit] = ()
 
 
 @dataclass(frozen=True)
@@ -65,4 +78,4 @@ class Page:
     @property
     def exhibits(self) -> list[Exhibit]:
         own = [] if self.overview is None else [self.overview]
-        return own + [exhibit for section in self.sections for exhibit in section.exhibits]
+        return own + [each for part in self.sections for each in (*part.results, *part.exhibits)]

@@ -2,17 +2,25 @@
 
 import warnings
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from comparisons.accuracy.norms import exact_in
+from comparisons.reports.mesh_plots import result_figure
 from comparisons.reports.page import Figure
 from comparisons.reports.plot_style import as_text, axis_label, drawing, style_of
-from comparisons.studies.case import Case, Method, Picture
+from comparisons.studies.case import Case, Method, Picture, Setup
 from comparisons.studies.methods import apply
+from comparisons.studies.quantities import frame_of, model_of
+from meshes.results.result import Result
+from meshes.results.snapshot import AXES
 from problems.arrays import Array, Points
 from problems.errors import HeatproofError, HeatproofWarning
 from problems.problem import Problem
+
+_CELLS_OF_A_PICTURE = 3000
 
 
 def field_figure(
@@ -44,6 +52,26 @@ def field_figure(
         canvas.figure.colorbar(filled, ax=panels, label="temperature", ticks=MaxNLocator(8))
     caption = ". ".join(picture.caption for picture in pictures)
     return Figure(file, f"{caption}. The method is {case.truth.name}.", canvas.png)
+
+
+def field_on_cells(file: str, setup: Setup) -> Figure | None:
+    """Draw the reference on a fine level of the case's Model, at the time of its profile."""
+    case, problem = setup.case, setup.problem
+    time = float(np.max(case.profile(problem).get("t", np.inf))) if case.profile else np.inf
+    for level in count():
+        model = model_of(setup, time, level)
+        if model.mesh.nelements > _CELLS_OF_A_PICTURE:
+            break
+    mesh, frame = model.named_mesh, frame_of(setup, model)
+    # Each corner is looked up from just inside its cell, on its own side of a contact.
+    inside, corners = mesh.x.copy(), mesh.x[:, mesh.cells.nodes]
+    inside[:, mesh.cells.nodes] += 1e-6 * (corners.mean(axis=2, keepdims=True) - corners)
+    values = exact_in(frame, problem, case.truth.function)(inside, time).temperature
+    axes = AXES[: len(inside)]
+    result = Result("", "T", time, axes, mesh.x, frozenset(), (mesh.cells,), values)
+    when = "in the steady state" if time == np.inf else f"at t = {time:g} s"
+    caption = f"The temperature {when}. The method is {case.truth.name}."
+    return result_figure(file, caption, result, shows_cells=False)
 
 
 def histories_figure(

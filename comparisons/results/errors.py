@@ -69,8 +69,8 @@ def probes(placed: Placed, truth: Truth, time: float) -> tuple[Array, Array]:
 def weighted_points(placed: Placed, truth: Truth, time: float, most: int) -> tuple[Array, Array]:
     """Return at most so many positions, with weights, that stand for those of the norms."""
     samples = _samples(placed, placed.result.values, truth, time)
-    x, weights = zip(*(_thinned(part.points, part.weights, most) for part in samples), strict=True)
-    return _thinned(np.hstack(x), np.concatenate(weights), most)
+    x, weights = zip(*(thinned(part.points, part.weights, most) for part in samples), strict=True)
+    return thinned(np.hstack(x), np.concatenate(weights), most)
 
 
 def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:
@@ -136,7 +136,7 @@ def _weighted(weights: Array, points: Array, placed: Placed) -> Array:
     return weights.ravel() * np.abs(volume_weight(placed.frame.geometry, points))
 
 
-def _thinned(x: Array, weights: Array, most: int) -> tuple[Array, Array]:
+def thinned(x: Array, weights: Array, most: int) -> tuple[Array, Array]:
     """Pick points at random, one from each of `most` runs of equal weight."""
     if len(weights) <= most:
         return x, weights

@@ -59,7 +59,8 @@ def quantity_table(
     if truth.setup is not None and quantities:
         reference = reference_quantities(truth.setup, quantities)[0]
 
-    table = pd.DataFrame({"quantity": [each.label for each in quantities], "t": times})
+    labels = pd.Series([each.label for each in quantities], dtype=str)
+    table = pd.DataFrame({"quantity": labels, "t": times})
     table = table.assign(value=values, reference=reference, error=values - reference)
     table["target"] = pd.Series([target.value for target in targets], dtype=float)
     table["tolerance"] = pd.Series([target.tolerance for target in targets], dtype=float)

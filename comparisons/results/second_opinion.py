@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from comparisons.accuracy.verdicts import Judgement
-from comparisons.results.errors import finite_reference, rms
+from comparisons.results.errors import finite_reference, rms, thinned
 from comparisons.results.evidence import Evidence
 from comparisons.results.fields import field_on_own_mesh
 from comparisons.studies.named_parts import NamedPart
 from comparisons.studies.quantities import model_of
 from fem.solver import models
 from fem.solver.space.field import Field
+from fem.solver.space.function_space import FunctionSpace
 from fem.solver.time.steps import Steps
 from meshes.results.precision import Precision
 from problems.arrays import Array
@@ -19,7 +20,7 @@ from problems.errors import UnsolvedError
 
 # The most nodes of a mesh that we solve on: for a steady state, and in time.
 _MOST_NODES = (400_000, 40_000)
-_POINTS = 20_000
+_MOST_POINTS = 200_000
 _SAME_VOLUME = 0.03
 # The tolerance of our time steps, as a share of the result's error. They are of order 4.
 _STEP_ERROR = 0.01
@@ -54,7 +55,8 @@ class SecondOpinion:
             return None
         if (theirs := field_on_own_mesh(setup, placed, time)) is None:
             return None
-        model, rule, stated = theirs.body.model, theirs.body.cells(), model_of(setup, time)
+        model, stated = theirs.body.model, model_of(setup, time)
+        rule = FunctionSpace(model, model.degree, 2 * model.degree + 2).cells()
         volume = sum(NamedPart.named(stated, name).size for name in stated.materials)
         if abs(rule.weights.sum() / volume - 1) > _SAME_VOLUME:
             return None
@@ -64,19 +66,18 @@ class SecondOpinion:
         except UnsolvedError:
             return None
 
-        weights = np.abs(rule.weights)
-        some = np.random.default_rng(0).choice(len(weights), _POINTS, p=weights / weights.sum())
-        exact = finite_reference(evidence.truth, placed.frame)(rule.points[:, some], time)
-        their_values, our_values = (rule.interpolate(each.values)[some] for each in (theirs, ours))
-        # The sample gives the ratios. The result's own error is known from all its cells.
-        scale = error / (rms(their_values - exact.temperature) or 1.0)
+        some, weights = thinned(
+            np.arange(len(rule.weights))[None], np.abs(rule.weights), _MOST_POINTS
+        )
+        exact = finite_reference(evidence.truth, placed.frame)(rule.points[:, some[0]], time)
+        their_values, our_values = (rule.interpolate(f.values)[some[0]] for f in (theirs, ours))
         return cls(
             ours,
             theirs.values - ours.values,
-            error,
-            scale * rms(our_values - exact.temperature),
-            scale * rms(their_values - our_values),
-            0.0 if exact.error_estimate is None else rms(exact.error_estimate),
+            rms(their_values - exact.temperature, weights),
+            rms(our_values - exact.temperature, weights),
+            rms(their_values - our_values, weights),
+            0.0 if exact.error_estimate is None else rms(exact.error_estimate, weights),
             evidence.by_time[-1][-1].extra_round_off + _last_digit(placed.result.values),
             not placed.result.blocks[0].kind.serendipity,
         )

@@ -92,7 +92,7 @@ def how_targets_fare(targets: Sequence[Target], values: Sequence[float] | np.nda
 
 def _digits(target: Target) -> int:
     """Return enough digits to show a hundredth of the tolerance."""
-    return int(np.log10(max(abs(target.value) / target.tolerance, 1))) + 3
+    return int(np.log10(max(abs(target.value) / target.tolerance, 1))) + 4
 
 
 def verdict_on(target: Target, value: float, error: float) -> Verdict:

@@ -26,7 +26,8 @@ def reserve_report(
     inputs += truth.setup.inputs if truth.setup else []
     fields = [f"error-{number}.vtu" for number in range(len(sources))]
     files = ["levels.csv", "convergence.png", "error.png", *fields]
-    files += ["history.csv", "history.png", "remainder.png"]
+    files += ["history.csv", "history.png", "remainder.png", "quantities.csv", "probes.png"]
+    files += ["field.png", "body.png"]
     return report_folder(out, *files, force=force, inputs=inputs)
 
 

@@ -12,7 +12,9 @@ from comparisons.results.assessment import Assessment
 from comparisons.results.evidence import Evidence
 from comparisons.results.quantities import NOT_JUDGED, judged_by_targets, quantity_table, together
 from comparisons.results.truth import Truth
-from comparisons.studies.quantities import require_quantities
+from comparisons.studies.case import Setup
+from comparisons.studies.named_parts import surface_names
+from comparisons.studies.quantities import is_infinite, model_of, require_quantities
 from problems.errors import InputError
 from problems.quantities import Quantity
 
@@ -34,6 +36,7 @@ def with_quantities(
     targets = setup.targets if setup else ()
     asked = [replace(each, time=time) for each in named for time in evidence.times if time > 0]
     if setup:
+        asked += _heat_flows(setup, evidence, [*named, *(each.quantity for each in targets)])
         require_quantities(setup, probes + asked)
     table = quantity_table(evidence.finest_at, evidence.truth, asked + probes, targets)
     is_finite = np.isfinite(evidence.errors.rms).all()
@@ -48,6 +51,16 @@ def with_quantities(
         is_probe = table["quantity"].isin({each.label for each in probes}) & table["target"].isna()
         judgement = _by_probes(judgement, table, is_probe, tolerance)
     return replace(assessment, judgement=judgement), table
+
+
+def _heat_flows(setup: Setup, evidence: Evidence, others: Sequence[Quantity]) -> list[Quantity]:
+    """Return each surface's heat flow for a second opinion, unless the user chose among them."""
+    is_second_opinion = setup.case.truth.level_pairs and evidence.levels[-1].result.blocks
+    if not (is_second_opinion and evidence.time) or any(q.kind == "heat_flow" for q in others):
+        return []
+    model = model_of(setup, evidence.time)
+    flows = (Quantity(f"heat_flow:{name}", evidence.time) for name in surface_names(model))
+    return [flow for flow in flows if not is_infinite(model, flow)]
 
 
 def _by_probes(

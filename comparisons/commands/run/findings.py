@@ -8,14 +8,20 @@ import pandas as pd
 
 from comparisons.reports.audit_table import audit_table, findings
 from comparisons.reports.convergence_plot import convergence_figure
+from comparisons.reports.mesh_plots import body_figure
 from comparisons.reports.page import Exhibit, Figure
-from comparisons.reports.solution_plots import field_figure, histories_figure, methods_figure
+from comparisons.reports.solution_plots import (
+    field_figure,
+    field_on_cells,
+    histories_figure,
+    methods_figure,
+)
 from comparisons.studies.case import Setup
 from comparisons.studies.outcome import Outcome
 from problems.errors import HeatproofWarning
 
 # In the order of the page.
-FIGURES = ("field", "history", "methods", "convergence")
+FIGURES = ("body", "field", "history", "methods", "convergence")
 
 
 @dataclass
@@ -46,6 +52,9 @@ class Findings:
         case, problem = setup.case, setup.problem
         if picture := case.picture:
             self._draw("field", lambda to: field_figure(to, case, problem, picture(problem)))
+        elif model := case.model:
+            self._draw("body", lambda to: body_figure(to, model(problem, 0, 1, ())))
+            self._draw("field", lambda to: field_on_cells(to, setup))
         histories = case.histories
         self._draw("history", lambda to: histories_figure(to, case, problem, histories(problem)))
         if profile := case.profile:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import ceil
 from pathlib import Path
 
@@ -67,12 +68,14 @@ def _section(setup: Setup, found: Findings) -> Section:
         )
         for name, outcome in found.outcomes.items()
     ]
-    exhibits += found.exhibits
+    results = [replace(each, digits=6) for each in exhibits if each.file == f"{label}/targets"]
+    exhibits = [each for each in exhibits if each.file != f"{label}/targets"] + found.exhibits
     exhibits.append(Exhibit("The parameters of this run", about.parameters))
 
     facts = about.facts | {
         "Methods": tuple(f"{each.name}: {each.summary}" for each in case.methods)
     }
+    facts.pop("Targets", None)  # they are in their table
     if setup.file is not None:
         facts["Case file"] = (setup.file,)
     return Section(
@@ -85,6 +88,7 @@ def _section(setup: Setup, found: Findings) -> Section:
         [found.figures[name] for name in FIGURES if name in found.figures],
         exhibits,
         {f"{label}/case.toml": about.toml},
+        results,
     )
 
 

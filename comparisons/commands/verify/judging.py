@@ -138,6 +138,7 @@ def _score_of(assessment: Assessment) -> Score:
         error=table["rms"].iloc[-1],
         relative_error=relative_error,
         levels=table.drop(columns="file"),
+        finest=assessment.evidence.levels[-1].result,
         suspects=assessment.suspects,
         needs_level=judgement.verdict == "inconclusive",
     )

@@ -12,6 +12,7 @@ from comparisons.accuracy.verdicts import Verdict
 from comparisons.commands.verify.heat_flows import FlowErrors
 from comparisons.results.causes.suspects import Suspect
 from fem.external.adapter import Adapter
+from meshes.results.result import Result
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Score:
     relative_error: float = math.nan  # that, as a fraction of the range of the exact temperature
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
     quantities: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each target
+    finest: Result | None = None  # the solver's result on the finest level
     suspects: Sequence[Suspect] = ()
     flows: FlowErrors | None = None
     fails_by_flows: bool = False  # whether the temperatures alone would pass

@@ -1,6 +1,7 @@
 """The pages in a real browser, and users' text in every format."""
 
 import html
+import io
 import json
 import os
 import re
@@ -11,9 +12,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
 
 import heatproof
+from comparisons.cases.lookup import load
 from comparisons.cases.shell import CASE as SHELL
+from comparisons.reports.mesh_plots import body_figure
+from comparisons.reports.plot_style import COLOURS
 from comparisons.studies.defaults import studies_of
 
 NASTY = r"=cmd <script>a_b%c|d$\bad$ {{ 7 }}#&"
@@ -31,22 +37,20 @@ _FRAME = """<iframe src="report.html" style="width: %dpx; border: 0" onload="
   })"></iframe>"""
 
 
+def browser(program, folder, *arguments):
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update"]
+    flags += ["--allow-file-access-from-files", f"--user-data-dir={folder / 'profile'}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")
+    return [program("chromium"), *flags, *arguments]
+
+
 @pytest.fixture
 def in_browser(program, tmp_path):
     def open_(folder, width):
         (folder / "frame.html").write_text(_FRAME % width)
-        flags = [
-            "--headless",
-            "--disable-gpu",
-            "--disable-quic",
-            "--no-first-run",
-            "--disable-sync",
-        ]
-        flags += ["--disable-background-networking", "--disable-component-update"]
-        flags += ["--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"]
-        if hasattr(os, "geteuid") and os.geteuid() == 0:
-            flags.append("--no-sandbox")
-        command = [program("chromium"), *flags, "--dump-dom", (folder / "frame.html").as_uri()]
+        command = browser(program, tmp_path, "--dump-dom", (folder / "frame.html").as_uri())
         dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
         return json.loads(html.unescape(re.search("<body>(.*)</body>", dom, re.DOTALL)[1]))
 
@@ -90,7 +94,7 @@ def test_the_report_is_whole_and_fits_the_window(of_run, in_browser, width):
 
 def test_the_page_of_a_check_shows_names_as_they_are(of_check, in_browser):
     page = in_browser(of_check, 360)
-    assert (page["overflow"], page["foreign"], len(page["images"])) == (0, 0, 2)
+    assert (page["overflow"], page["foreign"], len(page["images"])) == (0, 0, 3)
     assert f"{NASTY}32.csv" in page["text"]
     assert "Order 2." in page["text"]
 
@@ -127,3 +131,26 @@ def test_a_failure_comes_first_and_is_not_folded_away(tmp_path):
 def test_a_case_cannot_have_a_name_that_no_file_should(name):
     with pytest.raises(heatproof.InputError, match="cannot name a case"):
         replace(SHELL, name=name)
+
+
+def test_a_printed_check_has_every_row_before_its_notes(program, tmp_path):
+    x, t = np.meshgrid(np.linspace(0, 0.1, 11), np.arange(1, 41))
+    history = heatproof.evaluate("nafems-t3", {"x": x.ravel(), "t": t.ravel()})
+    probes = {"name": ["near", "far"], "x": [0.09, 0.05]}
+    heatproof.check("nafems-t3", history, time="all", at=probes, out=tmp_path)
+    flags = [f"--print-to-pdf={tmp_path / 'report.pdf'}", (tmp_path / "report.html").as_uri()]
+    subprocess.run(browser(program, tmp_path, *flags), capture_output=True, check=True, timeout=120)
+    command = [program("pdftotext"), "-layout", tmp_path / "report.pdf", "-"]
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert len(re.findall(r"^\W*(near|far) .* measured", text, re.MULTILINE)) == 80
+    places = [text.index(words) for words in ("target is met", "measured", "Files", "Checked by")]
+    assert places == sorted(places)
+
+
+@pytest.mark.parametrize("name", ["iso-10211-2", "iso-10211-4"])
+def test_the_picture_of_a_body_shows_each_surface(name):
+    setup = load(name)
+    model = setup.case.model(setup.problem, 0, 1, ())
+    pixels = imread(io.BytesIO(body_figure("body", model).png))[72:, :, :3]  # below the legend
+    shown = [(np.abs(pixels - to_rgb(each)).max(axis=2) < 0.01).sum() > 200 for each in COLOURS]
+    assert shown[:3] == [True, True, False]
