@@ -19,6 +19,7 @@ _NAMES = (
     "wall",
     "startup",
     "verdicts",
+    "bugs",
     "estimate",
     "release",
 )

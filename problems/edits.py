@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass, replace
 from numbers import Real
+from operator import mul
 from typing import Any, TypeVar
 
 from problems.curves import Curve, breaks_of
@@ -38,7 +39,52 @@ def edited(subject: Subject, name: str, change: Callable[[Any], Any]) -> Subject
 
 def scaled(subject: Subject, name: str, factor: float) -> Subject:
     """Return a copy in which each datum of this name is multiplied by a factor."""
-    return edited(subject, name, lambda datum: _multiplied(datum, factor))
+    multiply = multiplied if is_dataclass(subject) else _multiplied_parameter
+    return edited(subject, name, lambda datum: multiply(datum, factor))
+
+
+def multiplied(datum: Any, factor: float) -> Any:
+    """Scale a datum of a Model: a number, a function, or each entry of a vector or a matrix."""
+    if is_list(datum):
+        return tuple(multiplied(entry, factor) for entry in datum)
+    if isinstance(datum, Formula):
+        return parse_formula(_multiplied_parameter(datum.text, factor), datum.variables)
+    if isinstance(datum, Curve):
+        return replace(datum, points=_multiplied_parameter(datum.points, factor))
+    return combined(mul, datum, factor)
+
+
+def combined(operation: Callable[..., Any], *data: Any) -> Any:
+    """Return the datum whose value is `operation` of the values of these numbers and functions."""
+    functions: list[Any] = list(filter(callable, data))
+    if not functions:
+        return operation(*data)
+    used = tuple(dict.fromkeys(name for each in functions for name in each.used))
+    breaks = tuple(sorted({place for each in functions for place in breaks_of(each)}))
+    return EditedFunction(lambda at: operation(*(_value(each, at) for each in data)), used, breaks)
+
+
+def fixed_at(datum: Any, **values: float) -> Any:
+    """Return a datum, or a vector of them, with some of its variables held at these values."""
+    if is_list(datum):
+        return tuple(fixed_at(entry, **values) for entry in datum)
+    if not callable(datum) or values.keys().isdisjoint(datum.used):
+        return datum
+    if used := tuple(name for name in datum.used if name not in values):
+        return EditedFunction(lambda at: _value(datum, at | values), used, breaks_of(datum))
+    return float(_value(datum, values))
+
+
+@dataclass(frozen=True)
+class EditedFunction:
+    """A datum that varies, given by a function of the dict of its variables."""
+
+    function: Callable[[dict[str, Any]], Any]
+    used: tuple[str, ...]
+    breaks: tuple[float, ...] = ()
+
+    def __call__(self, **variables: Any) -> Any:
+        return self.function(variables)
 
 
 def data_of(group: Any, prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -79,27 +125,14 @@ def _with_members(subject: Any, changes: dict[Any, Any]) -> Any:
     return {**subject, **changes} if isinstance(subject, Mapping) else replace(subject, **changes)
 
 
-def _multiplied(datum: Any, factor: float) -> Any:
-    """Scale a number, a formula, a function, each number of a list, or a table's last column."""
+def _multiplied_parameter(datum: Any, factor: float) -> Any:
+    """Scale a number, a formula's text, each number of a list, or a table's last column."""
     if isinstance(datum, str):
         return f"{factor:.17g} * ({datum})"
-    if isinstance(datum, Formula):
-        return parse_formula(_multiplied(datum.text, factor), datum.variables)
-    if isinstance(datum, Curve):
-        return replace(datum, points=_multiplied(datum.points, factor))
-    if callable(datum):
-        return _ScaledFunction(datum, factor, datum.used, breaks_of(datum))
     if not is_list(datum):
-        return factor * datum
+        return multiplied(datum, factor)
     return tuple((*row[:-1], factor * row[-1]) if is_list(row) else factor * row for row in datum)
 
 
-@dataclass(frozen=True)
-class _ScaledFunction:
-    function: Any
-    factor: float
-    used: tuple[str, ...]
-    breaks: tuple[float, ...]
-
-    def __call__(self, **variables: Any) -> Any:
-        return self.factor * self.function(**variables)
+def _value(datum: Any, variables: Mapping[str, Any]) -> Any:
+    return datum(**{name: variables[name] for name in datum.used}) if callable(datum) else datum

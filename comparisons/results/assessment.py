@@ -12,7 +12,8 @@ from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import ONE_LEVEL, Judgement
 from comparisons.results.causes import diagnosis
 from comparisons.results.causes.explanation import explained
-from comparisons.results.causes.suspects import Suspect
+from comparisons.results.causes.pooling import Suspect
+from comparisons.results.causes.suspects import describe, suspects_on_one_mesh
 from comparisons.results.errors import measure_error
 from comparisons.results.evidence import Evidence
 from comparisons.results.expected_order import expected_orders
@@ -49,10 +50,13 @@ def assess(
     reading: Reading,
     criteria: Criteria,
     orders: Callable[[Evidence, Orders], Orders] | None = None,
+    *,
+    explains: bool = True,
 ) -> Assessment:
     """Read the results, measure their errors against the truth, and judge them.
 
     `orders` corrects the expected orders, for a caller who knows more than the results show.
+    Unless it `explains`, the reason names no cause and gives no advice on the options of `check`.
     """
     named = named_results(results)
     criteria.require_sizes_for(len(named))
@@ -63,9 +67,14 @@ def assess(
 
     judgement = decide(evidence, expected, criteria.tolerance)
     judgement = _passed_if_ours_agree(judgement, evidence)
-    judgement, suspects = explained(judgement, evidence, expected, criteria)
+    suspects: list[Suspect] = []
+    if explains:
+        judgement, suspects = explained(judgement, evidence, expected, criteria)
     if len(sources) == 1 and (opinion := SecondOpinion.on(evidence)):
+        if explains and truth.setup and not opinion.agrees and criteria.suspects is not False:
+            suspects = suspects_on_one_mesh(truth.setup, opinion)
         own = opinion.judgement(bool(suspects))
+        own = replace(own, reason=f"{own.reason} {describe(suspects, 'A')}") if suspects else own
         own = replace(own, reason=f"{own.reason} {judgement.reason.replace(ONE_LEVEL, '')}".strip())
         judgement = own if criteria.tolerance is None else replace(judgement, reason=own.reason)
     reason = " ".join(filter(None, [judgement.reason, on_degree, on_sizes]))

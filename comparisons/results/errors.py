@@ -66,11 +66,16 @@ def probes(placed: Placed, truth: Truth, time: float) -> tuple[Array, Array]:
     return placed.sites[:, chosen], placed.result.values[chosen]
 
 
-def weighted_points(placed: Placed, truth: Truth, time: float, most: int) -> tuple[Array, Array]:
-    """Return at most so many positions, with weights, that stand for those of the norms."""
-    samples = _samples(placed, placed.result.values, truth, time)
-    x, weights = zip(*(thinned(part.points, part.weights, most) for part in samples), strict=True)
-    return thinned(np.hstack(x), np.concatenate(weights), most)
+def weighted_points(
+    placed: Placed, truth: Truth, time: float, most: int
+) -> tuple[Array, Array, Array]:
+    """Return at most so many of the norms' positions, their weights, and the judged values."""
+    values, bands = placed.result.values, truth.kirchhoff
+    samples = _samples(placed, values if bands is None else bands.integral(values), truth, time)
+    parts = (thinned(np.vstack([part.points, part.values]), part.weights, most) for part in samples)
+    columns, weights = zip(*parts, strict=True)
+    rows, kept_weights = thinned(np.hstack(columns), np.concatenate(weights), most)
+    return rows[:-1], kept_weights, rows[-1]
 
 
 def error_in_cut_cells(placed: Placed, truth: Truth, time: float) -> float:

@@ -62,9 +62,9 @@ def check_page(found: CheckResult, assessment: Assessment, error: Array) -> Page
 
 
 def _suspects(assessment: Assessment) -> Exhibit:
-    rows = [(each.parameter, 100 * each.change, 100 * each.misfit) for each in assessment.suspects]
+    rows = [(str(each), 100 * each.misfit) for each in assessment.suspects]
     return Exhibit(
-        "The data that explain the error which stays",
-        pd.DataFrame(rows, columns=["parameter", "change", "unexplained"]),
-        units={"change": "%", "unexplained": "%"},
+        "The mistakes that explain the error",
+        pd.DataFrame(rows, columns=["suspect", "unexplained"]),
+        units={"unexplained": "%"},
     )

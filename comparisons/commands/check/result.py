@@ -14,6 +14,8 @@ from comparisons.results.assessment import Assessment
 class SuspectRecord(TypedDict):
     parameter: str
     change: float
+    kind: str
+    text: str
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,8 +42,9 @@ class CheckResult:
     step_time : float or None
         The stamp on the finest file's step, if it has one.
     suspects : list of dict
-        The data that explain an error which stays at h = 0, the best first. Each is like
-        {"parameter": "outer.film", "change": 0.02}, with "t" for the time.
+        The mistakes that explain the error, the best first. Each is like {"parameter":
+        "outer.film", "change": 0.02, "kind": "factor", "text": "as if outer.film were 2.0 %
+        higher"}. The time is "t", and the change is NaN unless a datum is scaled.
     history : DataFrame
         The rms error of each level at each time that was compared: file, t, rms.
     quantities : DataFrame
@@ -88,7 +91,12 @@ class CheckResult:
             evidence.time,
             finest.result.time,
             [
-                SuspectRecord(parameter=each.parameter, change=each.change)
+                SuspectRecord(
+                    parameter=each.parameter,
+                    change=each.change,
+                    kind=each.mistake.kind,
+                    text=str(each),
+                )
                 for each in assessment.suspects
             ],
             evidence.history,

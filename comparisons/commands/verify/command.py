@@ -1,5 +1,6 @@
 """Putting a solver through the tests."""
 
+import shlex
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -13,14 +14,14 @@ import pandas as pd
 from comparisons.cases.lookup import CaseLike
 from comparisons.cases.solver_tests.catalogue import find_tests, suite_names
 from comparisons.cases.solver_tests.levels import SolverTest
-from comparisons.commands.verify.findings import findings
+from comparisons.commands.verify.findings import diagnosed
 from comparisons.commands.verify.report import junit_xml, verify_page
 from comparisons.commands.verify.result import VerifyResult
 from comparisons.commands.verify.score import Score, SolverRun
 from comparisons.commands.verify.summary import as_expected, breakdowns, remarks
 from comparisons.commands.verify.trial import score
 from comparisons.options.commands import SolverTestOptions, VerifyOptions
-from comparisons.options.declaration import takes_options
+from comparisons.options.declaration import takes_options, with_defaults
 from comparisons.reports.page_files import fill_with_page, report_folder
 from comparisons.runtime.files import Destination, write_text
 from comparisons.runtime.workers import WorkerDied, job_count, on_processes
@@ -32,7 +33,8 @@ from fem.external.processes import end_programs_in
 from fem.model import Model
 from meshes.writing import require_degree
 from problems.errors import InputError, NotApplicableError, unknown_name
-from problems.progress import Progress
+from problems.parameters import is_list
+from problems.progress import Progress, watched_by
 
 
 @takes_options
@@ -54,7 +56,8 @@ def verify(
     *tests : str or path
         Names from `list_tests`, case files, or folders of case files. With none, all our tests run.
     progress : function, optional
-        Called with the number of tests done and their total.
+        Called with the number of tests done and their total. If some fail, it is then called with
+        the percentage of its time that the diagnosis has used.
 
     Returns
     -------
@@ -102,12 +105,9 @@ def verify(
         run = SolverRun(adapter, options["degree"], timeout, workfolder, writes_files, tolerance)
         scores = _scores(run, chosen, jobs, progress or (lambda done, total: None))
         scores = as_expected(scores, expected_failures)
-        judged = {
-            name: each
-            for name, each in scores.items()
-            if not (each.has_crashed or each.blows_up or each.verdict == "known")
-        }
-        sentences = [*breakdowns(scores), *findings(judged)]
+        with watched_by(progress):
+            scores, findings = diagnosed(chosen, scores, partial(_rerun, solver, options))
+        sentences = [*breakdowns(scores), *findings]
         sentences += remarks(scores, adapter, expected_failures)
         result = VerifyResult.of(chosen, scores, sentences, name)
         if out is not None:
@@ -172,6 +172,28 @@ def _adapter(solver: str | Callable[[Model], Any] | None, command: str | None) -
     if solver not in SOLVERS:
         raise unknown_name("solver", solver, SOLVERS)
     return SOLVERS[solver]
+
+
+def _rerun(solver: object, options: VerifyOptions, test: SolverTest) -> str:
+    """Return the command or the call that runs one test as it ran here."""
+    given: dict[str, Any] = {
+        key: value
+        for key, value in options.items()
+        if key in ("command", "can", "cells", "degree", "time_order", "time", "tolerance")
+        and value != with_defaults(VerifyOptions, {})[key]
+    }
+    source = (
+        str(test.setup.inputs[0])
+        if test.name not in suite_names() and test.setup.inputs
+        else test.name
+    )
+    if callable(solver):
+        keywords = "".join(f", {key}={value!r}" for key, value in given.items())
+        return f"heatproof.verify(solver, {source!r}{keywords})"
+    words = ["heatproof", "verify", *[str(solver)] * ("command" not in given), source]
+    for key, value in given.items():
+        words += [f"--{key.replace('_', '-')}", ",".join(value) if is_list(value) else str(value)]
+    return shlex.join(words)
 
 
 def _scores(

@@ -1,89 +1,110 @@
-"""What the failures of a scorecard have in common."""
+"""The causes of a scorecard's failures: a finding for each, and a remark for each test."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from statistics import median
 
+from comparisons.cases.solver_tests.levels import SolverTest
+from comparisons.commands.verify.patterns import patterns, remark_on, shared_needs
 from comparisons.commands.verify.score import Score
-from comparisons.results.causes.suspects import Suspect
-from fem.model import NEEDS
+from comparisons.commands.verify.summary import listed
+from comparisons.results.causes import heat_flows, mistakes
+from comparisons.results.causes.pooling import Deadline, Suspect, find_causes
+from comparisons.results.causes.suspects import alternatives
 
-# The words for a need after "every test with". A need that is not listed stands as it is.
-_IN_WORDS = {
-    "held": "a held temperature",
-    "flux": "a flux",
-    "film": "a film",
-    "source": "a source",
-    "source-in-T": "a source that depends on T",
-    "contact": "a contact",
-    "orthotropic": "an orthotropic conductivity",
-    "properties-in-T": "properties that depend on T",
-    "latent-heat": "latent heat",
-    "varying-in-time": "data that vary in time",
-    "varying-in-space": "data that vary in space",
-    "transient": "time steps",
-    "axisymmetric": "an axisymmetric body",
-    "spherical": "a spherical body",
-    "curved": "curved cells",
-    "3-d": "a 3-d body",
-}
-# A need is named only if more than this share of the tests that have it fail.
-_FAILING_SHARE = 0.5
+# Advice that `check` gives, and that no option of `verify` can follow. It begins a sentence, or
+# follows a colon or ", or".
+_ADVICE_OF_CHECK = re.compile(
+    r"(: |, or |(?<=\.) )(add (a finer level|one)|(give|choose|check|leave out)\b[^.]*?"
+    r"(--(length-unit|axisymmetric|time|order|sizes|field|columns|values)(?![\w-])|levels))[^.]*\.",
+    re.IGNORECASE,
+)
 
 
-def findings(scores: Mapping[str, Score]) -> list[str]:
-    """Return sentences on the needs that the failures share, and on the data that explain them."""
-    ran = {name: score for name, score in scores.items() if score.verdict != "skipped"}
-    failed = {name for name, score in ran.items() if score.verdict == "fail"}
-    return [*_shared_needs(ran, failed), *_shared_suspects(ran, failed)]
+def diagnosed(
+    tests: Sequence[SolverTest], scores: Mapping[str, Score], rerun: Callable[[SolverTest], str]
+) -> tuple[dict[str, Score], list[str]]:
+    """Return the scores with their likely causes, and the findings.
 
-
-def _shared_needs(ran: Mapping[str, Score], failed: set[str]) -> Iterator[str]:
-    """Name the need that accounts best for the failures, and repeat for those that are left."""
-    if failed == set(ran):
-        if len(ran) > 1:
-            yield "Every test that ran fails, so no need stands out. Start with the first reason."
-        return
-    having = {
-        need: tests
-        for need in NEEDS
-        if (tests := {name for name, score in ran.items() if need in score.needs.split()})
-        and len(tests & failed) > _FAILING_SHARE * len(tests)
+    `rerun` gives the command that runs one test alone.
+    """
+    by_name = {test.name: test for test in tests}
+    judged = {
+        name: scores[name]
+        for name in sorted(scores, key=lambda name: _complexity(scores[name]))
+        if scores[name].verdict in ("pass", "fail", "inconclusive")
+        and not (scores[name].has_crashed or scores[name].blows_up)
     }
-    left = set(failed)
-    while having:
-        # A need scores the failures that it would explain, times the share of its tests that fail.
-        fit = {need: len(its & left) * len(its & failed) / len(its) for need, its in having.items()}
-        tests = having[max(fit, key=fit.__getitem__)]
-        if not tests & left:
-            return
-        needs = " and ".join(_IN_WORDS.get(need, need) for need in having if having[need] == tests)
-        if tests <= failed:
-            found = f"Every test with {needs} fails ({len(tests)} of {len(tests)})"
-        else:
-            found = f"Of the {len(tests)} tests with {needs}, {len(tests & failed)} fail"
-        yield found + (", and no other test does." if failed <= tests else ".")
-        left -= tests
+
+    def simplest(names: Sequence[str]) -> str:
+        test = by_name[next(name for name in judged if name in names)]
+        return f"The simplest is {test.name} ({test.summary}). Run it alone with: {rerun(test)}"
+
+    deadline, found, sentences = Deadline(), dict(scores), []
+    left = {name: score for name, score in judged.items() if score.verdict == "fail"}
+    for cause in _causes(by_name, judged, deadline):
+        best = cause[0]
+        for name in best.misfits:
+            reason = f"{found[name].reason} It is {alternatives(cause)}."
+            found[name] = replace(found[name], reason=reason, suspects=cause)
+        affected = [name for name in best.affected if name in left and name not in best.misfits]
+        affected = [] if best.objector else affected
+        sentences.append(f"{_finding(cause, judged, affected)} {simplest([*best.misfits])}")
+        left = {n: score for n, score in left.items() if n not in [*best.misfits, *affected]}
+
+    for name, score in found.items():
+        remark = remark_on(score) if name in judged and not score.suspects else ""
+        reason = _ADVICE_OF_CHECK.sub(lambda match: "." * (match[1] != " "), score.reason)
+        found[name] = replace(score, reason=f"{reason} {remark}".strip())
+    if left and len(judged) > 1:
+        cut_short = " in the time allowed" * deadline.was_reached
+        opening = f"No known mistake was found for {listed([*left])}{cut_short}."
+        sentences.append(" ".join([opening, *patterns(left, judged), simplest([*left])]))
+    return found, sentences
 
 
-def _shared_suspects(ran: Mapping[str, Score], failed: set[str]) -> Iterator[str]:
-    """Name the kind of datum, such as any film, that explains the most failures, and repeat."""
-    changes: dict[tuple[str, bool], dict[str, Suspect]] = defaultdict(dict)
-    for name in (name for name in ran if name in failed):
-        for suspect in ran[name].suspects:
-            *_, kind = (part for part in suspect.parameter.split(".") if not part.isdecimal())
-            changes[kind, suspect.change > 0].setdefault(name, replace(suspect, parameter=kind))
-
-    left = {name for tests in changes.values() for name in tests}
-    while left:
-        best = max(changes.values(), key=lambda tests: len(left & set(tests)))
-        alike = [_as_if(*tests.values()) for tests in changes.values() if set(tests) == set(best)]
-        yield f"Suspect in {', '.join(best)}: as if {', or '.join(alike)}."
-        left -= set(best)
+def _complexity(score: Score) -> int:
+    """Time steps and a third axis make a test slower, and harder to follow by hand."""
+    needs = score.needs.split()
+    return len(needs) + 2 * ("transient" in needs) + 2 * ("3-d" in needs)
 
 
-def _as_if(*suspects: Suspect) -> str:
-    """Describe the median of several tests' suspects of one kind."""
-    typical = replace(suspects[0], change=median(each.change for each in suspects))
-    return str(typical).removeprefix("as if ").replace("the time", "the time (or the time step)")
+def _causes(
+    tests: Mapping[str, SolverTest], scores: Mapping[str, Score], deadline: Deadline
+) -> list[list[Suspect]]:
+    if all(score.verdict == "pass" for score in scores.values()):
+        return []
+    imitations = {
+        name: score.trace.imitation(name, tests[name].setup)
+        for name, score in scores.items()
+        if score.trace
+    }
+    of_flows = [
+        heat_flows.FlowImitation(
+            imitations[name],
+            flows.groups,
+            flows.exact,
+            flows.limit - flows.exact if score.fails_by_flows else None,
+        )
+        for name, score in scores.items()
+        if (flows := score.flows) and name in imitations
+        if score.fails_by_flows or score.verdict == "pass"
+    ]
+    in_flows = find_causes(of_flows, heat_flows.catalogue(), deadline)
+    return [*find_causes([*imitations.values()], mistakes.catalogue(), deadline), *in_flows]
+
+
+def _finding(cause: list[Suspect], judged: Mapping[str, Score], affected: list[str]) -> str:
+    best = cause[0]
+    sentences = [f"In {listed([*best.misfits])} it is {alternatives(cause)}"]
+    if best.objector:
+        sentences[0] += f", but not in {best.objector}."
+        failed = {name: judged[name] for name in best.misfits}
+        sentences.append(shared_needs(failed, judged))
+    else:
+        sentences[0] += "."
+    if len(cause) > 1:
+        sentences.append("These tests cannot tell them apart.")
+    if affected:
+        sentences.append(f"That would also change {listed(affected)}, but was not shown to be all.")
+    return " ".join(filter(None, sentences))

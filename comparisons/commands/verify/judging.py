@@ -14,6 +14,7 @@ from comparisons.commands.verify.score import Score, SolverRun
 from comparisons.commands.verify.solving import Solved
 from comparisons.commands.verify.time_order import order_in_time
 from comparisons.results.assessment import Assessment, assess
+from comparisons.results.causes.trace import Trace
 from comparisons.results.evidence import Evidence
 from comparisons.results.options import Criteria, Reading
 from comparisons.results.truth import CaseTruth
@@ -53,7 +54,9 @@ def _by_order_or_accuracy(run: SolverRun, test: SolverTest, levels: Levels) -> S
     reads = [level[-1].read for level in levels]
     is_fixed = all(reads) and len({read.x.shape for read in reads if read}) < len(reads)
     assessment = _assessed(test, levels[-1:] if is_fixed else levels)
-    found = _score_of(assessment)
+    evidence, model = assessment.evidence, levels[-1][-1].model
+    trace = Trace.of(evidence, assessment.expected, assessment.judgement, model)
+    found = replace(_score_of(assessment), trace=trace)
     if is_fixed:
         reason = (
             "The solver does not refine its points from level to level, so its error of "
@@ -99,7 +102,7 @@ def _assessed(test: SolverTest, levels: Levels) -> Assessment:
         time="all" if is_pooled else test.time, axisymmetric=model.geometry == "axisymmetric"
     )
     orders = partial(_orders_to_expect, test, levels[-1][-1])
-    return assess(results, CaseTruth(test.setup), reading, Criteria(), orders)
+    return assess(results, CaseTruth(test.setup), reading, Criteria(), orders, explains=False)
 
 
 def _as_series(level: Sequence[Solved]) -> StoredSteps:
@@ -139,7 +142,6 @@ def _score_of(assessment: Assessment) -> Score:
         relative_error=relative_error,
         levels=table.drop(columns="file"),
         finest=assessment.evidence.levels[-1].result,
-        suspects=assessment.suspects,
         needs_level=judgement.verdict == "inconclusive",
     )
 

@@ -23,10 +23,10 @@ class VerifyResult:
         if no other test ran.
     table : DataFrame
         A row for each test: `test`, `case`, `needs`, `verdict`, `observed_order`,
-        `expected_order`, `error` (rms on the finest level, in kelvin), `seconds` and `reason`.
+        `expected_order`, `error` (rms on the finest level, in kelvin), `seconds`, `reason`, and
+        `suspects`: the mistakes that explain a failure, the best first, with "; " between them.
     findings : list of str
-        The needs that the failures have in common, the data that explain them, and the needs that
-        were never tested.
+        One for each cause of failures, and then the needs that were never tested.
     solver : str
         Its name, with its version if that is known.
 
@@ -88,4 +88,5 @@ def _row(test: SolverTest, score: Score) -> dict[str, object]:
         "error": score.error,
         "seconds": score.seconds,
         "reason": score.reason,
+        "suspects": "; ".join(map(str, score.suspects)),
     }

@@ -10,7 +10,8 @@ import pandas as pd
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import Verdict
 from comparisons.commands.verify.heat_flows import FlowErrors
-from comparisons.results.causes.suspects import Suspect
+from comparisons.results.causes.pooling import Suspect
+from comparisons.results.causes.trace import Trace
 from fem.external.adapter import Adapter
 from meshes.results.result import Result
 
@@ -43,6 +44,7 @@ class Score:
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
     quantities: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each target
     finest: Result | None = None  # the solver's result on the finest level
+    trace: Trace | None = None  # for the diagnosis, which finds the suspects
     suspects: Sequence[Suspect] = ()
     flows: FlowErrors | None = None
     fails_by_flows: bool = False  # whether the temperatures alone would pass

@@ -30,10 +30,10 @@ def breakdowns(scores: Mapping[str, Score]) -> Iterator[str]:
             crashes[score.reason].append(name)
     for names in crashes.values():
         if len(names) > 1:
-            yield f"The solver gives no result in {_listed(names)}, for one and the same reason."
+            yield f"The solver gives no result in {listed(names)}, for one and the same reason."
     if unstable := [name for name, score in failed.items() if score.blows_up]:
         yield (
-            f"The temperatures blow up in {_listed(unstable)}. Suspect an unstable time scheme: a "
+            f"The temperatures blow up in {listed(unstable)}. Suspect an unstable time scheme: a "
             "solver may take smaller steps than `time_steps`."
         )
 
@@ -57,7 +57,7 @@ def remarks(
         yield sentence
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
     if len(names) <= _MOST_NAMES:
         return ", ".join(names)
     return f"{len(names)} tests ({', '.join(names[:_MOST_NAMES])}, …)"

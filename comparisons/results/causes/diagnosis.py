@@ -7,6 +7,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from comparisons.results.causes.mistakes.properties import ZERO_CELSIUS
 from comparisons.results.errors import probes, rms
 from comparisons.results.options import LENGTH_UNITS, Reading
 from comparisons.results.placement import Placed, farthest_outside, place
@@ -15,7 +16,6 @@ from meshes.results.result import Result
 from problems.arrays import Array
 from problems.errors import HeatproofError
 
-_ZERO_CELSIUS = 273.15
 # An explanation has to remove nine tenths of the error.
 _EXPLAINED = 0.1
 # Other readings are tried on a sample of a large result.
@@ -39,20 +39,20 @@ def why_wrong(finest: Placed, truth: Truth, reading: Reading, time: float) -> st
     """Name a mistake that accounts for nearly all of the error, or nothing if there is none."""
     with np.errstate(over="ignore", invalid="ignore"):
         errors = _errors(finest, truth, time)
-        offset, scatter, close = errors.mean(), errors.std(), _EXPLAINED * rms(errors)
-        if scatter < close and abs(abs(offset) - _ZERO_CELSIUS) < 1 + scatter:
-            ours, theirs = ("°C", "kelvin") if offset > 0 else ("kelvin", "°C")
-            return (
-                f"The error is nearly a constant 273.15: the results seem to be in {theirs}, and "
-                f"the reference in {ours}. Use one scale for both."
-            )
+        close = _EXPLAINED * rms(errors)
+        if scale := wrong_scale(errors):
+            return scale
         if truth.transient and time < np.inf:
             with suppress(HeatproofError):
                 truth.require_time(np.inf)
                 if rms(_errors(finest, truth, np.inf)) < close:
-                    return "The results seem to be the steady state: give --time inf."
+                    return (
+                        "The results seem to be the steady state. If they are meant to be, give "
+                        "--time inf. If not, the heat capacity is missing or far too small."
+                    )
         fits = [(rms(found), advice) for found, advice in _retries(finest, truth, reading, time)]
-    return _simplest(fits, close)
+        # In a unit that shrinks the results to a point, any uniform field would fit.
+        return _simplest(fits, min(close, 3 * _EXPLAINED * np.std(finest.result.values)))
 
 
 def constant_error(finest: Placed, truth: Truth, time: float) -> float | None:
@@ -60,6 +60,18 @@ def constant_error(finest: Placed, truth: Truth, time: float) -> float | None:
     with np.errstate(over="ignore", invalid="ignore"):
         errors = _errors(finest, truth, time)
         return float(errors.mean()) if errors.std() < _EXPLAINED * rms(errors) else None
+
+
+def wrong_scale(errors: Array) -> str:
+    """Return a sentence if the error is the difference of kelvin and °C, or else nothing."""
+    offset, scatter = errors.mean(), errors.std()
+    if not (scatter < _EXPLAINED * rms(errors) and abs(abs(offset) - ZERO_CELSIUS) < 1 + scatter):
+        return ""
+    ours, theirs = ("°C", "kelvin") if offset > 0 else ("kelvin", "°C")
+    return (
+        f"The error is nearly a constant 273.15: the results seem to be in {theirs}, and "
+        f"the reference in {ours}. Use one scale for both."
+    )
 
 
 def not_finite(results: Sequence[Placed]) -> str:

@@ -7,7 +7,9 @@ import numpy as np
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import ORDER_MARGIN, STALLED_ORDER, Judgement
 from comparisons.results.causes import diagnosis
-from comparisons.results.causes.suspects import Suspect, describe, find_suspects
+from comparisons.results.causes.pooling import Deadline, Suspect
+from comparisons.results.causes.suspects import describe, find_suspects
+from comparisons.results.causes.symptom import Symptom
 from comparisons.results.evidence import Evidence
 from comparisons.results.options import Criteria
 
@@ -26,17 +28,18 @@ def explained(
         cause = diagnosis.why_wrong(
             evidence.levels[-1], evidence.truth, evidence.reading, evidence.time
         )
-        if not cause and judgement.persistent and _seeks_suspects(evidence, criteria):
-            suspects = find_suspects(evidence, judgement.persistent)
-            cause = describe(suspects) if suspects else ""
         remarks = [cause] if cause else _advice(judgement, evidence, expected, criteria)
+        if not cause and judgement.persistent and criteria.suspects is not False:
+            deadline = Deadline(np.inf) if criteria.suspects else Deadline()
+            symptom = Symptom.of(evidence, expected, judgement)
+            found = find_suspects(evidence, symptom, deadline) if symptom else []
+            if suspects := found or []:
+                remarks = [describe(suspects)]
+            elif found is None or deadline.was_reached:
+                remarks.append("Give --suspects for a whole search of the cause: it is slow here.")
     if evidence.is_initial_state and not any("--time" in remark for remark in remarks):
         remarks.append(_INITIAL_STATE)
     return replace(judgement, reason=" ".join(filter(None, [judgement.reason, *remarks]))), suspects
-
-
-def _seeks_suspects(evidence: Evidence, criteria: Criteria) -> bool:
-    return not evidence.truth.is_slow if criteria.suspects is None else criteria.suspects
 
 
 def _advice(
@@ -50,8 +53,6 @@ def _advice(
         return [_what_would_settle_it(order, evidence, expected, criteria)]
     stalls = judgement.persistent or order < STALLED_ORDER
     advice = [_why_it_stalls(evidence) if stalls else _why_it_is_slow(evidence)]
-    if judgement.persistent and criteria.suspects is None and evidence.truth.is_slow:
-        advice.append("Give --suspects to search the data for the cause, which is slow here.")
     if criteria.sizes is not None and criteria.order is None:
         advice.append("If the sizes are time steps, give the order of the scheme with --order.")
     return advice

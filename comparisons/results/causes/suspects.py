@@ -1,76 +1,78 @@
-"""The data whose effect on the temperature has the shape of the error that stays at h = 0."""
+"""The mistakes that explain the error of one study, named as the case names its data."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from comparisons.accuracy.error_fits import Moments
-from comparisons.accuracy.remainder import Remainder
-from comparisons.results.errors import weighted_points
+from comparisons.results.causes.imitation import Imitation, ModelImitation
+from comparisons.results.causes.mistakes import catalogue
+from comparisons.results.causes.mistakes.fields import FIELDS
+from comparisons.results.causes.mistakes.mistake import TIME, Catalogue, Mistake, Scalable
+from comparisons.results.causes.pooling import Deadline, Suspect, find_causes
+from comparisons.results.causes.symptom import Symptom
 from comparisons.results.evidence import Evidence
-from comparisons.results.truth import CaseTruth, Truth
+from comparisons.results.second_opinion import SecondOpinion
+from comparisons.results.truth import CaseTruth
 from comparisons.studies.case import Setup
+from fem.model import Model, Surface
 from problems.arrays import Array
 from problems.edits import data_of, scaled
 from problems.errors import HeatproofError, NotApplicableError
 from problems.problem import Problem
 
-TIME = "t"
-_ZERO = "absolute_zero"
 # Only a length, an angle or a pure number can be part of the geometry.
 _UNITS_OF_GEOMETRY = ("m", "rad", "")
-# The effect of a change is sampled at this many points and times, to keep the search quick.
-_POINTS, _MOST_TIMES = 1200, 12
-# The relative change that is tried first, and the largest that is still named as a suspect.
-_FIRST_CHANGE, _LARGEST_CHANGE = 0.005, 0.3
-# The share of the error that a suspect may leave unexplained, in the first estimate and the last.
-_ROUGH_MISFIT, _MISFIT = 0.4, 0.15
+# Another sound scheme on the same mesh can look like a datum that is off by this fraction.
+_SLIGHT_CHANGE = 0.005
+_MOST_NAMED = 4  # in a sentence
 
 
-@dataclass(frozen=True)
-class Suspect:
-    """A datum that the solver seems to have wrong."""
+def find_suspects(evidence: Evidence, symptom: Symptom, deadline: Deadline) -> list[Suspect] | None:
+    """Return the mistakes that explain the symptom about equally well, the best first.
 
-    parameter: str  # as --set names it, or "t" for the time
-    change: float  # relative: 0.02 is 2 % too high
-    effect: Array  # of that change on the temperature, in the basis of the remainder
-    misfit: float  # the share of the remainder that the effect leaves unexplained
-
-    def __str__(self) -> str:
-        if self.change == -1:
-            return f"as if {self.parameter} were 0"
-        name = "the time" if self.parameter == TIME else self.parameter
-        percent = f"{100 * abs(self.change):#.2g}".removesuffix(".")
-        return f"as if {name} were {percent} % {'higher' if self.change > 0 else 'lower'}"
-
-
-def find_suspects(evidence: Evidence, remainder: Remainder) -> list[Suspect]:
-    """Return the data that explain the remainder about equally well, the best first."""
-    by_name = dict(_Effects(evidence, remainder).by_name())
-    tried = [_suspect(name, effect, remainder) for name, effect in by_name.items()]
-    if _ZERO in by_name:
-        tried.append(_radiating_in_celsius(by_name[_ZERO], remainder))
-    fitting = sorted(filter(None, tried), key=lambda suspect: suspect.misfit)
-    if not fitting:
-        return []
-    # Keep those within twice the best misfit, plus 1 % in case the best is almost exact.
-    limit = min(_MISFIT, 2 * fitting[0].misfit + 0.01)
-    return [suspect for suspect in fitting if suspect.misfit <= limit]
+    Return None if the search needs a slow reference, and the deadline leaves no time for that.
+    """
+    setup, geometry = evidence.truth.setup, evidence.levels[-1].frame.geometry
+    with suppress(HeatproofError):
+        if setup is not None:
+            error = evidence.errors.rms[-1]
+            imitation = ModelImitation("", setup, symptom.times, error, symptom, geometry=geometry)
+            return _best(imitation, _for_a_case(setup, imitation.subject), deadline, symptom)
+    if evidence.truth.is_slow and deadline.is_limited:
+        return None
+    by_reference = _ReferenceImitation(evidence, symptom)
+    scalables = list(_data(setup, lambda old, new: replace(old, problem=new))) if setup else []
+    return _best(by_reference, Catalogue([*scalables, TIME]), deadline, symptom)
 
 
-def describe(suspects: Sequence[Suspect]) -> str:
+def suspects_on_one_mesh(setup: Setup, opinion: SecondOpinion) -> list[Suspect]:
+    """Return the mistakes that explain a result's difference from our field on the same mesh."""
+    own = opinion.ours
+    symptom = Symptom.at_nodes(own, opinion.difference, opinion.is_far_more)
+    geometry = own.body.geometry
+    imitation = ModelImitation("", setup, [own.time], opinion.distance, symptom, geometry=geometry)
+    imitation.use_mesh_of(own)
+    found = _best(imitation, _for_a_case(setup, imitation.subject), Deadline(), symptom)
+    return [each for each in found if opinion.is_far_more or not abs(each.change) < _SLIGHT_CHANGE]
+
+
+def describe(suspects: Sequence[Suspect], opening: str = "The error stalls, so a") -> str:
     """Return the sentences that name the suspects."""
-    named = ", or ".join(map(str, suspects))
-    text = f"The error stalls, so a different problem was probably solved, {named}."
+    text = f"{opening} different problem was probably solved, {alternatives(suspects)}."
     if len(suspects) > 1:
         text += " These results cannot tell them apart."
-    if any((suspect.parameter, suspect.change) == (_ZERO, -1) for suspect in suspects):
-        text += " Radiation needs the fourth power of the temperature in kelvin, not in °C."
-    if any(suspect.parameter == TIME for suspect in suspects):
+    if any(suspect.parameter == TIME.parameter for suspect in suspects):
         text += " A time step that is not refined with the mesh looks like a shift in time too."
     return text
+
+
+def alternatives(suspects: Sequence[Suspect]) -> str:
+    more = f" (or {count} more)" if (count := len(suspects[_MOST_NAMED:])) else ""
+    return ", or ".join(map(str, suspects[:_MOST_NAMED])) + more
 
 
 def scaled_in_same_body(problem: Problem, name: str, unit: str, factor: float) -> Problem:
@@ -81,74 +83,87 @@ def scaled_in_same_body(problem: Problem, name: str, unit: str, factor: float) -
     return changed
 
 
-def _suspect(name: str, effect: Callable[[float], Array], remainder: Remainder) -> Suspect | None:
-    """Fit the change from the effect of a small trial, then refit: effects are not linear."""
-
-    def estimated(trial: float) -> Suspect | None:
-        try:
-            slope = effect(trial) / trial
-        except HeatproofError:  # the case refuses the change
-            return None
-        if not 0 < slope @ slope < np.inf:
-            return None
-        change = float(slope @ remainder.fit / (slope @ slope))
-        misfit = float(np.linalg.norm(remainder.fit - change * slope)) / remainder.rms
-        return Suspect(name, change, change * slope, misfit)
-
-    found = estimated(_FIRST_CHANGE) or estimated(-_FIRST_CHANGE)
-    if found is None or found.misfit > _ROUGH_MISFIT or abs(found.change) > 2 * _LARGEST_CHANGE:
-        return None
-    if abs(found.change) > 2 * _FIRST_CHANGE:
-        found = estimated(found.change) or found
-    return found if abs(found.change) <= _LARGEST_CHANGE else None
+def _best(
+    imitation: Imitation, mistakes: Catalogue, deadline: Deadline, symptom: Symptom
+) -> list[Suspect]:
+    causes = find_causes([imitation], mistakes, deadline)
+    return [replace(each, effect=symptom.fit(each.effect)) for cause in causes for each in cause]
 
 
-def _radiating_in_celsius(effect: Callable[[float], Array], remainder: Remainder) -> Suspect | None:
-    """Try an absolute zero of 0. That common mistake is too large for a linear estimate."""
-    try:
-        whole = effect(-1.0)
-    except HeatproofError:  # some temperature is below 0
-        return None
-    return Suspect(_ZERO, -1.0, whole, float(np.linalg.norm(remainder.fit - whole)) / remainder.rms)
+def _for_a_case(setup: Setup, model: Model) -> Catalogue:
+    """Return each datum by its own name, and then the mistakes that any solver may make."""
+
+    def restated(old: Model, problem: Problem) -> Model:
+        assert setup.case.model is not None
+        return replace(setup.case.model(problem, 0, 2, tuple(old.times)), mesh=old.mesh)
+
+    # A body names its data as its Model does. Editing those keeps any derived loads as they are.
+    is_named_alike = {"materials", "surfaces"} <= set(type(setup.problem).model_fields)
+    own = _members(model) if is_named_alike else _data(setup, restated)
+    general, single = catalogue(), {f.parameter for f in FIELDS.values() if len(f.users(model)) < 2}
+    scalables = [each for each in own if each.parameter != "absolute_zero"]
+    scalables += [each for each in general.scalables if each.parameter not in single]
+    return Catalogue(scalables, [*_forgotten_surfaces(model, is_named_alike), *general.others])
 
 
-class _Effects:
-    """What a relative change of each datum does to the reference, fitted as the error is."""
+def _data(setup: Setup, with_problem: Callable[[Any, Problem], Any]) -> Iterator[Scalable]:
+    def scale(name: str, unit: str, old: Any, factor: float) -> Any:
+        return with_problem(old, scaled_in_same_body(setup.problem, name, unit, factor))
 
-    def __init__(self, evidence: Evidence, remainder: Remainder) -> None:
-        self._truth, self._basis, finest = evidence.truth, remainder.basis, evidence.levels[-1]
-        chosen = np.linspace(0, len(evidence.times) - 1, _MOST_TIMES).round().astype(int)
-        self._times = [evidence.times[index] for index in np.unique(chosen)]
-        self._frame = finest.frame
-        self._x, self._weights = weighted_points(finest, self._truth, evidence.time, _POINTS)
-        self._unchanged = self._reference(self._truth, self._times)
+    for name, unit in data_of(setup.problem):
+        is_positive = any(word in name for word in ("conductivity", "capacity", "film", "resist"))
+        yield Scalable(name, name, partial(scale, name, unit), is_positive)
 
-    def by_name(self) -> Iterator[tuple[str, Callable[[float], Array]]]:
-        if setup := self._truth.setup:
-            for name, unit in data_of(setup.problem):
-                yield name, partial(self._of_datum, setup, name, unit)
-        if 0 < self._times[-1] < np.inf:
-            yield TIME, self._of_time
 
-    def _of_datum(self, setup: Setup, name: str, unit: str, change: float) -> Array:
-        problem = scaled_in_same_body(setup.problem, name, unit, 1 + change)
-        varied = CaseTruth(replace(setup, problem=problem))
-        return self._fit(self._reference(varied, self._times))
+def _members(model: Model) -> Iterator[Scalable]:
+    for field in FIELDS.values():
+        for owner, pieces in _by_owner(field.users(model)).items():
+            name = f"{field.group}.{owner}.{field.key}"
+            scale = partial(field.scaled, names=pieces)
+            yield replace(field.scalable, parameter=name, words=name, scale=scale)
 
-    def _of_time(self, change: float) -> Array:
-        return self._fit(self._reference(self._truth, [(1 + change) * t for t in self._times]))
 
-    def _reference(self, truth: Truth, times: Sequence[float]) -> Array:
-        """Return the variable that is judged, with a row for each time."""
-        truth.require_time(times[-1])
+def _forgotten_surfaces(model: Model, has_prefix: bool) -> Iterator[Mistake]:
+    """A surface with one load alone is left out here: forgetting it makes that load 0."""
+
+    def insulated(pieces: list[str], old: Model) -> Model:
+        return replace(old, surfaces={**old.surfaces, **dict.fromkeys(pieces, Surface())})
+
+    for owner, pieces in _by_owner(model.surfaces).items():
+        surface, name = model.surfaces[pieces[0]], "surfaces." * has_prefix + owner
+        if surface.is_held or sum(map(bool, (surface.flux, surface.film, surface.emissivity))) > 1:
+            yield Mistake("missing", name, f"{name} were insulated", partial(insulated, pieces), -1)
+
+
+def _by_owner(names: Any) -> dict[str, list[Any]]:
+    """Group the pieces of each surface, which are named like "top.1"."""
+    owners = {name: str(name).partition(".")[0] for name in names}
+    return {owner: [n for n in names if owners[n] == owner] for owner in owners.values()}
+
+
+@dataclass(frozen=True)
+class _Question:
+    problem: Problem | None
+    times: tuple[float, ...]
+
+
+class _ReferenceImitation(Imitation):
+    """The reference imitates a wrong datum or time, where there is no Model to edit."""
+
+    def __init__(self, evidence: Evidence, symptom: Symptom) -> None:
+        super().__init__("", evidence.errors.rms[-1], symptom)
+        self._truth, self._frame, self._symptom = evidence.truth, evidence.levels[-1].frame, symptom
+
+    @property
+    def subject(self) -> _Question:
+        setup = self._truth.setup
+        return _Question(setup.problem if setup else None, tuple(self._symptom.times))
+
+    def change(self, edited: _Question) -> Array:
+        truth, symptom = self._truth, self._symptom
+        if truth.setup is not None and edited.problem is not None:
+            truth = CaseTruth(replace(truth.setup, problem=edited.problem))
+        truth.require_time(edited.times[-1])
         exact = truth.exact(self._frame)
-        temperature = np.array([exact(self._x, time).temperature for time in times])
-        # The solver's temperatures are converted with the case's conductivity, not with its own.
-        bands = self._truth.kirchhoff
-        return temperature if bands is None else bands.integral(temperature)
-
-    def _fit(self, changed: Array) -> Array:
-        moments = Moments(self._basis.polynomials)
-        for time, difference in zip(self._times, changed - self._unchanged, strict=True):
-            moments.add(self._x, time, self._weights, difference)
-        return self._basis.fit(moments)
+        changed = np.array([exact(symptom.x, time).temperature for time in edited.times])
+        return symptom.effect(changed, symptom.reference)

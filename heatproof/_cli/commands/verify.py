@@ -56,7 +56,7 @@ def command(
 def _print(result: "VerifyResult", style: Format) -> None:
     table = result.table
     if style is Format.TABLE:
-        short = table.drop(columns=["case", "needs", "reason"]).rename(
+        short = table.drop(columns=["case", "needs", "reason", "suspects"]).rename(
             columns={"observed_order": "order", "expected_order": "expected"}
         )
         short["expected"] = short["expected"].round(2)

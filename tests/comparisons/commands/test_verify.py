@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import time
-from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,7 +15,6 @@ import psutil
 import pytest
 
 import heatproof
-from benchmarks.verify_mistakes import Mistaken, verdict_on
 from comparisons.cases.solver_tests.catalogue import find_tests
 from fem.external import processes
 from fem.external.catalogue import SOLVERS
@@ -36,38 +34,12 @@ COLUMNS = [
     "error",
     "seconds",
     "reason",
+    "suspects",
 ]
 
 
 def python(code):
     return shlex.join([sys.executable, "-c", code])
-
-
-@pytest.mark.parametrize(
-    ("test", "datum"),
-    [
-        ("flux", "flux"),
-        ("source", "source"),
-        ("3-d", "conductivity"),
-        ("radiation", "emissivity"),
-        ("transient", "heat_capacity"),
-        ("latent-heat", "latent_heat"),
-    ],
-)
-def test_a_datum_that_is_two_percent_off_fails(test, datum):
-    assert verdict_on("scikit-fem", test, datum)[0] == "fail"
-
-
-def test_the_scorecard_names_the_need_and_the_datum_that_failures_share():
-    solver = partial(Mistaken(SOLVERS["scikit-fem"], "film").solve, folder=Path(), timeout=60)
-    result = heatproof.verify(solver, "held", "transient", "film", "quench", jobs=1)
-    assert result.table["verdict"].tolist() == ["pass", "pass", "fail", "fail"]
-    assert result.findings == [
-        "Every test with a film fails (2 of 2), and no other test does.",
-        "Suspect in film, quench: as if film were 2.0 % higher.",
-    ]
-    with pytest.raises(AssertionError, match="quench: fail"):
-        result.assert_passed()
 
 
 def test_the_tests_cover_every_need(cli):

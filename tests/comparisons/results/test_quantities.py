@@ -161,3 +161,19 @@ def test_a_history_is_judged_at_every_time():
 def test_a_table_that_cannot_be_placed_is_refused(table, options, words):
     with pytest.raises(heatproof.InputError, match=words):
         heatproof.check("nafems-t3", table, **options)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "text"),
+    [
+        ({"surfaces.warm.film": 8.8}, "as if surfaces.warm.film were 10 % higher"),
+        ({"materials.steel.conductivity": 50}, "steel.conductivity were multiplied by 10"),
+        ({"materials.brick.source": 0}, "as if materials.brick.source were 0"),
+        ({"contacts.0.resistance": 20}, "as if the contact resistance were a conductance"),
+    ],
+)
+def test_one_mesh_is_enough_to_name_a_wrong_datum(corner, wrong, text):
+    found = heatproof.check(corner, solved(corner, 1, **wrong)[0])
+    assert found.verdict == "fail"
+    assert text in found.suspects[0]["text"]
+    assert text in found.reason

@@ -120,7 +120,12 @@ def test_json_and_the_report_have_the_suspects(cli, tmp_path):
     flags = ["--set", layers, "--time", 3000, "--format", "json", "--out", "found"]
     finished = cli("check", "wall", "0.csv", "1.csv", "2.csv", *flags)
     best = json.loads(finished.out)["suspects"][0]
-    assert best == {"parameter": "outer.film", "change": pytest.approx(0.02, rel=0.03)}
+    assert best == {
+        "parameter": "outer.film",
+        "change": pytest.approx(0.02, rel=0.03),
+        "kind": "factor",
+        "text": "as if outer.film were 2.0 % higher",
+    }
     assert (tmp_path / "found" / "remainder.png").is_file()
 
 

@@ -1,0 +1,105 @@
+"""What is known of the failures that no known mistake explains."""
+
+from collections.abc import Mapping
+from itertools import combinations
+from statistics import median
+
+import numpy as np
+
+from comparisons.accuracy.verdicts import STALLED_ORDER
+from comparisons.commands.verify.score import Score
+from comparisons.results.causes.diagnosis import wrong_scale
+from fem.model import NEEDS
+
+# Each follows "every test with". Any other need is its own description.
+_IN_WORDS = {
+    "held": "a held temperature",
+    "flux": "a flux",
+    "film": "a film",
+    "source": "a source",
+    "source-in-T": "a source that depends on T",
+    "contact": "a contact",
+    "orthotropic": "an orthotropic conductivity",
+    "anisotropic": "a matrix of conductivities",
+    "properties-in-T": "properties that depend on T",
+    "surface-in-T": "a surface that depends on T",
+    "latent-heat": "latent heat",
+    "varying-in-time": "data that vary in time",
+    "varying-in-space": "data that vary in space",
+    "transient": "time steps",
+    "initial-field": "an initial field",
+    "heat-flow": "heat flows",
+    "axisymmetric": "an axisymmetric body",
+    "spherical": "a spherical body",
+    "curved": "curved cells",
+    "3-d": "a 3-d body",
+}
+_NONLINEAR = {"radiation", "properties-in-T", "latent-heat", "surface-in-T"}
+
+
+def remark_on(score: Score) -> str:
+    """Return what one test shows by itself."""
+    if score.verdict != "fail" or score.trace is None or score.fails_by_flows:
+        return ""
+    symptom, place = score.trace.symptom, score.trace.place
+    if symptom and symptom.kirchhoff is None and (constant := wrong_scale(symptom.error)):
+        return constant
+    return f"The results miss the equations {place.words}." if place else ""
+
+
+def patterns(failed: Mapping[str, Score], judged: Mapping[str, Score]) -> list[str]:
+    """Return sentences on the needs, the place and the order that some failures share."""
+    if all(score.fails_by_flows for score in failed.values()):
+        return ["The temperatures are right, and only the reported heat flows are wrong."]
+    if len(remarks := {remark_on(score) for score in failed.values()}) == 1 and "273" in min(
+        remarks
+    ):
+        return [*remarks]
+    # The test of the order in time has no trace, since it does not see a wrong limit.
+    traced = {name: score for name, score in failed.items() if score.trace}
+    nonlinear = [_NONLINEAR.intersection(score.needs.split()) for score in traced.values()]
+    if len(traced) > 1 and all(nonlinear) and not set.intersection(*nonlinear):
+        return ["They are all nonlinear, but in different ways: tighten the nonlinear iteration."]
+    return list(filter(None, [shared_needs(traced, judged), _place(traced), _low_order(failed)]))
+
+
+def shared_needs(failed: Mapping[str, Score], judged: Mapping[str, Score]) -> str:
+    """Name the one need or pair of needs that all these failures have, and that no pass has."""
+    having = {
+        need: {name for name, score in judged.items() if need in score.needs.split()}
+        for need in NEEDS
+    }
+    passed = {name for name, score in judged.items() if score.verdict == "pass" and score.trace}
+    shared = [need for need in NEEDS if failed.keys() <= having[need]]
+    for count in (1, 2) if failed and passed else ():
+        sets = combinations(shared, count)
+        found = [each for each in sets if not passed.intersection(*map(having.__getitem__, each))]
+        if len(found) == 1:
+            words = " and ".join(_IN_WORDS.get(need, need) for need in found[0])
+            return f"Each of them has {words}, and no test that passes has{' both' * (count - 1)}."
+        if found:
+            break
+    return ""
+
+
+def _place(failed: Mapping[str, Score]) -> str:
+    """Name a place if the failures agree on it. One in time can show only a held surface."""
+    traces = [score.trace for score in failed.values() if score.trace]
+    places = [each.place for each in traces if each.place or each.times[-1] == np.inf]
+    if not (places and all(places)):
+        return ""
+    kinds = frozenset.intersection(*(place.kinds for place in places if place))
+    # A kind of surface says more than any surface does.
+    words = sorted(kind for kind in kinds if "with" in kind) or sorted(kinds)
+    return f"The results miss the equations {', and '.join(words)}." if words else ""
+
+
+def _low_order(failed: Mapping[str, Score]) -> str:
+    orders = [score.observed_order for score in failed.values() if score.observed_order]
+    if not orders or median(orders) <= STALLED_ORDER:
+        return ""
+    in_time = all("transient" in score.needs.split() for score in failed.values())
+    return (
+        f"The error falls, but too slowly, at an order of about {median(orders):.1f}: some term is "
+        f"of too low an order{', in space or in time' * in_time}."
+    )

@@ -1,0 +1,180 @@
+"""Finding the mistakes that explain the failing tests, and that the others do not object to."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from statistics import median
+
+import numpy as np
+
+from comparisons.results.causes.imitation import Imitation
+from comparisons.results.causes.mistakes.mistake import Catalogue, Mistake
+from problems.arrays import Array
+from problems.progress import report_progress
+
+# A cause has to explain this share of the stalling tests that it affects.
+_LEAST_SHARE = 0.5
+# One that other tests object to is named only if it fits as closely as this.
+_CLOSE_MISFIT = 0.02
+# The search ends after this many tests that nothing explains.
+_MOST_IN_VAIN = 3
+_SECONDS = 12.0
+
+
+@dataclass
+class Suspect:
+    """A mistake, with the tests that it explains."""
+
+    mistake: Mistake
+    misfits: dict[str, float] = field(default_factory=dict)  # by the name of the test
+    unexplained: list[str] = field(default_factory=list)  # stalling tests that it affects too
+    affected: list[str] = field(default_factory=list)  # all the tests whose Model it changes
+    objector: str = ""  # a test that does not show it, though it should
+    effect: Array = field(default_factory=lambda: np.zeros(0))  # on the first test
+
+    @property
+    def parameter(self) -> str:
+        return self.mistake.parameter
+
+    @property
+    def change(self) -> float:
+        return self.mistake.change
+
+    @property
+    def misfit(self) -> float:
+        return median(self.misfits.values())
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.mistake.kind == "factor"
+
+    def __str__(self) -> str:
+        return self.mistake.text
+
+
+class Deadline:
+    """A limit on the processor time of a search, which also drives the progress bar."""
+
+    def __init__(self, seconds: float = _SECONDS) -> None:
+        self.is_limited = seconds < np.inf
+        self._start, self._seconds, self.was_reached = time.thread_time(), seconds, False
+
+    def allows(self, share: float = 1.0) -> bool:
+        """Return whether less than this share of the time is used up."""
+        used = (time.thread_time() - self._start) / self._seconds
+        if self.is_limited:
+            report_progress(round(100 * min(used, 1)), 100)
+        self.was_reached |= used >= share
+        return used < share
+
+
+def find_causes(
+    tests: Sequence[Imitation], catalogue: Catalogue, deadline: Deadline
+) -> list[list[Suspect]]:
+    """Return for each cause the suspects that the tests cannot tell apart, the best first.
+
+    The tests come with the simplest first. Each that no known cause affects proposes the mistakes
+    that fit it. They are tried on the others, on top of the known causes.
+    """
+    left = [test for test in tests if test.error is not None]
+    others = [test for test in tests if test.error is None]
+    causes: list[list[Suspect]] = []
+    known: list[Mistake] = []
+    in_vain = 0
+    for seed in list(left):
+        if seed not in left or in_vain >= _MOST_IN_VAIN or any(map(seed.is_changed_by, known)):
+            continue
+        ranked = _ranked(seed, left, others, catalogue, known, deadline)
+        if not ranked or not _is_credible(ranked[0], len(left)):
+            in_vain += 1
+            continue
+        causes.append(ranked)
+        ranked[0].affected = [test.name for test in tests if test.is_changed_by(ranked[0].mistake)]
+        known += [] if ranked[0].objector else [ranked[0].mistake]
+        left = [test for test in left if test.name not in ranked[0].misfits]
+    names_left = {test.name for test in left}
+    return [cause for cause in causes if _holds(cause[0], names_left)]
+
+
+def _is_credible(best: Suspect, stalling: int) -> bool:
+    """A mistake that some tests do not show is a guess, unless it fits closely and widely."""
+    if not best.objector:
+        return True
+    is_wide = len(best.misfits) > 1 or (stalling == 1 and not best.is_fitted)
+    return is_wide and best.misfit <= _CLOSE_MISFIT
+
+
+def _holds(best: Suspect, left: set[str]) -> bool:
+    """A test that a later cause explains, together with this one, does not count against it."""
+    missed = len(left.intersection(best.unexplained))
+    return len(best.unexplained) - missed + len(best.misfits) >= _LEAST_SHARE * (
+        len(best.unexplained) + len(best.misfits)
+    )
+
+
+def _ranked(
+    seed: Imitation,
+    stalling: list[Imitation],
+    others: list[Imitation],
+    catalogue: Catalogue,
+    known: list[Mistake],
+    deadline: Deadline,
+) -> list[Suspect]:
+    rest = [test for test in stalling if test is not seed]
+    leaders = _leaders(list(_proposed(seed, catalogue, deadline)), rest, known, deadline)
+    # One test may not tell a tiny factor from 0, so fit the same datum on another.
+    if leaders and leaders[0].unexplained:
+        second = next(test for test in rest if test.name == leaders[0].unexplained[0])
+        alike = [s for s in catalogue.scalables if s.parameter == leaders[0].mistake.parameter]
+        fitted = [Suspect(m) for each in alike if (m := second.fitted(each))]
+        leaders += _leaders(fitted, stalling, known, deadline)
+    most = max((len(each.misfits) for each in leaders), default=0)
+    leaders = [each for each in leaders if len(each.misfits) == most and seed.name in each.misfits]
+    for each in leaders:
+        objectors = (t.name for t in others if deadline.allows() and t.objects_to(each.mistake))
+        each.objector = next(objectors, "")
+    leaders = [each for each in leaders if not each.objector] or leaders
+    if not leaders:
+        return []
+    # Keep those within twice the best misfit, plus 1 % in case the best is almost exact.
+    limit = 2 * min(each.misfit for each in leaders) + 0.01
+    leaders = [each for each in leaders if each.misfit <= limit]
+    if rest or others:
+        leaders = [each for each in leaders if not each.is_fitted] or leaders
+    return sorted(leaders, key=lambda each: round(each.misfit, 3) if each.is_fitted else 0)
+
+
+def _proposed(seed: Imitation, catalogue: Catalogue, deadline: Deadline) -> Iterator[Suspect]:
+    """Yield the mistakes that explain one test. A part of the time is kept for the others."""
+    fixed = catalogue.fixed
+    fitted = (seed.fitted(each) for each in catalogue.scalables if deadline.allows(0.7))
+    for mistake in chain(fixed, (each for each in fitted if each and each not in fixed)):
+        if deadline.allows(0.7):
+            suspect = Suspect(mistake)
+            _try(suspect, seed, [])
+            if suspect.misfits:
+                yield suspect
+
+
+def _leaders(
+    suspects: list[Suspect], tests: list[Imitation], known: list[Mistake], deadline: Deadline
+) -> list[Suspect]:
+    """Try the suspects on each test in turn, and drop those that fall two tests behind."""
+    for test in tests:
+        for suspect in suspects if deadline.allows(0.85) else ():
+            _try(suspect, test, known)
+        most = max((len(each.misfits) for each in suspects), default=0)
+        suspects = [each for each in suspects if len(each.misfits) >= most - 1]
+    return sorted(suspects, key=lambda each: -len(each.misfits))
+
+
+def _try(suspect: Suspect, test: Imitation, known: list[Mistake]) -> None:
+    effect = test.effect([*known, suspect.mistake])
+    if effect is None:
+        return
+    if (misfit := test.misfit(effect)) <= test.tolerance:
+        suspect.effect = suspect.effect if suspect.misfits else effect
+        suspect.misfits[test.name] = misfit
+    else:
+        suspect.unexplained.append(test.name)
