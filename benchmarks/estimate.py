@@ -7,8 +7,10 @@ from tempfile import TemporaryDirectory
 
 import meshio
 import numpy as np
+import pandas as pd
 
 import heatproof
+from benchmarks.corners import BoxBody
 from benchmarks.memory import cost_of
 from benchmarks.rows import Row
 from benchmarks.verdicts.corpus import Study
@@ -16,11 +18,15 @@ from benchmarks.verdicts.families import ROD, SHELL, WALL
 from meshes.structured import rectangle
 
 _STUDIES = 80
+# The dimension, the degree, and whether the meshes are grids, of each ten bodies.
+_MESHES = [*[(2, 1, False)] * 5, *[(2, 2, False)] * 2, *[(2, 1, True)] * 2, (3, 1, False)]
+_BODIES = {"corners": 60, "materials": 30, "smooth": 40}
 _FORMULA = "300 + 50*sin(2*x)*cos(y)"
 
 
 def rows() -> Iterator[Row]:
     yield from coverage_rows()
+    yield from body_rows()
     yield from cost_rows()
 
 
@@ -30,6 +36,36 @@ def coverage_rows() -> Iterator[Row]:
     counts = {"misses": int(missed.sum()), "studies": _STUDIES}
     yield Row("estimate-misses", missed.mean(), 0.1, f"{missed.sum()} of {_STUDIES}", counts)
     yield Row("estimate-band", median, 3, "the median band over the true error", {})
+
+
+def body_rows() -> Iterator[Row]:
+    """Hold the bands of all quantities against the true errors. This needs Gmsh."""
+    for kind, count in _BODIES.items():
+        table = pd.concat([_estimate_of_body(kind, number) for number in range(count)])
+        ratios = table["uncertainty"] / table["error"]
+        parts = {
+            "all": (ratios, 0.05),
+            "monotonic": (ratios[table["convergence"] == "monotonic"], 0.1),
+            "field": (ratios[table["quantity"] == "field"], 0),
+        }
+        for part, (some, most) in parts.items():
+            missed = ~(some >= 1)
+            summary = f"{missed.sum()} of {len(some)} miss, and the median is {some.median():.2f}"
+            yield Row(f"{kind}-misses-{part}", missed.mean(), most, summary, {"count": len(some)})
+        widest = 3 if kind == "smooth" else 6
+        yield Row(f"{kind}-band", ratios.median(), widest, "the median band over the error", {})
+
+
+def _estimate_of_body(kind: str, number: int) -> pd.DataFrame:
+    """Return the estimates with their true errors, but not those on a held side, which has none."""
+    dimension, degree, on_grids = _MESHES[number % len(_MESHES)]
+    random = np.random.default_rng([7, list(_BODIES).index(kind), number])
+    body = BoxBody(random, dimension, kind).solved(degree, on_grids)
+    table = heatproof.estimate(body.levels, at=body.probes)
+    table.attrs = {}
+    field_error, *values = body.true_values
+    table["error"] = [field_error, *np.abs(table["value"][1:] - values)]
+    return table[table["error"] > 1e-4 * field_error]
 
 
 def cost_rows() -> Iterator[Row]:

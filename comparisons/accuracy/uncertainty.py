@@ -6,6 +6,7 @@ the estimation of the numerical uncertainty of CFD calculations based on grid re
 (2014).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -40,12 +41,21 @@ class Band:
     # The order at which the uncertainty can be expected to fall.
     trusted_order: float = np.nan
     note: str = ""
+    safety: float = _CAUTIOUS_SAFETY
 
 
-def error_band(sizes: Array, values: Array, expected: float | None, noise: float = 0.0) -> Band:
+def error_band(
+    sizes: Array,
+    values: Array,
+    expected: float | None,
+    noise: float = 0.0,
+    *,
+    is_singular: bool = False,
+) -> Band:
     """Return the band of the last value. The levels run from coarse to fine.
 
-    Two levels need an expected order. Changes below `noise` are rounding.
+    Two levels need an expected order. Changes below `noise` are rounding. If the field is
+    singular, an order near the expected one may be chance, and does not earn the small factor.
     """
     noise = max(noise, _ROUND_OFF * np.abs(values).max())
     if np.ptp(values[-3:]) <= noise:
@@ -72,7 +82,36 @@ def error_band(sizes: Array, values: Array, expected: float | None, noise: float
             "and look for a singularity."
         )
         return Band("diverging", _spread_band(sizes, values), note=note)
-    return _monotonic_band(sizes, values, expected, noise)
+    return _monotonic_band(sizes, values, expected, noise, is_singular)
+
+
+def band_at_point(own: Band, field: Band, sizes: Array, values: Array, noise: float) -> Band:
+    """Return the band of a field's value at a point, given the band of its own sequence.
+
+    `values` has a row for each level: the value at the point, then those near it. One point's
+    changes scatter with its place in the cells, so the size of the change comes from all these
+    points, and the order and the factor of safety from the whole field.
+    """
+    if np.isnan(field.trusted_order) or own.convergence == "converged":
+        return own
+    changes = np.sqrt(np.mean(np.diff(values, axis=0) ** 2, axis=1))
+    nearby = error_band(sizes, summed_to_finest(changes), field.trusted_order, noise)
+    if own.convergence == nearby.convergence == "diverging":
+        return own
+    # A lower order counts if both the point and its surroundings show it, as at a singular point.
+    order = float(np.fmin(field.trusted_order, np.maximum(own.order, nearby.order)))
+    change = max(changes[-1], abs(values[-1, 0] - values[-2, 0]))
+    uncertainty = field.safety * change / ((sizes[-2] / sizes[-1]) ** order - 1) + noise
+    limit = own.extrapolated if abs(own.extrapolated - values[-1, 0]) <= uncertainty else np.nan
+    note = "The value's own order is unreliable, so the band rests on the changes around it."
+    is_reliable = not own.note and not np.isnan(limit)
+    note = "" if is_reliable else own.note if len(sizes) == 2 else note
+    return Band(own.convergence, uncertainty, own.order, limit, order, note, field.safety)
+
+
+def summed_to_finest(changes: Sequence[float] | Array) -> Array:
+    """Return the sequence that ends at 0, and falls by these changes from level to level."""
+    return np.append(np.cumsum(changes[::-1])[::-1], 0.0)
 
 
 def band_of_rounded(sizes: Array, values: Array, expected: float | None, rounding: float) -> Band:
@@ -90,7 +129,9 @@ def band_of_rounded(sizes: Array, values: Array, expected: float | None, roundin
     return replace(band, uncertainty=widened, note=note)
 
 
-def _monotonic_band(sizes: Array, values: Array, expected: float | None, noise: float) -> Band:
+def _monotonic_band(
+    sizes: Array, values: Array, expected: float | None, noise: float, is_singular: bool
+) -> Band:
     if len(values) == 3:
         (order, limit, _), scatter = extrapolate(sizes, values), 0.0
     else:
@@ -99,10 +140,13 @@ def _monotonic_band(sizes: Array, values: Array, expected: float | None, noise: 
     if expected is None and len(values) > 3:
         orders = richardson(sizes, values)["apparent_order"][2:]
         high = _HIGHEST_REPEATED_ORDER if np.allclose(orders, order, rtol=0.05) else high
-    if low <= order <= high:
+    is_confirmed = low <= order <= high
+    if is_confirmed and not is_singular:
         trusted = min(order, expected or order)
         error = max(abs(values[-1] - limit), abs(_errors(sizes, values, trusted)[-1]))
-        return Band("monotonic", SAFETY * error + scatter + noise, order, limit, trusted)
+        return Band(
+            "monotonic", SAFETY * error + scatter + noise, order, limit, trusted, safety=SAFETY
+        )
 
     # Too high an order often means that the last change is small by chance, so both changes count.
     trusted = float(np.fmin(order, expected or _USUAL_ORDER))
@@ -112,10 +156,10 @@ def _monotonic_band(sizes: Array, values: Array, expected: float | None, noise: 
         powers = (sizes[-3:, None] / sizes[-1]) ** [0, max(trusted - 1, trusted / 2), trusted]
         two_terms = np.linalg.solve(powers, values[-3:] - values[-1])[0]
         error = max(error, SAFETY / _CAUTIOUS_SAFETY * abs(two_terms))
-    doubt = f"far from the expected {expected:g}" if expected else "doubtful without --order"
+    doubt = f"far from the expected {expected:.3g}" if expected else "doubtful without --order"
     note = f"The order is {doubt}, so the band takes the order {trusted:.3g} and the factor 3."
     uncertainty = _CAUTIOUS_SAFETY * error + scatter + noise
-    return Band("monotonic", uncertainty, order, limit, trusted, note)
+    return Band("monotonic", uncertainty, order, limit, trusted, "" if is_confirmed else note)
 
 
 def _errors(sizes: Array, values: Array, order: float) -> Array:

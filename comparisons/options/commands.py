@@ -241,7 +241,12 @@ class CheckOptions(ReadingOptions, CriteriaOptions, CaseOptions, total=False):
 
 class EstimateOptions(FileOptions, RefinementOptions, total=False):
     time: Annotated[
-        float | None, Option(help="The step, if not the last. inf is steady.", metavar="T|inf")
+        float | str | None,
+        Option(
+            help="The step, if not the last. inf is steady; all gives a history.",
+            metavar="T|inf|all",
+            parse=_parse_step,
+        ),
     ]
     tolerance: Annotated[
         float | None,

@@ -129,7 +129,9 @@ def _of_cells(placed: Placed) -> Spacing:
     widths = np.zeros(len(names))
     for batch in batches(result):
         directions = placed.frame.directions(batch.x.mean(axis=1))
-        widths += np.ptp(np.einsum("adc,dnc->anc", directions, batch.x), axis=1).sum(axis=1)
+        # Turning a regular simplex changes its extent, but not the spread of its nodes.
+        spreads = np.einsum("adc,dnc->anc", directions, batch.x).std(axis=1)
+        widths += spreads.sum(axis=1) / batch.kind.nodes[:, 0].std()
     h = placed.volumes_and_centroids[0].mean() ** (1 / result.blocks[0].kind.dimension)
     described = {
         f"the mean width of the cells along {name}": float(width / result.cells)

@@ -44,13 +44,18 @@ def pooled_times(sources: Sequence[Source], truth: Truth, reading: Reading) -> l
     if not truth.transient:
         return []
     if reading.time == "all":
-        return _shared_times(sources) or _refuse_to_pool(sources)
+        return all_times(sources)
     if reading.time is None and len(sources) == 1 and sources[0].is_history:
         return _shared_times(sources)
     if reading.time is not None or not _has_a_front(sources[0], truth):
         return []
     times = _shared_times(sources)
     return [time for time in times if time >= START_UP * times[-1]]
+
+
+def all_times(sources: Sequence[Source]) -> list[float]:
+    """Return the times that `--time all` stands for. Raise if there are none."""
+    return _shared_times(sources) or _refuse_to_pool(sources)
 
 
 def _has_a_front(source: Source, truth: Truth) -> bool:
@@ -75,7 +80,7 @@ def _shared_times(sources: Sequence[Source]) -> list[float]:
 def _refuse_to_pool(sources: Sequence[Source]) -> NoReturn:
     listed = "; ".join(f"{source.name} {_steps_of(source)}" for source in sources)
     raise InputError(
-        f"the results share no step after t = 0, so --time all has nothing to pool: {listed}. "
+        f"the results share no step after t = 0, so --time all has nothing to compare: {listed}. "
         "Save every level at the same times"
     )
 

@@ -4,21 +4,19 @@ from collections.abc import Iterable
 from os import PathLike
 from typing import Unpack
 
-import numpy as np
 import pandas as pd
 
 from comparisons.cases.points import PointsLike, read_probes
-from comparisons.commands.estimate.fields import study_of_fields
 from comparisons.commands.estimate.level_table import require_enough, study_of_table
-from comparisons.commands.estimate.levels import Level, read_levels
-from comparisons.commands.estimate.probes import probe_values
+from comparisons.commands.estimate.levels import Level
+from comparisons.commands.estimate.times import study_of_results
 from comparisons.options.commands import EstimateOptions
 from comparisons.options.declaration import takes_options
 from comparisons.results.assessment import named_results, paths_among
 from comparisons.results.options import Criteria, Reading
 from comparisons.runtime.files import Destination
-from meshes.results.reading import ResultLike
-from problems.errors import InputError
+from meshes.results.reading import ResultLike, open_result
+from problems.errors import InputError, warn
 
 
 @takes_options
@@ -37,15 +35,17 @@ def estimate(
     ----------
     results : list of results, or one table
         A result for each mesh, in any order and in any form that `check` takes. Or a file, dict or
-        DataFrame with a column `h` or `cells`, and a column for each quantity.
+        DataFrame with a column `h` or `cells`, perhaps the time step `dt`, and a column for each
+        quantity.
     at : path, dict or DataFrame, optional
-        A table of points, in metres, at which to estimate the error too.
+        Probes at which to estimate the error too: their coordinates, and perhaps `name` and `t`.
 
     Returns
     -------
     DataFrame
         A row for each quantity: quantity, value, order, extrapolated, uncertainty, gci and
-        convergence. The uncertainty of "field" bounds the rms error of the finest level.
+        convergence. The uncertainty of "field" bounds the rms error of the finest level. There is
+        a column t if the probes have times, or `time` is "all".
         `attrs["notes"]` says, by quantity, why a band is cautious.
 
     Examples
@@ -57,8 +57,6 @@ def estimate(
     """
     order, sizes = options["order"], options["sizes"]
     dimension, out = options["dimension"], options["out"]
-    if isinstance(time := options["time"], str):
-        raise InputError(f"an estimate is for one time: give seconds or inf, not '{time}'")
     if dimension not in (None, 1, 2, 3):
         raise InputError(f"dimension must be 1, 2 or 3, not {dimension}")
     reading, criteria = Reading(**options), Criteria(**options)
@@ -71,14 +69,15 @@ def estimate(
     if len(named) == 1:
         if at is not None or sizes is not None:
             raise InputError("--at and --sizes need a result file for each level, not one table")
+        if reading.time is not None:
+            warn("--time is not used with a table of levels")
         study = study_of_table(named[0][1], reading.selection.column_names, order, dimension)
     else:
         require_enough(len(named), order)
         criteria.require_sizes_for(len(named))
-        points = None if at is None else read_probes(at).points
-        levels, sizes, remark = read_levels(named, reading, sizes)
-        probes = {} if points is None else probe_values(levels, points)
-        study = study_of_fields(levels, np.array(sizes), probes, order, remark)
+        probes = None if at is None else read_probes(at)
+        sources = [open_result(source, name, reading.selection) for name, source in named]
+        study, levels = study_of_results(sources, reading, criteria, probes)
 
     table = study.table(options["tolerance"])
     if destination is not None:

@@ -17,6 +17,8 @@ from problems.errors import InputError
 _MOST_POINTS = 100_000
 # A point is in a cell if it is outside by less than this share of it, as rounding may put it.
 _ON_A_FACE = 1e-4
+# The peak of a difference is its norm of this power.
+_PEAK_NORM = 16
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class Difference:
 
     rms: float
     mean: float
-    interpolation_error: float = 0.0  # the rms that interpolation alone may account for
+    peak: float  # nearly the largest difference, but less dependent on where it was sampled
+    interpolation_error: float  # the rms that interpolation alone may account for
 
 
 def difference_between(coarse: Level, fine: Level) -> Difference:
@@ -33,9 +36,7 @@ def difference_between(coarse: Level, fine: Level) -> Difference:
         # Values at the coarser sites come from the finer ones, which are the closer together.
         values, errors = interpolate_scattered(fine.sites, fine.result.values, coarse.sites)
         weights = _site_weights(coarse)
-        change = coarse.result.values - values
-        mean = float(np.average(change, weights=weights))
-        return Difference(rms(change, weights), mean, rms(errors, weights))
+        return _difference(coarse.result.values - values, weights, rms(errors, weights))
 
     x, weights, values = _quadrature(fine)
     coarse_values, excess = interpolate_in_cells(coarse.result, x)
@@ -45,8 +46,16 @@ def difference_between(coarse: Level, fine: Level) -> Difference:
             f"{coarse.result.name} and {fine.result.name} are not meshes of the same body: less "
             "than half of the second lies in the first. Refine one model"
         )
-    change, weights = (coarse_values - values)[shared], weights[shared]
-    return Difference(rms(change, weights), float(np.average(change, weights=weights)))
+    return _difference((coarse_values - values)[shared], weights[shared])
+
+
+def _difference(change: Array, weights: Array, interpolation_error: float = 0.0) -> Difference:
+    largest = np.abs(change).max() or 1.0
+    peak = largest * np.average((change / largest) ** _PEAK_NORM, weights=weights) ** (
+        1 / _PEAK_NORM
+    )
+    mean = float(np.average(change, weights=weights))
+    return Difference(rms(change, weights), mean, float(peak), interpolation_error)
 
 
 def difference_at_sites(coarse: Level, fine: Level) -> Array:

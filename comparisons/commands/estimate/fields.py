@@ -6,22 +6,32 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from comparisons.commands.estimate.differences import difference_between, mean_and_rms
+from comparisons.accuracy.uncertainty import error_band, summed_to_finest
+from comparisons.commands.estimate.differences import Difference, difference_between, mean_and_rms
 from comparisons.commands.estimate.levels import Level
+from comparisons.commands.estimate.points import FieldConvergence, quantities_at_points
+from comparisons.commands.estimate.probes import PlacedProbe
 from comparisons.commands.estimate.quantities import FIELD, MeshStudy, Quantity
+from meshes.results.corners import has_reentrant_corner
 from meshes.results.interpolation.scattered import grid_lines
 from problems.arrays import Array
+
+# Where the heat flux is infinite, the largest changes fall at an order below 1. On meshes of a
+# usual size the smooth part of the error adds to that, so an order below this is a sign of it.
+_SINGULAR_ORDER = 1.4
+# So is a change whose peak is this many times its rms, and becomes sharper with each level.
+_SHARP_PEAK = 15
 
 
 def study_of_fields(
     levels: Sequence[Level],
-    sizes: Array,
-    probes: dict[str, Array],
+    given_sizes: Sequence[float],
+    probes: Sequence[PlacedProbe],
     order: float | None,
     remark: str,
 ) -> MeshStudy:
-    """Compare each level with the next. `probes` holds each probe's values on the levels."""
-    finest = levels[-1]
+    """Compare each level with the next. The quantities of the body come before the probes."""
+    finest, sizes = levels[-1], np.array(given_sizes)
     counts = np.array([level.result.count for level in levels])
     expected = order or 1 + finest.result.degree
     # The values of a coarse mesh may be round by nature.
@@ -31,40 +41,56 @@ def study_of_fields(
 
     # Laid end to end, the rms differences make a sequence whose remaining change bounds the error.
     steps = np.array([each.rms for each in differences])
-    noise = rounding
+    noise, singularity = rounding, ""
     if all(each.rms <= max(each.interpolation_error, rounding) for each in differences[-2:]):
         noise = max(rounding, 1.01 * steps[-2:].sum())
-    field = Quantity(FIELD, sizes, rms + _summed_to_finest(steps), expected, noise, is_norm=True)
-
-    remarks = [remark] if remark else []
-    if finest.result.interpolated:
-        # Each mesh's own mean would also change with the way that it cuts a curved surface.
-        means = mean + _summed_to_finest(np.array([each.mean for each in differences]))
-    elif finest.result.blocks:
-        means = np.array([mean_and_rms(level)[0] for level in levels])
-    elif all(grid_lines(level.sites) for level in levels):
-        means = _grid_means(levels)
     else:
-        means = np.array([level.result.values.mean() for level in levels])
-        remarks.append("The points are no grid, so the mean is theirs and not the body's.")
-    scalars = {
-        "mean": means,
-        "max": np.array([level.result.values.max() for level in levels]),
-        "min": np.array([level.result.values.min() for level in levels]),
-        **probes,
-    }
-    quantities = [Quantity(name, sizes, row, expected, rounding) for name, row in scalars.items()]
+        singularity = _singularity(levels, sizes, differences, expected)
+    summed = rms + summed_to_finest(steps)
+    band = error_band(sizes, summed, expected, noise, is_singular=bool(singularity))
+    field = Quantity(FIELD, sizes, summed, band, is_norm=True)
+    convergence = FieldConvergence(sizes, band, expected, rounding, bool(singularity))
+    means, remark_on_means = _means(levels, mean, differences)
+    quantities = [field, convergence.of_scalar("mean", means)]
+    quantities += quantities_at_points(levels, probes, convergence)
 
     files = [level.result.name for level in levels]
     table = pd.DataFrame(
         {"file": files, "h": sizes, "cells": counts, "rms_change": [np.nan, *steps]}
     )
     dimension = np.log(counts[-1] / counts[-2]) / np.log(sizes[-2] / sizes[-1])
-    return MeshStudy(table, [field, *quantities], dimension, tuple(remarks))
+    remarks = filter(None, (remark, singularity, remark_on_means))
+    return MeshStudy(table, quantities, dimension, tuple(remarks))
 
 
-def _summed_to_finest(steps: Array) -> Array:
-    return np.append(np.cumsum(steps[::-1])[::-1], 0.0)
+def _singularity(
+    levels: Sequence[Level], sizes: Array, differences: Sequence[Difference], expected: float
+) -> str:
+    """Return a remark if the field is probably singular somewhere, and otherwise nothing."""
+    consequence = "The error then scatters from mesh to mesh, so the bands take the factor 3."
+    if has_reentrant_corner(levels[0].result):
+        return f"The body has a re-entrant corner. {consequence}"
+    peaks, steps = np.array([(each.peak, each.rms) for each in differences]).T
+    order = error_band(sizes, summed_to_finest(peaks), expected).order
+    is_sharp = peaks[-1] / steps[-1] > max(_SHARP_PEAK, peaks[0] / steps[0])
+    if order >= _SINGULAR_ORDER * min(expected / 2, 1) and not is_sharp:
+        return ""
+    return f"The largest changes shrink slowly, as at a corner between materials. {consequence}"
+
+
+def _means(
+    levels: Sequence[Level], finest_mean: float, differences: Sequence[Difference]
+) -> tuple[Array, str]:
+    """Return the mean on each level, and a remark if it is not the body's."""
+    if levels[-1].result.interpolated:
+        # Each mesh's own mean would also change with the way that it cuts a curved surface.
+        return finest_mean + summed_to_finest([each.mean for each in differences]), ""
+    if levels[-1].result.blocks:
+        return np.array([mean_and_rms(level)[0] for level in levels]), ""
+    if all(grid_lines(level.sites) for level in levels):
+        return _grid_means(levels), ""
+    remark = "The points are no grid, so the mean is theirs and not the body's."
+    return np.array([level.result.values.mean() for level in levels]), remark
 
 
 def _grid_means(levels: Sequence[Level]) -> Array:

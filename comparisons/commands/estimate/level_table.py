@@ -2,21 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from comparisons.commands.estimate.quantities import MeshStudy, Quantity
-from comparisons.results.mesh_size import LEAST_RATIO
+from comparisons.commands.estimate.quantities import MeshStudy
+from comparisons.commands.estimate.series import Refinements
 from meshes.point_tables.labels import SKIPPED, read_label, renamed
 from meshes.point_tables.parameter_tables import Column, read_parameter_table
 from meshes.point_tables.reading import SUFFIXES
-from meshes.point_tables.unit_words import name_and_unit
+from meshes.point_tables.unit_words import kind_of, name_and_unit
 from meshes.results.precision import Precision
 from meshes.results.reading import ResultLike, open_result
+from problems.arrays import Array
 from problems.errors import InputError, warn
 
 _WHAT_TO_GIVE = (
@@ -25,6 +25,8 @@ _WHAT_TO_GIVE = (
 )
 _SIZE = re.compile(r"[dΔ]x|(mesh|cell|element|grid).?(size|spacing)", re.IGNORECASE)
 _H = re.compile(r"h", re.IGNORECASE)
+# With a capital T it is a difference of temperatures.
+_STEP = re.compile(r"[dDΔ]t|DT|delta.?t|(?i:time.?step(.?size)?)")
 _CELLS = re.compile(r"((number|no\.?).of.|n.?)?(cell|element)(s|.?count)", re.IGNORECASE)
 _NO_QUANTITY = re.compile(r"level|mesh|grid|run|name|file|nodes|dofs?", re.IGNORECASE)
 
@@ -36,14 +38,13 @@ def require_enough(count: int, order: float | None) -> None:
 
 
 def study_of_table(
-    source: ResultLike, names: Sequence[str] | None, order: float | None, dimension: int | None
+    source: ResultLike, names: Sequence[str] | None, order: float | None, dimension: float | None
 ) -> MeshStudy:
     """Read the levels from a file, a dict or a DataFrame. `names` replace its header."""
     columns = _columns(source, names)
     # A column h may as well be a film coefficient, so a plainer name of the size comes first.
-    size, count = _pop(columns, _SIZE) or _pop(columns, _H), _pop(columns, _CELLS)
-    h = None if size is None else size.values
-    cells = None if count is None else count.values
+    h = _pop(columns, _SIZE if _named(columns, _SIZE) else _H)
+    cells, dt = _pop(columns, _CELLS), _pop(columns, _STEP)
     columns = {name: each for name, each in columns.items() if not _NO_QUANTITY.fullmatch(name)}
     for name in [name for name, column in columns.items() if not column.has_numbers]:
         first = columns.pop(name).cells[0]
@@ -52,35 +53,39 @@ def study_of_table(
         if dimension is None:
             raise InputError("the table counts cells, so h needs --dimension 1, 2 or 3")
         h = cells ** (-1 / dimension)
-    if h is None or not columns:
-        lacking = "column h" if h is None else "quantity"
+    sizes = {"h": h, "dt": dt, "cells": cells}
+    levels = pd.DataFrame({name: each for name, each in sizes.items() if each is not None})
+    if levels.columns.empty or not columns:
+        lacking = "quantity" if len(levels.columns) else "column h"
         raise InputError(f"the table has no {lacking}. {_WHAT_TO_GIVE}")
-    require_enough(len(h), order)
+    require_enough(len(levels), order)
+    refinements = Refinements.of(h, dt)
+    main = refinements.main
+    require_enough(len(main.rows), order)
 
-    ranking = np.argsort(-h)
-    sizes = h[ranking]
-    for coarse, fine in pairwise(sizes):
-        if coarse < LEAST_RATIO * fine * (1 - 1e-9):
-            raise InputError(
-                f"two levels have the same mesh size, or nearly (h = {coarse:.4g} and {fine:.4g}), "
-                "and so no order. Give each level once, and refine by a ratio of 1.3 or more"
-            )
-    if cells is not None and (np.diff(cells[ranking]) < 0).any():
+    if cells is not None and main.name == "h":
+        power = _power_of_cells(main.sizes, cells[main.rows])
+        dimension = dimension or power
+    quantities = [
+        refinements.quantity(name, column.values, order, _rounding(column))
+        for name, column in columns.items()
+    ]
+    remarks = tuple(filter(None, [refinements.remark]))
+    levels = levels.iloc[main.rows].reset_index(drop=True)
+    return MeshStudy(levels, quantities, dimension, remarks, main.name)
+
+
+def _power_of_cells(sizes: Array, cells: Array) -> float:
+    """Return the power of 1/h that the number of cells goes as."""
+    if (np.diff(cells) < 0).any():
         raise InputError(
             "a row has more cells than one with a smaller h. Give only the levels, and if h is not "
             "the mesh size, rename it with --columns"
         )
-    levels = pd.DataFrame({"h": sizes} | ({} if cells is None else {"cells": cells[ranking]}))
-    quantities = [
-        Quantity(name, sizes, column.values[ranking], order, rounding=_rounding(column))
-        for name, column in columns.items()
-    ]
-    if cells is None:
-        return MeshStudy(levels, quantities, dimension)
-    power = -np.polyfit(np.log(h), np.log(cells), 1)[0]
+    power = -np.polyfit(np.log(sizes), np.log(cells), 1)[0]
     if not 0.5 < power < 3.5:
         warn(f"the cells go as h to the power {-power:.2g}. If h is not the mesh size, rename it")
-    return MeshStudy(levels, quantities, dimension or power)
+    return float(power)
 
 
 def _rounding(column: Column) -> float:
@@ -141,19 +146,23 @@ def _columns_in_memory(source: ResultLike, names: Sequence[str] | None) -> dict[
     return columns
 
 
-def _pop(columns: dict[str, Column], wanted: re.Pattern[str]) -> Column | None:
-    """Take out the column of sizes or of counts. Of several, one in small letters comes first."""
-    names = [
+def _named(columns: dict[str, Column], wanted: re.Pattern[str]) -> list[str]:
+    return [
         name
         for name, column in columns.items()
-        if wanted.fullmatch(name_and_unit(column.label.name, "m")[0])
+        if any(wanted.fullmatch(name_and_unit(column.label.name, kind)[0]) for kind in "ms")
+        and kind_of(column.label.unit) != "K"
         and not name_and_unit(column.label.unit, "W")[1]
     ]
-    if not names:
+
+
+def _pop(columns: dict[str, Column], wanted: re.Pattern[str]) -> Array | None:
+    """Take out a column of sizes or of counts. Of several, one in small letters comes first."""
+    if not (names := _named(columns, wanted)):
         return None
     name = max(names, key=lambda name: name[0].islower())
     column = columns.pop(name)
     if not (column.values > 0).all():
         wrong = column.cells[(column.values > 0).argmin()]
         raise InputError(f"{name} must be a positive number on every level, not '{wrong}'")
-    return column
+    return column.values

@@ -15,7 +15,7 @@ from meshes.results.integration import batches, spanned_axes
 from meshes.results.interpolation.in_cells import interpolate_in_cells
 from meshes.results.interpolation.scattered import interpolate_scattered
 from meshes.results.precision import Precision
-from meshes.results.reading import ResultLike, read_result
+from meshes.results.reading import Source
 from meshes.results.result import Result
 from meshes.results.sectors import straightened
 from problems.arrays import Array
@@ -51,10 +51,10 @@ class Level(Placed):
 
 
 def read_levels(
-    named: Sequence[tuple[str, ResultLike]], reading: Reading, given_sizes: Sequence[float] | None
+    opened: Sequence[Source], reading: Reading, given_sizes: Sequence[float] | None
 ) -> tuple[list[Level], list[float], str]:
     """Return the levels from coarse to fine, their h, and a remark if that is not the usual one."""
-    sources = [read_result(source, name, reading.selection) for name, source in named]
+    sources = [source.read(reading.time) for source in opened]
     if reading.time != np.inf and (timed := [each for each in sources if each.time is not None]):
         one_time(timed, [each.time or 0.0 for each in timed])
 

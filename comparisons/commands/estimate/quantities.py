@@ -1,15 +1,15 @@
 """The quantities of a mesh study, and the table of their estimates."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from comparisons.accuracy.uncertainty import Band, band_of_rounded, error_band
+from comparisons.accuracy.uncertainty import Band
 from problems.arrays import Array
 
 FIELD = "field"
+OF_THE_BODY = (FIELD, "mean", "max", "min")
 CAVEAT = "This measures the mesh's error alone: a wrong model converges too."
 
 
@@ -20,17 +20,22 @@ class Quantity:
     name: str
     sizes: Array
     values: Array
-    expected_order: float | None
-    noise: float = 0.0  # changes below this are rounding or interpolation
+    band: Band
     # Whether the values only add up the rms differences between levels, and so have no limit.
     is_norm: bool = False
-    rounding: float = 0.0  # how far each value in a table may be from the one that was computed
+    time: float | None = None  # given only in a study of several times
+    place: str = ""  # of a probe with a name
+    # The same number on one mesh, by time step, if a table tells the two errors apart.
+    by_step: "Quantity | None" = None
 
-    @cached_property
-    def band(self) -> Band:
-        if self.rounding:
-            return band_of_rounded(self.sizes, self.values, self.expected_order, self.rounding)
-        return error_band(self.sizes, self.values, self.expected_order, self.noise)
+    @property
+    def label(self) -> str:
+        return self.name if self.time is None else f"{self.name} at t = {self.time:.9g}"
+
+    @property
+    def note(self) -> str:
+        of_step = self.by_step and self.by_step.band.note
+        return f"{self.band.note} In dt: {of_step}".strip() if of_step else self.band.note
 
 
 @dataclass(frozen=True)
@@ -41,32 +46,52 @@ class MeshStudy:
     quantities: list[Quantity]
     dimension: float | None  # the number of cells goes as h to minus this power
     remarks: tuple[str, ...] = ()
+    size_name: str = "h"  # or dt, if only the time step was refined
 
     def table(self, tolerance: float | None) -> pd.DataFrame:
         """Return a row for each quantity, with the notes on them among the table's `attrs`."""
-        table = pd.DataFrame([_row(quantity) for quantity in self.quantities])
-        notes = {quantity.name: quantity.band.note for quantity in self.quantities}
-        if tolerance is not None:
-            sizes = np.array([_size_for(quantity, tolerance) for quantity in self.quantities])
-            table["h_needed"] = sizes
-            if self.dimension is not None and "cells" in self.levels:
-                finest = self.levels.iloc[-1]
-                cells = finest["cells"] * (finest["h"] / sizes) ** self.dimension
-                table["cells_needed"] = np.ceil(cells)
+        table = pd.DataFrame([_row(quantity, tolerance) for quantity in self.quantities])
+        if any(quantity.time is not None for quantity in self.quantities):
+            table.insert(1, "t", [quantity.time for quantity in self.quantities])
+        if self.size_name != "h":
+            table = table.rename(columns={"h_needed": f"{self.size_name}_needed"})
+        elif tolerance is not None and self.dimension is not None and "cells" in self.levels:
+            finest = self.levels.iloc[-1]
+            cells = finest["cells"] * (finest["h"] / table["h_needed"]) ** self.dimension
+            table["cells_needed"] = np.ceil(cells)
+        if any(places := [quantity.place for quantity in self.quantities]):
+            table["place"] = places
+        notes = {quantity.label: quantity.note for quantity in self.quantities}
         table.attrs = {"notes": notes, "remarks": [*self.remarks, CAVEAT]}
         return table
 
 
-def _row(quantity: Quantity) -> dict[str, object]:
-    band, value = quantity.band, quantity.values[-1]
+def _row(quantity: Quantity, tolerance: float | None) -> dict[str, object]:
+    band, value, step = quantity.band, quantity.values[-1], quantity.by_step
+    uncertainty, limit = band.uncertainty, np.nan if quantity.is_norm else band.extrapolated
+    parts = {}
+    if step is not None:
+        # The errors of the mesh and of the step add up.
+        uncertainty += step.band.uncertainty
+        limit += step.band.extrapolated - value
+        parts = {
+            "mesh_uncertainty": band.uncertainty,
+            "step_uncertainty": step.band.uncertainty,
+            "step_order": step.band.order,
+        }
+    if tolerance is not None:
+        parts["h_needed"] = _size_for(quantity, tolerance if step is None else tolerance / 2)
+    if tolerance is not None and step is not None:
+        parts["dt_needed"] = _size_for(step, tolerance / 2)
     return {
         "quantity": quantity.name,
         "value": value,
         "order": band.order,
-        "extrapolated": np.nan if quantity.is_norm else band.extrapolated,
-        "uncertainty": band.uncertainty,
-        "gci": band.uncertainty / abs(value) if value else np.nan,
+        "extrapolated": limit,
+        "uncertainty": uncertainty,
+        "gci": uncertainty / abs(value) if value else np.nan,
         "convergence": band.convergence,
+        **parts,
     }
 
 
