@@ -20,10 +20,11 @@ from comparisons.results.expected_order import expected_orders
 from comparisons.results.mesh_size import ranked_levels, require_same_part
 from comparisons.results.options import Criteria, Reading
 from comparisons.results.placement import Placed, farthest_outside, place
-from comparisons.results.second_opinion import SecondOpinion
+from comparisons.results.second_opinion import NO_OPINION, SecondOpinion, passed_if_ours_agree
 from comparisons.results.times import common_time, pooled_times
 from comparisons.results.truth import Truth
 from comparisons.results.verdict import decide
+from comparisons.studies.case import Setup
 from meshes.results.reading import ResultLike, Source, open_result
 from meshes.results.result import Result
 from problems.errors import InputError
@@ -66,35 +67,36 @@ def assess(
     expected = orders(evidence, expected) if orders else expected
 
     judgement = decide(evidence, expected, criteria.tolerance)
-    judgement = _passed_if_ours_agree(judgement, evidence)
+    if criteria.order is None:
+        judgement = passed_if_ours_agree(judgement, evidence)
     suspects: list[Suspect] = []
     if explains:
         judgement, suspects = explained(judgement, evidence, expected, criteria)
-    if len(sources) == 1 and (opinion := SecondOpinion.on(evidence)):
-        if explains and truth.setup and not opinion.agrees and criteria.suspects is not False:
-            suspects = suspects_on_one_mesh(truth.setup, opinion)
-        own = opinion.judgement(bool(suspects))
-        own = replace(own, reason=f"{own.reason} {describe(suspects, 'A')}") if suspects else own
-        own = replace(own, reason=f"{own.reason} {judgement.reason.replace(ONE_LEVEL, '')}".strip())
-        judgement = own if criteria.tolerance is None else replace(judgement, reason=own.reason)
+    if len(sources) == 1 and explains and truth.setup and truth.setup.case.truth.level_pairs:
+        judgement, suspects = _on_one_mesh(judgement, evidence, truth.setup, criteria)
     reason = " ".join(filter(None, [judgement.reason, on_degree, on_sizes]))
     return Assessment(replace(judgement, reason=reason), expected, evidence, suspects)
 
 
-def _passed_if_ours_agree(judgement: Judgement, evidence: Evidence) -> Judgement:
-    """Pass a low order that our elements have too. A corner between materials allows any order."""
-    rms = evidence.errors.rms
-    if len(rms) < 3 or judgement.verdict == "pass" or judgement.misses_tolerance:
-        return judgement
-    opinion = SecondOpinion.on(evidence) if rms[-3] > rms[-2] > rms[-1] else None
-    if opinion is None or not opinion.agrees:
-        return judgement
-    order = evidence.errors.last_order
-    reason = (
-        f"Order {order:z.2f}. Our elements give the same on the finest mesh, to "
-        f"{opinion.distance:.1g} K, so the error of {opinion.error:.2g} K is that mesh's own."
-    )
-    return Judgement("pass", reason, order)
+def _on_one_mesh(
+    judgement: Judgement, evidence: Evidence, setup: Setup, criteria: Criteria
+) -> tuple[Judgement, list[Suspect]]:
+    """Add the second opinion. It gives the verdict too, unless a tolerance does."""
+    if (opinion := SecondOpinion.on(evidence)) is None:
+        is_open = judgement.verdict == "measured" and evidence.levels[0].result.blocks
+        return replace(
+            judgement, reason=f"{judgement.reason} {NO_OPINION}"
+        ) if is_open else judgement, []
+    seeks = not opinion.agrees and criteria.suspects is not False
+    suspects = suspects_on_one_mesh(setup, opinion) if seeks else []
+    own = opinion.judgement(bool(suspects))
+    sentences = [
+        own.reason,
+        suspects and describe(suspects, "A"),
+        judgement.reason.replace(ONE_LEVEL, ""),
+    ]
+    reason = " ".join(str(each).strip() for each in sentences if each)
+    return replace(own if criteria.tolerance is None else judgement, reason=reason), suspects
 
 
 def named_results(results: ResultLike | Iterable[ResultLike]) -> list[tuple[str, ResultLike]]:

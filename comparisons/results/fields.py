@@ -8,6 +8,7 @@ from comparisons.results.own_mesh import cell_materials, materials_at, model_on_
 from comparisons.results.placement import Placed
 from comparisons.results.sampling import temperatures_at
 from comparisons.studies.case import Setup
+from comparisons.studies.named_parts import NamedPart
 from comparisons.studies.quantities import frame_of, model_of
 from fem.model import Model
 from fem.solver.algebra.system import State
@@ -15,6 +16,8 @@ from fem.solver.space.body import Body
 from fem.solver.space.field import Field
 from problems.arrays import Array
 
+# A polygon or a polyhedron has the size of its curved part to within this share.
+_SAME_SIZE = 0.05
 _MOST_VERTICES = 20_000
 _TIME_DIFFERENCE = 1e-6  # as a share of the time
 # A node is looked for this share of the way to its cell's middle, on its own side of a contact.
@@ -23,11 +26,10 @@ _INWARD = 1e-7
 
 def field_on_own_mesh(setup: Setup, placed: Placed, time: float) -> Field | None:
     """Return the result on its own cells, if our solver has such cells."""
-    model = model_on_result(model_of(setup, time), placed)
-    if model is None:
+    if (found := model_on_result(model_of(setup, time), placed)) is None:
         return None
-    body, (block,) = Body(model, model.degree), placed.result.blocks
-    in_cells = block.kind.values(body.basis.elem.doflocs) @ placed.result.values[block.nodes.T]
+    model, in_cells = found
+    body = Body(model, model.degree)
     values = np.empty(body.basis.N)
     values[body.basis.element_dofs] = in_cells
     return _field_of(body, values, time)
@@ -47,6 +49,12 @@ def fields_on_stated_meshes(setup: Setup, placed: Placed, time: float) -> list[F
         if mesh.nelements * degree ** mesh.dim() > sites or mesh.nvertices > _MOST_VERTICES:
             break
     return [_interpolated(setup, placed, Body(model, degree), time) for model in models[-2:]]
+
+
+def has_all_of(field: Field, stated: Model, name: str, within: float = _SAME_SIZE) -> bool:
+    """Tell whether a field's mesh has the whole of a surface or a material."""
+    own, whole = (NamedPart.named(each, name) for each in (field.body.model, stated))
+    return len(own.cells) > 0 and bool(np.isclose(own.size, whole.size, rtol=within, atol=0))
 
 
 def site_materials(setup: Setup, placed: Placed, model: Model) -> Array:

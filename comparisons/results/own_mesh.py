@@ -10,12 +10,12 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from comparisons.results.placement import Placed
-from comparisons.studies.named_parts import NamedPart
+from comparisons.studies.named_parts import NamedPart, Spots
 from fem.model import Model
-from fem.solver.space.elements import shape_functions
+from fem.solver.space.elements import lagrange_element, shape_functions
 from fem.solver.space.field import locator_of
 from meshes.cases.body.naming import mesh_of
-from meshes.results.integration import volumes_and_centroids
+from meshes.results.result import Result
 from problems.arrays import Array
 
 # By shape, the meshes with straight and with curved cells.
@@ -27,37 +27,39 @@ _MESHES = {
     "hexahedron": (skfem.MeshHex1, skfem.MeshHex2),
 }
 _SAME_PLACE = 1e-9  # as a share of the largest coordinate
-# A chord lies off a curved surface by less than this share of the depth of its cell.
-_SLACK_IN_CELLS = 0.5
+# A chord lies off a curved surface by less than this share of the way to its cell's middle.
+_SLACK_IN_CELLS = 0.75
 # The cosine of the greatest angle between a facet and the surface that it stands for.
 _SAME_DIRECTION = 0.8
+_SAMPLES_ALONG_A_FACET, _NEIGHBOURS = 5, 6
 
 
-def model_on_result(stated: Model, placed: Placed) -> Model | None:
-    """Return the Model on the result's cells, in their order, or None if our solver lacks them.
+def model_on_result(stated: Model, placed: Placed) -> tuple[Model, Array] | None:
+    """Return the Model on the result's cells, and the result's values (node, cell) in those.
 
-    A cell has the material at its middle, and an outer facet the surface that it lies on.
+    A cell has the material at its middle, and an outer facet the surface that it lies on. Return
+    None if our solver has no such cells, or if they lack a material or a surface.
     """
     result, dimension = placed.result, stated.mesh.dim()
-    if not result.interpolated or result.split or len(result.blocks) > 1:
+    shapes = {block.kind.shape.name for block in result.blocks}
+    shape = "triangle" if shapes == {"triangle", "quad"} else "".join(shapes)
+    is_alike = placed.frame.geometry == stated.geometry and len(result.x) == dimension
+    if not (is_alike and result.interpolated and shape in _MESHES and result.split is None):
         return None
-    kind, nodes = result.blocks[0].kind, result.blocks[0].nodes
-    is_alike = placed.frame.geometry == stated.geometry and kind.dimension == dimension
-    if not (is_alike and len(result.x) == dimension and kind.shape.name in _MESHES):
-        return None
-    if kind.degree > 2:
+    degree = max(block.kind.degree for block in result.blocks)
+    if degree > 2 or result.blocks[0].kind.dimension != dimension:
         return None
 
-    materials = materials_at(stated, volumes_and_centroids(result)[1])
-    mesh_type = _MESHES[kind.shape.name][kind.degree - 1]
-    places = mesh_type.elem.doflocs
-    x = kind.values(places) @ result.x[:, nodes.T]
-    corners = _joined(stated, x[:, : kind.linear.size], materials)
+    mesh_type = _MESHES[shape][degree - 1]
+    x = _in_cells(result, shape, mesh_type.elem.doflocs, result.x)
+    at_corners = x[:, : mesh_type.elem.refdom.nnodes]
+    materials = materials_at(stated, x.mean(axis=1))
+    corners = _joined(stated, at_corners, materials)
     if (np.diff(np.sort(corners, axis=0), axis=0) == 0).any():  # a collapsed cell
         return None
     mesh = mesh_of(mesh_type, corners, x, sort_t=False)
     cells = {name: np.flatnonzero(materials == n) for n, name in enumerate(stated.materials)}
-    model = replace(stated, mesh=mesh.with_subdomains(cells), degree=kind.degree)
+    model = replace(stated, mesh=mesh.with_subdomains(cells), degree=degree)
     boundaries = _boundaries(stated, model)
     if not all(map(len, [*cells.values(), *(boundaries[name] for name in stated.surfaces)])):
         return None
@@ -66,7 +68,8 @@ def model_on_result(stated: Model, placed: Placed) -> Model | None:
         near, far = (mesh.p[:, np.unique(mesh.facets[:, boundaries[s]])].T for s in contact.sides)
         if not 0 < len(near) == len(far) or KDTree(far).query(near)[0].max() > _near(x):
             return None
-    return replace(model, mesh=mesh)
+    places = lagrange_element(mesh, degree).doflocs
+    return replace(model, mesh=mesh), _in_cells(result, shape, places, result.values)
 
 
 def materials_at(model: Model, x: Array) -> Array:
@@ -79,6 +82,16 @@ def cell_materials(model: Model) -> Array:
     for number, name in enumerate(model.materials):
         numbers[NamedPart.named(model, name).cells] = number
     return numbers
+
+
+def _in_cells(result: Result, shape: str, places: Array, nodal: Array) -> Array:
+    """Interpolate at these places of each cell. A quadrilateral among triangles is cut in two."""
+    parts = [
+        block.kind.values(half) @ nodal[..., block.nodes.T]
+        for block in result.blocks
+        for half in ([places] if block.kind.shape.name == shape else [places, 1 - places])
+    ]
+    return np.concatenate(parts, axis=-1)
 
 
 def _joined(stated: Model, corners: Array, materials: Array) -> Array:
@@ -107,7 +120,7 @@ def _joined(stated: Model, corners: Array, materials: Array) -> Array:
 def _boundaries(stated: Model, own: Model) -> dict[str, Array]:
     """Return for each boundary of the stated mesh the outer facets of `own` that lie on it."""
     mesh, facets = stated.mesh, own.mesh.boundary_facets()
-    spots = NamedPart.of_facets(own, facets).middles()
+    spots = NamedPart.of_facets(own, facets).samples(1)
     centres = own.mesh.p[:, own.mesh.t[:, spots.cells]].mean(axis=1)
     depths = np.abs(((spots.x - centres) * spots.normals).sum(axis=0))
     # A little inside the facet, which picks the right side of a contact.
@@ -124,7 +137,23 @@ def _boundaries(stated: Model, own: Model) -> dict[str, Array]:
     sides = mesh.t2f[:, cells].T
     fits = is_facing & (mesh.f2t[1, sides] < 0) & (distances <= _SLACK_IN_CELLS * depths[:, None])
     found = np.where(fits.any(axis=1), sides[np.arange(len(sides)), fits.argmax(axis=1)], -1)
+    if (is_left := found < 0).any():
+        found[is_left] = _nearest_facets(stated, spots, depths)[is_left]
     return {name: facets[np.isin(found, each)] for name, each in (mesh.boundaries or {}).items()}
+
+
+def _nearest_facets(stated: Model, spots: Spots, depths: Array) -> Array:
+    """Return the facet that faces as each spot does, or -1. This serves chords outside the mesh."""
+    facets = stated.mesh.boundary_facets()
+    samples = NamedPart.of_facets(stated, facets).samples(_SAMPLES_ALONG_A_FACET)
+    nearest = KDTree(samples.x.T).query(spots.x.T, range(1, min(len(facets), _NEIGHBOURS) + 1))[1]
+    normals, offsets = samples.normals[:, nearest], samples.x[:, nearest] - spots.x[..., None]
+    fits = (normals * spots.normals[..., None]).sum(axis=0) > _SAME_DIRECTION
+    fits &= np.abs((normals * offsets).sum(axis=0)) <= _SLACK_IN_CELLS * depths[:, None]
+    chosen = nearest[np.arange(len(fits)), fits.argmax(axis=1)] // (
+        len(samples.cells) // len(facets)
+    )
+    return np.where(fits.any(axis=1), facets[chosen], -1)
 
 
 def _near(x: Array) -> float:

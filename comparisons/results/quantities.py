@@ -7,13 +7,18 @@ import numpy as np
 import pandas as pd
 
 from comparisons.accuracy.verdicts import Judgement, overall
-from comparisons.results.fields import field_on_own_mesh, fields_on_stated_meshes, site_materials
+from comparisons.results.fields import (
+    field_on_own_mesh,
+    fields_on_stated_meshes,
+    has_all_of,
+    site_materials,
+)
 from comparisons.results.own_mesh import materials_at
 from comparisons.results.placement import Placed
 from comparisons.results.sampling import temperatures_at
 from comparisons.results.truth import Truth
 from comparisons.studies.case import Setup
-from comparisons.studies.named_parts import NamedPart, boundaries_of
+from comparisons.studies.named_parts import boundaries_of
 from comparisons.studies.quantities import (
     SAFETY,
     field_quantity,
@@ -33,8 +38,6 @@ _OPEN_VERDICTS = {
     "inconclusive": "The results are too coarse to settle these targets",
 }
 _MOST_NAMED = 3
-# A mesh has a surface or a material if it has its size to within this share, as a polygon does.
-_SAME_SIZE = 0.03
 
 # Returns a result at a time, or None if it has no such step.
 StepAt = Callable[[float], Placed | None]
@@ -129,10 +132,9 @@ def _at_points(placed: Placed, setup: Setup | None, points: Points) -> Array:
 def _of_field(setup: Setup, field: Field, quantity: Quantity) -> float:
     """Return NaN unless the field has all of the quantity's surface or material."""
     model, body = field.body.model, field.body
-    own, whole = (NamedPart.named(each, quantity.part) for each in (model, model_of(setup, 0)))
-    if not len(own.cells) or not np.isclose(own.size, whole.size, rtol=_SAME_SIZE, atol=0):
+    if not has_all_of(field, model_of(setup, 0), quantity.part):
         return np.nan
-    if own.sides is None:
+    if quantity.part in model.materials:
         nodes = body.nodes_in(quantity.part)
     else:
         nodes = np.concatenate(list(map(body.nodes_on, boundaries_of(model, quantity.part))))

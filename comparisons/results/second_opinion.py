@@ -7,8 +7,7 @@ import numpy as np
 from comparisons.accuracy.verdicts import Judgement
 from comparisons.results.errors import finite_reference, rms, thinned
 from comparisons.results.evidence import Evidence
-from comparisons.results.fields import field_on_own_mesh
-from comparisons.studies.named_parts import NamedPart
+from comparisons.results.fields import field_on_own_mesh, has_all_of
 from comparisons.studies.quantities import model_of
 from fem.solver import models
 from fem.solver.space.field import Field
@@ -21,13 +20,19 @@ from problems.errors import UnsolvedError
 # The most nodes of a mesh that we solve on: for a steady state, and in time.
 _MOST_NODES = (400_000, 40_000)
 _MOST_POINTS = 200_000
-_SAME_VOLUME = 0.03
+_SIX_DIGITS = 2e-5
 # The tolerance of our time steps, as a share of the result's error. They are of order 4.
 _STEP_ERROR = 0.01
 # Another sound scheme, such as one that lumps its films, may err by so many times as much as ours.
 FAR_MORE = 3.0
 # A result that differs from ours by less than this share of the mesh's error is the same solution.
 SAME_SOLUTION = 0.1
+
+NO_OPINION = (
+    "We cannot solve on this mesh to tell what error it must have: that takes values at the nodes "
+    "of all of the body, in linear or quadratic cells of one shape (in 2-D, of any), and at most "
+    f"{_MOST_NODES[0]:,} nodes, or {_MOST_NODES[1]:,} in a transient."
+)
 
 
 @dataclass(frozen=True)
@@ -41,8 +46,9 @@ class SecondOpinion:
     distance: float  # between those two
     reference_error: float
     floor: float  # the rounding of the result's values
-    # False if the result's cells lack some of our nodes, and so may err far more when distorted.
+    # False for serendipity cells and for mixed shapes, which may err far more than ours.
     has_our_cells: bool
+    has_exact_shape: bool  # whether each material and surface has just the size that it should
 
     @classmethod
     def on(cls, evidence: Evidence) -> "SecondOpinion | None":
@@ -56,9 +62,9 @@ class SecondOpinion:
         if (theirs := field_on_own_mesh(setup, placed, time)) is None:
             return None
         model, stated = theirs.body.model, model_of(setup, time)
-        rule = FunctionSpace(model, model.degree, 2 * model.degree + 2).cells()
-        volume = sum(NamedPart.named(stated, name).size for name in stated.materials)
-        if abs(rule.weights.sum() / volume - 1) > _SAME_VOLUME:
+        loaded = {name.partition(".")[0] for name in stated.surfaces}
+        names = [*stated.materials, *loaded]
+        if not all(has_all_of(theirs, stated, name) for name in names):
             return None
         tolerance = _STEP_ERROR * error + 1e-6 * np.ptp(theirs.values)
         try:
@@ -66,6 +72,7 @@ class SecondOpinion:
         except UnsolvedError:
             return None
 
+        rule = FunctionSpace(model, model.degree, 2 * model.degree + 2).cells()
         some, weights = thinned(
             np.arange(len(rule.weights))[None], np.abs(rule.weights), _MOST_POINTS
         )
@@ -79,7 +86,8 @@ class SecondOpinion:
             rms(their_values - our_values, weights),
             0.0 if exact.error_estimate is None else rms(exact.error_estimate, weights),
             evidence.by_time[-1][-1].extra_round_off + _last_digit(placed.result.values),
-            not placed.result.blocks[0].kind.serendipity,
+            len(placed.result.blocks) == 1 and not placed.result.blocks[0].kind.serendipity,
+            all(has_all_of(theirs, stated, name, _SIX_DIGITS) for name in names),
         )
 
     @property
@@ -107,10 +115,26 @@ class SecondOpinion:
         if is_wrong and self.ours.time < np.inf:
             doubt = "The time steps may be the cause: halve them, and see if the error falls."
         elif is_wrong and not (is_explained or self.has_our_cells):
-            doubt = "Its cells lack our middle nodes, which may be the cause: refine the mesh."
+            doubt = "Its cells are not quite ours, which may be the cause: refine the mesh."
         else:
             return found
         return replace(found, verdict="inconclusive", reason=f"{reason} {doubt}")
+
+
+def passed_if_ours_agree(judgement: Judgement, evidence: Evidence) -> Judgement:
+    """Pass a low order that our elements have too. A corner between materials allows any order."""
+    errors = evidence.errors
+    if len(errors.rms) < 3 or judgement.verdict == "pass" or judgement.misses_tolerance:
+        return judgement
+    opinion = SecondOpinion.on(evidence) if (np.diff(errors.rms[-3:]) < 0).all() else None
+    # On a mesh of the wrong shape our elements would have the same error, which stays.
+    if not (opinion and opinion.agrees) or (judgement.persistent and not opinion.has_exact_shape):
+        return judgement
+    reason = (
+        f"Order {errors.last_order:z.2f}. Our elements give the same on the finest mesh, to "
+        f"{opinion.distance:.1g} K, so the error of {opinion.error:.2g} K is that mesh's own."
+    )
+    return Judgement("pass", reason, errors.last_order)
 
 
 def _last_digit(values: Array) -> float:

@@ -92,10 +92,11 @@ class NamedPart:
         cells = model.mesh.f2t[0, facets]
         return cls(model, cells, (model.mesh.t2f[:, cells] == facets).argmax(axis=0))
 
-    def middles(self) -> Spots:
-        """Return a point well inside each cell or facet."""
-        count = len(self.cells)
-        return self._spots(np.arange(count), np.full((self._dimension, count), 0.5))
+    def samples(self, count: int) -> Spots:
+        """Return points inside each cell or facet in turn, with so many along each direction."""
+        places = self._in_cube(np.polynomial.legendre.leggauss(count))[0]
+        rows = np.repeat(np.arange(len(self.cells)), places.shape[1])
+        return self._spots(rows, np.tile(places, len(self.cells)))
 
     def where(self, chosen: Array) -> "NamedPart":
         sides = None if self.sides is None else self.sides[chosen]

@@ -7,8 +7,13 @@ import pytest
 
 import heatproof
 from comparisons.cases.lookup import load
+from comparisons.results.options import Reading
+from comparisons.results.own_mesh import model_on_result
+from comparisons.results.placement import place
+from comparisons.results.truth import CaseTruth
 from comparisons.studies.quantities import field_quantity
 from fem.solver import models
+from meshes.results.reading import read_result
 from meshes.widening import in_simplices, strip
 from meshes.writing import NamedMesh
 from problems.quantities import Quantity
@@ -71,6 +76,7 @@ def test_one_mesh_with_a_wrong_datum_is_told_from_a_coarse_one(corner):
     found = heatproof.check(corner, result)
     assert found.verdict == "fail"
     assert "far more than this mesh must have" in found.reason
+    assert found.suspects[0]["parameter"] == "surfaces.warm.film"
 
 
 def test_values_in_cells_and_in_tables_have_quantities_too(corner):
@@ -177,3 +183,55 @@ def test_one_mesh_is_enough_to_name_a_wrong_datum(corner, wrong, text):
     assert found.verdict == "fail"
     assert text in found.suspects[0]["text"]
     assert text in found.reason
+
+
+def test_a_mesh_of_triangles_and_quadrilaterals_gets_a_second_opinion(corner):
+    result, _ = solved(corner, 1, simplices=False)
+    kept, cut = np.array_split(result["cells"]["quad"], 2)
+    result["cells"] = {"quad": kept, "triangle": np.vstack([cut[:, :3], cut[:, [0, 2, 3]]])}
+    found = heatproof.check(corner, result)
+    assert (found.verdict, found.suspects) == ("measured", [])
+    assert found.quantities["quantity"].tolist() == ["heat_flow:cold", "heat_flow:warm"]
+    np.testing.assert_allclose(found.quantities["value"], found.quantities["reference"], rtol=0.02)
+
+
+def test_chords_that_stand_off_a_curved_surface_belong_to_it():
+    setup = load(Path(__file__).parents[2] / "reference/body/plate-with-hole.toml")
+    stated = setup.case.model(setup.problem, 0, 2, (np.inf,))
+    result, field = solved(setup.inputs[0], 1)
+    placed = place(read_result(result, "result"), CaseTruth(setup), Reading())
+    boundaries = model_on_result(stated, placed)[0].mesh.boundaries
+    assert all(
+        len(boundaries[name]) == len(field.body.mesh.boundaries[name]) for name in boundaries
+    )
+
+
+CHECKERBOARD = """
+case = "body"
+materials.a = { boxes = [{ x = [0, 2], y = [0, 2] }], conductivity = 1 }
+materials.b.boxes = [{ x = [0, 1], y = [0, 1] }, { x = [1, 2], y = [1, 2] }]
+materials.b.conductivity = 30
+surfaces.left = { where = [{ x = 0 }], temperature = 0 }
+surfaces.right = { where = [{ x = 2 }], film = 50, ambient = 10 }
+"""
+
+
+@pytest.mark.filterwarnings("ignore::heatproof.HeatproofWarning")
+def test_at_a_singular_corner_only_an_error_that_stays_fails(tmp_path):
+    (case := tmp_path / "board.toml").write_text(CHECKERBOARD)
+    right = heatproof.check(case, [solved(case, level)[0] for level in range(3)])
+    assert (right.verdict, right.observed_order < 1) == ("pass", True)
+    wrong = [solved(case, level, **{"surfaces.right.ambient": 11})[0] for level in range(3)]
+    assert heatproof.check(case, wrong).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("value", "tolerance", "verdict"), [(18.2538, 0.01, "pass"), (25, 0.01, "fail")]
+)
+def test_verify_refines_for_a_target_that_the_mesh_misses(tmp_path, value, tolerance, verdict):
+    text = heatproof.describe("nafems-t4").toml.replace("18.25", str(value))
+    (case := tmp_path / "t4.toml").write_text(text.replace("nce = 0.1", f"nce = {tolerance}"))
+    found = heatproof.verify("scikit-fem", case, jobs=1, out=tmp_path / "out")
+    assert found.verdict == verdict
+    assert (tmp_path / "out/t4/level-3-at-inf").exists() == (verdict == "pass")
+    assert ("The reference misses" in found.table["reason"][0]) == (verdict == "fail")
