@@ -11,10 +11,12 @@ from fem.solver import models
 from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
 from meshes.cases.wall import contact_sides, layer_name
+from problems.arrays import Array
 from problems.cases.wall import Wall
 from problems.cases.wall.validity import require_valid_loads, require_valid_temperatures
 from problems.formulas import Formula
 from problems.geometry import GEOMETRIES
+from problems.peaks import spans_a_peak, steep_peaks
 from problems.varying import sample_times
 
 # A step ends each time that a formula has swung through this share of its range.
@@ -23,6 +25,8 @@ _SWING = 0.4
 _STEP_ERROR = 2.0
 # Coarse elements overshoot, by up to this share of the rise.
 _OVERSHOOT = 0.05
+# With a front, the turns of the loads share the steps. Each gets at least one such share.
+_MOST_SHARES = 4
 
 
 def wall_model(wall: Wall, mesh: skfem.Mesh, times: Sequence[float]) -> Model:
@@ -67,7 +71,8 @@ def solve(
     end = max([0.0, *model.breaks]) if np.inf in times else times[-1]
     require_valid_loads(wall, until=end)
     is_stepped = np.inf not in times or (end > 0 and wall.ends_floating)
-    fields = models.solve(model, degree, _adapting(wall, model, end, steps) if is_stepped else None)
+    rule, has_front = _steps_for(wall, model, end, steps) if is_stepped else (None, False)
+    fields = models.solve(model, degree, rule, lumps_peaks=has_front)
     for field in fields:
         _require_valid(wall, field)
     return fields
@@ -85,21 +90,33 @@ def turning_times(wall: Wall, end: float) -> list[float]:
     return sorted(time for time in times if 0 <= time < end)
 
 
-def _adapting(wall: Wall, model: Model, end: float, steps: int) -> Steps:
-    """Return steps whose tolerance is a share of the rise, which a rough solution tells."""
+def _steps_for(wall: Wall, model: Model, end: float, steps: int) -> tuple[Steps, bool]:
+    """Return the rule for the steps, and whether there is a front. A rough solution tells both."""
     turns = turning_times(wall, end)
     stops = np.union1d([*turns[1:], end], [time for time in model.times if time < end])
     rough = models.solve(replace(model, times=stops.tolist()), 1, Steps(end / 4))
     start = wall.initial_temperature
+    if any(
+        spans_a_peak(steep_peaks(layer.heat_capacity, start), values)
+        for field in rough
+        for layer, values in zip(wall.layers, _in_layers(field), strict=True)
+    ):
+        # Adaptive steps would follow each node through the peak. These are even in √t instead.
+        fractions = np.linspace(0, 1, 1 + steps // min(len(turns), _MOST_SHARES))[1:] ** 2
+        ends = turns + np.outer(fractions, np.diff(turns, append=end))
+        return Steps(end, restarts=tuple(ends.ravel().tolist())), True
     rise = max(np.abs(field.values - start).max() for field in rough)
     tolerance = _STEP_ERROR * rise / steps**4 + 1e-11 * abs(start) + 1e-100
-    return Steps(np.diff(stops, prepend=0.0).min() / steps**2, tolerance, tuple(turns[1:]))
+    return Steps(np.diff(stops, prepend=0.0).min() / steps**2, tolerance, tuple(turns[1:])), False
+
+
+def _in_layers(field: Field) -> list[Array]:
+    nodes = field.body.basis.element_dofs
+    return [field.values[nodes[:, cells]] for cells in field.body.mesh.subdomains.values()]
 
 
 def _require_valid(wall: Wall, field: Field) -> None:
     """Raise InputError if the field has left the range in which the data hold."""
     slack = _OVERSHOOT * np.abs(field.values - wall.initial_temperature).max()
-    nodes, layers = field.body.basis.element_dofs, field.body.mesh.subdomains.values()
-    in_layers = (field.values[nodes[:, cells]] for cells in layers)
-    extremes = [(values.min() + slack, values.max() - slack) for values in in_layers]
+    extremes = [(values.min() + slack, values.max() - slack) for values in _in_layers(field)]
     require_valid_temperatures(wall, extremes, field.time)

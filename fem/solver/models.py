@@ -19,10 +19,16 @@ _STEPS_TO_LAST_BREAK = 200
 
 
 def solve(
-    model: Model, degree: int, steps: Steps | None = None, *, by_scikit_fem: bool = False
+    model: Model,
+    degree: int,
+    steps: Steps | None = None,
+    *,
+    by_scikit_fem: bool = False,
+    lumps_peaks: bool = True,
 ) -> list[Field]:
     """Return the field at each of the Model's times. Only a steady state needs no `steps`."""
     body, fields = Body(model, degree, by_scikit_fem=by_scikit_fem), []
+    body.lumps_peaks = lumps_peaks
     if finite_times := [time for time in model.times if time < np.inf]:
         if steps is None:
             raise ValueError("a transient Model needs its time steps")

@@ -17,6 +17,7 @@ from problems.arrays import Array
 from problems.cases.wall import Wall
 from problems.cases.wall.validity import require_valid_loads
 from problems.errors import UnsolvedError, warn
+from problems.peaks import spans_a_peak, steep_peaks
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ _SMOOTH = Plan(
 )
 # The kinks of a table in T travel through the panels, so more panels beat a higher degree.
 _KINKED = Plan(1e-6, tuple(Resolution(8, 2**n, 3e-6 / 3**n) for n in range(1, 8)))
+# A front of melting is far thinner than any panel, so close control of the steps would be wasted.
+_WITH_A_FRONT = Plan(3e-3, tuple(Resolution(4, 2**n, 16e-3 / 2**n) for n in range(4, 9)))
+_ROUGH = Resolution(4, 2, 1e-2)
 
 # With kinks the error falls unevenly, and two runs can differ by less than the finer errs.
 _SAFETY = 3
@@ -71,7 +75,7 @@ def spectral(
     """Return the temperature, and the heat flux towards greater x.
 
     `tolerance` is relative to the largest rise up to the last time. It is 1e-8 unless a property is
-    a table, and then 1e-6. A warning tells if it is not reached.
+    a table, and then 1e-6. A warning tells if it is not reached, as with a front of melting.
     """
     plan = _KINKED if wall.has_kinks else _SMOOTH
     plan = Plan(tolerance or plan.tolerance, plan.runs)
@@ -86,7 +90,9 @@ def spectral(
                 times = np.full_like(times, _settling_time(wall, plan))
             else:
                 times = before_breaks(wall, times)
-            converged = _converge(wall, np.unique(times).astype(float).tobytes(), plan)
+            distinct = np.unique(times).astype(float)
+            is_rough = not tolerance and has_front(wall, distinct)
+            converged = _converge(wall, distinct.tobytes(), _WITH_A_FRONT if is_rough else plan)
             answer[:, part] = converged.at(x[part], times)
             largest = max(largest, converged.solution.largest_rise)
     if error.max(initial=0) > plan.tolerance * largest:
@@ -104,6 +110,22 @@ def spectral(
     )
 
 
+def has_front(wall: Wall, times: Array) -> bool:
+    """Tell whether a steep peak of heat capacity makes a front at any of the times."""
+    peaks = [steep_peaks(layer.heat_capacity, wall.initial_temperature) for layer in wall.layers]
+    times = np.unique(times[(times > 0) & (times < np.inf)])
+    if not (any(peaks) and len(times)):
+        return False
+    rough = _converge(wall, times.tobytes(), Plan(1.0, (_ROUGH, _ROUGH)))
+    grid = rough.solution.balance.grid
+    for time in rough.times:
+        rise = rough.solution.at(grid.x.ravel(), np.full(grid.x.size, time))[0]
+        on_panels = wall.initial_temperature + rise.reshape(grid.x.shape)
+        if any(spans_a_peak(each, on_panels[grid.layers == n]) for n, each in enumerate(peaks)):
+            return True
+    return False
+
+
 @lru_cache(maxsize=8)
 def _converge(wall: Wall, packed_times: bytes, plan: Plan) -> Converged:
     """Refine until two runs agree. The times come as bytes, so that the result can be cached."""
@@ -116,13 +138,16 @@ def _converge(wall: Wall, packed_times: bytes, plan: Plan) -> Converged:
     breaks = Panels.at_time(wall, schedule.shortest_wait if schedule else np.inf).breaks
     compared = times[np.unique(np.linspace(0, len(times) - 1, _MOST_COMPARED_TIMES).astype(int))]
 
+    def step_tolerance(resolution: Resolution) -> float:
+        return max(resolution.step_tolerance, 1e-3 * plan.tolerance)
+
     def run(resolution: Resolution) -> Solution:
         balance = Balance(
             Grid(wall, _split(breaks, resolution.splits), resolution.degree), reachable
         )
         if schedule is None:
             return Solution.steady(balance)
-        return Solution.transient(balance, schedule, resolution.step_tolerance)
+        return Solution.transient(balance, schedule, step_tolerance(resolution))
 
     fine = run(plan.runs[0])
     for resolution in plan.runs[1:]:
@@ -133,7 +158,7 @@ def _converge(wall: Wall, packed_times: bytes, plan: Plan) -> Converged:
             np.abs(fine.at(x, now)[0] - coarse.at(x, now)[0]).max()
             for now in np.outer(compared, np.ones_like(x))
         ]
-        floor = 0.1 * resolution.step_tolerance * fine.largest_rise
+        floor = 0.1 * step_tolerance(resolution) * fine.largest_rise
         errors = _SAFETY * np.array(differences) + floor
         if errors.max() <= plan.tolerance * fine.largest_rise or fine.work > _MOST_WORK:
             break

@@ -13,7 +13,7 @@ from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.studies.convergence import Convergence
 from fem.cases.wall import wall_model
 from problems.arrays import Array, Points
-from problems.cases.wall import SHAPES, Wall
+from problems.cases.wall import SHAPES, Shape, Wall
 
 
 def _across(wall: Wall, count: int) -> Array:
@@ -29,12 +29,16 @@ def _probes(wall: Wall) -> Points:
 
 
 def _profile(wall: Wall) -> Points:
-    return grid(x=_across(wall, max(120 // len(wall.layers), 4)), t=time_scale(wall) / 10)
+    return grid(x=_across(wall, max(120 // len(wall.layers), 4)), t=0.1 * time_scale(wall))
 
 
 def _picture(wall: Wall) -> Picture:
     history = Patch.over(x=_across(wall, 30), t=time_scale(wall) * np.linspace(0.05, 1, 40) ** 2)
     return Picture(f"The {wall.shape} over time", ("x (m)", "t (s)"), [history], to_scale=False)
+
+
+def _without_front(wall: Wall, shape: Shape) -> Wall:
+    return variants.in_shape(variants.without_front(wall), shape)
 
 
 CASE = Case(
@@ -64,12 +68,18 @@ CASE = Case(
                 f"{{Degree}} elements, with the layers as a {shape}",
                 {1: range(1, 5), 2: range(1, 5)},
                 times=lambda wall: (2.5 * elements.earliest(wall),),
-                variant=partial(variants.in_shape, shape=shape),
+                variant=partial(_without_front, shape=shape),
             )
             for shape in SHAPES
         ),
         Study("steady", "The steady state", studies.steady, variant=studies.with_steady_state),
-        Study("fourier-numbers", "From the first instant to the last", studies.fourier_numbers),
+        Study(
+            "fourier-numbers",
+            "From the first instant to the last",
+            studies.fourier_numbers,
+            shares="reference",
+            seconds=1,
+        ),
         Study(
             "other-shapes",
             "The other shapes, hollow and solid, early and in the steady state",
@@ -82,7 +92,12 @@ CASE = Case(
             studies.every_datum,
             variant=variants.with_every_constant_load,
         ),
-        Study("columns", "The temperature, its gradient and the heat flux", studies.columns),
+        Study(
+            "columns",
+            "The temperature, its gradient and the heat flux",
+            studies.columns,
+            variant=variants.without_front,
+        ),
         Study(
             "varying-columns",
             "The same where every datum varies",
@@ -113,4 +128,5 @@ CASE = Case(
     probes=_probes,
     profile=_profile,
     picture=_picture,
+    figures_share="reference",
 )

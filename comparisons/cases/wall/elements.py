@@ -6,6 +6,7 @@ import numpy as np
 import skfem
 
 from analytic.values import Values
+from analytic.wall.spectral.reference import has_front
 from comparisons.accuracy.frames import Frame, aligned, cylindrical, spherical
 from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.cases.wall.references import time_scale
@@ -51,6 +52,8 @@ def off_the_contacts(wall: Wall, points: Points) -> Array:
 
 def orders(wall: Wall, discretisation: Discretisation) -> Orders:
     degree = discretisation.degree
+    if has_front(wall, np.array(discretisation.times, dtype=float)):
+        return Orders.of_degree(degree, 1.0, "kink")
     if wall.has_kinks and degree > 1:
         return Orders.of_degree(degree, _ORDER_WITH_KINKS, "kink")
     return Orders.of_degree(degree)

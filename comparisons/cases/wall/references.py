@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.values import Values
 from analytic.wall.laplace import laplace
-from analytic.wall.spectral.reference import spectral
+from analytic.wall.spectral.reference import has_front, spectral
 from fem.cases.wall import turning_times
 from problems.arrays import Array
 from problems.cases.wall import Wall
@@ -51,6 +51,11 @@ def time_scale(wall: Wall) -> float:
         else:
             break
     return end
+
+
+def melts(wall: Wall) -> bool:
+    """Tell whether a latent heat in the heat capacity makes a front while the solution unfolds."""
+    return has_front(wall, time_scale(wall) * np.geomspace(1e-3, 1, 7))
 
 
 def _latest_onset(wall: Wall, settling: float) -> float:

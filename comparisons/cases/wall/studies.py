@@ -9,7 +9,7 @@ import pandas as pd
 from analytic.wall.laplace import laplace
 from analytic.wall.spectral.reference import spectral
 from comparisons.cases.wall import elements, variants
-from comparisons.cases.wall.references import reference, time_scale
+from comparisons.cases.wall.references import melts, reference, time_scale
 from comparisons.studies.agreement import Row, Trial, agreement_study
 from comparisons.studies.columns import Scales, columns_study
 from comparisons.studies.fields import round_off_of
@@ -24,6 +24,8 @@ MOST_LAYERS = 100
 # Tolerances as fractions of the largest rise at each time. Quartic elements meet the first on
 # level 2 with a margin. The kinks of a table in T cost them two orders.
 _TOLERANCE, _TOLERANCE_WITH_KINKS = 1e-6, 1e-4
+# A front allows order 2 at best, so it takes more levels to reach what `spectral` then promises.
+_TOLERANCE_WITH_A_FRONT, _LEVELS_FOR_A_FRONT = 3e-3, 2
 # What `spectral` promises for smooth data.
 _SPECTRAL_TOLERANCE = 1e-8
 # A rise below this fraction of the temperature is lost in the digits of elements that solve for T.
@@ -53,7 +55,10 @@ def steady(wall: Wall, refine: int) -> Outcome:
 
 def fourier_numbers(wall: Wall, refine: int) -> Outcome:
     fractions = _FOURIER_NUMBERS if wall.is_linear_and_constant else (1e-3, 0.1, 1.0)
-    return _agreement([(wall, fraction * time_scale(wall)) for fraction in fractions], refine)
+    comparisons = [(wall, fraction * time_scale(wall)) for fraction in fractions]
+    if melts(wall):
+        return _agreement(comparisons, refine + _LEVELS_FOR_A_FRONT, _TOLERANCE_WITH_A_FRONT)
+    return _agreement(comparisons, refine)
 
 
 def early_and_steady(walls: Sequence[Wall], refine: int) -> Outcome:
@@ -101,7 +106,7 @@ def _agreement(
         # A late profile is smooth, and a coarse mesh follows it with far less round-off.
         Trial(
             partial(_compared, wall, time),
-            partial(_round_off, wall, time),
+            partial(_floor, wall, time),
             head_start=_LEVEL if time > wall.diffusion_time else 0,
         )
         for wall, time in comparisons
@@ -128,11 +133,13 @@ def _compared(wall: Wall, time: float, level: int) -> Row:
     }
 
 
-def _round_off(wall: Wall, time: float, level: int) -> float:
-    """Return a bound on the round-off of the elements, as a fraction of the rise."""
+def _floor(wall: Wall, time: float, level: int) -> float:
+    """Return what round-off and the reference's own error explain, as a fraction of the rise."""
     body = elements.in_own_unknown(wall)
     (field,) = elements.fields_at(body, [time], level, 4)
-    return round_off_of(field) / (np.abs(field.values - body.initial_temperature).max() or 1.0)
+    estimate = reference(body, wall.edges[:1], np.array([time])).error_estimate
+    rise = np.abs(field.values - body.initial_temperature).max()
+    return (round_off_of(field) + np.max(0 if estimate is None else estimate)) / (rise or 1.0)
 
 
 def _points(wall: Wall, time: float) -> Array:

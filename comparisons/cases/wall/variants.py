@@ -2,11 +2,30 @@
 
 import numpy as np
 
+from comparisons.cases.wall.references import melts
 from problems.cases.wall import SHAPES, Shape, Wall
+from problems.errors import warn
+from problems.peaks import steep_peaks
+from problems.varying import evaluate
 
 # More layers would prove no more, and each one that varies costs time.
 _MOST_LAYERS = 3
 _RISE = 100.0  # K, by which each of the made-up loads would warm the wall
+
+
+def without_front(wall: Wall) -> Wall:
+    """Cut off the steep peaks of heat capacity if they make a front, which leaves no high order."""
+    if not melts(wall):
+        return wall
+    warn(
+        "the latent heat makes a front, so only steady and fourier-numbers are run with it. The "
+        "studies of orders, columns and other shapes take the heat capacity beside its peak"
+    )
+    layers = [dict(layer) for layer in wall.layers]
+    for layer in layers:
+        for low, high in steep_peaks(layer["heat_capacity"], wall.initial_temperature)[:1]:
+            layer["heat_capacity"] = float(evaluate(layer["heat_capacity"], low - 2 * (high - low)))
+    return wall.replace(layers=layers)
 
 
 def in_shape(wall: Wall, shape: Shape) -> Wall:
@@ -29,6 +48,7 @@ def in_every_shape(wall: Wall) -> list[Wall]:
 
 
 def in_other_shapes(wall: Wall) -> list[Wall]:
+    wall = without_front(wall)
     return [body for body in in_every_shape(wall) if body != wall]
 
 

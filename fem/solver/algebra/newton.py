@@ -1,6 +1,7 @@
 """Newton's method for the implicit equations of a steady state or of one stage of a step."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -76,7 +77,8 @@ class Newton:
         # With a tolerance the steps adapt, and a shorter one is the cheaper cure.
         iterations = (self._plain,) if self._tolerance else (self._plain, self._damped)
         for iterate in (self._phase_by_phase,) if system.melting_ranges else iterations:
-            with np.errstate(over="ignore", invalid="ignore"):
+            # A trial value far from the solution can overflow, or make the Jacobian singular.
+            with np.errstate(over="ignore", invalid="ignore"), suppress(UnsolvedError):
                 if (found := iterate(u, rate, correction_at)) is not None:
                     return found
             self._solvers.pop(rate, None)

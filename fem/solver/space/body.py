@@ -18,12 +18,20 @@ from fem.solver.space.network import conduction_network
 from fem.solver.space.properties import Enthalpy, Property
 from fem.solver.space.terms import GradientTerm, NodalTerm, Region, Term
 from problems.arrays import Array
+from problems.curves import breaks_of
+from problems.peaks import Peak, steep_peaks
 
 Surfaces = Mapping[str, Surface]
 
 
 class Body(FunctionSpace):
-    """A Model on elements of some degree."""
+    """A Model on elements of some degree.
+
+    Where a front of melting can form, the enthalpy is lumped at the nodes. A caller who knows that
+    the steep peaks of a heat capacity make no front keeps the higher order by `lumps_peaks`.
+    """
+
+    lumps_peaks = True
 
     def system(self, surfaces: Surfaces | None = None, *, steady: bool = False) -> System:
         """Assemble the heat balance, with the Model's surfaces unless others are given."""
@@ -165,14 +173,27 @@ class Body(FunctionSpace):
         return sum(sorted(operators, key=lambda each: each.matrix.nnz), Operator(nothing))
 
     def _is_lumped(self, name: str) -> bool:
-        return bool(self.model.materials[name].latent_heat)
+        return bool(self._fronts[name])
+
+    @cached_property
+    def _fronts(self) -> dict[str, list[Peak]]:
+        return {name: self._fronts_in(name) for name in self.model.materials}
+
+    def _fronts_in(self, name: str) -> list[Peak]:
+        """Return the ranges of temperature in which a material's enthalpy is steep."""
+        material, enthalpy = self.model.materials[name], self._enthalpies[name]
+        peaks = steep_peaks(material.heat_capacity, self.model.initial_temperature)
+        # Quadrature points cannot follow a conductivity that jumps as the material melts.
+        jumps = material.latent_heat and 0 in np.diff(breaks_of(material.conductivity))
+        melting = [(enthalpy.solidus, enthalpy.liquidus)] if enthalpy.is_steep or jumps else []
+        return [*melting, *(peaks if self.lumps_peaks else ())]
 
     @cached_property
     def _melting_ranges(self) -> tuple[MeltingRange, ...]:
         return tuple(
-            MeltingRange(self.nodes_in(name), enthalpy.solidus, enthalpy.liquidus)
-            for name, enthalpy in self._enthalpies.items()
-            if self._is_lumped(name)
+            MeltingRange(self.nodes_in(name), *edges)
+            for name, fronts in self._fronts.items()
+            for edges in fronts
         )
 
     @cached_property

@@ -20,6 +20,8 @@ _KNOTS = 20_000
 _SHARES, _WEIGHTS = gauss_rule(np.linspace(0, 1, 5), 6)
 # A sharp change of phase gets this melting range, as a fraction of the spread of the temperatures.
 _NARROWEST_RANGE = 1e-7
+# Up to this many times the capacity, a melting range is smooth enough for the usual elements.
+_STEEP = 5.0
 
 
 class Property:
@@ -96,6 +98,13 @@ class Enthalpy:
         temperature = np.asarray(variables["T"])
         is_melting = (self.solidus <= temperature) & (temperature <= self.liquidus)
         return self.capacity(**variables) + self._latent_capacity * is_melting
+
+    @property
+    def is_steep(self) -> bool:
+        """Whether the latent heat makes the melting range hold far more heat than the capacity."""
+        if not self.latent_heat or self.used != ("T",):
+            return bool(self.latent_heat)
+        return bool(self._latent_capacity > _STEEP * self.capacity(T=self.solidus))
 
     @property
     def _latent_capacity(self) -> float:
