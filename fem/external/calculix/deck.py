@@ -128,6 +128,9 @@ class Deck:
             yield "** By default Newton's method stops early, and allows few iterations."
             yield from ("*CONTROLS, PARAMETERS=FIELD", "1e-8, 1e-8")
             yield from ("*CONTROLS, PARAMETERS=TIME INCREMENTATION", "100, 100, 100, 100")
+        elif not self._model.contacts:
+            yield "** The problem is linear, so these limits save a second iteration."
+            yield from ("*CONTROLS, PARAMETERS=FIELD", "1e3, 1e3")
         yield from (*procedure, *loads)
         yield "** *NODE OUTPUT writes binary numbers, which have more digits than *NODE FILE's."
         yield from (f"*NODE OUTPUT, NSET=ALL_NODES, FREQUENCY={increments}", "NT")
