@@ -1,4 +1,4 @@
-"""A full solver in FEniCSx, for `heatproof verify --command "python fenicsx_solver.py"`.
+"""A full solver in FEniCSx, for `heatproof verify --can all --command "python fenicsx_solver.py"`.
 
 Copy it, and put your own formulation in place of `Balance`. It reads model.json, which
 docs/model-json.md describes, and does not import heatproof. It runs on one process.
@@ -20,14 +20,13 @@ from dolfinx.fem import petsc
 from mpi4py import MPI
 from petsc4py import PETSc
 
-# DOLFINx's name of each cell, and the place of each of its nodes in model.json's order.
-CELLS = {
-    "line": ("interval", [0, 1]),
-    "line3": ("interval", [0, 1, 2]),
-    "triangle": ("triangle", [0, 1, 2]),
-    "triangle6": ("triangle", [0, 1, 2, 4, 5, 3]),
-    "tetra": ("tetrahedron", [0, 1, 2, 3]),
-    "tetra10": ("tetrahedron", [0, 1, 2, 3, 9, 8, 5, 7, 6, 4]),
+# DOLFINx's name of each shape of cell.
+SHAPES = {
+    "line": "interval",
+    "triangle": "triangle",
+    "quad": "quadrilateral",
+    "tetra": "tetrahedron",
+    "hexahedron": "hexahedron",
 }
 SURFACE_DATA = ("flux", "film", "ambient", "emissivity", "surroundings")
 
@@ -36,6 +35,7 @@ def main():
     model = json.loads(Path("model.json").read_text())
     melts_sharply = any(m["latent_heat"] and not m["melting_range"] for m in model["materials"])
     if "contact" in model["needs"] or melts_sharply:
+        print("This example has no contacts, and no melting without a range.")
         sys.exit(77)
 
     balance = Balance(model)
@@ -45,6 +45,7 @@ def main():
         balance.solve(row, rate=1 / step)
     with io.VTKFile(MPI.COMM_WORLD, "result.pvd", "w") as file:
         file.write_function(balance.temperature, model["end_time"] or 0.0)
+    Path("heat_flows.json").write_text(json.dumps(balance.heat_flows()))
 
 
 class Body:
@@ -52,7 +53,8 @@ class Body:
 
     def __init__(self, model):
         nodes, cells = np.array(model["mesh"]["nodes"]), np.array(model["mesh"]["cells"])
-        shape, order = CELLS[model["mesh"]["cell_type"]]
+        shape = SHAPES[model["mesh"]["cell_type"].rstrip("0123456789")]
+        order = io.utils.cell_perm_vtk(mesh.to_type(shape), cells.shape[1])
         self.dimension = nodes.shape[1]
         geometry = basix.ufl.element("Lagrange", shape, model["degree"], shape=(self.dimension,))
         self.mesh = mesh.create_mesh(
@@ -82,124 +84,165 @@ class Balance:
         self.model, self.body = model, Body(model)
         body, degree = self.body, 2 * model["degree"] + 2
         self.temperature = T = fem.Function(body.space, name="T")
-        T.x.array[:] = model["initial_temperature"]
+        T.x.array[body.dof_of_node] = model.get("initial_field") or model["initial_temperature"]
         v, change = ufl.TestFunction(body.space), ufl.TrialFunction(body.space)
-        radius = ufl.SpatialCoordinate(body.mesh)[0]
-        weight = {"plane": 1, "axisymmetric": radius, "spherical": radius**2}[model["geometry"]]
+        r = ufl.SpatialCoordinate(body.mesh)[0]
+        weights = {"plane": 1, "axisymmetric": 2 * np.pi * r, "spherical": 4 * np.pi * r**2}
+        weight = weights[model["geometry"]]
+
+        def at_points(*shape):
+            element = basix.ufl.quadrature_element(body.mesh.basix_cell(), shape, degree=degree)
+            return fem.Function(fem.functionspace(body.mesh, element))
 
         # Inside the body: what is stored less what is made, the conductivity, and their slopes.
-        scalar = basix.ufl.quadrature_element(body.mesh.basix_cell(), degree=degree)
-        vector = basix.ufl.blocked_element(scalar, shape=(body.dimension,))
-        scalars, vectors = (fem.functionspace(body.mesh, each) for each in (scalar, vector))
-        self.sink, self.sink_slope = fem.Function(scalars), fem.Function(scalars)
-        self.conductivity, self.conductivity_slope = fem.Function(vectors), fem.Function(scalars)
-        self.points_of_cell = scalars.dofmap.list
+        self.sink, self.sink_slope, self.conductivity_slope = at_points(), at_points(), at_points()
+        self.conductivity = at_points(body.dimension, body.dimension)
+        self.carried = at_points(body.dimension)  # the heat capacity times the velocity
         points, _ = basix.make_quadrature(body.mesh.basix_cell(), degree)
         self.shapes = body.space.element.basix_element.tabulate(0, points)[0, :, :, 0].T
 
-        dx = ufl.dx(body.mesh, degree=degree)
-        flux = ufl.elem_mult(self.conductivity, ufl.grad(T))
-        residual = (self.sink * v + ufl.dot(flux, ufl.grad(v))) * weight * dx
-        through_properties = self.sink_slope * v + self.conductivity_slope * ufl.dot(
-            ufl.grad(T), ufl.grad(v)
-        )
+        dx, gradient = ufl.dx(body.mesh, degree=degree), ufl.grad(T)
+        inside = (self.sink + ufl.dot(self.carried, gradient)) * v
+        inside += ufl.dot(self.conductivity * gradient, ufl.grad(v))
+        slope = self.sink_slope * v + self.conductivity_slope * ufl.dot(gradient, ufl.grad(v))
+        terms = {None: (inside, slope, dx)}
 
         self.loads = []
-        surfaces = [surface for surface in model["surfaces"] if surface["temperature"] is None]
-        facets = [(tag, body.sides_of(surface)) for tag, surface in enumerate(surfaces)]
-        ds = ufl.ds(body.mesh, degree=degree, subdomain_data=facets)
-        for tag, surface in enumerate(surfaces):
-            residual += self.outflow(surface) * v * weight * ds(tag)
-        jacobian = ufl.derivative(residual, T, change) + through_properties * change * weight * dx
-        self.residual, self.jacobian = fem.form(residual), fem.form(jacobian)
-
         self.held = [surface for surface in model["surfaces"] if surface["temperature"] is not None]
+        for surface in model["surfaces"]:
+            if surface["temperature"] is None:
+                ds = ufl.ds(body.mesh, degree=degree, subdomain_data=[(1, body.sides_of(surface))])
+                outflow, slope = self.outflow(surface)
+                terms[surface["name"]] = outflow * v, slope * v, ds(1)
+
+        self.residuals, self.jacobians = {}, []
+        for name, (term, slope, measure) in terms.items():
+            residual = term * weight * measure
+            jacobian = ufl.derivative(residual, T, change) + slope * change * weight * measure
+            self.residuals[name] = fem.form(residual)
+            self.jacobians.append(fem.form(jacobian))
         self.held_dofs = np.unique(body.dof_of_node[[n for s in self.held for n in s["nodes"]]])
         self.factors = None
 
     def outflow(self, surface):
-        """Return the heat flux that leaves through a surface that is not held."""
+        """Return the heat flux that leaves through a surface, and the slope of its tables in T."""
         data = {name: fem.Function(self.body.space) for name in SURFACE_DATA}
-        self.loads += [(function, surface, name) for name, function in data.items()]
-        T, zero = self.temperature, fem.Constant(self.body.mesh, self.model["absolute_zero"])
-        radiation = (T - zero) ** 4 - (data["surroundings"] - zero) ** 4
-        radiation *= data["emissivity"] * self.model["stefan_boltzmann"]
-        return data["film"] * (T - data["ambient"]) + radiation - data["flux"]
+        slopes = {name: fem.Function(self.body.space) for name in SURFACE_DATA}
+        self.loads += [(surface, name, data[name], slopes[name]) for name in SURFACE_DATA]
+        T, zero = self.temperature, fem.Constant(self.body.mesh, float(self.model["absolute_zero"]))
+        excess = T - data["ambient"]
+        black = self.model["stefan_boltzmann"] * (
+            (T - zero) ** 4 - (data["surroundings"] - zero) ** 4
+        )
+        outflow = data["film"] * excess + data["emissivity"] * black - data["flux"]
+        return outflow, slopes["film"] * excess + slopes["emissivity"] * black
 
     def solve(self, row, rate):
         """Advance to the time of this row of the loads. `rate` is 1 over the step, or 0."""
         T = self.temperature.x.array
-        before = T.copy()
-        for function, surface, name in self.loads:
-            function.x.array[:] = self.nodal(surface, name, row)
+        self.step = T.copy(), row, rate
         for surface in self.held:
             dofs = self.body.dof_of_node[surface["nodes"]]
-            T[dofs] = self.nodal(surface, "temperature", row)[dofs]
+            T[dofs] = self.nodal(surface, surface["temperature"], row)[dofs]
 
-        previous = np.inf
-        for _ in range(100):
-            self.update_properties(before, row, rate)
-            correction = self.correction()
-            size = np.abs(correction).max()
-            # Half a correction breaks the cycles into which a kink in the enthalpy can lead.
-            T -= correction if size < previous else correction / 2
-            if size <= 1e-10 * np.abs(T).max():
+        residual = self.free_residual()
+        for _ in range(200):
+            start, previous = T.copy(), np.linalg.norm(residual)
+            correction = self.correction(residual)
+            if np.abs(correction).max() <= 1e-10 * np.abs(T).max():
                 return
-            if size > 0.01 * previous:  # the Jacobian is kept for as long as it works well
+            # A kink in a table can make the iteration cycle, unless the residual has to fall.
+            for halvings in range(6):
+                T[:] = start - correction / 2**halvings
+                residual = self.free_residual()
+                if np.linalg.norm(residual) < previous:
+                    break
+            # The Jacobian is kept for as long as it works well.
+            if np.linalg.norm(residual) > 0.03 * previous:
                 self.factors = None
-            previous = size
         sys.exit("Newton's method did not converge")
 
-    def correction(self):
+    def heat_flows(self):
+        """Return the heat into each surface. That of a held one is the residual at its nodes."""
+        parts = {name: fem.assemble_vector(form).array for name, form in self.residuals.items()}
+        flows = {name: -part.sum() for name, part in parts.items() if name is not None}
+        reactions = sum(parts.values())
+        for surface in self.held:
+            dofs = self.body.dof_of_node[surface["nodes"]]
+            flows[surface["name"]] = reactions[dofs].sum()
+            reactions[dofs] = 0  # a node of two held surfaces counts once
+        return flows
+
+    def free_residual(self):
+        """Return the residual for the present temperatures, with 0 at the held nodes."""
+        self.update_data(*self.step)
+        residual = sum(fem.assemble_vector(form).array for form in self.residuals.values())
+        residual[self.held_dofs] = 0
+        return residual
+
+    def correction(self, residual):
         """Solve the linearised equations. The held temperatures do not change."""
         if self.factors is None:
-            unchanged = fem.dirichletbc(0.0, self.held_dofs, self.body.space)
-            matrix = petsc.assemble_matrix(self.jacobian, bcs=[unchanged])
+            matrix = petsc.assemble_matrix(self.jacobians[0])
+            for jacobian in self.jacobians[1:]:
+                petsc.assemble_matrix(matrix, jacobian)
             matrix.assemble()
+            matrix.zeroRows(self.held_dofs)
             self.factors = PETSc.KSP().create(MPI.COMM_SELF)
             self.factors.setOperators(matrix)
             self.factors.setType("preonly")
             self.factors.getPC().setType("lu")
-        residual = fem.assemble_vector(self.residual).array
-        residual[self.held_dofs] = 0
         vector = PETSc.Vec().createWithArray(residual)
         self.factors.solve(vector, vector)
         return residual
 
-    def update_properties(self, before, row, rate):
+    def update_data(self, before, row, rate):
+        now, dimension = self.temperature.x.array, self.body.dimension
+        for surface, name, function, slope in self.loads:
+            if is_in_temperature(datum := surface[name]):
+                _, function.x.array[:], slope.x.array[:] = along_table(datum, now)
+            else:
+                function.x.array[:] = self.nodal(surface, datum, row)
+
         for material in self.model["materials"]:
             cells = self.body.cell_of_cell[material["cells"]]
-            points, dofs = self.points_of_cell[cells], self.body.space.dofmap.list[cells]
-            nodal = self.temperature.x.array, before, self.nodal(material, "source", row)
-            T, T_before, source = (values[dofs] @ self.shapes for values in nodal)
+            points = self.sink.function_space.dofmap.list[cells]
+            dofs = self.body.space.dofmap.list[cells]
+            loads = material["source"], *material.get("velocity", ())
+            nodal = now, before, *(self.nodal(material, load, row) for load in loads)
+            T, T_before, source, *velocity = (values[dofs] @ self.shapes for values in nodal)
 
             (stored, capacity), slope = enthalpy(material, T), material["source_slope"]
             storing = rate * (stored - enthalpy(material, T_before)[0])
             self.sink.x.array[points] = storing - source - slope * T
             self.sink_slope.x.array[points] = rate * capacity - slope
+            for axis, speed in enumerate(velocity):
+                carried = along_table(material["heat_capacity"], T)[1] * speed
+                self.carried.x.array.reshape(-1, dimension)[points, axis] = carried
 
-            conductivity = material["conductivity"]
-            if isinstance(conductivity, dict):
-                _, values, slopes = along_table(conductivity["table"], T)
-                conductivity, self.conductivity_slope.x.array[points] = values[..., None], slopes
-            self.conductivity.x.array.reshape(-1, self.body.dimension)[points] = conductivity
+            matrix = material["conductivity"]
+            if is_in_temperature(matrix):
+                _, values, self.conductivity_slope.x.array[points] = along_table(matrix, T)
+                matrix = values[..., None, None] * np.eye(dimension)
+            elif np.ndim(matrix) < 2:
+                matrix = np.eye(dimension) * matrix
+            self.conductivity.x.array.reshape(-1, dimension, dimension)[points] = matrix
 
-    def nodal(self, group, name, row):
+    def nodal(self, group, load, row):
         """Return a load of a surface or a material at every degree of freedom."""
-        datum = group[name]
-        rows = datum["values"] if isinstance(datum, dict) else [datum]
+        rows = load["values"] if isinstance(load, dict) else [load]
         values = np.zeros(len(self.temperature.x.array))
         values[self.body.dof_of_node[group["nodes"]]] = rows[row if len(rows) > 1 else 0]
         return values
 
 
+def is_in_temperature(datum):
+    return isinstance(datum, dict) and "T" in datum["variables"]
+
+
 def enthalpy(material, T):
     """Return the heat stored in a unit of volume, and its slope by the temperature."""
-    capacity = material["heat_capacity"]
-    if isinstance(capacity, dict):
-        stored, capacity, _ = along_table(capacity["table"], T)
-    else:
-        stored = capacity * T
+    stored, capacity, _ = along_table(material["heat_capacity"], T)
     if latent := material["latent_heat"]:
         melted = (T - material["melting_temperature"]) / material["melting_range"]
         stored = stored + latent * melted.clip(0, 1)
@@ -207,9 +250,11 @@ def enthalpy(material, T):
     return stored, capacity
 
 
-def along_table(table, T):
-    """Return the integral, the value and the slope of a table, which keeps its end values."""
-    at, values = np.array(table).T
+def along_table(datum, T):
+    """Return the integral, the value and the slope of a number, or of a table in T."""
+    if not is_in_temperature(datum):
+        return datum * T, datum, 0.0
+    at, values = np.array(datum["table"]).T
     areas = np.append(0, np.cumsum(np.diff(at) * (values[1:] + values[:-1]) / 2))
     row = (np.searchsorted(at, T) - 1).clip(min=0)
     value, beyond = np.interp(T, at, values), T - at[row]
