@@ -1,5 +1,6 @@
 """A test's targets. We choose the meshes, so a miss within the mesh's error earns a finer one."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -25,6 +26,7 @@ from problems.arrays import Array
 from problems.errors import NotApplicableError
 from problems.quantities import Target
 
+_FEWEST_STEPS = 8  # on level 0
 _FINEST_LEVEL = 5
 _COST_OF_A_LEVEL = 16
 # Three times the last change bounds the error of any order from 0.42 up.
@@ -99,7 +101,7 @@ def with_targets(
     finest, unsettled = dict[float, Placed | None](), list[Target]()
     for time in sorted({each.quantity.time for each in targets} - {0}, reverse=True):
         now = [each for each in targets if each.quantity.time == time]
-        ladder = _Ladder(run, replace(test, time=time), now, seconds)
+        ladder = _Ladder(run, _until(test, time), now, seconds)
         if time == test.time:
             ladder.results = {n: _placed(test, level[-1]) for n, level in enumerate(levels)}
         finest[time], open_targets = ladder.climb(len(levels) - 1)
@@ -113,6 +115,14 @@ def with_targets(
     accurate = Judgement("pass", f"The error, {found.error:.2g} K, is within the reference's own.")
     both = together(accurate if is_accurate else Judgement(found.verdict, found.reason), by_targets)
     return replace(found, verdict=both.verdict, reason=both.reason, quantities=table)
+
+
+def _until(test: SolverTest, time: float) -> SolverTest:
+    """Return the test for another time. For an earlier one, its steps stay about as long."""
+    steps = test.keys.steps
+    if len(steps) == 1 and time < test.time < np.inf:
+        steps = (max(math.ceil(steps[0] * time / test.time), _FEWEST_STEPS),)
+    return replace(test, time=time, keys=test.keys.model_copy(update={"steps": steps}))
 
 
 def _placed(test: SolverTest, answer: Solved) -> Placed:
