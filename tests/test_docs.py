@@ -61,3 +61,20 @@ def test_the_manual_names_the_whole_public_interface():
 def test_each_case_has_a_page_that_names_its_methods(name):
     page = text_of(ROOT / f"docs/cases/{name}.md")
     assert all(f"`{method.name}`" in page for method in built_in(name).methods)
+
+
+def test_the_second_opinion_goes_as_its_page_says(program, tmp_path):
+    page = text_of(ROOT / "docs/second-opinion.md")
+    geometry, case, session = re.findall(r"^```\w+\n(.*?)^```", page, re.MULTILINE | re.DOTALL)[:3]
+    (tmp_path / "bracket.geo").write_text(geometry)
+    (tmp_path / "bracket.toml").write_text(case)
+    folders = [Path(each).parent for each in (sys.executable, program("gmsh"), program("ccx"))]
+    finished = subprocess.run(
+        ["bash", "-ec", "\n".join(re.findall(r"^\$ (.*)", session, re.MULTILINE))],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": os.pathsep.join([*map(str, folders), os.environ["PATH"]])},
+        capture_output=True,
+        text=True,
+    )
+    assert finished.returncode == 1, finished.stderr
+    assert "as if surfaces.bore.film were 10 % higher" in finished.stdout
