@@ -17,7 +17,7 @@ from problems.text import decode, read_bytes
 _SHAPES = {
     1: {2: "line", 3: "line"},
     2: {3: "triangle", 6: "triangle", 4: "quad", 8: "quad", 9: "quad"},
-    3: {4: "tetra", 10: "tetra", 6: "wedge", 15: "wedge"}
+    3: {4: "tetra", 10: "tetra", 5: "pyramid", 6: "wedge", 15: "wedge"}
     | dict.fromkeys((8, 20, 27), "hexahedron"),
 }
 # The corners on the faces S1, S2 and so on.
@@ -25,6 +25,7 @@ _FACES = {
     "triangle": "01 12 20",
     "quad": "01 12 23 30",
     "tetra": "012 031 132 230",
+    "pyramid": "0123 041 142 243 340",
     "wedge": "012 345 0143 1254 2035",
     "hexahedron": "0123 4567 0154 1265 2376 3047",
 }
@@ -51,6 +52,8 @@ def read_abaqus(path: Path, most_megabytes: int) -> GroupedCells:
             sets["nset"][options.get("nset", "")] += [int(row[0]) for row in rows]
         elif keyword == "element":
             shape, size = _element_type(options["type"])
+            if rows and len(rows[0]) > size + 1:  # Gmsh calls a wedge of 18 nodes C3D6
+                size = len(rows[0]) + len(rows[1]) - 1
             table = np.array([word for row in rows for word in row], int).reshape(-1, size + 1)
             table = table[:, [0, 1, -1]] if shape == "line" else table
             elements |= {number: (shape, own) for number, *own in table.tolist()}
@@ -72,6 +75,12 @@ def read_abaqus(path: Path, most_megabytes: int) -> GroupedCells:
 
     index = {number: row for row, number in enumerate(nodes)}
     found = GroupedCells(np.array(list(nodes.values())).T)
+    for name, numbers in sets["elset"].items():
+        for number in set(numbers) - elements.keys():
+            raise InputError(
+                f"the set {name} has the element {number}, which the file lacks. Gmsh leaves "
+                "pyramids out of this format: save the mesh as .msh"
+            )
     groups = {name: [elements[n] for n in numbers] for name, numbers in sets["elset"].items()}
     for name, cells in (*groups.items(), *faces.items()):
         by_type = defaultdict(list)

@@ -10,13 +10,40 @@ import skfem
 from scipy.spatial import ConvexHull
 
 from meshes.cases.body.corners import drawn_towards
-from meshes.results.cells import CellType
+from meshes.results.cells import CELL_TYPES, CellType, Shape
 from problems.arrays import Array
+from problems.errors import NotApplicableError
 
 SIMPLICES = {2: skfem.MeshTri1, 3: skfem.MeshTet1}
 CUBES = {2: skfem.MeshQuad1, 3: skfem.MeshHex1}
 # Turns the weight of a coarse corner in any new vertex into a whole number.
 _DENOMINATOR = 27 * 2.0**32
+
+
+class _Pyramid(CellType):
+    """The linear pyramid, as far as cutting it up needs. Its shape functions are rational."""
+
+    size = 5
+
+    @property
+    def linear(self) -> CellType:
+        return self
+
+    def values(self, places: Array) -> Array:
+        width = 1 - places[:, 2:]
+        base = CELL_TYPES["quad"].values(places[:, :2] / np.maximum(width, 1e-12))
+        return np.hstack([width * base, places[:, 2:]])
+
+
+PYRAMID = _Pyramid(
+    Shape(
+        "pyramid",
+        (2, 1),
+        (*CELL_TYPES["hexahedron"].shape.corners[:4], (0, 0, 1)),
+        (*CELL_TYPES["quad"].shape.edges, *((corner, 4) for corner in range(4))),
+    ),
+    degree=1,
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +57,14 @@ class CoarseCells:
     @property
     def corners(self) -> Array:
         return self.nodes[:, : self.kind.linear.size]
+
+    @property
+    def as_polynomial(self) -> "CoarseCells":
+        """The same cells, with each pyramid as a hexahedron whose top is one point."""
+        if self.kind != PYRAMID:
+            return self
+        nodes = self.nodes[:, np.minimum(range(8), 4)]
+        return CoarseCells(CELL_TYPES["hexahedron"], nodes, self.materials)
 
 
 @dataclass(frozen=True)
@@ -137,6 +172,8 @@ def in_cubes(kind: CellType, alone: bool) -> skfem.Mesh:
 
     One that is such a cell already stays whole, if the mesh has that type `alone`.
     """
+    if kind == PYRAMID:
+        raise NotApplicableError("a mesh with pyramids cannot be cut into hexahedra alone")
     corners, cube = kind.linear.nodes, CUBES[kind.dimension].init_refdom()
     if alone and len(corners) == cube.nvertices:
         return cube

@@ -12,6 +12,7 @@ from meshes.cases.body.abaqus import read_abaqus
 from meshes.cases.body.boxes import SAME_PLACE
 from meshes.cases.body.cells import CoarseCells, set_keys
 from meshes.cases.body.groups import GroupedCells
+from problems.arrays import Array
 from problems.cases.body import BodyStatement
 from problems.errors import InputError
 from problems.text import read_bytes
@@ -60,6 +61,8 @@ def _read_gmsh(path: Path) -> GroupedCells:
     import meshio
 
     read_bytes(path, "mesh", _MOST_MEGABYTES)  # for its checks, and to list the file as an input
+    for missing in ("wedge15", "pyramid13"):  # from meshio's tables
+        meshio._mesh.topological_dimension.setdefault(missing, 3)
     with redirect_stderr(io.StringIO()):
         mesh = meshio.gmsh.read(path)
     file = GroupedCells(mesh.points.T)
@@ -109,12 +112,18 @@ def _with_materials(file: GroupedCells, materials: list[str]) -> list[CoarseCell
                 f"{(numbers < 0).sum():,} cells have no material: give each of their groups one. "
                 f"The groups of cells are: {', '.join(file.names(file.dimension))}"
             )
-        kind, nodes = kind.fitted(nodes, file.x)
-        volumes = np.linalg.det(
-            np.einsum("acn,rpn->cpar", file.x[:, nodes], kind.quadrature_slopes)
-        )
-        if (is_bad := volumes.min(axis=1) * volumes.max(axis=1) <= 0).any():
-            place = ", ".join(f"{each:.6g}" for each in file.x[:, nodes[is_bad.argmax(), 0]])
-            raise InputError(f"the cell at ({place}) m is flat or folded: mesh the body again")
-        blocks.append(CoarseCells(kind, nodes, numbers))
+        blocks.append(CoarseCells(*kind.fitted(nodes, file.x), numbers))
+        _require_volume(file.x, blocks[-1])
     return blocks
+
+
+def _require_volume(x: Array, block: CoarseCells) -> None:
+    cells = block.as_polynomial
+    slopes = cells.kind.quadrature_slopes.transpose(1, 2, 0)
+    volumes = np.linalg.det(x[:, cells.nodes].swapaxes(0, 1)[:, None] @ slopes)
+    repeats = (np.diff(np.sort(block.corners), axis=1) == 0).any(axis=1)
+    if (is_bad := repeats | (volumes.min(axis=1) * volumes.max(axis=1) <= 0)).any():
+        place = ", ".join(f"{each:.6g}" for each in x[:, block.nodes[is_bad.argmax(), 0]])
+        raise InputError(
+            f"the cell at ({place}) m is flat, folded or collapsed: mesh the body again"
+        )

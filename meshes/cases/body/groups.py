@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from meshes.cases.body.cells import set_keys
+from meshes.cases.body.cells import PYRAMID, set_keys
 from meshes.results.cells import CellType, cell_type, shape_name
 from problems.arrays import Array
 from problems.cases.body.parts import plain_name
@@ -22,8 +22,10 @@ class GroupedCells:
 
     def add(self, group: str, shape: str, nodes: Array) -> None:
         if shape_name(shape) == "pyramid":
-            raise InputError("it has pyramids: mesh the body with other cells")
-        if shape == "vertex":
+            if nodes.shape[1] > PYRAMID.size:
+                raise InputError("it has quadratic pyramids: mesh it with linear cells, or others")
+            self.blocks.append((plain_name(group), PYRAMID, nodes))
+        elif shape == "vertex":
             self.node_sets.setdefault(plain_name(group), []).extend(nodes.ravel().tolist())
         elif len(nodes):
             self.blocks.append((plain_name(group), cell_type(shape, nodes.shape[1]), nodes))

@@ -52,7 +52,7 @@ class MeshedBody(BodyStatement):
     def _is_valid(cls, data: Any, build: Callable[[Any], Self]) -> Self:
         body = build(data)
         validity.require_fitting_axes(body, body.extent)
-        cells, kind = body._cells(*body._coarsest, 1, "quad", curved=False)
+        cells, kind = body._cells(*body._coarsest, 0 if body.mesh else 1, None, curved=False)
         mesh, claims = named_mesh(body, cells, kind, body._in_group)
         validity.require_whole(body, mesh, claims, count_parts(cells, kind.elem.refdom.facets))
         validity.require_valid_data(body, mesh, until=0.0)
@@ -184,7 +184,8 @@ class MeshedBody(BodyStatement):
     def _moves_inside(self) -> list[Callable[[Array], Array]]:
         """For each box or block of cells, the function that moves points into it."""
         if self.mesh:
-            return [partial(_into_cells, self._coarsest[0], block) for block in self._coarsest[1]]
+            x, blocks = self._coarsest
+            return [partial(_into_cells, x, block.as_polynomial) for block in blocks]
         boxes = [box for material in self.materials.values() for box in material.boxes or ()]
         bounds = [box.bounds[: len(self.axes)] for box in boxes]
         return [partial(np.clip, a_min=each[:, :1], a_max=each[:, 1:]) for each in bounds]
