@@ -18,7 +18,7 @@ from problems.arrays import Array
 from problems.cases.melt import Melt, Phase
 from problems.errors import UnsolvedError
 
-# Of the span of temperatures. A finite model may end where the change is below this.
+# A finite model may end where T has changed by less than this share of its span.
 _UNFELT = 1e-9
 _ROUND_OFF = 1e-12  # of the span
 _GAUSS_NODES, _GAUSS_WEIGHTS = leggauss(10)

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytic.block.layouts import Layout, Terms, with_each_slope
-from analytic.block.panels import WIDEST, Panels, integrate
-from analytic.block.slab import Profile
+from analytic.block.panels import WIDEST, TimePanels, integrate
+from analytic.block.slab import SlabResponses
 from analytic.block.spot import is_clear, normal_density, spread_spot
 from problems.arrays import Array
 from problems.cases.block import Beam, Block
 
-# In standard deviations of the spot: how far its centre may travel within one panel.
+# The spot's centre may travel this many of its standard deviations within one panel.
 _LONGEST_TRAVEL = 4.0
 
 
@@ -31,7 +31,7 @@ class Trail:
     def is_empty(self) -> bool:
         return len(self._power) == 0
 
-    def rise(self, profiles: Sequence[Profile], layout: Layout, quiet_time: float) -> Array:
+    def rise(self, profiles: Sequence[SlabResponses], layout: Layout, quiet_time: float) -> Array:
         """Return the error estimate, the rise and any gradient, at the nodes of the layout."""
         segment, back, panels = self._panels(quiet_time)
         centres = self._centres(segment[:, None], back[:, None] + panels.offsets)
@@ -61,7 +61,7 @@ class Trail:
         """Return x and y of the centre, at the times `back` before the segments' ends."""
         return self._last_centre[:, segment] - self._velocity[:, segment] * back
 
-    def _panels(self, quiet_time: float) -> tuple[Array, Array, Panels]:
+    def _panels(self, quiet_time: float) -> tuple[Array, Array, TimePanels]:
         """Cut the segments into panels. Return each one's segment and its time before that ends."""
         sigma, speed = self._sigma, np.abs(self._velocity)
         diffusivity = self._block.diffusivities[:2, None]
@@ -82,7 +82,7 @@ class Trail:
             too_wide = np.where(young > 0, old > 1.001 * WIDEST * young, too_fast | (old > first))
             split = too_wide | too_fast
             if not split.any():
-                return segment, near, Panels(young, far - near)
+                return segment, near, TimePanels(young, far - near)
             cut = np.where(too_wide, old / WIDEST - age, (near + far) / 2)
             segment = np.append(segment, segment[split])
             near, far = (

@@ -14,21 +14,21 @@ import numpy as np
 from analytic.block.beam import Trail
 from analytic.block.layouts import (
     Layout,
-    Scattered,
+    ScatteredLayout,
     Terms,
     in_order_of,
     layouts_of,
     with_each_slope,
 )
-from analytic.block.panels import PRECISION, Panels, integrate
-from analytic.block.slab import Profile, Slab
+from analytic.block.panels import PRECISION, TimePanels, integrate
+from analytic.block.slab import Slab, SlabResponses
 from analytic.values import Values
 from problems.arrays import Array
 from problems.cases.block import Block
 from problems.progress import report_progress
 from problems.surfaces import INSULATED, FixedTemperature
 
-# Of the block's length. A point that is nearer to a face lies on it.
+# A point that is within this share of the block's length from a face lies on that face.
 _ON_THE_FACE = 1e-14
 # After so many time constants, what is left of the transient is under round-off.
 _SETTLED = 40.0
@@ -119,8 +119,10 @@ def _quiet_times(slabs: Sequence[Slab], x: Array) -> Array:
     return np.min([slab.quiet_time(line) for slab, line in zip(slabs, x, strict=True)], axis=0)
 
 
-def _profiles(slabs: Sequence[Slab], layout: Layout, gradient: bool) -> list[Profile]:
-    return [Profile(slab, line, gradient) for slab, line in zip(slabs, layout.lines, strict=True)]
+def _profiles(slabs: Sequence[Slab], layout: Layout, gradient: bool) -> list[SlabResponses]:
+    return [
+        SlabResponses(slab, line, gradient) for slab, line in zip(slabs, layout.lines, strict=True)
+    ]
 
 
 def _by_time(t: Array) -> list[Array]:
@@ -139,14 +141,14 @@ def _parts(x: Array, t: Array, quiet: Array) -> Iterator[tuple[Array, Layout, Ar
             yield now[part], layout, np.array([time])
     rest = np.flatnonzero(~np.isin(t, common))
     for part in in_order_of(np.minimum(quiet, t)[rest]):
-        yield rest[part], Scattered(list(x[:, rest[part]])), t[rest[part]]
+        yield rest[part], ScatteredLayout(list(x[:, rest[part]])), t[rest[part]]
 
 
 def _formula(
-    heating: float, profiles: Sequence[Profile], layout: Layout, t: Array, quiet_time: float
+    heating: float, profiles: Sequence[SlabResponses], layout: Layout, t: Array, quiet_time: float
 ) -> Array:
     """Evaluate the formula at the top of this file, but for the beam. `heating` is Q/C."""
-    panels = Panels.geometric(min(quiet_time, t.min()), t.max())
+    panels = TimePanels.geometric(min(quiet_time, t.min()), t.max())
 
     def integrands(some: slice) -> list[Terms]:
         responses = [profile.responses(panels.nodes[some].ravel()) for profile in profiles]

@@ -24,7 +24,7 @@ _NODES_PER_POINT = 12
 _ROUND_OFF = 16 * np.finfo(float).eps
 
 
-class Scattered:
+class ScatteredLayout:
     """Points whose coordinates are `lines[axis][indices[axis]]`."""
 
     def __init__(self, lines: Sequence[Array], indices: Array | None = None) -> None:
@@ -51,7 +51,7 @@ class Scattered:
         return values
 
 
-class Grid:
+class GridLayout:
     """Every combination of the lines, of which the points at `indices` are wanted."""
 
     def __init__(self, lines: Sequence[Array], indices: Array) -> None:
@@ -83,7 +83,7 @@ class Grid:
         return values[..., self._wanted]
 
 
-Layout = Scattered | Grid
+Layout = ScatteredLayout | GridLayout
 
 
 def with_each_slope(
@@ -113,7 +113,7 @@ def layouts_of(x: Array, difficulty: Array) -> Iterator[tuple[Array, Layout]]:
     nodes = math.prod(counts)
     if nodes > _NODES_PER_POINT * x.shape[1]:
         for part in in_order_of(difficulty):
-            yield part, Scattered(*_lines_of(x[:, part]))
+            yield part, ScatteredLayout(*_lines_of(x[:, part]))
         return
     # Cutting the second longest axis keeps the matrix products large.
     axis = np.argsort(counts)[-2]
@@ -123,7 +123,7 @@ def layouts_of(x: Array, difficulty: Array) -> Iterator[tuple[Array, Layout]]:
         own_lines, own_indices = list(lines), indices[:, part]
         own_lines[axis] = lines[axis][start : start + thickness]
         own_indices[axis] -= start
-        yield part, Grid(own_lines, own_indices)
+        yield part, GridLayout(own_lines, own_indices)
 
 
 def in_order_of(difficulty: Array) -> list[Array]:

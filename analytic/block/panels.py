@@ -20,12 +20,12 @@ _ORDER = 16
 _NODES = legendre.leggauss(_ORDER)[0]
 _TO_COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _ORDER - 1))
 _ANTIDERIVATIVES = legendre.legint(np.eye(_ORDER), lbnd=-1)
-# Panels times points. Larger arrays fall out of the processor's cache.
+# The most panels times points in one batch. Larger arrays fall out of the processor's cache.
 _BATCH = 2048
 
 
 @dataclass(frozen=True)
-class Panels:
+class TimePanels:
     """Intervals of u, each mapped to −1 ≤ x ≤ 1: linearly in ln u, or in √u if it starts at 0."""
 
     start: Array
@@ -68,7 +68,7 @@ class Panels:
 
 def integrate(
     integrands: Callable[[slice], Sequence[Terms]],
-    panels: Panels,
+    panels: TimePanels,
     layout: Layout,
     until: Array | None = None,
 ) -> Array:

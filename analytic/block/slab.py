@@ -88,7 +88,7 @@ class Slab:
         return self.length + np.divide(sines, 2 * beta, out=np.zeros(_MODES), where=beta > 0)
 
 
-class Profile:
+class SlabResponses:
     """A slab's functions of time at fixed positions x.
 
     Results have the shape (derivative, …, time, position). Derivative 0 is the function itself,

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.special import erf, erfcx
 
 from analytic.block.half_space import Face
-from analytic.block.slab import Profile, Slab
+from analytic.block.slab import Slab, SlabResponses
 from problems.arrays import Array
 
-# In standard deviations. A spot that is this far from both ends loses under 1e-13 of its power.
+# A spot that is this many standard deviations from both ends loses under 1e-13 of its power.
 _CLEAR = 7.5
-# In variances. At a greater squared distance a normal density is under exp(−37) of its peak.
+# At a squared distance of this many variances, a normal density is under exp(−37) of its peak.
 _NEGLIGIBLE = 75.0
 _IMAGE_RULE = np.polynomial.legendre.leggauss(32)
 _IMAGE_WIDTH = 7.0  # standard deviations to each side
@@ -27,7 +27,7 @@ def normal_density(x: Array, variance: Array | float) -> Array:
     return np.exp(-(x**2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
 
 
-def spread_spot(profile: Profile, u: Array, centre: Array, sigma: float) -> Array:
+def spread_spot(profile: SlabResponses, u: Array, centre: Array, sigma: float) -> Array:
     """Return the density that each spot has become after its time u: (derivative, time, x)."""
     slab = profile.slab
     early = u <= slab.switch_time
@@ -55,7 +55,7 @@ def _amplitudes(slab: Slab, centre: Array, sigma: float) -> Array:
     return (transform * np.exp(-1j * slab.phases[0])).real / slab.squared_norms
 
 
-def _with_images(profile: Profile, u: Array, centre: Array, sigma: float) -> Array:
+def _with_images(profile: SlabResponses, u: Array, centre: Array, sigma: float) -> Array:
     """Add up the spot as it spreads in an endless body, and its image in each end."""
     slab = profile.slab
     diffused = 2 * slab.diffusivity * u

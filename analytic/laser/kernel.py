@@ -9,9 +9,9 @@ import numpy as np
 
 from analytic.batches import in_batches
 from analytic.laser.response import Response
-from analytic.laser.steps import Steps, steps_until
+from analytic.laser.steps import AbsorptionSteps, steps_until
 from analytic.laser.surface import first_instant_error
-from analytic.laser.tables import Resolution
+from analytic.laser.tables import TableResolution
 from analytic.values import Values
 from problems.arrays import Array
 from problems.cases.laser import Laser
@@ -22,15 +22,15 @@ TOLERANCE = 1e-8
 
 # Each is finer than the one before in every respect, and so can measure its error.
 _RESOLUTIONS = (
-    Resolution(harmonics=64, depths=9, times=18, negligible=1e-9),
-    Resolution(harmonics=256, depths=14, times=28, negligible=1e-13),
-    Resolution(harmonics=512, depths=16, times=32, negligible=1e-14),
-    Resolution(harmonics=1024, depths=18, times=34, negligible=1e-15),
-    Resolution(harmonics=2048, depths=20, times=36, negligible=1e-16),
+    TableResolution(harmonics=64, depths=9, times=18, negligible=1e-9),
+    TableResolution(harmonics=256, depths=14, times=28, negligible=1e-13),
+    TableResolution(harmonics=512, depths=16, times=32, negligible=1e-14),
+    TableResolution(harmonics=1024, depths=18, times=34, negligible=1e-15),
+    TableResolution(harmonics=2048, depths=20, times=36, negligible=1e-16),
 )
 # The error is measured at a few hundred points, and may be a little larger between them.
 _SAFETY = 3
-# Fourier numbers. Within these, the switching times keep their digits.
+# Between these Fourier numbers the switching times keep their digits.
 _SOONEST, _LATEST = 1e-40, 1e30
 # A narrower beam would spread noticeably before the first panel of time.
 _LARGEST_BETA = 1e10
@@ -82,7 +82,7 @@ class _Heating:
     response: Response
     accuracy: float  # of W, as a fraction of its value at the centre
     centre: Callable[[Array], Array]
-    steps: Steps
+    steps: AbsorptionSteps
     start_errors: Array  # how far the start of each step may be out
 
     def error_estimate(self, time: Array) -> Array:
@@ -123,7 +123,7 @@ def _heating(laser: Laser, tolerance: float, last_time: float) -> _Heating:
 
     start_errors = np.zeros_like(steps.starts)
     for number, start in enumerate(steps.starts[1:], start=1):
-        before = Steps(steps.starts[:number], steps.strengths[:number])
+        before = AbsorptionSteps(steps.starts[:number], steps.strengths[:number])
         times = start * np.array([1, 1 + 1e-4])
         rate = np.diff(before.strengths @ centre(before.ages(times))) / np.diff(times)
         so_far = _Heating(response, accuracy, centre, before, start_errors[:number])
@@ -146,7 +146,7 @@ def _response_within(beta: float, tolerance: float) -> tuple[Response, float]:
 
 
 @lru_cache(maxsize=64)
-def _at_test_points(beta: float, resolution: Resolution) -> Array:
+def _at_test_points(beta: float, resolution: TableResolution) -> Array:
     """Return W over its central value where errors are largest: the spot and the shadow line."""
     width = min(1.0, beta**-0.5)
     depth, phi, zeta, time = np.meshgrid(

@@ -19,9 +19,15 @@ from analytic.laser.panels import (
     panels_until,
     weights_until,
 )
-from analytic.laser.steps import UNIT_STEP, Steps
+from analytic.laser.steps import UNIT_STEP, AbsorptionSteps
 from analytic.laser.surface import Kink, first_instant
-from analytic.laser.tables import Layer, LayerTables, Resolution, early_period, layer_numbers
+from analytic.laser.tables import (
+    DepthRange,
+    LayerTables,
+    TableResolution,
+    early_period,
+    layer_numbers,
+)
 from problems.arrays import Array
 from problems.progress import report_progress
 
@@ -33,7 +39,7 @@ class Response:
     """The step response of one beam, at one resolution."""
 
     beta: float
-    resolution: Resolution
+    resolution: TableResolution
 
     def __call__(
         self,
@@ -41,7 +47,7 @@ class Response:
         phi: Array,
         zeta: Array,
         time: Array,
-        steps: Steps = UNIT_STEP,
+        steps: AbsorptionSteps = UNIT_STEP,
         gradient: bool = False,
     ) -> Array:
         """Return Σ Δγ W over the steps, then any slopes along ρ, φ and ζ, as (1 or 4, n)."""
@@ -55,7 +61,7 @@ class Response:
         result, done = np.zeros((4 if gradient else 1, len(depth))), 0
         for group in np.unique(groups):
             chosen = order[groups[order] == group]
-            layer = Layer.numbered(group // 2, self.resolution.depths)
+            layer = DepthRange.numbered(group // 2, self.resolution.depths)
             tables = LayerTables(self.beta, self.resolution, layer, gradient)
             integral = _Integral(tables, steps, time[chosen].max(), condensed=bool(group % 2))
             for batch in np.split(chosen, range(_BATCH, len(chosen), _BATCH)):
@@ -89,7 +95,9 @@ class _Integral:
     If it is `condensed`, the early period counts as a whole, so no point may have an age within it.
     """
 
-    def __init__(self, tables: LayerTables, steps: Steps, latest: float, condensed: bool) -> None:
+    def __init__(
+        self, tables: LayerTables, steps: AbsorptionSteps, latest: float, condensed: bool
+    ) -> None:
         self._steps, self._gradient = steps, tables.gradient
         self._beta, self._layer, resolution = tables.beta, tables.layer, tables.resolution
         self._highest = resolution.highest_harmonic(self._beta)

@@ -10,7 +10,7 @@ from scipy import special
 
 from analytic.batches import in_batches
 from analytic.laser.harmonics import amplitudes, harmonics_of_the_spot, radial_factors
-from analytic.laser.steps import Steps, steps_until
+from analytic.laser.steps import AbsorptionSteps, steps_until
 from analytic.values import Values
 from problems.arrays import Array
 from problems.cases.laser import Laser
@@ -58,7 +58,9 @@ class _Expansion:
     weights: Array  # εⱼaⱼCⱼₚ of each mode, without its Jⱼ(μρ)
     amplitudes: Array
 
-    def __call__(self, steps: Steps, rho: Array, phi: Array, zeta: Array, time: Array) -> Array:
+    def __call__(
+        self, steps: AbsorptionSteps, rho: Array, phi: Array, zeta: Array, time: Array
+    ) -> Array:
         """Return Σ Δγ W at a few points."""
         eta, weights = self._nodes(np.abs(zeta).max(), time.max())
         ages = steps.ages(time)
@@ -143,7 +145,7 @@ class _Expansion:
         return (np.cos(np.outer(phi, j)) * rho[:, None] ** j) @ (a / j)
 
 
-def _solve(laser: Laser, terms: int, last_time: float) -> tuple[_Expansion, Steps]:
+def _solve(laser: Laser, terms: int, last_time: float) -> tuple[_Expansion, AbsorptionSteps]:
     if not 1 <= terms <= MOST_TERMS:
         raise InputError(f"terms must be from 1 to {MOST_TERMS}, not {terms}")
     if laser.beta > _LARGEST_BETA * (1 + 1e-9):
@@ -171,7 +173,7 @@ def _modes(terms: int) -> tuple[Array, Array]:
     return j[lowest], mu[lowest]
 
 
-def _warn_of_too_few_modes(laser: Laser, terms: int, steps: Steps, time: Array) -> None:
+def _warn_of_too_few_modes(laser: Laser, terms: int, steps: AbsorptionSteps, time: Array) -> None:
     """Warn if a requested time, or a switch, follows a step too soon for this many modes."""
     # Too few modes make the centre jump at a step, so the next switch may come at the same time.
     waits = np.diff(steps.starts)[steps.strengths[:-1] > 0]

@@ -11,7 +11,7 @@ from problems.cases.laser import Laser
 
 
 @dataclass(frozen=True)
-class Steps:
+class AbsorptionSteps:
     """The steps of the absorptivity. The first, at U = 0, is the beam being turned on."""
 
     starts: Array  # Fourier numbers
@@ -25,15 +25,15 @@ class Steps:
         """Return the time since the last step before each time, or 0 at the start."""
         return time - self.starts[np.maximum(np.searchsorted(self.starts, time) - 1, 0)]
 
-    def nonzero(self) -> "Steps":
+    def nonzero(self) -> "AbsorptionSteps":
         """Return the steps without those at which only the conductivity changes."""
-        return Steps(self.starts[self.strengths > 0], self.strengths[self.strengths > 0])
+        return AbsorptionSteps(self.starts[self.strengths > 0], self.strengths[self.strengths > 0])
 
 
-UNIT_STEP = Steps(np.zeros(1), np.ones(1))
+UNIT_STEP = AbsorptionSteps(np.zeros(1), np.ones(1))
 
 
-def steps_until(laser: Laser, centre: Callable[[Array], Array], latest: float) -> Steps:
+def steps_until(laser: Laser, centre: Callable[[Array], Array], latest: float) -> AbsorptionSteps:
     """Return the steps up to the Fourier number `latest`, given W at the centre of the spot."""
     strengths = np.diff(laser.absorptivity, prepend=0.0)
     starts = np.zeros(1)
@@ -49,4 +49,4 @@ def steps_until(laser: Laser, centre: Callable[[Array], Array], latest: float) -
         reached = excess(0, target) >= 0
         root = 0 if reached else brentq(excess, 0, longest, (target,), xtol=1e-30, maxiter=1000)
         starts = np.append(starts, starts[-1] + root**2)
-    return Steps(starts, strengths[: len(starts)])
+    return AbsorptionSteps(starts, strengths[: len(starts)])

@@ -26,7 +26,7 @@ _LONGEST_EARLY_PERIOD, _EARLY_SPREAD = 16.0**-2, 0.25
 
 
 @dataclass(frozen=True)
-class Resolution:
+class TableResolution:
     """How finely the tables resolve D."""
 
     harmonics: int  # at least; a narrow beam has more
@@ -39,7 +39,7 @@ class Resolution:
 
 
 @dataclass(frozen=True)
-class Layer:
+class DepthRange:
     """A range of depths: [½, 1], [¼, ½] and so on, and last the surface itself."""
 
     shallowest: float
@@ -47,7 +47,7 @@ class Layer:
     order: int
 
     @classmethod
-    def numbered(cls, number: int, order: int) -> "Layer":
+    def numbered(cls, number: int, order: int) -> "DepthRange":
         if number > _THINNEST_LAYER:
             return cls(0.0, 0.0, 1)
         return cls(0.5 ** (number + 1) * (number < _THINNEST_LAYER), 0.5**number, order)
@@ -91,7 +91,7 @@ class EarlyPeriod:
 
 
 @lru_cache(maxsize=16)
-def early_period(beta: float, resolution: Resolution) -> EarlyPeriod:
+def early_period(beta: float, resolution: TableResolution) -> EarlyPeriod:
     """Return the early period of a beam."""
     latest = min(_LONGEST_EARLY_PERIOD, _EARLY_SPREAD / (4 * beta))
     panels = panels_until(latest, resolution.times)[:-1]
@@ -105,7 +105,7 @@ def early_period(beta: float, resolution: Resolution) -> EarlyPeriod:
 
 
 @dataclass(frozen=True)
-class Table:
+class FlashTable:
     """The factors of cos jφ in D and, for a gradient, in ∂D/∂ρ and of sin jφ in ∂D/(ρ ∂φ).
 
     The harmonics are j = stride × multiples. With a stride above 1 they describe that many spots,
@@ -131,14 +131,14 @@ class LayerTables:
     """The tables of one layer, each built when it is first asked for."""
 
     beta: float
-    resolution: Resolution
-    layer: Layer
+    resolution: TableResolution
+    layer: DepthRange
     gradient: bool
 
-    def of_panel(self, panel: Panel) -> Table:
+    def of_panel(self, panel: Panel) -> FlashTable:
         """Return the table of one panel."""
         # D is smooth over the depth that heat has crossed, so all layers within it share a table.
-        skin = Layer(0.0, min(panel.start**0.5, 1) / 4, self.resolution.depths)
+        skin = DepthRange(0.0, min(panel.start**0.5, 1) / 4, self.resolution.depths)
         if self.layer.deepest > skin.deepest or self.layer.order == 1:
             return self._computed(panel)
         shared = replace(self, layer=skin)._computed(panel)
@@ -146,11 +146,11 @@ class LayerTables:
         flat = shared.factors.reshape(len(shared.factors), skin.order, -1)
         return replace(shared, factors=(by_depth @ flat).reshape(shared.factors.shape))
 
-    def _computed(self, panel: Panel) -> Table:
+    def _computed(self, panel: Panel) -> FlashTable:
         is_small = self.resolution.harmonics <= _MOST_HARMONICS_CACHED
         return (_cached_table if is_small else _table)(self, panel)
 
-    def of_early_period(self) -> Table:
+    def of_early_period(self) -> FlashTable:
         """Return the one table that stands for all the early panels."""
         return _condensed_table(self)
 
@@ -174,7 +174,7 @@ class LayerTables:
         return range(0, highest + 1, self.stride(panel))
 
 
-def _table(tables: LayerTables, panel: Panel) -> Table:
+def _table(tables: LayerTables, panel: Panel) -> FlashTable:
     """Build the table of a panel by inverting the Laplace transform of each harmonic."""
     harmonics, depths = tables.harmonics(panel), tables.layer.nodes
     a = harmonics.step * amplitudes(tables.beta, harmonics)[:, None, None]
@@ -187,14 +187,14 @@ def _table(tables: LayerTables, panel: Panel) -> Table:
     sizes = np.abs(factors[0] * panel.nodes).max(axis=(1, 2))
     kept = np.flatnonzero(sizes > tables.resolution.negligible * a[0, 0] * np.sqrt(panel.start))
     by_harmonic_last = np.array([np.moveaxis(factor[kept], 0, -1) for factor in factors])
-    return Table(harmonics.step, kept, by_harmonic_last)
+    return FlashTable(harmonics.step, kept, by_harmonic_last)
 
 
 _cached_table = lru_cache(maxsize=128)(_table)
 
 
 @lru_cache(maxsize=64)
-def _condensed_table(tables: LayerTables) -> Table:
+def _condensed_table(tables: LayerTables) -> FlashTable:
     """Add up the tables of the early panels into one, whose times are the period's nodes."""
     early, layer = early_period(tables.beta, tables.resolution), tables.layer
     first = early.panels[0]
@@ -206,7 +206,7 @@ def _condensed_table(tables: LayerTables) -> Table:
             table = tables.of_panel(panel)
             factors[..., table.multiples] += condensation @ table.factors
     kept = np.flatnonzero(factors.any(axis=(0, 1, 2)))
-    return Table(tables.stride(first), kept, np.ascontiguousarray(factors[..., kept]))
+    return FlashTable(tables.stride(first), kept, np.ascontiguousarray(factors[..., kept]))
 
 
 def _real_part_of_product(left: Array, right: Array) -> Array:

@@ -10,7 +10,7 @@ from problems.arrays import Array
 _CLUSTERING = 1.5
 
 
-class Scheme:
+class CollocationRule:
     """Gauss–Lobatto nodes across a band and Radau nodes across a step, both from 0 to 1."""
 
     def __init__(self, degree: int, stages: int) -> None:

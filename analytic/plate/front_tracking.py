@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from analytic.batches import in_batches
-from analytic.plate.collocation import Scheme
-from analytic.plate.history import History, end_of_linear_phase, track
+from analytic.plate.collocation import CollocationRule
+from analytic.plate.history import PlateHistory, end_of_linear_phase, track
 from analytic.plate.limits import steady_profile
 from analytic.plate.linear_slab import in_first_band
 from analytic.plate.scaling import Scaled, in_kelvin
@@ -71,6 +71,8 @@ def _end_of_linear_phase(plate: Plate) -> float:
 
 
 @lru_cache(maxsize=16)
-def _history(plate: Plate, resolution: tuple[int, int], end: float) -> History:
+def _history(plate: Plate, resolution: tuple[int, int], end: float) -> PlateHistory:
     scaled = Scaled.of(plate)
-    return track(scaled, Scheme(*resolution), _end_of_linear_phase(plate), end / scaled.time_unit)
+    return track(
+        scaled, CollocationRule(*resolution), _end_of_linear_phase(plate), end / scaled.time_unit
+    )

@@ -5,9 +5,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from analytic.plate.collocation import Scheme
+from analytic.plate.collocation import CollocationRule
 from analytic.plate.linear_slab import in_first_band
-from analytic.plate.moving_bands import Stack, Step, take_step
+from analytic.plate.moving_bands import BandStep, Stack, take_step
 from analytic.plate.scaling import Scaled
 from problems.arrays import Array
 from problems.errors import UnsolvedError
@@ -15,7 +15,7 @@ from problems.progress import report_progress
 
 # A step may pass an event by this much in θ. It is also the width of a new band.
 _NEAR = 1e-9
-# An event is taken this near before it. Where the cooling jumps, θ is sensitive to its time.
+# An event counts as reached this near before it, since θ can be sensitive to its time.
 _REACHED = 3e-11
 # The first step after an event, as a fraction of the time.
 _FIRST_STEP = 1e-7
@@ -33,12 +33,12 @@ class _Event(IntEnum):
 
 
 @dataclass
-class History:
+class PlateHistory:
     """The solution up to some time. Before the first step it is that of the linear slab."""
 
     scaled: Scaled
-    scheme: Scheme
-    steps: list[Step] = field(default_factory=list)
+    scheme: CollocationRule
+    steps: list[BandStep] = field(default_factory=list)
     events: list[tuple[str, float]] = field(default_factory=list)
 
     @property
@@ -68,9 +68,9 @@ def end_of_linear_phase(scaled: Scaled) -> float:
     return float(times[max(int(np.argmax(near)) - 1, 0)]) if near.any() else np.inf
 
 
-def track(scaled: Scaled, scheme: Scheme, start: float, end: float) -> History:
+def track(scaled: Scaled, scheme: CollocationRule, start: float, end: float) -> PlateHistory:
     """Follow the bands from `start`, when the plate is still in its first band, to `end`."""
-    history, time = History(scaled, scheme), start
+    history, time = PlateHistory(scaled, scheme), start
     if time >= end:
         return history
     theta = in_first_band(scaled, scheme.nodes, np.full_like(scheme.nodes, time))[0]
@@ -127,7 +127,7 @@ def _next_length(length: float, time: float, last_event: float, wait: float, dri
 
 
 def _distances_to_events(
-    scaled: Scaled, scheme: Scheme, stack: Stack, step: Step
+    scaled: Scaled, scheme: CollocationRule, stack: Stack, step: BandStep
 ) -> tuple[Array, Array]:
     """Return how far off each event is at the end of a step, and how soon it comes at this rate."""
     top, bottom = stack.bands[0], stack.bands[-1]
@@ -152,7 +152,12 @@ def _distances_to_events(
 
 
 def _after(
-    event: _Event, scaled: Scaled, scheme: Scheme, stack: Stack, step: Step, speeds: Array
+    event: _Event,
+    scaled: Scaled,
+    scheme: CollocationRule,
+    stack: Stack,
+    step: BandStep,
+    speeds: Array,
 ) -> tuple[Stack, Array, str]:
     """Return the stack after an event, the speeds of its edges, and what happened."""
     bands, edges, held = stack.bands, stack.edges, stack.held

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from analytic.plate.collocation import Scheme
+from analytic.plate.collocation import CollocationRule
 from analytic.plate.scaling import Scaled
 from problems.arrays import Array
 
 _MOST_ITERATIONS = 11
-# Of a band's width. Newton's method converges quadratically, so it leaves the square of this.
+# Newton's method stops at this share of a band's width, and leaves about the square of it.
 _CONVERGED = 1e-5
 # The nodes at the two ends of a band.
 _ENDS = [0, -1]
@@ -32,7 +32,7 @@ class Stack:
 
 
 @dataclass(frozen=True)
-class Step:
+class BandStep:
     """The edges and θ at the start of a step and at its stages, along their first axis."""
 
     start: float
@@ -40,7 +40,7 @@ class Step:
     edges: Array
     theta: Array
 
-    def profile(self, scheme: Scheme, z: Array, t: Array) -> Array:
+    def profile(self, scheme: CollocationRule, z: Array, t: Array) -> Array:
         """Return θ and ∂θ/∂z at times within the step."""
         in_time = scheme.interpolation_in_time((t - self.start) / self.length)
         edges = in_time @ self.edges
@@ -53,8 +53,13 @@ class Step:
 
 
 def take_step(
-    scaled: Scaled, scheme: Scheme, stack: Stack, start: float, length: float, speeds: Array
-) -> Step | None:
+    scaled: Scaled,
+    scheme: CollocationRule,
+    stack: Stack,
+    start: float,
+    length: float,
+    speeds: Array,
+) -> BandStep | None:
     """Return the step, or None if it is too long to converge. `speeds` guess those of the edges."""
     edges = stack.edges + length * scheme.step_nodes[1:, None] * speeds
     for _ in range(_MOST_ITERATIONS):
@@ -64,7 +69,7 @@ def take_step(
         theta, shifts = _Bands(scaled, scheme, stack, length, edges).newton_iteration()
         edges = edges + shifts
         if (np.abs(np.diff(shifts)) / widths).max() < _CONVERGED:
-            return Step(
+            return BandStep(
                 start, length, np.vstack([stack.edges, edges]), np.vstack([[stack.theta], theta])
             )
     return None
@@ -78,7 +83,7 @@ class _Bands:
     """
 
     def __init__(
-        self, scaled: Scaled, scheme: Scheme, stack: Stack, length: float, edges: Array
+        self, scaled: Scaled, scheme: CollocationRule, stack: Stack, length: float, edges: Array
     ) -> None:
         self._scaled, self._scheme, self._stack = scaled, scheme, stack
         self._rates = scheme.rates / length

@@ -25,16 +25,16 @@ _FADED = 45
 
 
 @dataclass(frozen=True)
-class Modes:
+class RadialModes:
     """Radial modes. The field whose axial parts are f(μ) is the real part of Σ shape(r)·f(μ)."""
 
     mu: Array  # a column, in order of its real part
     weight: Array
     section_mean: Array  # of each unweighted mode
 
-    def up_to(self, highest: float) -> "Modes":
+    def up_to(self, highest: float) -> "RadialModes":
         count = np.searchsorted(self.mu[:, 0].real, highest)
-        return Modes(self.mu[:count], self.weight[:count], self.section_mean[:count])
+        return RadialModes(self.mu[:count], self.weight[:count], self.section_mean[:count])
 
     def shapes(self, rho: Array) -> Array:
         """Return the weighted modes and their slopes by ρ = r/R, as (2, mode, n)."""
@@ -44,14 +44,14 @@ class Modes:
 
 
 @lru_cache(maxsize=8)
-def radial_modes(b: float, tolerance: float) -> tuple[Modes, Modes]:
+def radial_modes(b: float, tolerance: float) -> tuple[RadialModes, RadialModes]:
     """Return the first modes for the Biot number B = αR/λ, and the rest to a relative tolerance."""
     mu = roots(b, _TERMS + 1)
     first = mu[:-1, None]
     j0, j1 = _bessels(first, 1.0)
     # For a small B, J₁ is too near its zeros to be known to many digits.
     weight = 2 * b / ((first**2 + b**2) * j0) if b < 1 else 2 * j1 / (first * (j0**2 + j1**2))
-    return Modes(first, weight, 2 * j1 / first), _tail(b, mu[-2], mu[-1], tolerance)
+    return RadialModes(first, weight, 2 * j1 / first), _tail(b, mu[-2], mu[-1], tolerance)
 
 
 def roots(b: float, count: int) -> Array:
@@ -62,7 +62,7 @@ def roots(b: float, count: int) -> Array:
     return found.x
 
 
-def _tail(b: float, last_summed: float, first_left: float, tolerance: float) -> Modes:
+def _tail(b: float, last_summed: float, first_left: float, tolerance: float) -> RadialModes:
     """Return the nodes on a hyperbola that passes between two roots and encloses all later ones."""
     focus = (first_left - last_summed) / (1 - np.cos(2 * _ANGLE))
     step = 2 * np.pi * _ANGLE / np.log(10 / tolerance)
@@ -72,7 +72,7 @@ def _tail(b: float, last_summed: float, first_left: float, tolerance: float) -> 
     mu = first_left + focus * (np.cosh(u) - 1)
     j0, j1 = _bessels(mu, 1.0)
     weight = 2j * step / np.pi * focus * np.sinh(u) * b / (mu * (mu * j1 - b * j0))
-    return Modes(mu, weight, 2 * j1 / mu)
+    return RadialModes(mu, weight, 2 * j1 / mu)
 
 
 def _bessels(mu: Array, rho: Array | float) -> tuple[Array, Array]:

@@ -29,7 +29,7 @@ _SAFETY = 1.5
 _HIGHEST_DEGREE = 600
 _EPSILON = float(np.finfo(float).eps)
 _SAMPLES_PER_FUNCTION = 5
-# u and v of the places which, with those opposite, sample the range of the temperature inside.
+# The range of the temperature inside is sampled at these u and v, and opposite them.
 _HALF_INSIDE = np.mgrid[0.1:0.6:0.2, 0.1:1:0.2].reshape(2, -1)
 # Turns the even and the odd part into the values at ζ and −ζ, and those into twice the parts.
 _SUM_AND_DIFFERENCE = np.array([[1.0, 1.0], [1.0, -1.0]])

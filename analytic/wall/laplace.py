@@ -14,7 +14,7 @@ from problems.cases.wall import Wall
 from problems.errors import NotApplicableError, warn
 
 _EPSILON = np.finfo(float).eps
-# Of the gains, as the contour magnifies their round-off.
+# The round-off of heat gains that cancel, as a share of them. The contour magnifies it.
 _CANCELLATION = 16 * _EPSILON
 _MANY_POINTS = 200
 

@@ -9,7 +9,7 @@ from fem.model import Material, Model, Surface
 from fem.model.data import Datum
 from fem.solver import models
 from fem.solver.space.field import Field
-from fem.solver.space.properties import Property
+from fem.solver.space.properties import IntegrableProperty
 from fem.solver.time.steps import Steps
 from problems.arrays import Array
 from problems.cases.melt import Melt
@@ -54,8 +54,8 @@ def solve(
     return models.solve(melt_model(melt, mesh, times), degree, grid)
 
 
-def conductivity(melt: Melt) -> Property:
-    return Property(_stepped(melt, "conductivity"), melt.initial_temperature)
+def conductivity(melt: Melt) -> IntegrableProperty:
+    return IntegrableProperty(_stepped(melt, "conductivity"), melt.initial_temperature)
 
 
 def heat_flux(melt: Melt, field: Field, x: Array) -> Array:

@@ -19,7 +19,7 @@ from problems.arrays import Array
 from problems.curves import breaks_of
 from problems.geometry import Geometry
 
-# Of model.json, which docs/model-json.md defines. Keys may be added, and none may change.
+# The format of model.json, which docs/model-json.md defines. Keys may be added, but not changed.
 FORMAT = 1
 
 NEEDS = (

@@ -22,12 +22,12 @@ _MESH_TYPES = {
 }
 # At level 0, the number of cells along the longest side of a rectangle and of a box.
 _ALONG_THE_LONGEST = {2: 4, 3: 3}
-# Of a side's length. In a smaller cell the coordinates have too few digits.
+# The smallest cell, as a share of a side's length. Smaller ones would have too few digits.
 _SMALLEST = 1e-7
 
 
 @dataclass(frozen=True)
-class Grading:
+class AxisGrading:
     """The largest cells of level 0, each as a multiple of the length that it has to resolve."""
 
     layer: float  # at a face: the depth to which heat has diffused
@@ -36,8 +36,8 @@ class Grading:
 
 
 # For orders of convergence over several levels, and for accurate values with elements of degree 4.
-COARSE = Grading(layer=2.0, edge=1.0, spot=3.0)
-FINE = Grading(layer=1.0, edge=1 / 16, spot=1.5)
+COARSE = AxisGrading(layer=2.0, edge=1.0, spot=3.0)
+FINE = AxisGrading(layer=1.0, edge=1 / 16, spot=1.5)
 
 # A place that needs small cells: its axis, its position along that, and the size of the cells.
 _Feature = tuple[int, float, float]
@@ -62,7 +62,9 @@ def uniform_lines(block: Block, parts: int) -> list[Array]:
     ]
 
 
-def graded_lines(block: Block, parts: int, times: Sequence[float], grading: Grading) -> list[Array]:
+def graded_lines(
+    block: Block, parts: int, times: Sequence[float], grading: AxisGrading
+) -> list[Array]:
     """Return the uniform lines, with cells halved towards whatever is thin at one of the times."""
     features = [each for time in times if time > 0 for each in _features(block, time, grading)]
     lines = []
@@ -85,7 +87,7 @@ def _halved_towards(line: Array, places: Array, sizes: Array) -> Array:
         line = np.union1d(line, (low + high)[too_long] / 2)
 
 
-def _features(block: Block, time: float, grading: Grading) -> Iterator[_Feature]:
+def _features(block: Block, time: float, grading: AxisGrading) -> Iterator[_Feature]:
     size, speed = np.array(block.size), np.sqrt(block.diffusivities)
     root_time = np.sqrt(min(time, block.time_scale))
     for axis, length in enumerate(size):

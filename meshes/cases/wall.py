@@ -8,7 +8,7 @@ from problems.arrays import Array
 from problems.cases.wall import Layer, Wall
 from problems.errors import NotApplicableError
 
-# Of the largest coordinate. A depth below this cannot be cut into cells.
+# A depth below this share of the largest coordinate cannot be cut into cells.
 _THINNEST = 1e-13
 
 

@@ -12,7 +12,7 @@ from problems.parameters import Parameters, parameter
 from problems.problem import Problem
 from problems.units import DEGREES, DIFFERENCE
 
-# Of the difference between the surface and the start. A narrower melting range counts as none.
+# A melting range under this share of the step at the surface counts as a sharp change.
 _NARROWEST_RANGE = 1e-9
 
 

@@ -24,7 +24,7 @@ from problems.units import DEGREES
 SIDES = ("inner", "outer", "start", "end")
 _TEMPERATURES = tuple(f"{side}_temperature" for side in SIDES)
 _VARIES = "a number, or a formula in r, phi, x, y"
-# Of ln(r/R₁) and of φ. Beyond it, double precision cannot place a point in the body.
+# Beyond this value of ln(r/R₁) or of φ, double precision cannot place a point in the body.
 _FARTHEST_CORNER = 100, 1e4
 # Errors are squared in the norms, and that must not overflow.
 _HOTTEST = 1e120

@@ -192,7 +192,7 @@ def test_a_shuffled_and_incomplete_grid_is_found_and_gives_the_same_values(monke
     x *= 1 - 2e-16 * rng.integers(3, size=x.shape)
     monkeypatch.setattr(layouts, "_GRID_AT_ONCE", 300)
     kinds = [type(layout) for _, layout in layouts.layouts_of(x, x[0])]
-    assert kinds == [layouts.Grid] * 3
+    assert kinds == [layouts.GridLayout] * 3
 
     on_grid = at(EVERY_FEATURE, x, 2.5, gradient=True)
     monkeypatch.setattr(layouts, "_NODES_PER_POINT", 0)

@@ -20,7 +20,7 @@ MOST_TERMS = 512
 # The free parts of the modes are added in blocks, until they have decayed by exp(−_DECAY).
 _BLOCK_ENDS = (16, 32, 64, 128, *range(256, 8193, 256))
 _DECAY = 32
-# In u or v. A point as near a side as this lies on it.
+# A point whose u or v is this near to that of a side lies on the side.
 _ON_A_SIDE = 1e-13
 
 

@@ -18,7 +18,7 @@ _ROWS_PER_TERM, _FEWEST_ROWS = 16, 1024
 
 
 @dataclass(frozen=True)
-class Solution:
+class SystemSolution:
     """The unknowns a_j of one set, with bounds.
 
     Each is `limit` + `excess` + `response`·V, for some V in the interval `tail`. Beyond the
@@ -32,7 +32,7 @@ class Solution:
     tail: tuple[float, float] | None  # None if the systems give no bounds
 
 
-def solve_set(data: Data, parity: int, terms: int) -> Solution:
+def solve_set(data: Data, parity: int, terms: int) -> SystemSolution:
     """Solve for the first `terms` unknowns of both systems of one set, and bound the rest.
 
     Arrays have two rows: for the a_j of (14), and for the m_k of (16).
@@ -59,7 +59,7 @@ def solve_set(data: Data, parity: int, terms: int) -> Solution:
         # Each row that is left out gives one limitant, and all those unknowns lie between them.
         limitants = (b + coupling.times(excess))[:, terms:] / denominators
         tail = min(0.0, limitants.min()), max(0.0, limitants.max())
-    return Solution(j[:terms], limits[0], excess[0], response[0], tail)
+    return SystemSolution(j[:terms], limits[0], excess[0], response[0], tail)
 
 
 @dataclass(frozen=True)

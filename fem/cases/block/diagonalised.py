@@ -9,7 +9,7 @@ from fem.solver.diagonalised.grid import SETTLED, GridSolver
 from meshes.spacing import gauss_rule
 from problems.arrays import Array
 
-# In beam radii: the places around its centre between which the bell is nearly a polynomial.
+# Between these distances from its centre, in radii, the beam's bell is nearly a polynomial.
 _ACROSS_THE_BEAM = np.linspace(-4, 4, 9)
 _POINTS_PER_INTERVAL = 6
 _TIMES_AT_ONCE = 128

@@ -35,7 +35,7 @@ def iterates(unknowns: int, dimension: int) -> bool:
     return dimension == 3 and unknowns > _LARGEST_FACTORED_IN_3D
 
 
-class Elements(Protocol):
+class ElementLayout(Protocol):
     """What the choice of a linear solver needs to know of the elements."""
 
     @property
@@ -51,7 +51,7 @@ class Elements(Protocol):
         """Return the matrix of a network that conducts like these hexahedra."""
 
 
-def fastest_solver(system: System, elements: Elements) -> LinearSolver:
+def fastest_solver(system: System, elements: ElementLayout) -> LinearSolver:
     """Choose by the size of the system and the kind of its elements.
 
     In 2-D, multigrid pays only for a linear steady state, which needs one solve, and it is slow on
@@ -75,18 +75,18 @@ def fastest_solver(system: System, elements: Elements) -> LinearSolver:
     return partial(factored, symmetric=symmetric)
 
 
-def _from_free_vertices(system: System, elements: Elements) -> sparse.csr_array | None:
+def _from_free_vertices(system: System, elements: ElementLayout) -> sparse.csr_array | None:
     if (interpolation := elements.from_vertices()) is None:
         return None
     return interpolation[system.free][:, system.free[system.free < interpolation.shape[1]]]
 
 
-def _on_simplices(system: System, elements: Elements) -> Preconditioner:
+def _on_simplices(system: System, elements: ElementLayout) -> Preconditioner:
     from_vertices = _from_free_vertices(system, elements)
     return lambda matrix: Multigrid(matrix, from_vertices).cycle
 
 
-def _on_hexahedra(system: System, elements: Elements) -> Preconditioner:
+def _on_hexahedra(system: System, elements: ElementLayout) -> Preconditioner:
     """Return multigrid on the network, to which each node's storage and losses are added."""
     whole = elements.network()
     network, is_near_held = system.among_free(whole), np.zeros(whole.shape[0])

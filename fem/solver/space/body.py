@@ -15,7 +15,7 @@ from fem.solver.algebra.linear import LinearSolver, fastest_solver
 from fem.solver.algebra.system import MeltingRange, Operator, System
 from fem.solver.space.function_space import FunctionSpace
 from fem.solver.space.network import conduction_network
-from fem.solver.space.properties import Enthalpy, Property
+from fem.solver.space.properties import Enthalpy, IntegrableProperty
 from fem.solver.space.terms import GradientTerm, NodalTerm, Region, Term
 from problems.arrays import Array
 from problems.curves import breaks_of
@@ -113,7 +113,7 @@ class Body(FunctionSpace):
         if isinstance(material.conductivity, tuple):
             data = {"conductivity": material.conductivity_matrix}
             return GradientTerm(forms.anisotropic_conduction, region, data, is_symmetric_form=True)
-        conductivity = Property(material.conductivity, self.model.initial_temperature)
+        conductivity = IntegrableProperty(material.conductivity, self.model.initial_temperature)
         data = {"conductivity": conductivity}
         return GradientTerm(forms.conduction, region, data, is_symmetric_form=True)
 
@@ -137,7 +137,7 @@ class Body(FunctionSpace):
     def _kirchhoff_conduction(self, name: str) -> NodalTerm:
         """Return the conduction of ∫ λ dT, interpolated from the nodes as the enthalpy is."""
         (datum,) = self.model.materials[name].conductivities
-        conductivity = Property(datum, self.model.initial_temperature)
+        conductivity = IntegrableProperty(datum, self.model.initial_temperature)
         unit = GradientTerm(forms.conduction, self.region_in(name), {"conductivity": 1.0})
         return NodalTerm(
             conductivity.integral,

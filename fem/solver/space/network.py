@@ -9,7 +9,7 @@ from scipy import sparse
 
 from fem.model.data import place_variables
 from fem.solver.space.function_space import FunctionSpace
-from fem.solver.space.properties import Property
+from fem.solver.space.properties import IntegrableProperty
 
 # By degree: the share of a cell's width that belongs to a node at its side, and to one within.
 _SHARES = {1: (1 / 2, 0.0), 2: (1 / 6, 2 / 3)}
@@ -28,7 +28,7 @@ def conduction_network(space: FunctionSpace) -> sparse.csr_array:
         matrix, factor = material.conductivity_matrix, np.ones(1)
         if matrix is None:
             start = model.initial_temperature
-            conductivity = Property(material.conductivities[0], start)
+            conductivity = IntegrableProperty(material.conductivities[0], start)
             matrix, factor = np.eye(3), conductivity(T=start, **place_variables(x[:, cells]))
         gradients = inverse[..., cells]
         along_edges[:, cells] = factor * np.einsum("aic,ij,ajc->ac", gradients, matrix, gradients)

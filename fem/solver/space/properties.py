@@ -24,7 +24,7 @@ _NARROWEST_RANGE = 1e-7
 _STEEP = 5.0
 
 
-class Property:
+class IntegrableProperty:
     """A number, a table or a formula, with its integral over T from the initial temperature.
 
     A formula in T is constant beyond the range in which it is valid, so a trial value does no harm.
@@ -72,14 +72,14 @@ class Property:
 class Enthalpy:
     """The heat in a cubic metre: ∫ capacity dT, and latent heat from solidus to liquidus."""
 
-    capacity: Property
+    capacity: IntegrableProperty
     latent_heat: float
     solidus: float
     liquidus: float
 
     @classmethod
     def of(cls, material: Material, model: Model) -> "Enthalpy":
-        capacity = Property(material.heat_capacity, model.initial_temperature)
+        capacity = IntegrableProperty(material.heat_capacity, model.initial_temperature)
         return cls(capacity, material.latent_heat, *_melting_range(material, model))
 
     @property

@@ -11,7 +11,7 @@ from problems.errors import InputError
 from problems.parameters import Parameters, as_number, is_list, one_or_several, parameter
 
 _PATH_UNITS = ("s", "m", "m")
-# In radii. Further from the centre the flux is about 1 % of its peak or less.
+# This many radii from its centre, the beam's flux is about 1 % of its peak or less.
 _REACH = 1.5
 
 
