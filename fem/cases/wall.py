@@ -107,7 +107,8 @@ def _steps_for(wall: Wall, model: Model, end: float, steps: int) -> tuple[Steps,
         return Steps(end, restarts=tuple(ends.ravel().tolist())), True
     rise = max(np.abs(field.values - start).max() for field in rough)
     tolerance = _STEP_ERROR * rise / steps**4 + 1e-11 * abs(start) + 1e-100
-    return Steps(np.diff(stops, prepend=0.0).min() / steps**2, tolerance, tuple(turns[1:])), False
+    first = np.diff(stops, prepend=0.0).min() / steps**2
+    return Steps(first, tolerance, stops=tuple(turns[1:]), by_collocation=True), False
 
 
 def _in_layers(field: Field) -> list[Array]:

@@ -1,5 +1,6 @@
 """Time steps that land on every output time and stop at an event."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -10,6 +11,7 @@ from scipy.optimize import brentq
 from fem.solver.algebra.linear import LinearSolver
 from fem.solver.algebra.newton import Newton, NewtonFailure
 from fem.solver.algebra.system import State, System
+from fem.solver.time.collocation import STAGES, Collocation
 from fem.solver.time.reduced_basis import ReducedBasisSolver
 from fem.solver.time.scheme import FOURTH_ORDER, SECOND_ORDER, stage_times, take_step
 from problems.errors import UnsolvedError
@@ -31,12 +33,16 @@ class Steps:
     steps share one factorisation.
 
     A step ends at each of the `restarts`, where a load has a kink or a jump, and the next one has
-    the length `first` again.
+    the length `first` again. A step ends at each of the `stops` too, so that none skips a pulse.
+
+    Steps `by_collocation` need a tolerance. They are far fewer, but only a line is small enough.
     """
 
     first: float
     tolerance: float | None = None
     restarts: tuple[float, ...] = ()
+    stops: tuple[float, ...] = ()
+    by_collocation: bool = False
 
 
 class Stepper:
@@ -62,13 +68,18 @@ class Stepper:
         # An inexact linear solve is enough only where Newton's method goes on to correct it.
         accuracy = 1e-3 if tolerance and not system.is_linear else 1e-12
         self._newton = Newton(system, linear_solver, _NEWTON_SHARE * tolerance, accuracy)
+        self._collocation = None
+        if steps.by_collocation and not system.melting_ranges:
+            self._collocation = Collocation(system, _NEWTON_SHARE * tolerance)
 
     def states_at(self, times: Iterable[float]) -> Iterator[State]:
         """Yield the states at rising times, as far as they come before the event."""
+        restarts = set(self._steps.restarts)
+        stops = sorted({*restarts, *self._steps.stops})
         for time in times:
-            for restart in self._steps.restarts:
-                if self.state.time <= restart < time:
-                    self._advance_to(restart)
+            for stop in stops[bisect_left(stops, self.state.time) : bisect_left(stops, time)]:
+                self._advance_to(stop)
+                if stop in restarts:
                     self._length = self._steps.first
             self._advance_to(time)
             if self.state.time < time:
@@ -140,6 +151,10 @@ class Stepper:
     def _step(self, length: float, end: float) -> tuple[State, float]:
         """Return the state after one step, and the estimate of that step's largest error."""
         solver, start = self._newton, self.state
+        if self._collocation and (tolerance := self._steps.tolerance):
+            state, error = self._collocation.step(start, length, end)
+            # The rule for the lengths expects an error that goes as the length to the power ORDER.
+            return state, tolerance * (error / tolerance) ** (ORDER / (STAGES + 1))
         if self._reduced and (result := self._reduced.step(start, length, end)):
             return result
         self._reduced = None  # the full equations take over for good

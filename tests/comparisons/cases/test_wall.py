@@ -12,6 +12,7 @@ from comparisons.studies.defaults import studies_of
 from comparisons.studies.suite import run_study
 from fem.cases import wall as model
 from fem.model import Contact
+from fem.solver.time.collocation import Collocation
 from problems.cases.wall import Wall
 
 FILES = sorted((Path(__file__).parents[2] / "reference" / "wall").glob("*.toml"))
@@ -156,3 +157,14 @@ def test_the_studies_wait_for_a_late_pulse():
     layers = [{"thickness": 0.02, "conductivity": 40, "heat_capacity": 2e6}]
     wall = Wall(layers=layers, inner={"flux": 0}, outer={"flux": "1e6*exp(-((t - 61)/0.2)^2)"})
     assert wall.diffusion_time < 61 < time_scale(wall) < 200
+
+
+@pytest.mark.parametrize("conductivity", [35, "35 + T/10"])
+def test_a_held_temperature_that_varies_needs_few_steps(conductivity, monkeypatch):
+    steps, step = [], Collocation.step
+    monkeypatch.setattr(Collocation, "step", lambda *each: steps.append(1) or step(*each))
+    wall = load("nafems-t3", {"layers.0.conductivity": conductivity}).problem
+    x, t = np.array([0.08, 0.099]), np.full(2, 32.0)
+    found = CASE.method("fem").function(wall, x, t, level=4, degree=4).temperature
+    assert_allclose(found, CASE.method("spectral").function(wall, x, t).temperature, atol=1e-7)
+    assert 0 < len(steps) < 150
