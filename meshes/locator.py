@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from problems.arrays import Array
 
 # How many candidate pairs of a point and a cell are examined at once.
-_PAIRS_AT_ONCE = 200_000
+_PAIRS_AT_ONCE = 50_000
 _INSIDE = 1e-9
 # Cells count as a grid if the lines along their sides make at most this many boxes for each.
 _BOXES_PER_CELL = 4
@@ -90,7 +90,9 @@ class CellLocator:
         excess, radius = np.full(x.shape[1], np.inf), np.zeros(x.shape[1])
         if self._grid:
             cells = self._grid.cells_at(x)
-            local, excess = self._invert(x, cells)
+            for start in range(0, len(cells), _PAIRS_AT_ONCE):
+                part = slice(start, start + _PAIRS_AT_ONCE)
+                local[:, part], excess[part] = self._invert(x[:, part], cells[part])
             excess[excess > _INSIDE] = np.inf
         pending = np.flatnonzero(excess > _INSIDE)
         searched, neighbours = 0, 1
