@@ -16,7 +16,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+import meshio
+import numpy as np
 import pandas as pd
+import skfem
 
 from benchmarks.rows import Row
 
@@ -69,7 +72,30 @@ def _passes(today: pd.DataFrame, _: pd.DataFrame) -> bool:
     return set(today["verdict"]) == {"pass"}
 
 
+def _a_million_hexahedra(folder: Path) -> None:
+    (folder / "probes.csv").write_text("x,y,z\n0.3,0.4,0.5\n")
+    for count in (60, 77, 100):
+        grid = skfem.MeshHex.init_tensor(*[np.linspace(0, 1, count + 1)] * 3)
+        cells = [("hexahedron", grid.t.T[:, [0, 3, 6, 2, 1, 5, 7, 4]])]
+        mesh = meshio.Mesh(grid.p.T, cells, {"T": np.exp(grid.p.sum(axis=0))})
+        mesh.write(folder / f"{count}.vtu", compression=None)
+
+
+def _covers_the_mean_and_the_probe(today: pd.DataFrame, _: pd.DataFrame) -> bool:
+    rows = today.iloc[[1, -1]]
+    errors = (rows["value"] - [(np.e - 1) ** 3, np.exp(1.2)]).abs()
+    return bool(((errors <= rows["uncertainty"]) & (rows["uncertainty"] < 1e-3)).all())
+
+
 CORNERS = (
+    Corner(
+        "estimate-memory",
+        "estimate 60.vtu 77.vtu 100.vtu --at probes.csv",
+        0.55,
+        _covers_the_mean_and_the_probe,
+        _a_million_hexahedra,
+        "megabytes",
+    ),
     Corner(
         "eval-fem",
         "eval nafems-t3 --method fem --at point.csv",

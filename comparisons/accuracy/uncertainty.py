@@ -106,7 +106,9 @@ def band_at_point(own: Band, field: Band, sizes: Array, values: Array, noise: fl
     note = "The value's own order is unreliable, so the band rests on the changes around it."
     is_reliable = not own.note and not np.isnan(limit)
     note = "" if is_reliable else own.note if len(sizes) == 2 else note
-    return Band(own.convergence, uncertainty, own.order, limit, order, note, field.safety)
+    # Changes that grow at the point alone are scatter.
+    convergence = "oscillating" if own.convergence == "diverging" else own.convergence
+    return Band(convergence, uncertainty, own.order, limit, order, note, field.safety)
 
 
 def summed_to_finest(changes: Sequence[float] | Array) -> Array:

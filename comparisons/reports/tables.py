@@ -23,7 +23,7 @@ _GAP, _NOTE_INDENT = "  ", "    "
 _NARROWEST = 22
 _ROUGH = re.compile(
     r"(^|_)(h|l2|h1|rms|max|gci|error|order|percent|difference|imbalance|change|share|remainder"
-    r"|width|seconds|digits)($|_)"
+    r"|uncertainty|dt_needed|width|seconds|digits)($|_)"
 )
 
 

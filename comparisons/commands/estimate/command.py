@@ -76,7 +76,7 @@ def estimate(
         require_enough(len(named), order)
         criteria.require_sizes_for(len(named))
         probes = None if at is None else read_probes(at)
-        sources = [open_result(source, name, reading.selection) for name, source in named]
+        sources = (open_result(source, name, reading.selection) for name, source in named)
         study, levels = study_of_results(sources, reading, criteria, probes)
 
     table = study.table(options["tolerance"])
@@ -84,12 +84,13 @@ def estimate(
         # Most estimates write nothing, and need not wait for Matplotlib.
         from comparisons.commands.estimate.report import write_estimate
 
-        write_estimate(study, table, levels, destination)
+        write_estimate(study, table, levels, reading, destination)
     return table
 
 
 def _reserve(out: str | PathLike[str], sources: list[object], force: bool) -> Destination:
     from comparisons.reports.page_files import report_folder
 
-    files = ("estimate.csv", "levels.csv", "values.csv", "convergence.png", "error.vtu")
+    tables = ("estimate.csv", "levels.csv", "values.csv", "steps.csv")
+    files = (*tables, "convergence.png", "history.png", "field.png", "error.png", "error.vtu")
     return report_folder(out, *files, force=force, inputs=paths_among(sources))

@@ -1,6 +1,6 @@
 """The results of one model on several meshes, read and found to belong together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -51,7 +51,7 @@ class Level(Placed):
 
 
 def read_levels(
-    opened: Sequence[Source], reading: Reading, given_sizes: Sequence[float] | None
+    opened: Iterable[Source], reading: Reading, given_sizes: Sequence[float] | None
 ) -> tuple[list[Level], list[float], str]:
     """Return the levels from coarse to fine, their h, and a remark if that is not the usual one."""
     sources = [source.read(reading.time) for source in opened]

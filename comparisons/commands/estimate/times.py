@@ -1,6 +1,6 @@
 """A mesh study of result files at one time, at all their times, or at the times of the probes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -19,11 +19,15 @@ from problems.progress import report_progress
 
 
 def study_of_results(
-    sources: Sequence[Source], reading: Reading, criteria: Criteria, probes: Probes | None
+    sources: Iterable[Source], reading: Reading, criteria: Criteria, probes: Probes | None
 ) -> tuple[MeshStudy, list[Level]]:
     """Return the study, by quantity and then by time, and the levels at the last time."""
-    times = all_times(sources) if reading.time == "all" else [reading.time]
-    own_times = _times_of(probes, sources, reading)
+    times, own_times = [reading.time], []
+    # An open file may hold a copy of its mesh, so it is kept only if several steps are wanted.
+    if reading.time == "all" or (probes and "t" in probes.points):
+        sources = list(sources)
+        times = all_times(sources) if reading.time == "all" else times
+        own_times = _times_of(probes, sources, reading)
     steps = [*sorted(set(own_times) - set(times)), *times]
     of_body: list[list[Quantity]] = []
     of_probes: list[list[Quantity]] = [[] for _ in (probes.names if probes else ())]

@@ -105,6 +105,9 @@ def test_all_times_give_a_history(histories, tmp_path):
     for row in rows:
         assert row["extrapolated"] == pytest.approx(decaying(0.5, row["t"]))
         assert row["uncertainty"] == pytest.approx(1.25 * row["t"] / 32**2 / 100)
+    page = (tmp_path / "out/report.md").read_text(encoding="utf-8")
+    parts = ["rms error is", "The estimates", "field.png", "history.png", "t = 120 s"]
+    assert sorted(parts, key=page.index) == parts
     in_minutes = heatproof.estimate(histories, at={"x": 0.5}, time="1 min")
     assert in_minutes["value"].iloc[-1] == rows[0]["value"]
 
@@ -151,8 +154,8 @@ def test_the_errors_of_the_mesh_and_of_the_step_are_told_apart(pairs, step, name
         ([(4, 1), (2, 1), (1, 1), (1, 2)], 2, "The value is"),
     ],
 )
-def test_a_time_step_is_no_result(pairs, order, remark):
-    table = heatproof.estimate(table_of(pairs))
+def test_a_time_step_is_no_result(pairs, order, remark, tmp_path):
+    table = heatproof.estimate(table_of(pairs), out=tmp_path, tolerance=0.1)
     assert dict(zip(table["quantity"], table["order"], strict=True)) == {"T": pytest.approx(order)}
     assert remark in table.attrs["remarks"][0]
 
