@@ -7,32 +7,23 @@ import sys
 import warnings
 from collections.abc import Callable
 from functools import wraps
-from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 from comparisons.runtime.memory import collect_garbage_rarely
+from heatproof._cli import cases, solvers, studies
 from heatproof._cli.options import with_flags
 from heatproof._cli.output import BAD_INPUT, tell, tell_error
 from problems.errors import OUT_OF_MEMORY, HeatproofError, HeatproofWarning, is_out_of_memory
 
 _STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP", "SIGQUIT")]
 _COMMANDS = (
-    "list",
-    "show",
-    "run",
-    "eval",
-    "verify",
-    "check",
-    "estimate",
-    "model",
-    "mesh",
-    "manufacture",
-    "audit",
-    "bench",
-    "sweep",
+    *(cases.list_cases, cases.show, studies.run, cases.evaluate),
+    *(solvers.verify, solvers.check, solvers.estimate),
+    *(cases.model, cases.mesh, cases.manufacture, studies.audit, studies.bench, studies.sweep),
 )
+_RENAMED = {"list_cases": "list", "evaluate": "eval"}  # Python has its own list and eval
 # The status that a shell gives a program whose reader has gone.
 _PIPE_CLOSED = 141
 
@@ -86,9 +77,8 @@ def _ending_quietly(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-for _name in _COMMANDS:
-    _command = import_module(f"heatproof._cli.commands.{_name}").command
-    app.command(_name)(_ending_quietly(with_flags(_command)))
+for _command in _COMMANDS:
+    app.command(_RENAMED.get(_command.__name__))(_ending_quietly(with_flags(_command)))
 
 
 def main(arguments: list[str] | None = None) -> None:
