@@ -52,6 +52,10 @@ class Calculix(ProgramAdapter):
         if model.degree > 1 and variables_of(*spread) & set(AXES):
             # A load has one value on each face or cell, which would limit the order to 2.
             raise self.cannot_state("a load that varies within a quadratic cell")
+        matrices = [each.conductivity_matrix for each in model.materials.values()]
+        if model.wants_heat_flows and any(matrix is not None for matrix in matrices):
+            # *SECTION PRINT ends the run with an error.
+            raise self.cannot_state("heat flows with a conductivity that has a direction")
         for each in model.surfaces.values():
             for factor, outside in (
                 (each.film, each.ambient),

@@ -126,7 +126,9 @@ class Deck:
         yield f"*STEP, INC={increments}"
         if self._is_nonlinear:
             yield "** By default Newton's method stops early, and allows few iterations."
-            yield from ("*CONTROLS, PARAMETERS=FIELD", "1e-8, 1e-8")
+            # These are fractions of an increment's change, and in time the increments are small.
+            tolerance = 1e-5 if self._model.time_steps else 1e-8
+            yield from ("*CONTROLS, PARAMETERS=FIELD", row(tolerance, tolerance))
             yield from ("*CONTROLS, PARAMETERS=TIME INCREMENTATION", "100, 100, 100, 100")
         elif not self._model.contacts:
             yield "** The problem is linear, so these limits save a second iteration."

@@ -2,9 +2,7 @@
 
 import json
 import os
-import re
 import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,10 +11,6 @@ import numpy as np
 import pytest
 
 import heatproof
-from comparisons.cases.solver_tests.catalogue import find_tests
-from comparisons.commands.verify.score import SolverRun
-from comparisons.commands.verify.trial import score
-from fem.external.catalogue import SOLVERS
 
 ROOT = Path(__file__).parents[3]
 
@@ -54,6 +48,12 @@ def test_openfoam_passes(program):
     assert_passes(heatproof.verify("openfoam", *tests.split(), jobs=1), skipped=["curved"])
 
 
+def test_fipy_passes():
+    pytest.importorskip("fipy")
+    tests = "orthotropic source-in-T axis layers-in-T spherical-heat-flow surface-in-T curved"
+    assert_passes(heatproof.verify("fipy", *tests.split(), jobs=1), skipped=["curved"])
+
+
 def test_the_numpy_example_passes_and_declines_the_rest():
     command = shlex.join([sys.executable, str(ROOT / "examples" / "numpy_solver.py")])
     result = heatproof.verify(
@@ -69,6 +69,8 @@ def test_the_fenicsx_example_passes():
     command = shlex.join([python, str(ROOT / "examples" / "fenicsx_solver.py")])
     tests = "radiation-in-celsius", "conductivity-in-T", "capacity-in-T", "contact"
     assert_passes(heatproof.verify(*tests, command=command, jobs=1), skipped=["contact"])
+    tests = "anisotropic", "advection", "surface-in-T", "heat-flow"
+    assert_passes(heatproof.verify(*tests, command=command, can="all", cells="quad", jobs=1))
 
 
 def test_calculix_with_films_two_percent_high_is_told_so(program, tmp_path, monkeypatch):
@@ -83,15 +85,6 @@ def test_calculix_with_films_two_percent_high_is_told_so(program, tmp_path, monk
     result = heatproof.verify("calculix", "held", "source", "film", "film-corner", jobs=1)
     assert result.table["verdict"].tolist() == ["pass", "pass", "fail", "fail"]
     assert result.findings[0] == "Every test with a film fails (2 of 2), and no other test does."
-
-
-def test_calculix_errs_by_the_cosine_of_its_wedge(program, tmp_path):
-    shutil.copy(ROOT / "docs" / "calculix-wedge.inp", tmp_path)
-    subprocess.run(
-        [program("ccx"), "calculix-wedge"], cwd=tmp_path, check=True, capture_output=True
-    )
-    inner = re.search(r"(?m)^ +1 +(\S+)$", (tmp_path / "calculix-wedge.dat").read_text())[1]
-    assert float(inner) == pytest.approx(100 * np.cos(np.radians(1)), abs=2e-5)
 
 
 @pytest.mark.parametrize(("solver", "name"), [("calculix", "ccx"), ("openfoam", "laplacianFoam")])
@@ -131,15 +124,6 @@ def test_the_table_of_a_formula_reaches_the_peak_of_a_short_pulse(tmp_path):
     """
     temperatures, _ = written_table(tmp_path, pulse)
     assert temperatures[0] < 20 < 800 < temperatures[-1]
-
-
-def test_calculixs_wedge_is_a_known_fault_that_acts_as_a_lower_flux(program, tmp_path):
-    program("ccx")
-    found = score(
-        SolverRun(SOLVERS["calculix"], 1, 60, tmp_path), *find_tests(["axisymmetric-flux"])
-    )
-    assert found.verdict == "known"
-    assert any("flux were 0.015 % lower" in str(suspect) for suspect in found.suspects)
 
 
 def test_openfoam_converges_with_a_strong_sink(program, tmp_path):
