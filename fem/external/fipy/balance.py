@@ -21,7 +21,8 @@ from problems.geometry import volume_weight
 
 _MOST_SWEEPS = 300
 _TOLERANCE = 1e-7  # of the last change, as a fraction of the largest temperature
-_NONLINEAR = {"radiation", "properties-in-T", "latent-heat", "surface-in-T"}
+# These need sweeps. FiPy takes a source that grows with T from the last sweep, too.
+_NONLINEAR = {"source-in-T", "radiation", "properties-in-T", "latent-heat", "surface-in-T"}
 
 
 def solve(model: Model) -> dict[str, Any]:
@@ -75,17 +76,18 @@ class _FipyProblem:
         """Take one step, in which dH/dt is the enthalpy times `weight`, plus `from_the_past`."""
         unknown, solver = self.temperature, LinearLUSolver(tolerance=1e-14, criterion="RHS")
         is_linear = not _NONLINEAR & set(self._model.needs.split())
-        previous = np.inf
+        previous = np.zeros(self._mesh.numberOfCells)
         for _ in range(_MOST_SWEEPS):
             guess = unknown.value.copy()
             self._linearise(time, weight, from_the_past)
             self._equation.solve(unknown, solver=solver)
-            change = np.abs(unknown.value - guess).max()
-            if is_linear or change <= _TOLERANCE * np.abs(guess).max():
+            change = unknown.value - guess
+            if is_linear or np.abs(change).max() <= _TOLERANCE * np.abs(guess).max():
                 return
-            if change > previous / 2:  # half a change breaks the cycles that a kink can cause
-                unknown.value = (guess + unknown.value) / 2
-            previous = change
+            # A kink in a table can cause a cycle, so halve a change that undoes much of the last.
+            if -2 * change @ previous > previous @ previous:
+                unknown.value = guess + change / 2
+            previous = unknown.value - guess
         raise UnsolvedError(f"the sweeps did not converge at t = {time:g}")
 
     def stored(self) -> Array:
