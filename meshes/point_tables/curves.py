@@ -12,6 +12,7 @@ from problems.text import ambiguous_number, may_be_thousands
 
 # What stands in a header's brackets without being a unit: "emissivity [-]", "k(T)".
 _NO_UNITS = ("", "-", "1", "t", "T")
+_FACTOR = re.compile(r"(?<![\w.])x?(100+|10\^-?\d+|1[eE]-?\d+)\b")
 _TEMPERATURE = re.compile(r"T|(?i:temp(erature?)?)")
 
 
@@ -35,6 +36,8 @@ def read_curve(path: Path, variable: str) -> list[list[float | str]]:
     cells = []
     for index, column in enumerate(columns):
         unit = _unit(column.label, ["s"] if index == 0 and variable == "t" else ["W", "K"])
+        if factor := _FACTOR.search(column.label.name.replace(unit, "", 1)):
+            warn(f"{path}: '{factor[0]}' in the header {column.label.name} is not used as a factor")
         cells.append([f"{each!r} {unit}" if unit else each for each in column.values.tolist()])
     return [list(row) for row in zip(*cells, strict=True)]
 

@@ -33,11 +33,13 @@ _KINDS = {
     "m": _word(rf"(?i:{_spelt('m', 'mm', 'cm', 'km', 'um', 'nm', 'ft')}|inch(?:es)?|in$)"),
     "rad": _word(r"(?i:deg(?:rees)?|rad(?:ians)?)"),
 }
+_RUN_TOGETHER = re.compile(r"([Tt]emp(?:eratur)?e?|[Tt]ime|Zeit)(?=[A-Z][a-z]*$)")  # as in TempF
 _BEFORE_A_UNIT = re.compile(r"(?i)(?:[\W_](?:in|en))?[\W_]*$")
 
 
 def name_and_unit(text: str, kind: str) -> tuple[str, str]:
     """Split a header at its last unit of one kind, such as "s". The unit may be empty."""
+    text = _RUN_TOGETHER.sub(r"\1 ", text)
     found = list(_KINDS[kind].finditer(text))
     if not found:
         return text, ""

@@ -42,9 +42,8 @@ def study_of_table(
 ) -> MeshStudy:
     """Read the levels from a file, a dict or a DataFrame. `names` replace its header."""
     columns = _columns(source, names)
-    # A column h may as well be a film coefficient, so a plainer name of the size comes first.
-    h = _pop(columns, _SIZE if _named(columns, _SIZE) else _H)
     cells, dt = _pop(columns, _CELLS), _pop(columns, _STEP)
+    h = _mesh_sizes(columns, cells if dimension else None)
     columns = {name: each for name, each in columns.items() if not _NO_QUANTITY.fullmatch(name)}
     for name in [name for name, column in columns.items() if not column.has_numbers]:
         first = columns.pop(name).cells[0]
@@ -64,7 +63,7 @@ def study_of_table(
     require_enough(len(main.rows), order)
 
     if cells is not None and main.name == "h":
-        power = _power_of_cells(main.sizes, cells[main.rows])
+        power = _dimension_of(cells[main.rows], main.sizes)
         dimension = dimension or power
     quantities = [
         refinements.quantity(name, column.values, order, _rounding(column))
@@ -75,17 +74,38 @@ def study_of_table(
     return MeshStudy(levels, quantities, dimension, remarks, main.name)
 
 
-def _power_of_cells(sizes: Array, cells: Array) -> float:
+def _mesh_sizes(columns: dict[str, Column], cells: Array | None) -> Array | None:
+    """Take out the mesh size. A column h may be a film, if another column or `cells` says so."""
+    if _named(columns, _SIZE):
+        return _pop(columns, _SIZE)
+    before = dict(columns)
+    h = _pop(columns, _H)
+    if h is None or cells is None or np.ptp(cells) == 0 or _is_plausible(_power_of(cells, h)):
+        return h
+    warn("the column h does not go with the number of cells, so it is taken as a quantity")
+    columns.update(before)
+    return None
+
+
+def _power_of(cells: Array, sizes: Array) -> float:
     """Return the power of 1/h that the number of cells goes as."""
+    slope = -np.polyfit(np.log(cells), np.log(sizes), 1)[0] if np.ptp(cells) else np.inf
+    return float(1 / slope) if slope else np.inf
+
+
+def _is_plausible(dimension: float) -> bool:
+    return 0.5 < dimension < 3.5
+
+
+def _dimension_of(cells: Array, sizes: Array) -> float:
     if (np.diff(cells) < 0).any():
         raise InputError(
             "a row has more cells than one with a smaller h. Give only the levels, and if h is not "
             "the mesh size, rename it with --columns"
         )
-    power = -np.polyfit(np.log(sizes), np.log(cells), 1)[0]
-    if not 0.5 < power < 3.5:
+    if not _is_plausible(power := _power_of(cells, sizes)):
         warn(f"the cells go as h to the power {-power:.2g}. If h is not the mesh size, rename it")
-    return float(power)
+    return power
 
 
 def _rounding(column: Column) -> float:

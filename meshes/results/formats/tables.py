@@ -52,7 +52,10 @@ def steps_of_table(table: PointTable) -> StoredSteps:
 
 
 def _warn_of_unused_units(table: PointTable) -> None:
-    """Name each field that may be meant as a coordinate, or is on a scale such as °F."""
+    """Name each column that may be meant as a coordinate, or is on a scale such as °F."""
+    for name, cells in table.words.items():
+        if name not in table.columns and any(re.match(r"\d+[-:/.]\d", str(c)) for c in cells[:1]):
+            warn(f"the column '{name}' is not used, because '{cells[0]}' is no plain number")
     for name in (name for name in (*table.columns, *table.series) if name not in COORDINATES):
         unit = table.units.get(name, "")
         degrees = unit or name_and_unit(name, "K")[1]

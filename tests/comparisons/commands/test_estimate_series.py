@@ -106,7 +106,7 @@ def test_all_times_give_a_history(histories, tmp_path):
         assert row["extrapolated"] == pytest.approx(decaying(0.5, row["t"]))
         assert row["uncertainty"] == pytest.approx(1.25 * row["t"] / 32**2 / 100)
     page = (tmp_path / "out/report.md").read_text(encoding="utf-8")
-    parts = ["rms error is", "The estimates", "field.png", "history.png", "t = 120 s"]
+    parts = ["rms error is", "The estimates", "t = 120 s", "field.png", "history.png"]
     assert sorted(parts, key=page.index) == parts
     in_minutes = heatproof.estimate(histories, at={"x": 0.5}, time="1 min")
     assert in_minutes["value"].iloc[-1] == rows[0]["value"]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import heatproof
+from meshes.point_tables.curves import read_curve
 from problems.errors import HeatproofWarning
 
 FILES = Path(__file__).parents[2] / "solver-output/tables"
@@ -141,3 +142,30 @@ def test_what_an_abaqus_report_leaves_open_is_named(table):
 def test_comsol_exports_one_point_with_each_value_under_its_name(table):
     text = "% Length unit: mm\n% X\n20\n% Y\n0\n% T (K) @ t=1\n1.02\n% T (K) @ t=2\n2.02\n"
     assert heatproof.check(results=table(text), exact="x + t").levels["max"][0] < 1e-12
+
+
+@pytest.mark.parametrize("film", [[25, 25, 25], [25, 25.1, 25.12], [25, 20, 18]])
+def test_a_film_without_a_unit_is_told_from_the_mesh_size_by_the_cells(film):
+    table = {"cells": [100, 400, 1600], "h": film, "T": [116, 104, 101]}
+    with pytest.warns(UserWarning, match="taken as a quantity"):
+        rows = heatproof.estimate(table, dimension=2).set_index("quantity")
+    assert rows.loc["T", "order"] == pytest.approx(2)
+    assert rows.loc["h", "value"] == film[-1]
+
+
+def test_a_unit_that_is_run_together_with_its_name_is_used(tmp_path):
+    (tmp_path / "a.csv").write_text("TimeMin,TempF\n0,1\n2,3\n")
+    assert read_curve(tmp_path / "a.csv", "t")[1] == ["2.0 Min", "3.0 F"]
+
+
+@pytest.mark.parametrize("header", ["Time/1000 s,T", "t,q x1000"])
+def test_a_factor_in_a_header_is_named(tmp_path, header):
+    (tmp_path / "a.csv").write_text(f"{header}\n0,1\n2,3\n")
+    with pytest.warns(UserWarning, match="not used as a factor"):
+        read_curve(tmp_path / "a.csv", "t")
+
+
+def test_a_clock_beside_a_result_is_named(tmp_path):
+    (tmp_path / "a.csv").write_text("x,clock,T\n0,00:10,5\n2,00:10,7\n")
+    with pytest.warns(UserWarning, match="'clock' is not used"):
+        heatproof.check(results=tmp_path / "a.csv", exact="5 + x")
