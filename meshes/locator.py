@@ -36,14 +36,14 @@ class ReferenceCell:
 
 
 @dataclass(frozen=True)
-class _Grid:
+class _CellTable:
     """A table of cells that lie in rows and columns. If they are graded, a tree is far slower."""
 
     inner_lines: list[Array]  # for each axis
     cells: Array  # one for each box between the lines, and any cell where the mesh has a gap
 
     @classmethod
-    def of(cls, low: Array, high: Array) -> "_Grid | None":
+    def of(cls, low: Array, high: Array) -> "_CellTable | None":
         """Return the grid of cells with these bounds (axis, cell), if they form one."""
         lines = [np.unique(bounds)[1:-1] for bounds in np.hstack([low, high])]
         shape = [len(each) + 1 for each in lines]
@@ -68,7 +68,7 @@ class CellLocator:
         nodes = np.ascontiguousarray(nodes)
         self._nodes, self._cell = nodes, cell
         low, high = nodes.min(axis=1), nodes.max(axis=1)
-        self._grid = _Grid.of(low, high) if max(cell.factors) == 1 else None
+        self._grid = _CellTable.of(low, high) if max(cell.factors) == 1 else None
         # A curved side can bulge beyond its nodes, and the body beyond its mesh.
         self._centres, self._reach = (low + high) / 2, 0.65 * (high - low)
         # Distances are measured in typical cells, which may be long and thin.

@@ -64,19 +64,19 @@ def _with_images(profile: SlabResponses, u: Array, centre: Array, sigma: float) 
     result = np.zeros((2, len(u), len(profile.x)))
 
     time, place = np.nonzero(np.abs(profile.x - centre[:, None]) < reach)
-    spots = _Spots(centre[time], diffused[time], clear[time], sigma, slab.length)
+    spots = _DiffusedSpots(centre[time], diffused[time], clear[time], sigma, slab.length)
     result[:, time, place] = spots.free(profile.x[place])
 
     for (face, depth, sign), inset in zip(
         profile.sides, (centre, slab.length - centre), strict=True
     ):
         time, place = np.nonzero(depth + inset[:, None] < reach)
-        spots = _Spots(inset[time], diffused[time], clear[time], sigma, slab.length)
+        spots = _DiffusedSpots(inset[time], diffused[time], clear[time], sigma, slab.length)
         result[:, time, place] += spots.image(face, depth[place]) * [[1], [sign]]
     return result[: profile.derivatives]
 
 
-class _Spots:
+class _DiffusedSpots:
     """Spots that diffusion has widened by the variance `diffused`, each seen from one point."""
 
     def __init__(

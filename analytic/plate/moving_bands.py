@@ -66,7 +66,7 @@ def take_step(
         widths = np.diff(edges)
         if not (widths > 0).all():
             return None
-        theta, shifts = _Bands(scaled, scheme, stack, length, edges).newton_iteration()
+        theta, shifts = _BandEquations(scaled, scheme, stack, length, edges).newton_iteration()
         edges = edges + shifts
         if (np.abs(np.diff(shifts)) / widths).max() < _CONVERGED:
             return BandStep(
@@ -75,7 +75,7 @@ def take_step(
     return None
 
 
-class _Bands:
+class _BandEquations:
     """The weak form of every band at all stages, for one guess of the edges (stage, edge).
 
     On nodes that move with the edges, it is  c·(width·∂θ/∂t − motion·θ′) = θ″/width.  Arrays are

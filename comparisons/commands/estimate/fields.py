@@ -11,7 +11,7 @@ from comparisons.commands.estimate.differences import Difference, difference_bet
 from comparisons.commands.estimate.levels import Level
 from comparisons.commands.estimate.points import FieldConvergence, quantities_at_points
 from comparisons.commands.estimate.probes import PlacedProbe
-from comparisons.commands.estimate.quantities import FIELD, MeshStudy, Quantity
+from comparisons.commands.estimate.quantities import FIELD, MeshSequence, MeshStudy
 from meshes.results.corners import has_reentrant_corner
 from meshes.results.interpolation.scattered import grid_lines
 from problems.arrays import Array
@@ -48,7 +48,7 @@ def study_of_fields(
         singularity = _singularity(levels, sizes, differences, expected)
     summed = rms + summed_to_finest(steps)
     band = error_band(sizes, summed, expected, noise, is_singular=bool(singularity))
-    field = Quantity(FIELD, sizes, summed, band, is_norm=True)
+    field = MeshSequence(FIELD, sizes, summed, band, is_norm=True)
     convergence = FieldConvergence(sizes, band, expected, rounding, bool(singularity))
     means, remark_on_means = _means(levels, mean, differences)
     quantities = [field, convergence.of_scalar("mean", means)]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from comparisons.commands.estimate.quantities import Quantity
+from comparisons.commands.estimate.quantities import MeshSequence
 from comparisons.reports.page import Figure
 from comparisons.reports.plot_style import as_text, drawing, style_of
 
@@ -13,7 +13,7 @@ from comparisons.reports.plot_style import as_text, drawing, style_of
 _MOST_PLOTS = 8
 
 
-def figures_of(quantities: Sequence[Quantity]) -> Iterator[Figure]:
+def figures_of(quantities: Sequence[MeshSequence]) -> Iterator[Figure]:
     """Yield the convergence at each quantity's last time, and the histories if there are any."""
     names = dict.fromkeys(quantity.name for quantity in quantities)
     histories = [[each for each in quantities if each.name == name] for name in names]
@@ -27,8 +27,8 @@ def _panels(
     file: str,
     caption: str,
     label: str,
-    histories: Sequence[Sequence[Quantity]],
-    draw: Callable[[Axes, Sequence[Quantity]], None],
+    histories: Sequence[Sequence[MeshSequence]],
+    draw: Callable[[Axes, Sequence[MeshSequence]], None],
 ) -> Figure:
     shown = histories[:_MOST_PLOTS]
     columns = min(len(shown), 2)
@@ -45,7 +45,7 @@ def _panels(
     return Figure(file, caption, canvas.png)
 
 
-def _convergence(axes: Axes, history: Sequence[Quantity]) -> None:
+def _convergence(axes: Axes, history: Sequence[MeshSequence]) -> None:
     quantity, band = history[-1], history[-1].band
     values = quantity.values - quantity.is_norm * quantity.values[-1]
     axes.plot(quantity.sizes / quantity.sizes[-1], values, **style_of(0))
@@ -57,7 +57,7 @@ def _convergence(axes: Axes, history: Sequence[Quantity]) -> None:
     axes.set_xlim(left=0)
 
 
-def _history(axes: Axes, history: Sequence[Quantity]) -> None:
+def _history(axes: Axes, history: Sequence[MeshSequence]) -> None:
     rows = [(each.time, each.values[-1], each.band.uncertainty) for each in history]
     times, values, bands = np.array(rows, dtype=float).T
     if history[0].is_norm:

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from comparisons.accuracy.uncertainty import Band, band_at_point, error_band
 from comparisons.commands.estimate.levels import Level
 from comparisons.commands.estimate.probes import PlacedProbe
-from comparisons.commands.estimate.quantities import Quantity
+from comparisons.commands.estimate.quantities import MeshSequence
 from problems.arrays import Array
 
 
@@ -23,15 +23,15 @@ class FieldConvergence:
     rounding: float
     is_singular: bool
 
-    def of_scalar(self, name: str, values: Array) -> Quantity:
+    def of_scalar(self, name: str, values: Array) -> MeshSequence:
         order = self.expected_order
         if self.is_singular:
             # The error at a corner spreads through the body, so no value converges faster for long.
             order = float(np.fmin(order, self.band.trusted_order))
         band = error_band(self.sizes, values, order, self.rounding, is_singular=self.is_singular)
-        return Quantity(name, self.sizes, values, band)
+        return MeshSequence(name, self.sizes, values, band)
 
-    def of_point(self, name: str, values: Array, *, may_narrow: bool) -> Quantity:
+    def of_point(self, name: str, values: Array, *, may_narrow: bool) -> MeshSequence:
         """`values` has a row for each level: the value at the point, and then those near it."""
         own = self.of_scalar(name, values[:, 0])
         band = band_at_point(own.band, self.band, self.sizes, values, self.rounding)
@@ -41,7 +41,7 @@ class FieldConvergence:
 
 def quantities_at_points(
     levels: Sequence[Level], probes: Sequence[PlacedProbe], field: FieldConvergence
-) -> Iterator[Quantity]:
+) -> Iterator[MeshSequence]:
     """Yield the max, the min, and each probe."""
     result = levels[-1].result
     extremes = levels[-1].sites[:, [result.values.argmax(), result.values.argmin()]]

@@ -14,7 +14,7 @@ CAVEAT = "This measures the mesh's error alone: a wrong model converges too."
 
 
 @dataclass(frozen=True)
-class Quantity:
+class MeshSequence:
     """One number on each level, from coarse to fine."""
 
     name: str
@@ -26,7 +26,7 @@ class Quantity:
     time: float | None = None  # given only in a study of several times
     place: str = ""  # of a probe with a name
     # The same number on one mesh, by time step, if a table tells the two errors apart.
-    by_step: "Quantity | None" = None
+    by_step: "MeshSequence | None" = None
 
     @property
     def label(self) -> str:
@@ -43,7 +43,7 @@ class MeshStudy:
     """The levels, from coarse to fine, and the quantities on them."""
 
     levels: pd.DataFrame  # h, and the file and the number of cells where those are known
-    quantities: list[Quantity]
+    quantities: list[MeshSequence]
     dimension: float | None  # the number of cells goes as h to minus this power
     remarks: tuple[str, ...] = ()
     size_name: str = "h"  # or dt, if only the time step was refined
@@ -66,7 +66,7 @@ class MeshStudy:
         return table
 
 
-def _row(quantity: Quantity, tolerance: float | None) -> dict[str, object]:
+def _row(quantity: MeshSequence, tolerance: float | None) -> dict[str, object]:
     band, value, step = quantity.band, quantity.values[-1], quantity.by_step
     uncertainty, limit = band.uncertainty, np.nan if quantity.is_norm else band.extrapolated
     parts = {}
@@ -95,7 +95,7 @@ def _row(quantity: Quantity, tolerance: float | None) -> dict[str, object]:
     }
 
 
-def _size_for(quantity: Quantity, tolerance: float) -> float:
+def _size_for(quantity: MeshSequence, tolerance: float) -> float:
     """Return the h that would meet the tolerance: the finest if it does, NaN with no order."""
     band, finest = quantity.band, quantity.sizes[-1]
     if band.uncertainty <= tolerance and band.convergence != "diverging":

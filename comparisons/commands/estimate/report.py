@@ -9,7 +9,7 @@ import pandas as pd
 from comparisons.commands.estimate.differences import difference_at_sites
 from comparisons.commands.estimate.levels import Level
 from comparisons.commands.estimate.plots import figures_of
-from comparisons.commands.estimate.quantities import CAVEAT, FIELD, MeshStudy, Quantity
+from comparisons.commands.estimate.quantities import CAVEAT, FIELD, MeshSequence, MeshStudy
 from comparisons.reports.mesh_plots import result_figure
 from comparisons.reports.page import Exhibit, Page, Section
 from comparisons.reports.page_files import fill_with_page
@@ -48,7 +48,7 @@ def write_estimate(
         fill_with_page(Page("heatproof estimate", CAVEAT, [section]), scratch)
 
 
-def _estimated_error(levels: Sequence[Level], field: Quantity) -> Array:
+def _estimated_error(levels: Sequence[Level], field: MeshSequence) -> Array:
     # Assume first order when the observed order is unreliable.
     order = np.nan_to_num(field.band.trusted_order, nan=1.0)
     ratio = field.sizes[-2] / field.sizes[-1]
@@ -128,13 +128,13 @@ def _digits_that_matter(table: pd.DataFrame) -> int:
     return int(np.clip(2 - np.floor(np.log10(shares.median())), 3, 8)) if len(shares) else 7
 
 
-def _by_level(quantities: Sequence[Quantity]) -> pd.DataFrame:
+def _by_level(quantities: Sequence[MeshSequence]) -> pd.DataFrame:
     values = {each.label: each.values for each in quantities if not each.is_norm}
     by_level = pd.DataFrame(values).rename(index="level {}".format)
     return by_level.T.reset_index(names="quantity")
 
 
-def _notes(quantities: Sequence[Quantity]) -> list[str]:
+def _notes(quantities: Sequence[MeshSequence]) -> list[str]:
     """Return each note once, after the names of the quantities that have it."""
     notes = dict.fromkeys(filter(None, (quantity.note for quantity in quantities)))
     names = (dict.fromkeys(each.name for each in quantities if each.note == note) for note in notes)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from comparisons.accuracy.uncertainty import band_of_rounded
-from comparisons.commands.estimate.quantities import Quantity
+from comparisons.commands.estimate.quantities import MeshSequence
 from comparisons.results.mesh_size import LEAST_RATIO
 from problems.arrays import Array
 from problems.errors import InputError
@@ -38,10 +38,12 @@ class RefinedRows:
                 )
         return cls(name, rows, sizes[rows])
 
-    def quantity(self, name: str, column: Array, order: float | None, rounding: float) -> Quantity:
+    def quantity(
+        self, name: str, column: Array, order: float | None, rounding: float
+    ) -> MeshSequence:
         values = column[self.rows]
         band = band_of_rounded(self.sizes, values, order, rounding)
-        return Quantity(name, self.sizes, values, band)
+        return MeshSequence(name, self.sizes, values, band)
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,9 @@ class Refinements:
         )
         return cls(main, remark, by_step, step)
 
-    def quantity(self, name: str, column: Array, order: float | None, rounding: float) -> Quantity:
+    def quantity(
+        self, name: str, column: Array, order: float | None, rounding: float
+    ) -> MeshSequence:
         quantity = self.main.quantity(name, column, order, rounding)
         if self.by_step is None:
             return quantity
@@ -95,5 +99,5 @@ class Refinements:
             extrapolated=step.band.extrapolated + shift,
         )
         is_used = step.sizes >= self.reported_step
-        step = Quantity(name, step.sizes[is_used], step.values[is_used] + shift, band)
+        step = MeshSequence(name, step.sizes[is_used], step.values[is_used] + shift, band)
         return replace(quantity, by_step=step)

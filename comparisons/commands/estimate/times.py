@@ -10,7 +10,7 @@ from comparisons.cases.points import Probes
 from comparisons.commands.estimate.fields import study_of_fields
 from comparisons.commands.estimate.levels import Level, read_levels
 from comparisons.commands.estimate.probes import placed_in
-from comparisons.commands.estimate.quantities import OF_THE_BODY, MeshStudy, Quantity
+from comparisons.commands.estimate.quantities import OF_THE_BODY, MeshSequence, MeshStudy
 from comparisons.results.options import Criteria, Reading
 from comparisons.results.times import all_times
 from meshes.results.reading import Source
@@ -29,8 +29,8 @@ def study_of_results(
         times = all_times(sources) if reading.time == "all" else times
         own_times = _times_of(probes, sources, reading)
     steps = [*sorted(set(own_times) - set(times)), *times]
-    of_body: list[list[Quantity]] = []
-    of_probes: list[list[Quantity]] = [[] for _ in (probes.names if probes else ())]
+    of_body: list[list[MeshSequence]] = []
+    of_probes: list[list[MeshSequence]] = [[] for _ in (probes.names if probes else ())]
     for done, time in enumerate(steps):
         report_progress(done, len(steps))
         levels, sizes, remark = read_levels(sources, reading.changed(time=time), criteria.sizes)

@@ -24,7 +24,7 @@ _REPEATS = 20
 
 
 @dataclass(frozen=True)
-class _Target:
+class _LoadedSet:
     """Nodes, faces or cells to load: a set of them, and its members with their positions."""
 
     name: str
@@ -145,7 +145,7 @@ class Deck:
             if material.source:
                 cells = self._mesh.materials[name]
                 centres = self._mesh.x[:, self._cells[cells]].mean(axis=2)
-                target = _Target(name, cells, centres, "")
+                target = _LoadedSet(name, cells, centres, "")
                 yield from self._cards("*DFLUX", "BF", target, {"AMPLITUDE": material.source})
         for name, surface in self._model.surfaces.items():
             yield from self._surface(name, surface)
@@ -169,7 +169,7 @@ class Deck:
                     yield from self._cards(keyword, kind, faces, data)
 
     def _cards(
-        self, keyword: str, kind: str, target: _Target, data: Mapping[str, Datum]
+        self, keyword: str, kind: str, target: _LoadedSet, data: Mapping[str, Datum]
     ) -> Iterator[str]:
         """Yield a keyword and its lines. A datum's key is the option that names its amplitude."""
         samples = [load_samples(self._model, datum, target.x) for datum in data.values()]
@@ -193,15 +193,15 @@ class Deck:
         self._amplitudes.append("\n".join(lines))
         return name
 
-    def _nodes(self, boundary: str) -> _Target:
+    def _nodes(self, boundary: str) -> _LoadedSet:
         """Define the set of a boundary's nodes."""
         nodes = np.intersect1d(self._mesh.boundaries[boundary], self._cells)
         self._sets[boundary] = [f"*NSET, NSET={boundary}", *rows(nodes + 1)]
-        return _Target(boundary, nodes, self._mesh.x[:, nodes], "")
+        return _LoadedSet(boundary, nodes, self._mesh.x[:, nodes], "")
 
-    def _faces(self, boundary: str) -> Iterator[_Target]:
+    def _faces(self, boundary: str) -> Iterator[_LoadedSet]:
         """Define, for each face number, the set of the cells that have that face on a boundary."""
         for number, cells, corners in faces_on(self._mesh, boundary):
             name = f"{boundary}_face_{number}"
             self._sets[name] = [f"*ELSET, ELSET={name}", *rows(cells + 1)]
-            yield _Target(name, cells, self._mesh.x[:, corners].mean(axis=2), str(number))
+            yield _LoadedSet(name, cells, self._mesh.x[:, corners].mean(axis=2), str(number))

@@ -36,7 +36,7 @@ class Multigrid:
         self._levels = []
         if from_vertices is not None:
             lines = _Lines.among(matrix, first=from_vertices.shape[1])
-            finest = _Level(matrix, from_vertices, from_vertices.T.tocsr(), lines)
+            finest = _MultigridLevel(matrix, from_vertices, from_vertices.T.tocsr(), lines)
             self._levels.append(finest)
             matrix = for_sweeps(finest.restriction @ matrix @ from_vertices)
         *levels, coarsest = pyamg.ruge_stuben_solver(
@@ -47,7 +47,7 @@ class Multigrid:
             interpolation="direct",
             max_coarse=_LARGEST_COARSEST,
         ).levels
-        self._levels += [_Level(level.A, level.P, level.R) for level in levels]
+        self._levels += [_MultigridLevel(level.A, level.P, level.R) for level in levels]
         self._coarsest = linalg.splu(coarsest.A.tocsc())
 
     def solve(self, right: Array, accuracy: float) -> Array | None:
@@ -123,7 +123,7 @@ class _Lines:
 
 
 @dataclass(frozen=True)
-class _Level:
+class _MultigridLevel:
     matrix: sparse.csr_array
     interpolation: sparse.csr_array  # from the next coarser level
     restriction: sparse.csr_array

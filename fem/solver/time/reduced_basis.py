@@ -43,7 +43,9 @@ class ReducedBasisSolver:
     ) -> None:
         self._system, self._tolerance = system, _SHARE_OF_THE_TOLERANCE * step_tolerance
         keeps = before is not None and _same_matrices(system, before._system)
-        self._basis: _Basis = before._basis if before and keeps else _Basis(system, positions)
+        self._basis: _ReducedSpace = (
+            before._basis if before and keeps else _ReducedSpace(system, positions)
+        )
 
     @staticmethod
     def suits(system: System, dimension: int) -> bool:
@@ -84,7 +86,7 @@ class ReducedBasisSolver:
         return None
 
 
-class _Basis:
+class _ReducedSpace:
     """Orthonormal directions among the free unknowns, and the matrices projected on them.
 
     A field's coordinates are its values at the held nodes, and then its part in each direction.
@@ -197,7 +199,7 @@ class _ReducedEquations:
     Their `storage` is the coordinates themselves, so that `storing` is the rate of change.
     """
 
-    def __init__(self, system: System, basis: _Basis, loads: dict[float, Array]) -> None:
+    def __init__(self, system: System, basis: _ReducedSpace, loads: dict[float, Array]) -> None:
         self._system, self._held, self._loads = system, basis.held, loads
         self._conduction, self._storage = basis.matrices
         self._factors: tuple[Array, Array] | None = None

@@ -34,7 +34,7 @@ _IDS_PER_LINE = 10
 
 
 @dataclass(frozen=True)
-class _Block:
+class _RecordSpan:
     """Where the records of the nodes, the cells or a field are."""
 
     start: int
@@ -44,13 +44,13 @@ class _Block:
 
 
 @dataclass(frozen=True)
-class _Frame:
+class _Increment:
     """The scalar fields of one increment."""
 
     time: float
     steady: bool
     step: bytes  # the number of its *STEP
-    fields: dict[str, _Block]
+    fields: dict[str, _RecordSpan]
     names: set[str]  # of all its fields, with the vectors and tensors
 
 
@@ -102,11 +102,11 @@ def _written_parts(blocks: list[Cells], temperature: Array | None) -> list[Cells
     return [replace(block, nodes=block.nodes[each[:, 0]]) for block, each in pairs if each.any()]
 
 
-def _thermal_frames(frames: list[_Frame], data: Bytes) -> list[_Frame]:
+def _thermal_frames(frames: list[_Increment], data: Bytes) -> list[_Increment]:
     """Leave out the increments that lead to a steady state, and the steps of a stress analysis."""
     with_temperature = [frame for frame in frames if _TEMPERATURE in frame.fields]
     frames = with_temperature or [frame for frame in frames if frame.fields]
-    kept: list[_Frame] = []
+    kept: list[_Increment] = []
     for frame, following in zip(frames, [*frames[1:], None], strict=True):
         if frame.steady and following and following.step == frame.step:
             continue
@@ -115,7 +115,7 @@ def _thermal_frames(frames: list[_Frame], data: Bytes) -> list[_Frame]:
     return kept
 
 
-def _only_repeats(frame: _Frame, before: _Frame, data: Bytes) -> bool:
+def _only_repeats(frame: _Increment, before: _Increment, data: Bytes) -> bool:
     """Return whether a static or mechanical step just carries on the end of a transient."""
     if before.steady or frame.step == before.step:
         return False
@@ -131,9 +131,9 @@ class _Index:
 
     def __init__(self, data: Bytes) -> None:
         self._data, self._position, self._step = data, 0, b""
-        self.nodes: _Block | None = None
-        self.cells: _Block | None = None
-        self.frames: list[_Frame] = []
+        self.nodes: _RecordSpan | None = None
+        self.cells: _RecordSpan | None = None
+        self.frames: list[_Increment] = []
         self.finished = False
         while self._position < len(data) and not self.finished:
             line = self._line()
@@ -167,12 +167,12 @@ class _Index:
             return
         last = self.frames[-1] if self.frames else None
         if last is None or (last.time, last.step) != (time, self._step):
-            self.frames.append(last := _Frame(time, kind == _STEADY, self._step, {}, set()))
+            self.frames.append(last := _Increment(time, kind == _STEADY, self._step, {}, set()))
         last.names.add(name := title[5:13].decode("latin-1").strip())
         if stored == 1:
             last.fields[name] = block
 
-    def _block(self, header: bytes, reals: int | None) -> _Block:
+    def _block(self, header: bytes, reals: int | None) -> _RecordSpan:
         """Pass over a block whose rows have so many reals, or over the cells if that is None."""
         start, count, style = self._position, _whole(header[24:36]), _whole(header[73:75])
         if style == _TEXT:
@@ -181,7 +181,7 @@ class _Index:
                 raise damaged("a block has no end, as if the run did not finish")
             self._position = end
             self._line()
-            return _Block(start, count, style, end)
+            return _RecordSpan(start, count, style, end)
         if style not in _BINARY_REALS:
             raise InputError(f"it has a block in the format {style}. Give the file that ccx wrote")
         records = Records(self._data, start)
@@ -191,10 +191,10 @@ class _Index:
         else:
             records.take(count, ("<i4", 1), (_BINARY_REALS[style], reals))
         self._position = records.position
-        return _Block(start, count, style, records.position)
+        return _RecordSpan(start, count, style, records.position)
 
 
-def _rows(data: Bytes, block: _Block, reals: int) -> tuple[Array, Array]:
+def _rows(data: Bytes, block: _RecordSpan, reals: int) -> tuple[Array, Array]:
     """Return the ids and the numbers of a block of nodes or of values."""
     records = Records(data, block.start)
     if block.style != _TEXT:
@@ -210,7 +210,7 @@ def _rows(data: Bytes, block: _Block, reals: int) -> tuple[Array, Array]:
     return _ids(ids)[:, 0], values.astype(float)
 
 
-def _runs_of_cells(data: Bytes, block: _Block) -> Iterator[tuple[str, Array]]:
+def _runs_of_cells(data: Bytes, block: _RecordSpan) -> Iterator[tuple[str, Array]]:
     """Yield the name and the node ids of each run of cells of one type."""
     records = Records(data, block.start)
     if block.style != _TEXT:

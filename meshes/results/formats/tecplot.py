@@ -45,7 +45,7 @@ _MOST_REPEATS = 50_000_000
 
 
 @dataclass(frozen=True)
-class _Zone:
+class _DataZone:
     time: float
     columns: list[Array]
     in_cells: set[int]  # which of the columns have a value for each cell
@@ -65,7 +65,7 @@ def read_tecplot(path: Path, columns: Sequence[str] | None) -> StoredSteps:
         raise InputError("it has no line VARIABLES. Name its columns with --columns, such as x,y,T")
     words = re.findall(r""""[^"]*"|'[^']*'|[^\s,]+""", listed[1] if listed else "")
     names = renamed([word.strip("\"'") for word in words], columns)
-    zones: list[_Zone] = []
+    zones: list[_DataZone] = []
     for text in texts:
         zones.append(_zone(text, len(names), zones))
     pieces = [piece for zone in zones for piece in _pieces(zone, names)]
@@ -85,11 +85,11 @@ def _header_and_rows(text: str) -> tuple[str, str]:
     return (text[: first.start()], text[first.start() :]) if first else (text, "")
 
 
-def _zone(text: str, width: int, earlier: Sequence[_Zone]) -> _Zone:
+def _zone(text: str, width: int, earlier: Sequence[_DataZone]) -> _DataZone:
     header, rows = _header_and_rows(text)
     settings = {key.upper(): value.upper() for key, value in _SETTING.findall(header)}
     records = TextRecords(_plain(rows))
-    layout = _Layout.of(settings, records.bytes_left // 8 // max(width, 1))
+    layout = _ZoneSize.of(settings, records.bytes_left // 8 // max(width, 1))
     in_cells = {
         n for part, to in _assigned(settings.get("VARLOCATION", "")) if "CELL" in to for n in part
     }
@@ -126,11 +126,11 @@ def _zone(text: str, width: int, earlier: Sequence[_Zone]) -> _Zone:
         raise damaged("a zone has more numbers than its header announces")
     in_title = stated_times(dict(_SETTING.findall(header)).get("T", "")).get(1, 0)
     time = float(settings.get("SOLUTIONTIME", "0").strip('"')) or in_title
-    return _Zone(time, [columns[index] for index in range(width)], in_cells, cells)
+    return _DataZone(time, [columns[index] for index in range(width)], in_cells, cells)
 
 
 @dataclass(frozen=True)
-class _Layout:
+class _ZoneSize:
     """The size of a zone: of finite elements, or else ordered along I, J and K."""
 
     points: int
@@ -139,7 +139,7 @@ class _Layout:
     lengths: tuple[int, ...]
 
     @classmethod
-    def of(cls, settings: dict[str, str], rows: int) -> "_Layout":
+    def of(cls, settings: dict[str, str], rows: int) -> "_ZoneSize":
         def count(*keys: str, default: int = 0) -> int:
             return next((int(settings[key]) for key in keys if key in settings), default)
 
@@ -184,7 +184,7 @@ def _assigned(setting: str) -> Iterator[tuple[list[int], str]]:
         yield [n for ends in spans for n in range(int(ends[0]) - 1, int(ends[-1]))], value
 
 
-def _pieces(zone: _Zone, names: Sequence[str]) -> list[tuple[float, Callable[[], Snapshot]]]:
+def _pieces(zone: _DataZone, names: Sequence[str]) -> list[tuple[float, Callable[[], Snapshot]]]:
     """Return the time and the loader of a zone, or of each step if the time is a variable."""
     nodal, by_cell = (
         table_in_memory(

@@ -28,7 +28,7 @@ _DATA = ("NodeData", "ElementData", "ElementNodeData")
 
 
 @dataclass(frozen=True)
-class _Field:
+class _DataSection:
     """The header of a section of data, and where its rows are."""
 
     kind: str
@@ -83,7 +83,7 @@ def _sections(data: Bytes) -> Iterator[tuple[str, slice]]:
         raise damaged("it has text outside its sections")
 
 
-def _field(kind: str, data: Bytes, span: slice) -> _Field:
+def _field(kind: str, data: Bytes, span: slice) -> _DataSection:
     """Read the three lists of tags that begin a section of data. They are text in any file."""
     position = span.start
 
@@ -98,10 +98,10 @@ def _field(kind: str, data: Bytes, span: slice) -> _Field:
     name = names[0].strip(b'"').decode(errors="replace") if names else "view"
     time = float(reals[0]) if reals else 0.0
     rows, scheme = slice(position, span.stop), names[1] if len(names) > 1 else b""
-    return _Field(kind, name, time, int(integers[1]), int(integers[2]), rows, scheme)
+    return _DataSection(kind, name, time, int(integers[1]), int(integers[2]), rows, scheme)
 
 
-def _scheme(field: _Field, data: Bytes, sections: Sequence[tuple[str, slice]]) -> Scheme:
+def _scheme(field: _DataSection, data: Bytes, sections: Sequence[tuple[str, slice]]) -> Scheme:
     """Return the scheme that a field names. Of several with that name, the latest counts."""
     if not field.scheme.strip(b'"'):
         return {}
@@ -113,7 +113,7 @@ def _scheme(field: _Field, data: Bytes, sections: Sequence[tuple[str, slice]]) -
     raise InputError(f"the interpolation scheme of '{field.name}' is missing. Save them together")
 
 
-def _runs(field: _Field, data: Bytes, encoding: Encoding) -> Iterator[tuple[Array, Array]]:
+def _runs(field: _DataSection, data: Bytes, encoding: Encoding) -> Iterator[tuple[Array, Array]]:
     """Yield tags, and a row of values for each. The rows of one run are equally long."""
     records, left = encoding.records(data[field.rows]), field.count
     while left > 0:
