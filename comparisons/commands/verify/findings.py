@@ -48,7 +48,6 @@ def diagnosed(
             reason = f"{found[name].reason} It is {alternatives(cause)}."
             found[name] = replace(found[name], reason=reason, suspects=cause)
         affected = [name for name in best.affected if name in left and name not in best.misfits]
-        affected = [] if best.objector else affected
         sentences.append(f"{_finding(cause, judged, affected)} {simplest([*best.misfits])}")
         left = {n: score for n, score in left.items() if n not in [*best.misfits, *affected]}
 
@@ -100,11 +99,14 @@ def _finding(cause: list[Suspect], judged: Mapping[str, Score], affected: list[s
     if best.objector:
         sentences[0] += f", but not in {best.objector}."
         failed = {name: judged[name] for name in best.misfits}
-        sentences.append(shared_needs(failed, judged))
+        at_stake = {name: judged[name] for name in best.affected}
+        sentences.append(shared_needs(failed, at_stake, "test that rules this out"))
     else:
         sentences[0] += "."
     if len(cause) > 1:
         sentences.append("These tests cannot tell them apart.")
     if affected:
-        sentences.append(f"That would also change {listed(affected)}, but was not shown to be all.")
+        sentences.append(
+            f"That affects {listed(affected)} too, where it may not be all that is wrong."
+        )
     return " ".join(filter(None, sentences))

@@ -1,5 +1,6 @@
 """What is known of the failures that no known mistake explains."""
 
+from collections import Counter
 from collections.abc import Mapping
 from itertools import combinations
 from statistics import median
@@ -34,6 +35,7 @@ _IN_WORDS = {
     "curved": "curved cells",
     "3-d": "a 3-d body",
 }
+_AGREEING = 0.75  # the share of the failures that have to show a place
 _NONLINEAR = {"radiation", "properties-in-T", "latent-heat", "surface-in-T"}
 
 
@@ -63,7 +65,9 @@ def patterns(failed: Mapping[str, Score], judged: Mapping[str, Score]) -> list[s
     return list(filter(None, [shared_needs(traced, judged), _place(traced), _low_order(failed)]))
 
 
-def shared_needs(failed: Mapping[str, Score], judged: Mapping[str, Score]) -> str:
+def shared_needs(
+    failed: Mapping[str, Score], judged: Mapping[str, Score], passes: str = "test that passes"
+) -> str:
     """Name the one need or pair of needs that all these failures have, and that no pass has."""
     having = {
         need: {name for name, score in judged.items() if need in score.needs.split()}
@@ -71,12 +75,14 @@ def shared_needs(failed: Mapping[str, Score], judged: Mapping[str, Score]) -> st
     }
     passed = {name for name, score in judged.items() if score.verdict == "pass" and score.trace}
     shared = [need for need in NEEDS if failed.keys() <= having[need]]
+    if not any(score.fails_by_flows for score in failed.values()):
+        shared = [need for need in shared if need != "heat-flow"]
     for count in (1, 2) if failed and passed else ():
         sets = combinations(shared, count)
         found = [each for each in sets if not passed.intersection(*map(having.__getitem__, each))]
         if len(found) == 1:
             words = " and ".join(_IN_WORDS.get(need, need) for need in found[0])
-            return f"Each of them has {words}, and no test that passes has{' both' * (count - 1)}."
+            return f"Each of them has {words}, and no {passes} has{' both' * (count - 1)}."
         if found:
             break
     return ""
@@ -86,11 +92,10 @@ def _place(failed: Mapping[str, Score]) -> str:
     """Name a place if the failures agree on it. One in time can show only a held surface."""
     traces = [score.trace for score in failed.values() if score.trace]
     places = [each.place for each in traces if each.place or each.times[-1] == np.inf]
-    if not (places and all(places)):
-        return ""
-    kinds = frozenset.intersection(*(place.kinds for place in places if place))
+    votes = Counter(kind for place in places if place for kind in place.kinds)
+    kinds = sorted(kind for kind, count in votes.items() if count >= _AGREEING * len(places))
     # A kind of surface says more than any surface does.
-    words = sorted(kind for kind in kinds if "with" in kind) or sorted(kinds)
+    words = [kind for kind in kinds if "with" in kind] or kinds
     return f"The results miss the equations {', and '.join(words)}." if words else ""
 
 

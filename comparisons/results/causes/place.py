@@ -75,6 +75,7 @@ def _places(body: Body) -> Iterator[tuple[Place, Array]]:
     outer = np.concatenate([shared, body.basis.get_dofs().all()])
     inner = np.setdiff1d(np.arange(body.basis.N), outer)
     for words, parts in (
+        ("on the axis", [np.flatnonzero(body.basis.doflocs[0] == 0)] * (model.geometry != "plane")),
         ("at a contact", touching),
         ("where materials meet", [shared]),
         (_ANY_SURFACE, loaded),

@@ -1,25 +1,27 @@
 """Finding the mistakes that explain the failing tests, and that the others do not object to."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 from statistics import median
 
 import numpy as np
 
 from comparisons.results.causes.imitation import Imitation
-from comparisons.results.causes.mistakes.mistake import Catalogue, Mistake
+from comparisons.results.causes.mistakes.mistake import Catalogue, Mistake, Scalable
 from problems.arrays import Array
 from problems.progress import report_progress
 
 # A cause has to explain this share of the stalling tests that it affects.
 _LEAST_SHARE = 0.5
-# One that other tests object to is named only if it fits as closely as this.
-_CLOSE_MISFIT = 0.02
+# One that other tests object to has to explain a larger share, and to fit closely.
+_LEAST_SHARE_IF_OPPOSED, _CLOSE_MISFIT = 0.75, 0.02
 # The search ends after this many tests that nothing explains.
 _MOST_IN_VAIN = 3
 _SECONDS = 12.0
+# The shares of that time by which to stop proposing mistakes (sooner if one fits), and to stop
+# trying them on the other failures. The rest is for the tests that may object.
+_WITH_A_FIT, _FOR_PROPOSALS, _FOR_FAILURES = 0.5, 0.7, 0.85
 
 
 @dataclass
@@ -101,7 +103,9 @@ def _is_credible(best: Suspect, stalling: int) -> bool:
     """A mistake that some tests do not show is a guess, unless it fits closely and widely."""
     if not best.objector:
         return True
-    is_wide = len(best.misfits) > 1 or (stalling == 1 and not best.is_fitted)
+    explained = len(best.misfits)
+    is_wide = explained >= _LEAST_SHARE_IF_OPPOSED * (explained + len(best.unexplained))
+    is_wide &= explained > 1 or (stalling == 1 and not best.is_fitted)
     return is_wide and best.misfit <= _CLOSE_MISFIT
 
 
@@ -122,7 +126,7 @@ def _ranked(
     deadline: Deadline,
 ) -> list[Suspect]:
     rest = [test for test in stalling if test is not seed]
-    leaders = _leaders(list(_proposed(seed, catalogue, deadline)), rest, known, deadline)
+    leaders = _leaders(_proposed(seed, others, catalogue, deadline), rest, known, deadline)
     # One test may not tell a tiny factor from 0, so fit the same datum on another.
     if leaders and leaders[0].unexplained:
         second = next(test for test in rest if test.name == leaders[0].unexplained[0])
@@ -145,16 +149,33 @@ def _ranked(
     return sorted(leaders, key=lambda each: round(each.misfit, 3) if each.is_fitted else 0)
 
 
-def _proposed(seed: Imitation, catalogue: Catalogue, deadline: Deadline) -> Iterator[Suspect]:
-    """Yield the mistakes that explain one test. A part of the time is kept for the others."""
-    fixed = catalogue.fixed
-    fitted = (seed.fitted(each) for each in catalogue.scalables if deadline.allows(0.7))
-    for mistake in chain(fixed, (each for each in fitted if each and each not in fixed)):
-        if deadline.allows(0.7):
-            suspect = Suspect(mistake)
-            _try(suspect, seed, [])
-            if suspect.misfits:
-                yield suspect
+def _proposed(
+    seed: Imitation, others: list[Imitation], catalogue: Catalogue, deadline: Deadline
+) -> list[Suspect]:
+    """Return the mistakes that explain one test, in the order of the catalogue.
+
+    Time may run out, so those come first that leave the most of the simplest other tests alone.
+    """
+
+    def example(entry: Mistake | Scalable) -> Mistake:
+        return entry if isinstance(entry, Mistake) else entry.times(2.0)
+
+    def left_alone(entry: Mistake | Scalable) -> int:
+        changes = (n for n, test in enumerate(others) if test.is_changed_by(example(entry)))
+        return next(changes, len(others))
+
+    fixed, found = catalogue.fixed, {}
+    entries: list[Mistake | Scalable] = [*fixed, *catalogue.scalables]
+    if others:
+        entries = [each for each in entries if seed.is_changed_by(example(each))]
+    for number, entry in sorted(enumerate(entries), key=lambda pair: -left_alone(pair[1])):
+        if not deadline.allows(_WITH_A_FIT if found and others else _FOR_PROPOSALS):
+            break
+        mistake = entry if isinstance(entry, Mistake) else seed.fitted(entry)
+        if mistake and (mistake is entry or mistake not in fixed):
+            _try(suspect := Suspect(mistake), seed, [])
+            found |= {number: suspect} if suspect.misfits else {}
+    return [found[number] for number in sorted(found)]
 
 
 def _leaders(
@@ -162,7 +183,7 @@ def _leaders(
 ) -> list[Suspect]:
     """Try the suspects on each test in turn, and drop those that fall two tests behind."""
     for test in tests:
-        for suspect in suspects if deadline.allows(0.85) else ():
+        for suspect in suspects if deadline.allows(_FOR_FAILURES) else ():
             _try(suspect, test, known)
         most = max((len(each.misfits) for each in suspects), default=0)
         suspects = [each for each in suspects if len(each.misfits) >= most - 1]

@@ -52,9 +52,7 @@ class ModelField:
 
     def scaled(self, model: Model, factor: float, names: Collection[Any] | None = None) -> Model:
         def scale(old: Any, *_: Any) -> Any:
-            if factor or self.key == "velocity":
-                return multiplied(old, factor)
-            return 0.0
+            return multiplied(old, factor) if factor or self.key == "velocity" else 0.0
 
         return self.changed(model, scale, names)
 
