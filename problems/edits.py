@@ -18,6 +18,9 @@ from problems.problem import Problem
 
 Subject = TypeVar("Subject")
 
+# Derived formulas can be far longer than this, and are too slow to parse again.
+_LONG_FORMULA = 200  # characters
+
 
 def edited(subject: Subject, name: str, change: Callable[[Any], Any]) -> Subject:
     """Return a copy in which each datum of this name is replaced by `change(datum)`.
@@ -47,7 +50,7 @@ def multiplied(datum: Any, factor: float) -> Any:
     """Scale a datum of a Model: a number, a function, or each entry of a vector or a matrix."""
     if is_list(datum):
         return tuple(multiplied(entry, factor) for entry in datum)
-    if isinstance(datum, Formula):
+    if isinstance(datum, Formula) and len(datum.text) < _LONG_FORMULA:
         return parse_formula(_multiplied_parameter(datum.text, factor), datum.variables)
     if isinstance(datum, Curve):
         return replace(datum, points=_multiplied_parameter(datum.points, factor))

@@ -16,6 +16,7 @@ from comparisons.accuracy.remainder import Remainder
 Verdict = Literal["pass", "fail", "inconclusive", "measured", "known", "skipped"]
 
 ONE_LEVEL = "One level has no order: give three, or a tolerance."
+FINER_LEVEL = "Add a finer level."
 
 # An order within this of the expected one passes.
 ORDER_MARGIN = 0.25
@@ -188,7 +189,7 @@ def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
     is_telling = is_resolved and not expected.scatters
     if passed := _by_last_pair(errors, expected):
         if is_telling and share >= _DOMINANT_SHARE:
-            doubt = f", but an error of {size} may stay at h = 0. Add a finer level."
+            doubt = f", but an error of {size} may stay at h = 0. {FINER_LEVEL}"
             return Judgement("inconclusive", doubt)
         return passed
     if is_telling and _is_steadily_slow(errors, expected):
@@ -258,7 +259,7 @@ def _undecided(errors: LevelErrors, expected: Orders) -> Judgement:
         why = "The order is drifting, and a wrong model can cancel the mesh error for a while."
     else:
         why = "Coarse or irregular meshes can cause that, and so can a small mistake."
-    return Judgement("inconclusive", f", after {before:.2f}. {why} Add a finer level.")
+    return Judgement("inconclusive", f", after {before:.2f}. {why} {FINER_LEVEL}")
 
 
 def _least_persistence(errors: LevelErrors, expected: Orders) -> float:

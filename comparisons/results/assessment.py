@@ -9,7 +9,7 @@ import pandas as pd
 
 from comparisons.accuracy.error_fits import Polynomials
 from comparisons.accuracy.orders import Orders
-from comparisons.accuracy.verdicts import ONE_LEVEL, Judgement
+from comparisons.accuracy.verdicts import FINER_LEVEL, ONE_LEVEL, Judgement
 from comparisons.results.causes import diagnosis
 from comparisons.results.causes.explanation import explained
 from comparisons.results.causes.pooling import Suspect
@@ -57,7 +57,7 @@ def assess(
     """Read the results, measure their errors against the truth, and judge them.
 
     `orders` corrects the expected orders, for a caller who knows more than the results show.
-    Unless it `explains`, the reason names no cause and gives no advice on the options of `check`.
+    Unless it `explains`, the reason names no cause and does not ask for more levels.
     """
     named = named_results(results)
     criteria.require_sizes_for(len(named))
@@ -72,6 +72,8 @@ def assess(
     suspects: list[Suspect] = []
     if explains:
         judgement, suspects = explained(judgement, evidence, expected, criteria)
+    else:
+        judgement = replace(judgement, reason=judgement.reason.replace(f" {FINER_LEVEL}", ""))
     if len(sources) == 1 and explains and truth.setup and truth.setup.case.truth.level_pairs:
         judgement, suspects = _on_one_mesh(judgement, evidence, truth.setup, criteria)
     reason = " ".join(filter(None, [judgement.reason, on_degree, on_sizes]))

@@ -9,7 +9,13 @@ import numpy as np
 
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.remainder import Remainder
-from comparisons.accuracy.verdicts import STALLED_ORDER, SURELY_PERSISTS, Judgement, judge
+from comparisons.accuracy.verdicts import (
+    FINER_LEVEL,
+    STALLED_ORDER,
+    SURELY_PERSISTS,
+    Judgement,
+    judge,
+)
 from comparisons.results.causes import diagnosis
 from comparisons.results.errors import error_in_cut_cells
 from comparisons.results.evidence import Evidence
@@ -63,7 +69,7 @@ def _stalls_at_the_nodes(evidence: Evidence, expected: Orders) -> str:
     return (
         f"the rms error at the nodes does not fall: it goes from {before:.2g} to {last:.2g} "
         f"{nodal.unit}. Interpolation between the nodes may hide a mistake. Save every node of the "
-        "elements, or add a finer level."
+        f"elements, if some are left out. {FINER_LEVEL}"
     )
 
 

@@ -1,6 +1,5 @@
 """The causes of a scorecard's failures: a finding for each, and a remark for each test."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -11,14 +10,6 @@ from comparisons.commands.verify.summary import listed
 from comparisons.results.causes import heat_flows, mistakes
 from comparisons.results.causes.pooling import Deadline, Suspect, find_causes
 from comparisons.results.causes.suspects import alternatives
-
-# Advice that `check` gives, and that no option of `verify` can follow. It begins a sentence, or
-# follows a colon or ", or".
-_ADVICE_OF_CHECK = re.compile(
-    r"(: |, or |(?<=\.) )(add (a finer level|one)|(give|choose|check|leave out)\b[^.]*?"
-    r"(--(length-unit|axisymmetric|time|order|sizes|field|columns|values)(?![\w-])|levels))[^.]*\.",
-    re.IGNORECASE,
-)
 
 
 def diagnosed(
@@ -53,8 +44,7 @@ def diagnosed(
 
     for name, score in found.items():
         remark = remark_on(score) if name in judged and not score.suspects else ""
-        reason = _ADVICE_OF_CHECK.sub(lambda match: "." * (match[1] != " "), score.reason)
-        found[name] = replace(score, reason=f"{reason} {remark}".strip())
+        found[name] = replace(score, reason=f"{score.reason} {remark}".strip())
     if left and len(judged) > 1:
         cut_short = " in the time allowed" * deadline.was_reached
         opening = f"No known mistake was found for {listed([*left])}{cut_short}."

@@ -1,5 +1,6 @@
 """The verdict on the temperatures: the rule of `check`, and what `verify` knows beyond it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -46,8 +47,14 @@ def judged(run: SolverRun, test: SolverTest, levels: Levels) -> Score:
             return _by_order_in_time(run, test, levels)
         found = _by_order_or_accuracy(run, test, levels)
     except InputError as error:
-        return Score("fail", f"The results cannot be judged: {error}.")
+        return Score("fail", f"The results cannot be judged: {_without_options(str(error))}.")
     return _with_doubts(found, last)
+
+
+def _without_options(message: str) -> str:
+    """Drop each clause that names an option. The readers' advice is that for `check`."""
+    clauses = re.split(r"(?=[.:] )", message)
+    return "".join(each for each in clauses if not re.search(r"\s--[a-z]", each))
 
 
 def _by_order_or_accuracy(run: SolverRun, test: SolverTest, levels: Levels) -> Score:

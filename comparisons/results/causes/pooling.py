@@ -100,13 +100,12 @@ def find_causes(
 
 
 def _is_credible(best: Suspect, stalling: int) -> bool:
-    """A mistake that some tests do not show is a guess, unless it fits closely and widely."""
+    """A mistake that some tests do not show is a guess, unless it explains many."""
     if not best.objector:
         return True
     explained = len(best.misfits)
     is_wide = explained >= _LEAST_SHARE_IF_OPPOSED * (explained + len(best.unexplained))
-    is_wide &= explained > 1 or (stalling == 1 and not best.is_fitted)
-    return is_wide and best.misfit <= _CLOSE_MISFIT
+    return is_wide and (explained > 1 or (stalling == 1 and not best.is_fitted))
 
 
 def _holds(best: Suspect, left: set[str]) -> bool:
@@ -138,7 +137,8 @@ def _ranked(
     for each in leaders:
         objectors = (t.name for t in others if deadline.allows() and t.objects_to(each.mistake))
         each.objector = next(objectors, "")
-    leaders = [each for each in leaders if not each.objector] or leaders
+    close = [each for each in leaders if each.misfit <= _CLOSE_MISFIT]
+    leaders = [each for each in leaders if not each.objector] or close
     if not leaders:
         return []
     # Keep those within twice the best misfit, plus 1 % in case the best is almost exact.
