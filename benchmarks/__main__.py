@@ -19,7 +19,6 @@ _NAMES = (
     "wall",
     "startup",
     "verdicts",
-    "bugs",
     "estimate",
     "release",
 )

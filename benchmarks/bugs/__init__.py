@@ -64,10 +64,6 @@ def caught(bug: str) -> Catch:
     return Catch.of(bug, suite, suite.scores(bug))
 
 
-def rows() -> Iterator[Row]:
-    return rates([caught(bug) for bug in BUGS])
-
-
 def rates(catches: Sequence[Catch]) -> Iterator[Row]:
     def row(name: str, among: Sequence[Catch], outcomes: Sequence[str], target: float) -> Row:
         count = sum(each.outcome in outcomes for each in among)

@@ -224,7 +224,7 @@ class CriteriaOptions(RefinementOptions, total=False):
         float | None, Option(help="The largest error allowed on the finest level, in kelvin.")
     ]
     suspects: Annotated[
-        bool | None, Option(help="Search the data for a mistake. On, unless the reference is slow.")
+        bool | None, Option(help="Search for the mistake however long that takes, or not at all.")
     ]
 
 
