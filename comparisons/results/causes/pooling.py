@@ -164,7 +164,7 @@ def _proposed(
         changes = (n for n, test in enumerate(others) if test.is_changed_by(example(entry)))
         return next(changes, len(others))
 
-    fixed, found = catalogue.fixed, {}
+    fixed, found = catalogue.fixed, dict[int, Suspect]()
     entries: list[Mistake | Scalable] = [*fixed, *catalogue.scalables]
     if others:
         entries = [each for each in entries if seed.is_changed_by(example(each))]
