@@ -60,6 +60,22 @@ class Formula:
         """Whether it holds abs or sign, and so may have a kink or a jump."""
         return _switches(self.expression)
 
+    def switches_in(self, name: str) -> list[float]:
+        """Return where abs or sign of a straight line in this variable switches.
+
+        Each place is a hair early, so that the formula has its earlier value there, as a table has.
+        """
+        import sympy
+
+        lines = (each.args[0] for each in self.expression.atoms(sympy.Abs, sympy.sign))
+        roots = [
+            -float(line.subs(symbol, 0) / line.diff(symbol))
+            for line in lines
+            for symbol in line.free_symbols
+            if len(line.free_symbols) == 1 and symbol.name == name and line.diff(symbol).is_number
+        ]
+        return [root - 1e-13 * abs(root) for root in roots]
+
     def derivative(self, name: str) -> "Formula":
         import sympy
 

@@ -81,6 +81,7 @@ def level_errors(sizes: Sequence[float], levels: Sequence[Measured]) -> LevelErr
         [level.judged.field for level in levels if level.judged.field],
         finest.unit,
         finest.judged.extremes,
+        finest.judged.spread,
     )
 
 

@@ -65,6 +65,7 @@ class Norms:
     max: float  # over the nodes
     largest: float  # over the nodes and the quadrature points, apart from those beside a jump
     extremes: tuple[float, float]  # the lowest and the highest true value
+    spread: float  # the standard deviation of the true value over the body
     floor: float  # an rms error below this is round-off, or the reference's own
     mean: float  # of the field itself
     nodal_rms: float  # over the nodes, all with the same weight
@@ -74,7 +75,7 @@ class Norms:
     def undefined(cls) -> "Norms":
         """Return the norms of a field with a value that is no number."""
         nan = np.nan
-        return cls(nan, nan, nan, nan, nan, (nan, nan), nan, nan, nan, field=None)
+        return cls(nan, nan, nan, nan, nan, (nan, nan), nan, nan, nan, nan, field=None)
 
     @classmethod
     def pooled(cls, times: Sequence["Norms"]) -> "Norms":
@@ -85,7 +86,7 @@ class Norms:
 
         fields = [norms.field for norms in times if norms.field]
         with np.errstate(over="ignore"):
-            squared = ("l2", "rms", "h1", "floor", "nodal_rms")
+            squared = ("l2", "rms", "h1", "spread", "floor", "nodal_rms")
             pooled = {name: float(np.sqrt(np.mean(over_times(name) ** 2))) for name in squared}
         pooled |= {name: float(over_times(name).max()) for name in ("max", "largest")}
         mean = float(over_times("mean").mean())
@@ -99,6 +100,7 @@ class ErrorSums:
     """The integrals and the peaks that make up the norms. Those of several samples add up."""
 
     integrals: Array  # of 1, of the squared error, gradient error and estimate, and of the field
+    truth: Array  # the integrals of the true value and of its square
     nodal: Array  # the number of nodes, and the sum of their squared errors
     peaks: Array  # of the error at the nodes and clear of jumps, of the truth and of its negative
     field: Moments | None
@@ -131,6 +133,7 @@ class ErrorSums:
             field.add(sample.points, sample.time, weights, error)
         return cls(
             np.array([weights.sum(), *squares, sample.values @ weights]),
+            np.array([truth.temperature, truth.temperature**2]) @ weights,
             np.array([len(nodal_error), nodal_error @ nodal_error]),
             np.array(peaks),
             field,
@@ -139,6 +142,7 @@ class ErrorSums:
     def __add__(self, other: "ErrorSums") -> "ErrorSums":
         return ErrorSums(
             self.integrals + other.integrals,
+            self.truth + other.truth,
             self.nodal + other.nodal,
             np.maximum(self.peaks, other.peaks),  # unlike max(), this lets a NaN reach the verdict
             self.field and other.field and Moments.pooled([self.field, other.field]),
@@ -147,6 +151,7 @@ class ErrorSums:
     def norms(self) -> Norms:
         volume, squared_error, squared_gradient_error, squared_estimate, total = self.integrals
         nodes, squared_nodal_error = self.nodal
+        mean_truth, mean_square = self.truth / volume
         return Norms(
             l2=float(np.sqrt(squared_error)),
             rms=float(np.sqrt(squared_error / volume)),
@@ -154,6 +159,7 @@ class ErrorSums:
             max=float(self.peaks[0]),
             largest=float(self.peaks[1]),
             extremes=(-self.peaks[3], self.peaks[2]),
+            spread=float(np.sqrt(max(mean_square - mean_truth**2, 0))),
             floor=error_floor(np.sqrt(squared_estimate / volume), self.peaks[2:].max()),
             mean=float(total / volume),
             nodal_rms=float(np.sqrt(squared_nodal_error / max(nodes, 1))),

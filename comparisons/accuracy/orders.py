@@ -6,10 +6,12 @@ from typing import Literal
 import numpy as np
 
 # What a solution has that changes how its error is judged.
-#   kink:  a property changes abruptly inside cells, so the order of one pair of levels scatters.
-#   front: a kink that moves. The error is pooled over times, since that at one time proves little.
-#   jump:  the temperature jumps on the surface, so `max` and `h1` do not converge and are left out.
-Roughness = Literal["kink", "front", "jump"]
+#   kink:   a property changes abruptly inside cells, so the order of one pair of levels scatters.
+#   front:  a kink that moves. The error is pooled over times, since that at one time proves little.
+#   step:   the conductivity jumps inside cells. A correct solver in T may have only order 1.
+#   corner: the gradient may be infinite at a corner, which can hold a correct solver back as much.
+#   jump:   the temperature jumps on the surface, where `max` and `h1` do not converge.
+Roughness = Literal["kink", "front", "step", "corner", "jump"]
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,13 @@ class Orders:
 
     @property
     def scatters(self) -> bool:
-        """Whether the error depends on where in its cell a kink happens to lie."""
-        return self.roughness in ("kink", "front")
+        """Whether the error can fall unevenly, so that a low order alone is no failure."""
+        return self.roughness in ("kink", "front") or self.may_be_slow
+
+    @property
+    def may_be_slow(self) -> bool:
+        """Whether so low an order is right that it proves nothing, unless the error is small."""
+        return self.roughness in ("step", "corner")
 
     def distance_to(self, order: float) -> float:
         return max(self.lowest - order, order - self.highest, 0.0)

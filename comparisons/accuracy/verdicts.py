@@ -35,6 +35,11 @@ _NEGLIGIBLE_SHARE, _TELLING_SHARE, _DOMINANT_SHARE = 0.15, 0.3, 0.75
 # A remainder persists if it is so many times its change from the pair of levels before.
 _PERSISTS, SURELY_PERSISTS = 1.25, 3.0
 _LEVELS_FOR_A_SLOPE = 4
+# A pass below the full order needs an rms error under this fraction of the true field's standard
+# deviation. A load that is 5 % off leaves more than twice as much.
+_SMALL_ERROR = 0.02
+# No corner is taken to give a lower order. A chequerboard with a contrast of 160 has this one.
+_SLOWEST_ORDER = 0.2
 # The error depends on where in its cell a front stands. Pooling over a few times lessens that, and
 # pooling over many removes most of it.
 _FEW_TIMES, _MANY_TIMES = 4, 8
@@ -61,6 +66,7 @@ class LevelErrors:
     fields: Sequence[Moments] = ()
     unit: str = "K"  # of `rms`
     extremes: tuple[float, float] = (0.0, 0.0)  # the lowest and the highest true value
+    spread: float = 0.0  # the standard deviation of the true value
 
     @property
     def last_order(self) -> float:
@@ -178,19 +184,18 @@ def _by_convergence(errors: LevelErrors, expected: Orders) -> Judgement | None:
 
 def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
     """Judge by the error field that is left at h = 0."""
+    if expected.may_be_slow and not _by_last_pair(errors, Orders.exactly(expected.highest)):
+        return _by_size(errors, expected)
     remainder = Remainder.of(errors.sizes, errors.fields, expected)
+    if _stays(remainder, errors, _least_persistence(errors, expected)):
+        return _failed_by(remainder, errors)
+
     share, is_resolved = remainder.rms / errors.rms[-1], errors.resolves(remainder.rms)
-    size, order = f"{_rounded(remainder.rms)} {errors.unit}", errors.order_over(3)
-
-    least = _least_persistence(errors, expected)
-    if is_resolved and share >= _TELLING_SHARE and remainder.persistence >= least:
-        return Judgement("fail", f", and an error of {size} stays at h = 0.", persistent=remainder)
-
+    order = errors.order_over(3)
     is_telling = is_resolved and not expected.scatters
     if passed := _by_last_pair(errors, expected):
         if is_telling and share >= _DOMINANT_SHARE:
-            doubt = f", but an error of {size} may stay at h = 0. {FINER_LEVEL}"
-            return Judgement("inconclusive", doubt)
+            return _doubted_by(remainder, errors)
         return passed
     if is_telling and _is_steadily_slow(errors, expected):
         return _too_slow(errors)
@@ -198,6 +203,33 @@ def _by_remainder(errors: LevelErrors, expected: Orders) -> Judgement:
     if is_fast and share < (_NEGLIGIBLE_SHARE if expected.scatters else _TELLING_SHARE):
         return _passed(errors, f", and {order:.2f} over three levels")
     return _undecided(errors, expected)
+
+
+def _by_size(errors: LevelErrors, expected: Orders) -> Judgement:
+    """Judge a low order that may be right. A wrong datum can hide in a large error."""
+    before, last = observed_orders(errors.sizes, errors.rms)[-2:]
+    remainder = Remainder.of(errors.sizes, errors.fields, expected)
+    is_one_power = abs(last - before) <= _SAME_ORDER and last >= _SLOWEST_ORDER
+    if _stays(remainder, errors, SURELY_PERSISTS) and not is_one_power:
+        return _failed_by(remainder, errors)
+    # An order that falls may be the full one, on top of an error that stays.
+    full = Remainder.of(errors.sizes, errors.fields, Orders.exactly(expected.highest))
+    if last < before - ORDER_MARGIN and _stays(full, errors, SURELY_PERSISTS):
+        return (_failed_by if last < expected.lowest else _doubted_by)(full, errors)
+    if _stays(remainder, errors, _PERSISTS):
+        return _doubted_by(remainder, errors)
+
+    order = errors.order_over(3)
+    if order < expected.lowest - ORDER_MARGIN or last < _SLOWEST_ORDER:
+        return _undecided(errors, expected)
+    found = f", and {order:.2f} over three levels"
+    if errors.rms[-1] <= _SMALL_ERROR * errors.spread:
+        return _passed(errors, found)
+    return Judgement(
+        "inconclusive",
+        f"{found}. So low an order passes only with an error under {_SMALL_ERROR:.0%} of the "
+        f"field's standard deviation ({_rounded(errors.spread)} {errors.unit}). {FINER_LEVEL}",
+    )
 
 
 def _by_norms(errors: LevelErrors, expected: Orders) -> Judgement:
@@ -246,6 +278,22 @@ def _passed(errors: LevelErrors, remark: str) -> Judgement:
     )
 
 
+def _stays(remainder: Remainder, errors: LevelErrors, persistence: float) -> bool:
+    """Return whether a remainder is much of the error, and persists at least so strongly."""
+    is_large = remainder.rms >= _TELLING_SHARE * errors.rms[-1]
+    return is_large and errors.resolves(remainder.rms) and remainder.persistence >= persistence
+
+
+def _failed_by(remainder: Remainder, errors: LevelErrors) -> Judgement:
+    reason = f", and an error of {_rounded(remainder.rms)} {errors.unit} stays at h = 0."
+    return Judgement("fail", reason, persistent=remainder)
+
+
+def _doubted_by(remainder: Remainder, errors: LevelErrors) -> Judgement:
+    doubt = f", but an error of {_rounded(remainder.rms)} {errors.unit} may stay at h = 0."
+    return Judgement("inconclusive", f"{doubt} {FINER_LEVEL}")
+
+
 def _too_slow(errors: LevelErrors) -> Judgement:
     order = f", and {errors.order_over(3):z.2f} over three levels" if len(errors.rms) > 2 else ""
     return Judgement("fail", f"{order}: the error does not fall as it should.")
@@ -253,7 +301,7 @@ def _too_slow(errors: LevelErrors) -> Judgement:
 
 def _undecided(errors: LevelErrors, expected: Orders) -> Judgement:
     before, last = observed_orders(errors.sizes, errors.rms)[-2:]
-    if expected.scatters:
+    if expected.scatters and expected.roughness != "corner":
         why = "The order scatters with where in its cell a kink of the temperature lies."
     elif last > expected.highest:
         why = "The order is drifting, and a wrong model can cancel the mesh error for a while."

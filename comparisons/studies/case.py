@@ -11,7 +11,7 @@ import skfem
 
 from analytic.values import Values
 from comparisons.accuracy.frames import Frame, usual_frames
-from comparisons.accuracy.orders import Discretisation, Orders, Roughness
+from comparisons.accuracy.orders import Discretisation, Orders
 from comparisons.studies.convergence import Convergence
 from comparisons.studies.outcome import Outcome
 from comparisons.studies.printed import Printed
@@ -196,10 +196,14 @@ class Case:
     frames: Callable[[Any], tuple[Frame, ...]] = usual_frames
     # The problem as any solver can be told it, from the level, the degree and the times.
     model: Callable[[Any, int, int, tuple[float, ...]], Model] | None = None
-    # The same for a case that makes its own "simplex" or "quad" cells. It takes that word too, and
+    # In its place for `verify` and `model`, if few solvers can take that Model as it is.
+    model_for_solvers: Callable[[Any, int, int, tuple[float, ...]], Model] | None = None
+    # Their time steps on level 0, if the usual number would be wasteful.
+    solver_steps: int | None = None
+    # The Model of a case that makes its own "simplex" or "quad" cells. It takes that word too, and
     # the number of cells between two bounds on level 0, or None.
     model_in_cells: Callable[..., Model] | None = None
-    # The mesh of a case that has no such Model, from the level and the degree.
+    # The mesh that `mesh` writes, if it is not the Model's, from the level and the degree.
     mesh: Callable[[Any, int, int], skfem.Mesh] | None = None
     # Our own solution on that mesh, from the level, the degree and the times.
     solve: Callable[[Any, int, int, tuple[float, ...]], Sequence[Field]] | None = None
@@ -268,19 +272,19 @@ class Case:
 
     def mesh_at(self, problem: Problem, level: int, degree: int) -> skfem.Mesh:
         """Return the mesh that another solver should use."""
-        if self.model is not None:
-            return self.model(problem, level, degree, ()).mesh
-        if self.mesh is None:
+        if self.mesh is not None:
+            return self.mesh(problem, level, degree)
+        if self.model is None:
             raise NotApplicableError(f"the case {self.name} has no mesh to write")
-        return self.mesh(problem, level, degree)
+        return self.model(problem, level, degree, ()).mesh
 
     def orders_for(self, problem: Problem, discretisation: Discretisation) -> Orders:
         """Return the orders of convergence that a correct solver shows on uniform meshes."""
         if self.orders is not None:
             return self.orders(problem, discretisation)
-        has_bands = self.kirchhoff is not None and self.kirchhoff(problem).thresholds
-        roughness: Roughness | None = "kink" if has_bands else None
-        return Orders.of_degree(discretisation.degree, self.order_limit(problem), roughness)
+        if self.kirchhoff is not None and self.kirchhoff(problem).thresholds:
+            return Orders.of_degree(discretisation.degree, 1.0, "step")
+        return Orders.of_degree(discretisation.degree, self.order_limit(problem))
 
     def method(self, name: str | None) -> Method:
         methods = {method.name: method for method in self.methods}

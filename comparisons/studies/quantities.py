@@ -150,6 +150,11 @@ def _level_pairs(
     """Return the fields of the last two levels at each time, if the method is finite elements."""
     if not (method.levels and (solve := setup.case.solve)):
         return method.level_pairs(setup.problem, times, refine) if method.level_pairs else ()
+    if setup.case.kirchhoff or setup.case.mesh:  # It solves for ∫λ dT, or on another body.
+        raise InputError(
+            f"the method {method.name} does not solve the Model of {setup.case.name}, and so gives "
+            "only temperatures at points: leave out --method"
+        )
     level, degree = method.levels[-1] + refine, min(method.degrees[-1], 2)
     coarse, fine = (solve(setup.problem, n, degree, times) for n in (level - 1, level))
     return list(zip(coarse, fine, strict=True))
@@ -177,8 +182,6 @@ def _integrated(setup: Setup, method: Method, quantity: Quantity) -> tuple[float
 
 
 def _over_cells(model: Model, exact: Exact, quantity: Quantity) -> tuple[float, float]:
-    if quantity.kind == "heat_flow" and quantity.part in model.line_sources:
-        raise InputError(f"{quantity.part} is a line source, whose power is one of the data")
     if quantity.kind == "heat_flow":
         flows = [
             NamedPart.on(model, name).integral(partial(_flux, model, name, exact, quantity.time))

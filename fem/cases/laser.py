@@ -1,58 +1,63 @@
-"""A quarter of the cylinder in 3-D. It switches its absorptivity by its own centre temperature."""
+"""A quarter of the cylinder in 3-D.
+
+Our elements switch the absorptivity by their own centre temperature. A Model is told the times.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
-import skfem
-from numpy.typing import ArrayLike
 
 from fem.cases.bands import banded
 from fem.model import Material, Model, Surface
+from fem.model.data import AXES
 from fem.solver.conduction import History, Switch, solve_transient
 from fem.solver.space.body import Body
 from fem.solver.time.steps import Steps
 from meshes.cases.laser.quarter import divisions, heated_depth, quarter
 from problems.arrays import Array
 from problems.cases.laser import Laser
+from problems.formulas import parse_formula
 
 
-@dataclass(frozen=True)
-class AbsorbedBeam:
-    """The flux that the lit surface takes in at one absorptivity."""
-
-    laser: Laser
-    absorptivity: float
-    used = ("x", "y", "z")
-
-    def __call__(self, **variables: ArrayLike) -> Array:
-        x, y, z = (np.asarray(variables[name]) for name in self.used)
-        return self.absorptivity * self.laser.irradiance(np.arctan2(y, x), z)
+def laser_model(
+    laser: Laser,
+    level: int,
+    degree: int,
+    times: Sequence[float],
+    switch_times: Sequence[float] = (),
+    ramps: bool = False,
+) -> Model:
+    """State the cylinder in T. Its tables jump, or have `ramps` that narrow with the cells."""
+    blur = ramps * min(np.diff([0, *laser.thresholds]), default=1.0) / divisions(level) / 4
+    capacities = [value / laser.diffusivity for value in laser.conductivity]
+    material = Material(
+        conductivity=banded(laser.thresholds, laser.conductivity, blur),
+        heat_capacity=banded(laser.thresholds, capacities, blur),
+    )
+    rises = zip(np.diff(laser.absorptivity), switch_times, strict=False)
+    steps = (f" + {rise / 2:.12g}*(1 + sign(t - {time:.12g}))" for rise, time in rises if rise)
+    return Model(
+        mesh=quarter(laser, level, degree),
+        materials={"body": material},
+        surfaces=_beam(laser, f"({laser.absorptivity[0]}{''.join(steps)})"),
+        times=times,
+    )
 
 
 def in_kirchhoff_variable(laser: Laser, level: int, degree: int, times: Sequence[float]) -> History:
     """Solve for ∫λ dT, in which the equation is linear."""
     material = Material(conductivity=1.0, heat_capacity=1 / laser.diffusivity)
-    body = Body(_model(laser, quarter(laser, level, degree), material), degree)
-    return _heat(laser, body, times, laser.kirchhoff.knots[1:], _steps(laser, level, times, 1.0))
+    model = replace(laser_model(laser, level, degree, times), materials={"body": material})
+    steps = _steps(laser, level, times, 1.0)
+    return _heat(laser, Body(model, degree), times, laser.kirchhoff.knots[1:], steps)
 
 
 def in_temperature(laser: Laser, level: int, degree: int, times: Sequence[float]) -> History:
     """Solve for the temperature itself, by Newton's method."""
-    capacities = [value / laser.diffusivity for value in laser.conductivity]
-    blur = min(np.diff([0, *laser.thresholds]), default=1.0) / divisions(level) / 8
-    material = Material(
-        conductivity=banded(laser.thresholds, laser.conductivity, blur),
-        heat_capacity=banded(laser.thresholds, capacities),
-    )
-    body = Body(_model(laser, quarter(laser, level, degree), material), degree)
+    body = Body(laser_model(laser, level, degree, times, ramps=True), degree)
     steps = _steps(laser, level, times, laser.conductivity[0])
     return _heat(laser, body, times, np.array(laser.thresholds), steps)
-
-
-def _model(laser: Laser, mesh: skfem.Mesh, material: Material) -> Model:
-    surfaces = _beam(laser, laser.absorptivity[0])
-    return Model(mesh=mesh, materials={"body": material}, surfaces=surfaces)
 
 
 def centre_node(laser: Laser, body: Body) -> int:
@@ -72,8 +77,11 @@ def _heat(
     return solve_transient(body, times, steps, switches)
 
 
-def _beam(laser: Laser, absorptivity: float) -> dict[str, Surface]:
-    return {"lit": Surface(flux=AbsorbedBeam(laser, absorptivity))}
+def _beam(laser: Laser, absorptivity: float | str) -> dict[str, Surface]:
+    """Return the lit surface, on which cos φ is x/b and b sin φ is y."""
+    bell = f"exp(-{laser.concentration}*(y^2 + z^2))"
+    flux = parse_formula(f"{absorptivity}*{laser.flux}*x/{laser.radius}*{bell}", (*AXES, "t"))
+    return {"lit": Surface(flux=flux)}
 
 
 def _steps(laser: Laser, level: int, times: Sequence[float], conductivity: float) -> Steps:

@@ -1,10 +1,12 @@
-"""The sheet along its radius, with a line source on the axis and its faces as a sink."""
+"""The sheet along its radius: a ring that is heated at its inner edge, with its faces as a sink."""
 
 from collections.abc import Sequence
 
+import numpy as np
 import skfem
 
-from fem.model import Material, Model
+from fem.model import Material, Model, Surface
+from fem.model.data import Datum
 from fem.solver import models
 from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
@@ -12,19 +14,18 @@ from problems.cases.weld import Weld
 from problems.curves import Curve
 
 
-def weld_model(weld: Weld, mesh: skfem.Mesh, times: Sequence[float]) -> Model:
-    """State the sheet: it is heated on the axis until `on_time`, and cooled through both faces."""
+def weld_model(weld: Weld, mesh: skfem.Mesh, flux: Datum, times: Sequence[float]) -> Model:
+    """State a ring that takes in this flux at its inner edge, and is cooled through both faces."""
     material = Material(
         conductivity=weld.conductivity,
         heat_capacity=weld.heat_capacity,
         source_slope=-weld.film / weld.half_thickness,
     )
-    pulse = Curve("t", ((weld.on_time, _power_per_metre(weld)), (weld.on_time, 0.0)))
     return Model(
-        mesh=mesh,
+        mesh=mesh.with_subdomains({"ring": np.arange(mesh.nelements)}),
         geometry="axisymmetric",
-        materials={"body": material},
-        line_sources={"source": pulse},
+        materials={"ring": material},
+        surfaces={"source": Surface(flux=flux)},
         times=times,
     )
 
@@ -32,14 +33,15 @@ def weld_model(weld: Weld, mesh: skfem.Mesh, times: Sequence[float]) -> Model:
 def solve(
     weld: Weld, mesh: skfem.Mesh, degree: int, times: Sequence[float], accuracy: float
 ) -> list[Field]:
-    """Return the fields at rising times. `accuracy` limits a step's error, relative to q/(2hλ)."""
-    smallest_cell = mesh.p[0, 1]
+    """Return the fields at rising times, with the whole power entering at the inner edge.
+
+    That edge must be tiny. `accuracy` limits the error of a time step, relative to q/(2hλ).
+    """
+    bore, smallest_cell = mesh.p[0, :2]
+    per_metre = weld.power / (2 * weld.half_thickness)
+    pulse = Curve("t", ((weld.on_time, per_metre / (2 * np.pi * bore)), (weld.on_time, 0.0)))
     steps = Steps(
         first=1e-3 * smallest_cell**2 / weld.diffusivity,
-        tolerance=accuracy * _power_per_metre(weld) / weld.conductivity,
+        tolerance=accuracy * per_metre / weld.conductivity,
     )
-    return models.solve(weld_model(weld, mesh, times), degree, steps)
-
-
-def _power_per_metre(weld: Weld) -> float:
-    return weld.power / (2 * weld.half_thickness)
+    return models.solve(weld_model(weld, mesh, pulse, times), degree, steps)

@@ -121,8 +121,8 @@ class Adapter(ABC):
     def require_statable(self, model: Model) -> None:
         """Raise NotApplicableError if this Model cannot be put into the solver's input."""
         lacking = [need for need in model.needs.split() if need not in self.states]
-        if lacking or model.line_sources:
-            raise self.cannot_state(", ".join(lacking) or "a source on the axis")
+        if lacking:
+            raise self.cannot_state(", ".join(lacking))
         if model.is_floating and not model.time_steps:
             raise self.cannot_state("a steady state that no surface ties to a temperature")
 

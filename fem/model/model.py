@@ -17,6 +17,7 @@ from meshes.box_layout import BoxLayout, box_layout
 from meshes.writing import NamedMesh
 from problems.arrays import Array
 from problems.curves import breaks_of
+from problems.formulas import Formula
 from problems.geometry import Geometry
 
 # The format of model.json, which docs/model-json.md defines. Keys may be added, but not changed.
@@ -64,8 +65,6 @@ class Model:
     # By the name of the boundary. A boundary that is left out is insulated.
     surfaces: Mapping[str, Surface] = field(default_factory=dict)
     contacts: Sequence[Contact] = ()
-    # In W/m, by the name of a boundary that lies on the axis of an axisymmetric body.
-    line_sources: Mapping[str, Datum] = field(default_factory=dict)
     initial_temperature: float = 0.0
     absolute_zero: float = 0.0  # on the scale of the temperatures: −273.15 for Celsius
     times: Sequence[float] = (np.inf,)  # rising, and inf is the steady state
@@ -148,7 +147,7 @@ class Model:
             "flux": any(surface.flux for surface in surfaces),
             "film": any(surface.film for surface in surfaces),
             "radiation": any(surface.emissivity for surface in surfaces),
-            "source": any(material.source for material in materials) or self.line_sources,
+            "source": any(material.source for material in materials),
             "source-in-T": any(material.source_slope for material in materials),
             "layers": len(materials) > 1,
             "contact": self.contacts,
@@ -177,12 +176,17 @@ class Model:
             each for surface in self.surfaces.values() for each in vars(surface).values()
         ]
         within = [each for m in self.materials.values() for each in (m.source, *m.velocity)]
-        return [each for each in (*on_surfaces, *within, *self.line_sources.values()) if each]
+        return [each for each in (*on_surfaces, *within) if each]
 
     @property
     def breaks(self) -> list[float]:
         """The times after the start at which a load has a kink or a jump, in order."""
-        times = {time for load in self.loads if "t" in used_by(load) for time in breaks_of(load)}
+        times = {
+            time
+            for load in self.loads
+            if "t" in used_by(load)
+            for time in (load.switches_in("t") if isinstance(load, Formula) else breaks_of(load))
+        }
         return sorted(time for time in times if time > 0)
 
     @property

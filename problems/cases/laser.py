@@ -95,11 +95,6 @@ class Laser(Problem):
         """The part of the beam (W) that meets the cylinder."""
         return float(self.flux * np.pi / self.concentration * erf(np.sqrt(self.beta)))
 
-    def irradiance(self, phi: Array, z: Array) -> Array:
-        """Return the flux that falls on the surface (W/m²), before any of it is reflected."""
-        off_axis = (self.radius * np.sin(phi)) ** 2 + z**2
-        return self.flux * np.maximum(np.cos(phi), 0) * np.exp(-self.concentration * off_axis)
-
     def reach(self, time: Array | float) -> Array:
         """Return the z (m) beyond which the rise is under e⁻¹⁶ of that at z = 0."""
         return np.asarray(4 * np.sqrt(1 / self.concentration + 4 * self.diffusivity * time))

@@ -117,3 +117,10 @@ def test_refusals_are_one_line_that_names_the_cause(text, cause):
     with pytest.raises(InputError, match=cause) as refusal:
         parse_formula(text, XY)
     assert "\n" not in str(refusal.value)
+
+
+def test_a_switch_is_placed_where_the_earlier_value_still_holds():
+    formula = parse_formula("x*sign(2*t - 0.6) + abs(t - 5) + sign(t - x) + abs(sin(t))", "xt")
+    places = sorted(formula.switches_in("t"))
+    assert places == pytest.approx([0.3, 5], rel=1e-12)
+    assert 2 * places[0] - 0.6 < 0

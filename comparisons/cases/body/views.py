@@ -70,7 +70,8 @@ def expected_orders(body: MeshedBody, discretisation: Discretisation) -> Orders:
         return exact.expected_orders(body, discretisation)
     if any(_jumps(body, time) for time in discretisation.times):
         return Orders.of_degree(discretisation.degree, 1.0, "jump")
-    return Orders.of_degree(discretisation.degree, 1.0 if len(body.materials) == 1 else 0.5)
+    lowest = 1.0 if len(body.materials) == 1 else 0.5
+    return Orders.of_degree(discretisation.degree, lowest, "corner")
 
 
 def _jumps(body: MeshedBody, time: float) -> dict[str, Array]:

@@ -1,5 +1,7 @@
 """The case `laser`."""
 
+from functools import partial
+
 import numpy as np
 
 from analytic.laser.kernel import kernel
@@ -7,7 +9,6 @@ from analytic.laser.series import series
 from comparisons.cases.laser import elements, histories, limits
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from fem.cases.laser import in_kirchhoff_variable
-from meshes.cases.laser.quarter import quarter
 from problems.arrays import Points
 from problems.cases.laser import Laser
 
@@ -82,7 +83,9 @@ CASE = Case(
         Study("linear-material", "What constant properties would lose", limits.linear_material),
     ),
     frames=lambda laser: (elements.frame(laser),),
-    mesh=quarter,
+    model=elements.switched_model,
+    model_for_solvers=partial(elements.switched_model, ramps=True),
+    solver_steps=8,
     solve=lambda *arguments: in_kirchhoff_variable(*arguments).fields,
     kirchhoff=lambda laser: laser.kirchhoff,
     probes=_probes,

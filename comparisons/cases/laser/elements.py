@@ -1,6 +1,6 @@
 """Finite elements against the kernel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
@@ -17,6 +17,7 @@ from comparisons.studies.fields import cell_size, distinct_times, samples_of, va
 from comparisons.studies.outcome import NOT_CONVERGED, Outcome, within
 from comparisons.studies.refinement import SampledLevel, refinement_study
 from fem.cases import laser as model
+from fem.model import Model
 from meshes.cases.laser.quarter import length
 from problems.arrays import Array
 from problems.cases.laser import Laser
@@ -62,6 +63,14 @@ def runs(laser: Laser, refine: int) -> list[Run]:
 
 def frame(laser: Laser) -> Frame:
     return cylindrical(laser, (3,), "3-D: the axis is z, and the beam meets the surface at x = b")
+
+
+def switched_model(
+    laser: Laser, level: int, degree: int, times: Sequence[float], ramps: bool = False
+) -> Model:
+    """Return the Model, with the absorptivity switched at the kernel's own times."""
+    laser = laser.replace(end_time=max([laser.end_time, *times]))
+    return model.laser_model(laser, level, degree, times, switching_times(laser).tolist(), ramps)
 
 
 def at_centre(method: Callable[..., Values], laser: Laser, times: Array) -> Array:

@@ -51,6 +51,7 @@ CASE = Case(
             {1: range(elements.LEVELS[0], elements.LEVELS[-1] + 1)},
             times=study_times,
             solve=lambda *arguments: elements.solved(*arguments).fields,
+            order_limit=2,  # in θ, and so without the allowance for solvers that work in T
             tolerance=elements.tolerance,
             shares="fields",
             seconds=6,
@@ -92,10 +93,11 @@ CASE = Case(
         Study("printed-energy", "The energy balance of the printed table", energy.of_printed_table),
     ),
     frames=lambda _: (elements.FRAME,),
-    mesh=lambda plate, level, _: thickness(plate, level, study_times(plate)[0]),
+    model=lambda plate, level, _, times: model.plate_model(
+        plate, thickness(plate, level, study_times(plate)[0]), times
+    ),
+    model_for_solvers=model.model_with_ramps,
     solve=lambda *arguments: model.solve(*arguments).fields,
-    # Even θ has a jump in its curvature at each band edge.
-    order_limit=lambda plate: 2.5 if plate.thresholds else np.inf,
     kirchhoff=lambda plate: plate.kirchhoff,
     probes=study_points,
     profile=_profile,

@@ -86,8 +86,8 @@ def without_map(plate: Plate, refine: int) -> Outcome:
 
     @cache
     def row(level: int) -> Row:
-        values = values_at(model.solve_for_temperature(plate, level, times).fields, FRAME, points)
-        error = np.abs(plate.initial_temperature + values.temperature - reference)
+        values = values_at(model.solve_for_temperature(plate, level, times), FRAME, points)
+        error = np.abs(values.temperature - reference)
         norms = {"rms": np.sqrt(np.mean(error**2)), "max": error.max()}
         return {"level": level, "unknowns": values.unknowns, **norms, "difference": error.max()}
 

@@ -80,6 +80,8 @@ def _test_of(
         keys = _keys_in(Path(source))
     setup = load(source, parameters)
     _require_fitting(keys, setup)
+    if setup.case.solver_steps and "steps" not in keys.model_fields_set:
+        keys = keys.model_copy(update={"steps": (setup.case.solver_steps,)})
     if cells == "grid" and keys.sector and keys.degree != 2:  # quadratic ones test the curve
         setup = load(source, {**parameters, "shape": "slab", "inner_position": 0})
         keys = keys.model_copy(update={"sector": False})

@@ -90,7 +90,7 @@ class SolverTest:
                 f"the case {case.name} is more than another solver can be told"
             )
         if case.model_in_cells is None:
-            return case.model(*arguments)
+            return (case.model_for_solvers or case.model)(*arguments)
         if divisions and degree > 1 and "z" in problem.coordinates:
             divisions = min(divisions, _MOST_QUADRATIC_DIVISIONS)
         return case.model_in_cells(*arguments, "quad" if cells == "grid" else cells, divisions)

@@ -8,7 +8,6 @@ from analytic.weld import hantush
 from comparisons.cases.weld import elements, studies
 from comparisons.studies.case import Case, Method, Patch, Picture, Study, grid
 from comparisons.studies.convergence import Convergence, Times
-from fem.cases.weld import weld_model
 from problems.arrays import Points
 from problems.cases.weld import Weld
 
@@ -65,9 +64,8 @@ CASE = Case(
         Study("energy", "The heat in the sheet, against what went in and out", studies.energy),
     ),
     frames=elements.frames,
-    model=lambda weld, level, degree, times: weld_model(
-        weld, elements.mesh(weld, level, degree), times
-    ),
+    model=elements.ring_model,
+    mesh=elements.mesh,
     solve=elements.solve,
     in_norms=elements.outside_the_disc,
     probes=studies.probes,

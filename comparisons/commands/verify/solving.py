@@ -46,7 +46,7 @@ class Solved:
 def solved(run: SolverRun, model: Model, folder: Path, seconds: list[float]) -> Solved:
     """Solve in a new folder. Append the solver's time to `seconds`, even if it fails."""
     folder.mkdir(parents=True)
-    if run.writes_files and not model.line_sources:  # model.json has no key for those
+    if run.writes_files:
         Command().write(model, folder)
     start = time.perf_counter()
     try:

@@ -105,8 +105,6 @@ class Body(FunctionSpace):
         for name, material in self.model.materials.items():
             if material.source:
                 yield Term(forms.source, self.region_in(name), {"source": material.source})
-        for name, power in self.model.line_sources.items():
-            yield Term(forms.flux, self.region_on(name), {"flux": power})
 
     def _conduction_term(self, material: Material, region: Region) -> Term:
         data: dict[str, object]

@@ -87,6 +87,4 @@ class FunctionSpace:
         facets, cells = np.asarray(self.mesh.boundaries[boundary]), self._cells_of(material)
         if cells is not None:
             facets = facets[np.isin(self.mesh.f2t[0, facets], cells)]
-        # A line source lies on the axis, where the weight of a body of revolution is 0.
-        geometry = "plane" if boundary in self.model.line_sources else self.geometry
-        return geometry, self._order + 2, facets
+        return self.geometry, self._order + 2, facets

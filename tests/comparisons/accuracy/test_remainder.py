@@ -103,3 +103,16 @@ def test_at_a_jump_a_tolerance_limits_the_rms_and_the_error_clear_of_it():
     assert judge(errors, Orders(1, 2, "jump"), tolerance=0.2).verdict == "fail"
     one_point_off = LevelErrors(HALVED, HALVED, largest=0.4)
     assert judge(one_point_off, Orders(1, 2, "jump"), tolerance=0.3).verdict == "fail"
+
+
+@pytest.mark.parametrize("roughness", ["step", "corner"])
+def test_a_low_order_passes_only_with_a_small_error_and_never_fails_alone(roughness):
+    def verdict(error):
+        return judge(study(error, spread=1.0), Orders(1, 2, roughness)).verdict
+
+    assert verdict(lambda x, h: 0.05 * h * x[0]) == "pass"
+    assert verdict(lambda x, h: 0.05 * h**0.4 * x[0]) == "inconclusive"
+    assert verdict(lambda x, h: 0.05 * h * x[0] + 0.05) == "fail"
+    assert verdict(lambda x, h: 1e-3 * (h**2 + 0.2) * x[0]) == "fail"
+    # Here the mesh's error hides the same mistake, and the order is still 0.8.
+    assert verdict(lambda x, h: h * x[0] + 0.05 * (x[0] > 0.5)) == "inconclusive"

@@ -58,10 +58,10 @@ def test_a_conductivity_one_percent_off_fails_the_plate(monkeypatch, factor, ban
 
 @pytest.mark.parametrize("signs", [(-1, 1), (1, -1)], ids=["film", "ambient"])
 def test_a_wrong_sign_in_the_film_term_fails_the_plate(monkeypatch, signs):
-    def wrong(film):
-        return Surface(film=signs[0] * film[0], ambient=signs[1] * film[1])
+    def wrong(film=0.0, ambient=0.0, **others):
+        return Surface(film=signs[0] * film, ambient=signs[1] * ambient, **others)
 
-    monkeypatch.setattr(plate_model, "_cooled", wrong)
+    monkeypatch.setattr(plate_model, "Surface", wrong)
     assert limits.steady_state(Plate(), 0).verdict == "fail"
 
 

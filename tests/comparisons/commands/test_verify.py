@@ -67,7 +67,7 @@ def test_a_case_file_is_a_test_whatever_its_name(cli):
         "verify",
         "scikit-fem",
         "my *wall,\n.toml",
-        "plate",
+        "held",
         "--time",
         3e3,
         "--jobs",
@@ -78,7 +78,7 @@ def test_a_case_file_is_a_test_whatever_its_name(cli):
     rows = json.loads(finished.out)
     assert [(row["test"], row["verdict"]) for row in rows] == [
         ("my-wall", "pass"),
-        ("plate", "skipped"),
+        ("held", "pass"),
     ]
     assert (list(rows[0]), finished.status) == (COLUMNS, 0)
 
@@ -313,7 +313,7 @@ def test_out_keeps_every_level_and_never_replaces_a_users_file(cli, refuses):
         (["model", "quench", "--for", "json", "--set", "inner.film=1-t", "-o", "o"], ["0 or more"]),
         (["model", "film", "--for", "ansys", "-o", "o"], ["calculix"]),
         (["model", "radiation", "--for", "openfoam", "-o", "o"], ["radiation"]),
-        (["model", "plate", "--for", "json", "-o", "o"], ["plate"]),
+        (["model", "plate", "--for", "openfoam", "-o", "o"], ["surface-in-T"]),
         (["model", "film", "--for", "json", "--level", 99, "-o", "o"], ["level"]),
     ],
 )

@@ -24,7 +24,7 @@ def model_of(name, degree=1, times=(np.inf,), **data):
     [
         ("shell", {"degree": 2}, "held source source-in-T curved"),
         ("spiral", {"source": "r*phi"}, "held source varying-in-space"),
-        ("weld", {"times": (1.0,)}, "source source-in-T varying-in-time transient axisymmetric"),
+        ("weld", {"times": (1.0,)}, "flux source-in-T varying-in-time transient axisymmetric"),
     ],
 )
 def test_a_model_knows_what_it_needs(name, options, needs):

@@ -1,13 +1,10 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import skfem
 from numpy.testing import assert_allclose
 
-from fem.model import Contact
+from fem.model import Contact, Surface
 from fem.solver.conduction import solve_steady
-from fem.solver.space.body import Body
 from meshes.structured import line, name_sides
 from tests.fem.solver.bodies import body_of, held
 
@@ -42,9 +39,11 @@ def test_a_contact_between_unlike_facets_is_refused():
 @pytest.mark.parametrize(
     ("weight", "rise"), [("axisymmetric", np.log(2) / (2 * np.pi)), ("spherical", 1 / (4 * np.pi))]
 )
-def test_an_inflow_on_the_axis_is_a_concentrated_source(weight, rise):
-    mesh = line(np.linspace(0, 1, 17), ("axis", "rim"))
-    model = replace(body_of(mesh, 3, {"rim": held(0.0)}, weight).model, line_sources={"axis": 1.0})
-    field = solve_steady(Body(model, 3))
+def test_an_inflow_through_a_tiny_bore_is_a_concentrated_source(weight, rise):
+    mesh = line(np.linspace(1e-9, 1, 17), ("axis", "rim"))
+    area = 2 * np.pi * 1e-9 if weight == "axisymmetric" else 4 * np.pi * 1e-18
+    field = solve_steady(
+        body_of(mesh, 3, {"rim": held(0.0), "axis": Surface(flux=1 / area)}, weight)
+    )
     assert field.heat_flow("rim") == pytest.approx(-1)
     assert field.at(np.array([[0.5]]))[0] == pytest.approx(rise)
