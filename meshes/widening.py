@@ -40,7 +40,7 @@ def in_quadrilaterals(mesh: skfem.Mesh) -> skfem.Mesh:
     is_curved = mesh.doflocs.shape[1] > mesh.nvertices
     kind = skfem.MeshQuad2 if is_curved else skfem.MeshQuad1
     corners = np.array([diagonals[0], near, diagonals[1], far])
-    joined = _with_names_of(mesh, kind(mesh.p[:, : mesh.nvertices], corners))
+    joined = _with_names_of(mesh, kind(mesh.p[:, : mesh.nvertices].copy(), corners))
     if is_curved:
         middles = mesh.nvertices + facet_numbers(mesh, np.hstack([joined.facets, diagonals]))
         joined.doflocs = mesh.doflocs[:, np.append(np.arange(mesh.nvertices), middles)]
