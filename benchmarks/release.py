@@ -111,6 +111,7 @@ CORNERS = (
         _is_as_accurate,
     ),
     Corner("run-latent-heat", "run case.toml --jobs 1", 0.2, _passes, _wall_with_latent_heat),
+    Corner("verify-track", "verify scikit-fem steel-track", 1 / 3, _passes),
 )
 
 

@@ -83,7 +83,7 @@ def _solve_with_ours(model: Model) -> dict[str, Any]:
         length, end = np.diff([0, *ends, model.times[-1]]).max(), model.times[-1]
         # The stages give the heat that a held node stores only to first order in the last step.
         closing = [end - length / 8, end - length / 64] if model.wants_heat_flows else []
-        steps = Steps(length, restarts=tuple(sorted([*ends, *closing])))
+        steps = Steps(length, restarts=tuple(sorted([*ends, *closing])), linear_accuracy=1e-5)
     field = models.solve(model, model.degree, steps, by_scikit_fem=True)[-1]
     surfaces = model.surfaces if model.wants_heat_flows else ()
     return {"T": field.values, "heat_flows": {name: field.heat_flow(name) for name in surfaces}}

@@ -25,8 +25,8 @@ Preconditioner = Callable[[sparse.csr_array], Callable[[Array], Array]]
 _LARGEST_FACTORED_IN_3D = 3000
 # With fewer unknowns than this, factoring is as quick as multigrid.
 _SMALLEST_FOR_MULTIGRID = 20_000
-# This many iterations with the diagonal cost about as much as a solve with multigrid.
-_PATIENCE = 50
+# This many iterations with the diagonal cost about as much as multigrid needs to gain one digit.
+_PATIENCE = 17
 _MOST_CYCLES, _MOST_ITERATIONS = 1000, 20_000
 
 
@@ -160,9 +160,15 @@ class _KrylovSolver:
         self._method = linalg.cg if symmetric else linalg.bicgstab
 
     def __call__(self, right: Array, accuracy: float) -> Array:
+        # BiCGStab takes a tiny right-hand side for a breakdown.
+        size = np.abs(right).max() or 1.0
+        return size * self._iterated(right / size, accuracy)
+
+    def _iterated(self, right: Array, accuracy: float) -> Array:
         iterate, guess = partial(self._method, self._matrix, right, rtol=accuracy), None
         if self._patience:
-            guess, failure = iterate(M=self._jacobi, maxiter=self._patience)
+            digits = round(-np.log10(max(accuracy, np.finfo(float).eps)))
+            guess, failure = iterate(M=self._jacobi, maxiter=self._patience * digits)
             if not failure:
                 return guess
             self._patience = 0

@@ -43,6 +43,7 @@ class Steps:
     restarts: tuple[float, ...] = ()
     stops: tuple[float, ...] = ()
     by_collocation: bool = False
+    linear_accuracy: float = 1e-12  # of an iterative solve, relative to the residual before it
 
 
 class Stepper:
@@ -66,7 +67,7 @@ class Stepper:
         self._reduced = reduced
         tolerance = steps.tolerance or 0.0
         # An inexact linear solve is enough only where Newton's method goes on to correct it.
-        accuracy = 1e-3 if tolerance and not system.is_linear else 1e-12
+        accuracy = 1e-3 if tolerance and not system.is_linear else steps.linear_accuracy
         self._newton = Newton(system, linear_solver, _NEWTON_SHARE * tolerance, accuracy)
         self._collocation = None
         if steps.by_collocation and not system.melting_ranges:
