@@ -43,3 +43,9 @@ def gauss_rule(edges: Array, count: int) -> tuple[Array, Array]:
 def joined(*pieces: Array) -> Array:
     """Join runs of nodes, each of which starts where the one before ends."""
     return np.concatenate([pieces[0], *(piece[1:] for piece in pieces[1:])])
+
+
+def even_lines(places: Array, parts: int) -> Array:
+    """Return the lines that cut each interval between the places into equal parts."""
+    steps = np.arange((len(places) - 1) * parts + 1) / parts
+    return np.interp(steps, np.arange(len(places)), places)

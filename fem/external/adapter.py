@@ -88,7 +88,8 @@ class Adapter(ABC):
             if unknown := [word for word in words or [""] if word.lower() not in known]:
                 raise unknown_name("need", unknown[0], known.values())
             needs = {known[word.lower()] for word in words}
-            adapter.states = [need for need in self.can_be_told if needs & {need, "all"}]
+            most = NEEDS if self.is_users_own else self.states
+            adapter.states = [need for need in most if needs & {need, "all"}]
         if cells is not None:
             if cells not in CELLS:
                 raise unknown_name("kind of cell", cells, CELLS)
@@ -107,9 +108,9 @@ class Adapter(ABC):
         return adapter
 
     @property
-    def can_be_told(self) -> Collection[str]:
-        """The most that `states` may hold: any need for a user's own solver."""
-        return NEEDS if self.states is ORIGINAL_NEEDS else self.states
+    def is_users_own(self) -> bool:
+        """Whether the adapter lists no needs of its own, so that only the user can know them."""
+        return type(self).states == ORIGINAL_NEEDS
 
     def version(self) -> str:
         """Return the version of the solver that is installed, or "" if that is not known."""
@@ -131,7 +132,8 @@ class Adapter(ABC):
         return None
 
     def cannot_state(self, what: str) -> NotApplicableError:
-        return NotApplicableError(f"the adapter cannot state: {what}")
+        subject = "as far as --can says, the solver" if self.is_users_own else "the adapter"
+        return NotApplicableError(f"{subject} cannot state: {what}")
 
 
 class ProgramAdapter(Adapter):

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import skfem
 
+from meshes.spacing import even_lines
 from meshes.structured import name_sides
 from problems.arrays import Array
 from problems.cases.block import Beam, Block
@@ -71,8 +72,7 @@ def graded_lines(
     for axis, line in enumerate(uniform_lines(block, 1)):
         places, sizes = np.reshape([each[1:] for each in features if each[0] == axis], (-1, 2)).T
         line = _halved_towards(line, places, np.maximum(sizes, _SMALLEST * line[-1]))
-        cells = len(line) - 1
-        lines.append(np.interp(np.arange(cells * parts + 1) / parts, np.arange(cells + 1), line))
+        lines.append(even_lines(line, parts))
     return lines
 
 

@@ -14,6 +14,7 @@ from fem.solver import models
 from fem.solver.space.field import Field
 from fem.solver.time.steps import Steps
 from meshes.cases.block import COARSE, FINE, Cell, graded_lines, mesh_through
+from meshes.spacing import even_lines
 from problems.arrays import Array
 from problems.cases.block import Block
 from problems.errors import UnsolvedError
@@ -30,7 +31,10 @@ def time_of_interest(block: Block) -> float:
 
 
 def model(block: Block, level: int, degree: int, times: Sequence[float]) -> Model:
-    return graded_model(block, 2**level, times)
+    """State the block two cells thick or more: the centres of one layer of cells lie in a plane."""
+    lines = graded_lines(block, 2**level, times or [time_of_interest(block)], COARSE)
+    lines = [even_lines(line, 2) if len(line) == 2**level + 1 else line for line in lines]
+    return model_on(mesh_through(block, lines), block, times)
 
 
 def graded_model(

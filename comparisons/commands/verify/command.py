@@ -108,7 +108,7 @@ def verify(
         with watched_by(progress):
             scores, findings = diagnosed(chosen, scores, partial(_rerun, solver, options))
         sentences = [*breakdowns(scores), *findings]
-        sentences += remarks(scores, adapter, expected_failures)
+        sentences += remarks(chosen, scores, adapter, expected_failures)
         result = VerifyResult.of(chosen, scores, sentences, name)
         if out is not None:
             fill_with_page(verify_page(name, result, chosen, scores), run.folder)

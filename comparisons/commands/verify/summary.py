@@ -1,9 +1,10 @@
 """What a scorecard says beside the causes of its failures: crashes, and what was never tested."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.commands.verify.score import Score
 from fem.external.adapter import Adapter
 from fem.model import NEEDS
@@ -39,21 +40,26 @@ def breakdowns(scores: Mapping[str, Score]) -> Iterator[str]:
 
 
 def remarks(
-    scores: Mapping[str, Score], adapter: Adapter, expected_failures: set[str]
+    tests: Sequence[SolverTest],
+    scores: Mapping[str, Score],
+    adapter: Adapter,
+    expected_failures: set[str],
 ) -> Iterator[str]:
     """Name the needs that only skipped tests have, and the failures that were expected in vain."""
-    if passed := [
-        name for name in scores if name in expected_failures and scores[name].verdict == "pass"
-    ]:
-        yield f"--expect-fail is no longer needed for {', '.join(passed)}."
+    passed = [name for name, score in scores.items() if score.verdict == "pass"]
+    if in_vain := [name for name in passed if name in expected_failures]:
+        yield f"--expect-fail is no longer needed for {', '.join(in_vain)}."
     asked = {need for score in scores.values() for need in score.needs.split()}
     ran = [score for score in scores.values() if score.verdict != "skipped"]
     tested = {need for score in ran for need in score.needs.split()}
     if untested := [need for need in NEEDS if need in asked - tested]:
         sentence = f"Never tested: {', '.join(untested)}."
-        if more := [n for n in untested if n in adapter.can_be_told and n not in adapter.states]:
-            which = "these" if more == untested else ", ".join(more)
+        if adapter.is_users_own and (more := [n for n in untested if n not in adapter.states]):
+            which = "any of these" if more == untested else ", ".join(more)
             sentence += f" If the solver can state {which}, say so with --can."
+        sectors = {scores[test.name].verdict for test in tests if test.keys.sector}
+        if adapter.is_users_own and sectors == {"skipped"} and ran and adapter.cells != ("grid",):
+            sentence += " It declined every sector: if it takes only boxes, give --cells grid."
         yield sentence
 
 

@@ -69,18 +69,15 @@ def _solved_level(
     for time in _earlier_times(test, coarser[0][-1].model if coarser else model):
         ends = (*steps[: np.abs(steps - time).argmin()].tolist(), time)
         shorter = replace(model, times=(time,), time_steps=ends)
-        earlier.append(
-            solved(run, shorter, folder.with_name(f"{folder.name}-{len(earlier)}"), seconds)
-        )
+        beside = folder.with_name(f"{folder.name}-{len(earlier)}")
+        earlier.append(solved(run, shorter, beside, seconds))
     return [*earlier, last]
 
 
 def _earlier_times(test: SolverTest, coarsest: Model) -> list[float]:
     """Return some ends of steps if there is a front, whose error at one time has no order."""
-    steps, asked = (
-        coarsest.time_steps,
-        Discretisation(coarsest.degree, coarsest.cell_size / 4, (test.time,)),
-    )
+    steps, finest = coarsest.time_steps, coarsest.cell_size / 2 ** (test.levels - 1)
+    asked = Discretisation(coarsest.degree, finest, (test.time,))
     has_front = test.setup.case.orders_for(test.setup.problem, asked).roughness == "front"
     if not (steps and has_front and test.keys.refines == "mesh"):
         return []

@@ -82,12 +82,6 @@ def grid_lines(
     return lines
 
 
-def even_lines(places: Array, parts: int) -> Array:
-    """Return the lines that cut each interval between the places into equal parts."""
-    steps = np.arange((len(places) - 1) * parts + 1) / parts
-    return np.interp(steps, np.arange(len(places)), places)
-
-
 def _distances(
     length: float, thinnest: float, widest: float, parts: int, grading: Grading | None
 ) -> Array:

@@ -13,7 +13,6 @@ from meshes.cases.body import validity
 from meshes.cases.body.boxes import (
     SAME_PLACE,
     Grading,
-    even_lines,
     find_breaks,
     grid_cells,
     grid_lines,
@@ -33,6 +32,7 @@ from meshes.cases.body.groups import GroupedCells
 from meshes.cases.body.naming import count_parts, named_mesh
 from meshes.locator import CellLocator, ReferenceCell
 from meshes.results.cells import CellType
+from meshes.spacing import even_lines
 from meshes.structured import QUADRATIC
 from problems.arrays import Array, Points
 from problems.cases.body import BodyStatement

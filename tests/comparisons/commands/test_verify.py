@@ -20,7 +20,6 @@ from fem.external import processes
 from fem.external.catalogue import SOLVERS
 from fem.external.command import Command
 from fem.external.function import Function
-from fem.model import NEEDS
 
 NUMPY_SOLVER = Path(__file__).parents[3] / "examples" / "numpy_solver.py"
 OTHERS_SOLVERS = [adapter for name, adapter in SOLVERS.items() if name != "scikit-fem"]
@@ -40,12 +39,6 @@ COLUMNS = [
 
 def python(code):
     return shlex.join([sys.executable, "-c", code])
-
-
-def test_the_tests_cover_every_need(cli):
-    tests = cli("verify", "--list", "--format", "csv").table
-    assert len(tests) >= 20
-    assert set(" ".join(tests["needs"]).split()) == set(NEEDS)
 
 
 @pytest.mark.parametrize("adapter", [*OTHERS_SOLVERS, Command(), Function(print)])

@@ -8,6 +8,7 @@ import pytest
 import heatproof
 from comparisons.cases.solver_tests.catalogue import find_tests
 from fem.external.command import Command
+from problems.formulas import parse_formula
 
 ROOT = Path(__file__).parents[3]
 SCHEMA = json.loads((ROOT / "docs" / "model.schema.json").read_text())
@@ -65,3 +66,33 @@ def test_the_nodes_of_a_contact_face_each_other():
     nodes = np.array(data["mesh"]["nodes"])
     assert nodes[near] == pytest.approx(nodes[far])
     assert not np.intersect1d(near, far).size
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("moving-beam", {"beam.path": [[0, 0.01, 0.01], [5, 0.02, 0.01], [15, 0.02, 0.005]]}),
+        ("source-in-space", {"source": "200*r*phi + y"}),
+        ("advection-in-time", {}),
+    ],
+)
+def test_the_formula_of_each_load_in_space_gives_its_values(name, parameters):
+    data = data_of(name, **parameters)
+    nodes, times = np.array(data["mesh"]["nodes"]), np.array([0, *data["time_steps"]])
+    loads = [
+        (part["nodes"], load)
+        for part in (*data["materials"], *data["surfaces"])
+        for load in (*part.values(), *part.get("velocity", ()))
+        if isinstance(load, dict) and set(load["variables"]) - {"t"}
+    ]
+    assert loads
+    for own, load in loads:
+        at = dict(zip("xyz", nodes[own].T, strict=False), t=times[: len(load["values"]), None])
+        found = parse_formula(load["formula"], "xyzt")(**at)
+        assert found == pytest.approx(np.array(load["values"]), rel=1e-9, abs=1e-6)
+
+
+def test_the_start_has_a_value_for_each_node():
+    data = data_of("initial-field", degree=2)
+    x, y = np.transpose(data["mesh"]["nodes"])
+    assert data["initial_field"] == pytest.approx(20 + 100 * np.exp(10 * x) * np.sin(25 * y + 0.4))
