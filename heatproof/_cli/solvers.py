@@ -1,7 +1,6 @@
 """The commands that judge another solver, or its results."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Unpack
 
@@ -77,8 +76,7 @@ def _print_scorecard(result: "VerifyResult", style: Format) -> None:
         )
         short["expected"] = short["expected"].round(2)
         short["seconds"] = short["seconds"].where(table["verdict"] != "skipped")
-        reasons = table["reason"].where(table["verdict"] != "pass", "")
-        print_table(Table.for_reading(short), style, _said_once(table["test"], reasons))
+        print_table(Table.for_reading(short), style, _said_once(result))
         print()
     else:
         print_table(Table.for_reading(table), style)
@@ -87,15 +85,15 @@ def _print_scorecard(result: "VerifyResult", style: Format) -> None:
         (print_text if style is Format.TABLE else tell)(finding)
 
 
-def _said_once(tests: Iterable[str], reasons: Iterable[str]) -> list[str]:
-    """Return the reasons, with a pointer to the first in place of one that is repeated."""
+def _said_once(result: "VerifyResult") -> list[str]:
+    """Return the reasons of the tests that do not pass. A repeated failure points to the first."""
     first: dict[str, str] = {}
-    return [
-        reason
-        if not reason or first.setdefault(reason, test) == test
-        else f"As in {first[reason]}."
-        for test, reason in zip(tests, reasons, strict=True)
-    ]
+    notes = []
+    for test, verdict, reason in result.table[["test", "verdict", "reason"]].to_numpy():
+        if verdict != "skipped" and first.setdefault(reason, test) != test:
+            reason = f"As in {first[reason]}."
+        notes.append("" if verdict == "pass" else reason)
+    return notes
 
 
 def check(

@@ -59,20 +59,21 @@ def _without_options(message: str) -> str:
 
 def _by_order_or_accuracy(run: SolverRun, test: SolverTest, levels: Levels) -> Score:
     reads = [level[-1].read for level in levels]
-    is_fixed = all(reads) and len({read.x.shape for read in reads if read}) < len(reads)
+    are_finite = all(read and np.isfinite(read.values).all() for read in reads)
+    is_fixed = len({read.x.shape for read in reads if read}) < len(reads) and all(reads)
     assessment = _assessed(test, levels[-1:] if is_fixed else levels)
     evidence, model = assessment.evidence, levels[-1][-1].model
     trace = Trace.of(evidence, assessment.expected, assessment.judgement, model)
     found = replace(_score_of(assessment), trace=trace)
+    if is_fixed and not are_finite:
+        return replace(found, verdict="fail", reason="A temperature is not finite.")
     if is_fixed:
         reason = (
             "The solver does not refine its points from level to level, so its error of "
             f"{found.error:.2g} K has no order. Refine with `level`, or give --tolerance."
         )
         found = replace(found, verdict="inconclusive", reason=reason, needs_level=False)
-    if found.verdict == "pass" or not all(
-        read and np.isfinite(read.values).all() for read in reads
-    ):
+    if found.verdict == "pass" or not are_finite:
         return found
     if run.tolerance is None:
         is_accurate, limit = found.relative_error < _ACCURATE, f"{_ACCURATE:g} of the range"

@@ -92,7 +92,7 @@ def stepped_by(error_of_steps):
         (lambda step: step**2, 2, "pass"),
         (lambda step: step, 2, "fail"),
         (lambda step: step**1.6, 2, "inconclusive"),
-        (lambda step: 1e-3 * np.sin(step), 2, "skipped"),
+        (lambda step: 1e-3 * step, 2, "skipped"),
         (lambda step: 0, 1, "skipped"),
         (lambda step: 1e30 if step > 3 else step, 1, "fail"),
     ],
