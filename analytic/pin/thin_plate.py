@@ -51,7 +51,7 @@ def heat_flows(pin: Pin, t: Array, *, lumped: bool = False) -> Array:
 
 
 @dataclass(frozen=True)
-class _PlateModes:
+class _FittedPlate:
     """The plate's modes, with the amplitudes that meet the edge condition."""
 
     modes: PlateModes
@@ -62,7 +62,7 @@ class _PlateModes:
         return self.modes.far_field + self.modes.combined(self.amplitudes)
 
 
-def _solve(pin: Pin, lumped: bool, s: Array) -> _PlateModes:
+def _solve(pin: Pin, lumped: bool, s: Array) -> _FittedPlate:
     modes = PlateModes.of(pin, s)
     admittance, drive = edge_condition(pin, s, lumped=lumped)
     slopes = modes.slopes_at_rod()
@@ -71,7 +71,9 @@ def _solve(pin: Pin, lumped: bool, s: Array) -> _PlateModes:
     right = np.einsum("i...->...i", drive) - np.einsum(
         "ij...,j...->...i", admittance, modes.far_field
     )
-    return _PlateModes(modes, np.moveaxis(np.linalg.solve(matrix, right[..., None])[..., 0], -1, 0))
+    return _FittedPlate(
+        modes, np.moveaxis(np.linalg.solve(matrix, right[..., None])[..., 0], -1, 0)
+    )
 
 
 def _field(pin: Pin, lumped: bool, s: Array, r: Array, z: Array) -> Array:

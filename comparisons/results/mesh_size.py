@@ -20,7 +20,7 @@ LEAST_RATIO = 1.1
 # One direction gives h if its ratio between levels exceeds the ratio of h to this power.
 _ONE_SIDED = 1.2
 
-_Level = TypeVar("_Level", bound=Placed)
+_PlacedResult = TypeVar("_PlacedResult", bound=Placed)
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class Spacing:
 
 
 def ranked_levels(
-    levels: Sequence[_Level], given_sizes: Sequence[float] | None
-) -> tuple[list[_Level], list[float], str]:
+    levels: Sequence[_PlacedResult], given_sizes: Sequence[float] | None
+) -> tuple[list[_PlacedResult], list[float], str]:
     """Return the levels from coarse to fine, their h, and a remark if that is not the usual one."""
     sizes, remark = (
         (list(map(float, given_sizes)), "") if given_sizes is not None else _sizes_of(levels)
