@@ -69,9 +69,9 @@ class CellLocator:
         self._nodes, self._cell = nodes, cell
         low, high = nodes.min(axis=1), nodes.max(axis=1)
         self._grid = _CellTable.of(low, high) if max(cell.factors) == 1 else None
-        # A curved side can bulge beyond its nodes, and the body beyond its mesh.
+        # Boxes are 30 % wider than their cells, because a curved side bulges beyond its nodes.
         self._centres, self._reach = (low + high) / 2, 0.65 * (high - low)
-        # Distances are measured in typical cells, which may be long and thin.
+        # Distances along each axis are in the median cell's width, as cells may be long and thin.
         self._unit = np.median(self._reach, axis=1, keepdims=True)
         # The cell with the nearest middle usually holds a point. Two triangles can share one box.
         self._middles = nodes.mean(axis=1)

@@ -16,7 +16,7 @@ _THIN = 1e-4
 # An eigenvalue of a Gram matrix below this share of the largest belongs to no real polynomial:
 # the points lie on a line or a curve, or there are few times.
 _DEGENERATE = 1e-9
-# A level cannot fix a polynomial whose mean square on it is below this share of the finest's.
+# A level determines a polynomial only if its mean square there is this share of the finest's.
 _UNSEEN = 0.02
 _POINTS_IN_CACHE = 8000
 
@@ -50,7 +50,7 @@ class Polynomials:
         """Return each monomial (row) at each position (column), times the factor."""
         variables = list((x[list(self.axes)] - self.centre[:, None]) / self.half_widths[:, None])
         if len(self.times) > 1:
-            # The rank stands for the time, which may be graded or infinite.
+            # Use the rank of the time, because times may be unevenly spaced or infinite.
             rank = np.searchsorted(self.times, time * (1 - 1e-9))
             variables.append(np.full(x.shape[1], 2 * rank / (len(self.times) - 1) - 1))
         monomials = np.empty((self.count(self.degree), x.shape[1]))

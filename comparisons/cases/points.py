@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from meshes.point_tables import COORDINATES, PointTable, read_point_table
-from meshes.point_tables.in_memory import as_coordinate, table_in_memory
+from meshes.point_tables.reading import as_coordinate, table_in_memory
 from problems.arrays import Points
 from problems.errors import InputError, warn
 from problems.problem import Problem

@@ -4,12 +4,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from comparisons.results.placement import Placed
-from meshes.results.interpolation.in_cells import interpolate_in_cells
-from meshes.results.interpolation.scattered import interpolate_scattered
+from meshes.results.interpolation import (
+    SLACK_IN_CELLS,
+    are_among,
+    interpolate_in_cells,
+    interpolate_scattered,
+)
 from problems.arrays import Array, Points
 
-# A point on a curved surface lies outside the mesh's chords, by less than this share of a cell.
-_SLACK_IN_CELLS = 0.25
 # As a share of the largest coordinate. A point that was printed with six digits is still itself.
 _SAME_PLACE = 1e-5
 _FEWEST_ALONG_AN_AXIS = 4  # for a cubic
@@ -24,7 +26,7 @@ def temperatures_at(placed: Placed, points: Points, usable: Array | None = None)
     result = placed.result
     if result.interpolated and result.blocks[0].kind.dimension == len(result.x):
         values, excess = interpolate_in_cells(result, _positions(placed, points))
-        return np.array([np.where(excess <= _SLACK_IN_CELLS, values, np.nan), 0 * values])
+        return np.array([np.where(excess <= SLACK_IN_CELLS, values, np.nan), 0 * values])
 
     own, x = placed.frame.coordinates(placed.sites), np.array(list(points.values()))
     sites, values = np.array([own[name] for name in points]), result.values
@@ -71,9 +73,4 @@ def _is_covered(placed: Placed, points: Points, sites: Array, near: float) -> Ar
     own = placed.frame.coordinates(placed.result.x)
     reach = np.array([np.percentile(own[name], [0, 100]) for name in points]).T[..., None]
     is_within = ((reach[0] - near <= x) & (x <= reach[1] + near)).all(axis=0)
-    # A point may be about as far from a site as that site is from its neighbours.
-    spans = np.maximum(np.ptp(sites, axis=1, keepdims=True), near)
-    tree = KDTree((sites / spans).T)
-    distances, nearest = tree.query((x / spans).T)
-    gaps = tree.query(tree.data[nearest], [min(3 ** len(x), tree.n)])[0][:, 0]
-    return np.asarray(is_within & (distances <= gaps))
+    return np.asarray(is_within & are_among(sites, x, near))

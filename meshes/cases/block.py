@@ -111,7 +111,7 @@ def _along_the_path(block: Block, beam: Beam, time: float) -> Iterator[_Feature]
             continue
         step = np.subtract(last, first) * min((time - first[0]) / (last[0] - first[0]), 1)
         count = int(np.hypot(*step[1:]) / sigma) + 1
-        # The heat that is under the beam now has had this long to go down.
+        # The beam has heated the material that is now under it for this long.
         exposure = min(step[0] / count, sigma**2 / diffusivities[:2].max())
         for share in np.linspace(0, 1, count + 1):
             age = max(time - last[0], 0) + (1 - share) * step[0]

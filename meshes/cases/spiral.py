@@ -10,7 +10,7 @@ from problems.cases.spiral import Spiral
 from problems.errors import UnsolvedError
 
 # The power of the grading is this over the corner exponent μ. Anything above 2 gives quadratic
-# elements their full order; much more only starves the middle of the body.
+# elements their full order; much more leaves too few cells in the middle of the body.
 _GRADING = 2.5
 # Along a slender body each cell may be longer than the one before by this share of it.
 _GROWTH = 0.25
@@ -51,7 +51,7 @@ def _half_side(spiral: Spiral, length: float) -> list[float]:
     first = min(min(map(abs, spiral.edges)) / 3.99, longest)
     nodes = [0.0]
     while nodes[-1] + first / 10 < length / 2 and len(nodes) < _MOST_TRIANGLES:
-        # Cells are even for as far as the ends make themselves felt.
+        # Cells are equally long as far as the disturbance from each end reaches.
         nodes.append(nodes[-1] + min(max(first, _GROWTH * nodes[-1]), longest))
     return nodes
 

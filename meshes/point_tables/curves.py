@@ -24,7 +24,7 @@ def read_curve(path: Path, variable: str) -> list[list[float | str]]:
     try:
         columns = read_parameter_table(path)
     except InputError:
-        # It may have a column of remarks. Tried first, this would take some titles for rows.
+        # Allow a column of remarks only now, because that could take a title for a row.
         columns = read_parameter_table(path, named_rows=True)
     labels = point_labels([str(column.label) for column in columns])
     columns = [replace(column, label=label) for column, label in zip(columns, labels, strict=True)]
@@ -47,7 +47,7 @@ def _is_usable(column: Column, variable: str, path: Path) -> bool:
     name, first = column.label.name or "with no name", column.cells[0]
     name = "t (the time)" if name == "t" else name
     if column.has_numbers:
-        # Numbers that drop their trailing zeros, as 950 does, would not write 1.2 as 1.200.
+        # A column that has 950 would not write 1.2 as 1.200, so there the point groups thousands.
         dotted = [cell for cell in column.cells if "." in cell]
         rounds = [cell for cell in dotted if cell.endswith("0")]
         has_whole = any(cell.isdigit() and int(cell) >= 10 for cell in column.cells)

@@ -89,7 +89,7 @@ def _coordinate_in_words(label: Label) -> Label | None:
         return None
     for kind in ("s", "m", "rad"):
         words, unit = name_and_unit(label.name, kind)
-        # Of the bare units only a word is a time: h, s and min are as often names.
+        # A bare unit is the time only if it is spelt out, because h, s and min are often names.
         is_time = _TIME.fullmatch(words) or (not words and len(unit) > len("min"))
         name = "t" if is_time else read_label(words).name
         if unit and COORDINATES.get(name) == kind and label.name.endswith(unit):

@@ -1,15 +1,16 @@
-"""From a file to its named columns of numbers."""
+"""From a file, or from columns in memory, to named columns of numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from meshes.point_tables.exports import plain_table
-from meshes.point_tables.labels import COORDINATES, SKIPPED, Label
+from meshes.point_tables.labels import COORDINATES, SKIPPED, Label, point_labels
 from meshes.point_tables.layout import Layout, find_layout, read_cells
 from meshes.point_tables.lines import stated_times
 from meshes.point_tables.numbers import has_decimal_commas, numbers_in, refuse_thousands
@@ -67,7 +68,7 @@ def _has_points(text: str, names: Sequence[str] | None) -> bool:
 def _parse(text: str, layout: Layout) -> PointTable:
     cells = read_cells(text, layout)
     if has_decimal_commas(cells, layout.delimiter):
-        # Now it is the point that may group thousands, so nothing is a plain number.
+        # With decimal commas a point may group thousands, so every cell is read as text.
         cells = read_cells(text, layout, as_text=True)
         refuse_thousands(cells, ".")
     else:
@@ -91,7 +92,8 @@ def _parse(text: str, layout: Layout) -> PointTable:
 def _block_times(stated: dict[int, float], lines: Array) -> dict[str, Array]:
     """Return the column t, if the rows on these lines come in blocks that each state a time."""
     blocks = np.searchsorted(list(stated), lines) - 1
-    if not len(lines) or blocks[-1] == blocks[0]:  # one time above all may be a clock's, or an end
+    # A single time above all rows may be the time of day or the end of the run, so it is ignored.
+    if not len(lines) or blocks[-1] == blocks[0]:
         return {}
     if blocks[0] < 0:
         raise InputError(f"line {next(iter(stated))} gives a time, but the rows above it have none")
@@ -123,3 +125,32 @@ def _add(table: PointTable, label: Label, values: Array) -> None:
         raise InputError(f"two different columns are both named {label.name}.{hint}")
     if label.unit:
         table.units[label.name] = label.unit
+
+
+def table_in_memory(columns: Mapping[str, Any]) -> PointTable:
+    """Read a dict or a DataFrame by the rules of a file's header, so that "R [mm]" is r."""
+    table = PointTable()
+    for key, label in zip(columns, point_labels([str(key) for key in columns]), strict=True):
+        column = columns[key]
+        if key == SKIPPED:
+            continue
+        if label.is_coordinate and label.name in table.columns:
+            raise InputError(f"two columns of the points both stand for {label.name}: keep one")
+        if label.is_coordinate and label.unit:
+            column = as_coordinate(label.name, column)
+            column = converted(column, label.unit, COORDINATES[label.name])
+        if label.time is None:
+            table.columns[label.name] = column
+        else:
+            table.series.setdefault(label.name, {})[label.time] = column
+        if label.unit:
+            table.units[label.name] = label.unit
+    return table
+
+
+def as_coordinate(name: str, column: Any) -> Array:
+    """Return a column as floats, or raise an error that names it."""
+    try:
+        return np.asarray(column, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the coordinate {name} must hold numbers: {error}") from error

@@ -29,16 +29,19 @@ _DISGUISED = {
 _OTHER_DIMENSIONS = {"vertex": 0, "polyline": 1, "polygon": 2, "strip": 2}
 
 
-def result_of(grid: Snapshot, name: str, selection: Selection) -> Result:
+def result_of(snapshot: Snapshot, name: str, selection: Selection) -> Result:
     """Return the selected field on the cells of the highest dimension. Others are boundaries."""
-    grid = placed_table(grid, selection)
-    axes, x = tuple(grid.coordinates), np.array(list(grid.coordinates.values()), dtype=float)
-    cells = _body_cells(grid.cells or [])
+    snapshot = placed_table(snapshot, selection)
+    axes, x = (
+        tuple(snapshot.coordinates),
+        np.array(list(snapshot.coordinates.values()), dtype=float),
+    )
+    cells = _body_cells(snapshot.cells or [])
     if x.shape[1] == 0:
         raise InputError("it has no points. Write it again")
     require_size(sum(len(block.nodes) for block in cells), x.shape[1])
     _require_valid(cells, x.shape[1])
-    field, values, centred = _chosen_field(grid, cells, selection)
+    field, values, centred = _chosen_field(snapshot, cells, selection)
     used = _used_points(cells, x.shape[1])
     if not (np.isfinite(x) | ~used).all():
         raise InputError("a coordinate is not a finite number. Write it again")
@@ -56,11 +59,11 @@ def result_of(grid: Snapshot, name: str, selection: Selection) -> Result:
             f"{'cells' if centred else 'nodes'}. Write it for the whole mesh, or save only the "
             "part that was solved on"
         )
-    time, values = np.inf if grid.steady else None, np.array(values, dtype=float)
+    time, values = np.inf if snapshot.steady else None, np.array(values, dtype=float)
     if not cells:
-        require_one_step(grid, values, name)
+        require_one_step(snapshot, values, name)
     return _with_cells(
-        Result(name, field, time, axes, x, grid.converted, (), values, centred), cells
+        Result(name, field, time, axes, x, snapshot.converted, (), values, centred), cells
     )
 
 
@@ -120,11 +123,11 @@ def _used_points(cells: Sequence[Cells], count: int) -> Array:
 
 
 def _chosen_field(
-    grid: Snapshot, cells: Sequence[Cells], selection: Selection
+    snapshot: Snapshot, cells: Sequence[Cells], selection: Selection
 ) -> tuple[str, Array, bool]:
     """Return the field's name, its values, and whether these belong to the cells."""
     sizes = [len(block.nodes) for block in cells]
-    nodal = _scalars(grid.fields, grid.size)
+    nodal = _scalars(snapshot.fields, snapshot.size)
     by_cell = concatenated([_scalars(each.fields, len(each.nodes)) for each in cells], sizes)
     fields = by_cell | nodal
     if cells and selection.values:

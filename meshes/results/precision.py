@@ -7,8 +7,8 @@ import numpy as np
 
 from problems.arrays import Array
 
-_SAMPLED = 200_000
-_EXAMINED = 2000
+# So many numbers are drawn, and the digits of so many different ones are counted.
+_SAMPLED, _EXAMINED = 200_000, 2000
 # Fewer different values than this may be round by nature, as an initial state is.
 _ENOUGH = 5
 _ALL_DIGITS = 14
@@ -42,7 +42,7 @@ class Precision:
             scaled = some / 10.0 ** (exponents - digits + 1)
             noise = 6e-8 if in_single and digits < _SINGLE_DIGITS else 1e-15
             needed[np.abs(scaled - np.round(scaled)) <= noise * scaled] = digits
-        # Single precision that was printed with more digits than it has is off only by the last.
+        # A float32 that was printed with over 7 digits is within half the last one of its value.
         slack = 0.5 * 10.0 ** (exponents - needed + 1) if needed.max() > _SINGLE_DIGITS else 0
         single = in_single or bool((np.abs(some.astype(np.float32) - some) <= slack).all())
         return cls(int(needed.max()), float((needed - 1 - exponents).max()), single)

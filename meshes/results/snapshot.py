@@ -68,8 +68,8 @@ class StoredSteps:
     is_table: bool = False
 
     @classmethod
-    def single(cls, grid: Snapshot, time: float | None = None) -> "StoredSteps":
-        return cls([] if time is None else [time], lambda _: grid)
+    def single(cls, snapshot: Snapshot, time: float | None = None) -> "StoredSteps":
+        return cls([] if time is None else [time], lambda _: snapshot)
 
 
 def unless_lone_zero(times: list[float]) -> list[float]:
@@ -88,7 +88,7 @@ def along_axes(points: Any) -> Points:
 
 
 def joined(pieces: Sequence[Snapshot]) -> Snapshot:
-    """Join the pieces that a parallel solver wrote into one grid."""
+    """Join the pieces that a parallel solver wrote into one snapshot."""
     if len(pieces) > 1:
         pieces = _without_repeats([piece for piece in pieces if piece.size]) or pieces[:1]
     if len(pieces) == 1:
@@ -105,22 +105,22 @@ def joined(pieces: Sequence[Snapshot]) -> Snapshot:
     return replace(pieces[0], coordinates=coordinates, fields=fields, cells=cells)
 
 
-def _without_repeats(grids: Sequence[Snapshot]) -> list[Snapshot]:
-    """Merge the grids that have the same mesh, as for another field or after a restart."""
+def _without_repeats(snapshots: Sequence[Snapshot]) -> list[Snapshot]:
+    """Merge the snapshots that have the same mesh, as for another field or after a restart."""
     kept: dict[tuple[int, ...], Snapshot] = {}
-    for grid in grids:
-        if old := kept.get(key := mesh_hash(grid)):
-            blocks = zip(old.cells or (), grid.cells or (), strict=True)
+    for snapshot in snapshots:
+        if old := kept.get(key := mesh_hash(snapshot)):
+            blocks = zip(old.cells or (), snapshot.cells or (), strict=True)
             cells = [replace(new, fields={**before.fields, **new.fields}) for before, new in blocks]
-            grid = replace(grid, fields={**old.fields, **grid.fields}, cells=cells)
-        kept[key] = grid
+            snapshot = replace(snapshot, fields={**old.fields, **snapshot.fields}, cells=cells)
+        kept[key] = snapshot
     return list(kept.values())
 
 
-def mesh_hash(grid: Snapshot) -> tuple[int, ...]:
+def mesh_hash(snapshot: Snapshot) -> tuple[int, ...]:
     """Hash a mesh with its ghost marks, by which two pieces with the same cells may differ."""
-    arrays = list(grid.coordinates.values())
-    for block in grid.cells or ():
+    arrays = list(snapshot.coordinates.values())
+    for block in snapshot.cells or ():
         arrays += [block.nodes, *(a for name, a in block.fields.items() if "Ghost" in name)]
     return tuple(hash(array.tobytes()) for array in arrays)
 

@@ -8,8 +8,7 @@ from scipy.spatial import cKDTree
 from comparisons.commands.estimate.levels import Level
 from comparisons.results.errors import rms
 from meshes.results.integration import batches
-from meshes.results.interpolation.in_cells import interpolate_in_cells
-from meshes.results.interpolation.scattered import interpolate_scattered
+from meshes.results.interpolation import interpolate_in_cells, interpolate_scattered
 from problems.arrays import Array
 from problems.errors import InputError
 

@@ -13,7 +13,7 @@ from comparisons.commands.estimate.points import FieldConvergence, quantities_at
 from comparisons.commands.estimate.probes import PlacedProbe
 from comparisons.commands.estimate.quantities import FIELD, MeshSequence, MeshStudy
 from meshes.results.corners import has_reentrant_corner
-from meshes.results.interpolation.scattered import grid_lines
+from meshes.results.interpolation import grid_lines
 from problems.arrays import Array
 
 # Where the heat flux is infinite, the largest changes fall at an order below 1. On meshes of a
@@ -34,12 +34,12 @@ def study_of_fields(
     finest, sizes = levels[-1], np.array(given_sizes)
     counts = np.array([level.result.count for level in levels])
     expected = order or 1 + finest.result.degree
-    # The values of a coarse mesh may be round by nature.
+    # A coarse mesh may have only round values, so the most precise level gives the rounding.
     rounding = min(level.rounding for level in levels)
     differences = [difference_between(*pair) for pair in pairwise(levels)]
     mean, rms = mean_and_rms(finest)
 
-    # Laid end to end, the rms differences make a sequence whose remaining change bounds the error.
+    # By the triangle inequality, the sum of all further rms differences bounds the error.
     steps = np.array([each.rms for each in differences])
     noise, singularity = rounding, ""
     if all(each.rms <= max(each.interpolation_error, rounding) for each in differences[-2:]):

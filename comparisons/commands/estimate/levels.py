@@ -12,8 +12,7 @@ from comparisons.results.options import Reading
 from comparisons.results.placement import Placed
 from comparisons.results.times import one_time
 from meshes.results.integration import batches, spanned_axes
-from meshes.results.interpolation.in_cells import interpolate_in_cells
-from meshes.results.interpolation.scattered import interpolate_scattered
+from meshes.results.interpolation import interpolate_in_cells, interpolate_scattered
 from meshes.results.precision import Precision
 from meshes.results.reading import Source
 from meshes.results.result import Result
@@ -124,7 +123,7 @@ def _require_same_body(coarse: Level, fine: Level) -> None:
     ends = np.array([np.percentile(each.x, [0, 100], axis=1) for each in (first, second)])
     spans = np.ptp(ends, axis=(0, 1))
     if first.blocks:
-        # A chord cuts off a depth that goes as the square of its length.
+        # A straight edge cuts off a curved surface by a depth that goes as its length squared.
         diagonal = np.linalg.norm(np.ptp(next(batches(first)).x, axis=1), axis=0).mean()
         cut = (len(spans) > 1) * (diagonal / spans.max()) ** 2
         slack = _SAME_BODY * spans + cut * spans.max() / 2

@@ -4,19 +4,15 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from comparisons.cases.points import Probes
 from comparisons.commands.estimate.levels import Level, is_one_cell_thick
 from comparisons.commands.estimate.quantities import OF_THE_BODY
 from meshes.point_tables import COORDINATES
-from meshes.results.interpolation.in_cells import interpolate_in_cells
+from meshes.results.interpolation import SLACK_IN_CELLS, are_among, interpolate_in_cells
 from problems.arrays import Array, Points
 from problems.errors import InputError
 from problems.units import conversion_factor
-
-# A point on a curved surface lies outside the mesh's chords, by less than this share of a cell.
-_SLACK_IN_CELLS = 0.25
 
 
 @dataclass(frozen=True)
@@ -78,11 +74,5 @@ def _are_outside(level: Level, x: Array) -> Array:
     result = level.result
     if result.blocks:
         mesh = replace(result, values=np.zeros(result.x.shape[1]))
-        return ~(interpolate_in_cells(mesh, x)[1] <= _SLACK_IN_CELLS)
-    # With no cells to search, a probe may be about as far from a point as its neighbours are.
-    spans = np.ptp(result.x, axis=1, keepdims=True)
-    tree = cKDTree((result.x / spans).T)
-    distances, nearest = tree.query((x / spans).T)
-    neighbours = min(3 ** len(x), tree.n)
-    gaps = tree.query(tree.data[nearest], [neighbours])[0][:, 0]
-    return np.asarray(distances > gaps)
+        return ~(interpolate_in_cells(mesh, x)[1] <= SLACK_IN_CELLS)
+    return ~are_among(result.x, x)

@@ -37,7 +37,7 @@ def heated_depth(laser: Laser) -> float:
     """Return the thinnest layer (m) that the mesh resolves: about √(at) at the first switch."""
     depth = np.sqrt(laser.diffusivity * laser.end_time)
     if laser.thresholds:
-        # When an evenly lit half-space would reach the first threshold.
+        # This is when an evenly lit half-space would reach the first threshold.
         absorbed = laser.flux * laser.absorptivity[0]
         depth = min(depth, np.sqrt(np.pi) / 2 * laser.kirchhoff.knots[1] / absorbed)
     return float(np.clip(depth, laser.size / 200, laser.size / 5))
@@ -68,7 +68,7 @@ def _blocks(laser: Laser) -> tuple[Array, Array]:
     section = [(0.0, 0.0), *zip(np.cos(angles), np.sin(angles).round(15), strict=True)]
     points = np.array([(x, y, z) for z in floors for x, y in section])
 
-    # Six corners of a prism in a row: any four in succession are one of its three tetrahedra.
+    # With a prism's six corners in a row, each four in succession are one of its tetrahedra.
     prisms = [
         6 * storey + np.array([side, side + 1, 0, side + 6, side + 7, 6])
         for storey in range(len(floors) - 1)

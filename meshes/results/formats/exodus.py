@@ -46,12 +46,14 @@ def read_exodus(path: Path) -> StoredSteps:
         "the time of its last step was never set" if stamped and times[-1] > _NEVER_SET else ""
     )
 
-    def grid_in(piece: Path, step: int) -> Snapshot:
+    def snapshot_in(piece: Path, step: int) -> Snapshot:
         with _variables(require_file(piece, path)) as variables:
-            return _grid(variables, step)
+            return _snapshot(variables, step)
 
     def load(index: int) -> Snapshot:
-        return joined([grid_in(piece, stamped[index] if stamped else 0) for piece in _pieces(path)])
+        return joined(
+            [snapshot_in(piece, stamped[index] if stamped else 0) for piece in _pieces(path)]
+        )
 
     return StoredSteps([times[step] for step in stamped], load, unfinished=unfinished)
 
@@ -86,7 +88,7 @@ def _variables(path: Path) -> Iterator[Mapping[str, Any]]:
                 yield modern
 
 
-def _grid(variables: Mapping[str, Any], step: int) -> Snapshot:
+def _snapshot(variables: Mapping[str, Any], step: int) -> Snapshot:
     blocks = [name.removeprefix("connect") for name in variables if re.match(r"connect\d+$", name)]
     coordinates = [variables[name] for axis in AXES if (name := f"coord{axis}") in variables]
     require_size(

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from meshes.point_tables.in_memory import table_in_memory
 from meshes.point_tables.labels import renamed
+from meshes.point_tables.reading import table_in_memory
 from meshes.results.formats.meshio_files import steps_of_meshio
 from meshes.results.formats.tables import steps_of_table
 from meshes.results.snapshot import Cells, Snapshot, StoredSteps, along_axes
@@ -36,13 +36,13 @@ def steps_of(data: Any, names: Sequence[str] | None) -> StoredSteps:
         if (array := np.asanyarray(values)).dtype.kind in "iuf" and array.ndim
     }
     if cells is not None:
-        return StoredSteps.single(_grid(points, cells, columns), time)
+        return StoredSteps.single(_snapshot(points, cells, columns), time)
     coordinates = {} if points is None else along_axes(points)
     steps = steps_of_table(table_in_memory({**coordinates, **columns}))
     return steps if time is None else StoredSteps.single(steps.load(0), time)
 
 
-def _grid(points: Any, cells: Any, fields: Mapping[str, Array]) -> Snapshot:
+def _snapshot(points: Any, cells: Any, fields: Mapping[str, Array]) -> Snapshot:
     if points is None or not isinstance(cells, Mapping):
         raise InputError('give "points" as rows of x, y, z, and "cells" like {"triangle": rows}')
     coordinates = along_axes(points)

@@ -42,7 +42,9 @@ def read_med(path: Path) -> StoredSteps:
 
     def load(index: int) -> Snapshot:
         with h5py.File(path, "r") as file:
-            return _grid(file, [file[name] for time, name in steps if time == times[index]], path)
+            return _snapshot(
+                file, [file[name] for time, name in steps if time == times[index]], path
+            )
 
     return StoredSteps(unless_lone_zero(times), load)
 
@@ -66,7 +68,7 @@ def _unit(stated: bytes, si: str, path: Path) -> str:
     return si
 
 
-def _grid(file: Any, steps: list[Any], path: Path) -> Snapshot:
+def _snapshot(file: Any, steps: list[Any], path: Path) -> Snapshot:
     (mesh,) = file["ENS_MAA"].values()
     state = mesh if "NOE" in mesh else mesh[max(mesh)]
     if mesh.attrs.get("REP", 0) != 0:

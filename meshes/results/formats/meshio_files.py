@@ -14,18 +14,18 @@ from meshes.results.snapshot import Cells, Snapshot, StoredSteps, along_axes
 from problems.errors import missing_extra
 
 # meshio's readers of these would wait for ever for the rest of a file that is cut short.
-_PATIENT = {".mdpa": "mdpa", ".ply": "ply"}
+_NEVER_ENDING = ("mdpa", "ply")
 
 
 class _FileWithAnEnd(io.FileIO):
     """A file that raises if it is asked again and again for more than it has."""
 
-    _in_vain = 0
+    _empty_reads = 0
 
     def readinto(self, buffer: Any) -> int | None:
         count = super().readinto(buffer)
-        self._in_vain = 0 if count else self._in_vain + 1
-        if self._in_vain > 100:
+        self._empty_reads = 0 if count else self._empty_reads + 1
+        if self._empty_reads > 100:
             raise EOFError("it ends too early")
         return count
 
@@ -37,19 +37,14 @@ def meshio_knows(path: Path) -> bool:
     return path.name.lower().endswith(tuple(meshio.extension_to_filetypes))
 
 
-def read_with_meshio(path: Path) -> StoredSteps:
-    """Return the one step that meshio reads."""
-    return steps_of_meshio(_read(path))
-
-
 def steps_of_meshio(mesh: Any) -> StoredSteps:
     """Return a meshio.Mesh as one step."""
     cells = [
         Cells(block.type, block.data, {name: data[index] for name, data in mesh.cell_data.items()})
         for index, block in enumerate(mesh.cells)
     ]
-    grid = Snapshot(along_axes(mesh.points), mesh.point_data, cells)
-    return StoredSteps.single(grid, time_in(mesh.field_data or {}))
+    snapshot = Snapshot(along_axes(mesh.points), mesh.point_data, cells)
+    return StoredSteps.single(snapshot, time_in(mesh.field_data or {}))
 
 
 def time_in(field_data: Mapping[str, Any]) -> float | None:
@@ -66,12 +61,13 @@ def vtk_cell_name(code: int) -> str:
     return str((vtk_to_meshio_type | lacking).get(code, f"VTK type {code}"))
 
 
-def _read(path: Path) -> Any:
+def read_with_meshio(path: Path) -> StoredSteps:
+    """Return the one step that meshio reads."""
     import meshio
 
-    # Missing from its tables, so that it would refuse these cells.
+    # meshio's table lacks these cells, so it would refuse them.
     meshio._mesh.topological_dimension.setdefault("wedge15", 3)
-    # It prints its complaints, and exits if the file is unreadable.
+    # meshio prints its complaints, and exits if the file is unreadable.
     said = io.StringIO()
     try:
         with redirect_stdout(said), redirect_stderr(said), warnings.catch_warnings(action="ignore"):
@@ -83,13 +79,13 @@ def _read(path: Path) -> Any:
         raise missing_extra(f"a cell of the VTK type {skipped[1]}", "vtk", "vtk")
     if "not closed" in complaints or "corrupt" in complaints:
         raise ValueError(complaints)
-    return mesh
+    return steps_of_meshio(mesh)
 
 
 def _read_to_the_end(path: Path) -> Any:
     import meshio
 
-    if (patient := _PATIENT.get(path.suffix.lower())) is None:
+    if (suffix := path.suffix.lower()[1:]) not in _NEVER_ENDING:
         return meshio.read(path)
     with io.BufferedReader(_FileWithAnEnd(path)) as file:
-        return meshio.read(file, patient)
+        return meshio.read(file, suffix)

@@ -12,7 +12,7 @@ from problems.errors import InputError
 
 Bytes = bytes | mmap.mmap
 Column = tuple[str, int]  # a dtype, and how many of them in a row
-# Records of unknown kinds are looked at so many at a time.
+# A run of records of one kind is sought among a few at first, and then among at most this many.
 _FIRST_LOOK, _LONGEST_RUN = 16, 65_536
 
 

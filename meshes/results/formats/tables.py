@@ -46,7 +46,7 @@ def steps_of_table(table: PointTable) -> StoredSteps:
     def load(index: int) -> Snapshot:
         time = times[index]
         now = {name: by_time[time] for name, by_time in table.series.items() if time in by_time}
-        return _grid(table.columns | now, table)
+        return _snapshot(table.columns | now, table)
 
     return StoredSteps(times, load, _COMSOL_DIGITS, is_table=True)
 
@@ -87,12 +87,12 @@ def _steps_of_rows(table: PointTable) -> StoredSteps:
         # A header in small letters: nothing else can be the temperature.
         columns = {"T" if name == "t" else name: values for name, values in columns.items()}
     if "t" not in columns:
-        return StoredSteps.single(_grid(columns, table))
+        return StoredSteps.single(_snapshot(columns, table))
     times = np.unique(columns["t"]).tolist()
 
     def load(index: int) -> Snapshot:
         rows = columns["t"] == times[index]
-        return _grid({name: values[rows] for name, values in columns.items()}, table)
+        return _snapshot({name: values[rows] for name, values in columns.items()}, table)
 
     return StoredSteps(times, load, is_table=True)
 
@@ -107,12 +107,12 @@ def _has_steps(columns: Mapping[str, Array]) -> bool:
     return steps <= min(len(columns["t"]) / 2, temperatures)
 
 
-def require_one_step(grid: Snapshot, values: Array, name: str) -> None:
+def require_one_step(snapshot: Snapshot, values: Array, name: str) -> None:
     """Raise if a table lists all its points several times, as steps without their times.
 
     A strip that was exported with only x does that too. Its values agree but for the mesh's error.
     """
-    by_point = pd.Series(values).groupby(list(grid.coordinates.values()), sort=False)
+    by_point = pd.Series(values).groupby(list(snapshot.coordinates.values()), sort=False)
     counts = by_point.size()
     if not counts.min() == counts.max() > 1:
         return
@@ -121,8 +121,8 @@ def require_one_step(grid: Snapshot, values: Array, name: str) -> None:
         return
     found = f"each of its points has {counts.max()} rows, with values up to {scatter:.2g} apart"
     advice = "If these are times, add a column t, or a line '# t = 1.5' above each block"
-    are_numbered = any(map(_STEP_NUMBER.fullmatch, grid.fields))
-    if are_numbered or grid.runs == counts.max() or scatter > _ACROSS_A_STRIP * np.ptp(values):
+    are_numbered = any(map(_STEP_NUMBER.fullmatch, snapshot.fields))
+    if are_numbered or snapshot.runs == counts.max() or scatter > _ACROSS_A_STRIP * np.ptp(values):
         raise InputError(
             f"{found}. {advice}. If a coordinate is left out, add it, or name it with --columns"
         )
@@ -141,7 +141,7 @@ def _refuse_points_outside(table: PointTable) -> None:
         )
 
 
-def _grid(columns: Mapping[str, Array], table: PointTable) -> Snapshot:
+def _snapshot(columns: Mapping[str, Array], table: PointTable) -> Snapshot:
     """Return one step's columns of a table as points with fields."""
     names = coordinates_among(columns)
     if "phi" in names and set(columns) <= set(COORDINATES):  # no other column can be the field

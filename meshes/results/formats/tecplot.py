@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from meshes.point_tables.in_memory import table_in_memory
 from meshes.point_tables.labels import renamed
 from meshes.point_tables.lines import stated_times
+from meshes.point_tables.reading import table_in_memory
 from meshes.results.formats.records import Records, TextRecords, damaged
 from meshes.results.formats.tables import read_table, steps_of_table
 from meshes.results.snapshot import (
@@ -72,10 +72,10 @@ def read_tecplot(path: Path, columns: Sequence[str] | None) -> StoredSteps:
     times = sorted({time for time, _ in pieces})
 
     def load(index: int) -> Snapshot:
-        grids = [load_piece() for time, load_piece in pieces if time == times[index]]
-        if len(set(map(mesh_hash, grids))) < len(grids):
+        snapshots = [load_piece() for time, load_piece in pieces if time == times[index]]
+        if len(set(map(mesh_hash, snapshots))) < len(snapshots):
             raise InputError("several zones have the same points. Give each its SOLUTIONTIME")
-        return joined(grids)
+        return joined(snapshots)
 
     return StoredSteps(unless_lone_zero(times), load)
 
@@ -200,10 +200,10 @@ def _pieces(zone: _DataZone, names: Sequence[str]) -> list[tuple[float, Callable
     times = steps.times or [zone.time]
 
     def load(index: int) -> Snapshot:
-        grid = steps.load(index)
+        snapshot = steps.load(index)
         # Along r, phi or t, the cells are not straight ones of the body.
-        if zone.cells is None or len(times) > 1 or not grid.coordinates.keys() <= set(AXES):
-            return grid
-        return replace(grid, cells=[replace(zone.cells, fields=by_cell.columns)])
+        if zone.cells is None or len(times) > 1 or not snapshot.coordinates.keys() <= set(AXES):
+            return snapshot
+        return replace(snapshot, cells=[replace(zone.cells, fields=by_cell.columns)])
 
     return [(time, partial(load, index)) for index, time in enumerate(times)]

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from meshes.results.cells import CELL_TYPES
-from meshes.results.interpolation.in_cells import interpolate_in_cells
-from meshes.results.interpolation.scattered import interpolate_scattered
+from meshes.results.interpolation import interpolate_in_cells, interpolate_scattered
 from meshes.results.result import CellBlock, Result
 
 

@@ -57,10 +57,8 @@ class Encoding:
             if self.version == 4:
                 tags, points = records.take(count, (INT, 1), (REAL, width))
             else:
-                (tags,), (points,) = (
-                    records.take(count, (self._size, 1)),
-                    records.take(count, (REAL, width)),
-                )
+                (tags,) = records.take(count, (self._size, 1))
+                (points,) = records.take(count, (REAL, width))
             parts.append((tags[:, 0], points[:, :3]))
         return np.concatenate([tags for tags, _ in parts]), np.concatenate([x for _, x in parts])
 

@@ -66,7 +66,7 @@ def read_msh(path: Path) -> StoredSteps:
             for field in now
             if field.kind == "ElementNodeData"
         }
-        return _grid(*encoding.nodes(data[where["Nodes"]]), elements, runs, schemes)
+        return _snapshot(*encoding.nodes(data[where["Nodes"]]), elements, runs, schemes)
 
     return StoredSteps(unless_lone_zero(times), load)
 
@@ -126,7 +126,7 @@ def _runs(field: _DataSection, data: Bytes, encoding: Encoding) -> Iterator[tupl
         yield tags[:, 0], values
 
 
-def _grid(
+def _snapshot(
     node_tags: Array,
     points: Array,
     elements: Sequence[Elements],

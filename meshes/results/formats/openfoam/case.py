@@ -17,7 +17,6 @@ from meshes.results.formats.openfoam.files import (
     stored,
 )
 from meshes.results.formats.openfoam.mesh import read_cells
-from meshes.results.formats.openfoam.settings import end_time, is_steady, why_unfinished
 from meshes.results.precision import Precision
 from meshes.results.snapshot import Cells, Snapshot, StoredSteps, along_axes, concatenated, joined
 from problems.arrays import Array
@@ -31,6 +30,8 @@ _TWO_RUNS = (
 )
 
 _Run = dict[float, list[Path]]  # for each time, the folder of each piece
+# The time derivative of the temperature, the enthalpy or the energy, as in ddt(rho,h).
+_HEAT_STORAGE = re.compile(r"ddt\((.*,)?[The]\)")
 
 
 def read_openfoam(path: Path) -> StoredSteps:
@@ -41,7 +42,9 @@ def read_openfoam(path: Path) -> StoredSteps:
     cells_in = lru_cache(1 + len(list(case.glob("processor[0-9]*"))))(read_cells)
 
     def read(folders: list[Path]) -> Snapshot:
-        return joined([_grid(each, cells_in(_mesh_file(each, "faces").parent)) for each in folders])
+        return joined(
+            [_snapshot(each, cells_in(_mesh_file(each, "faces").parent)) for each in folders]
+        )
 
     whole, decomposed = _runs(case)
     folders = decomposed | whole
@@ -51,7 +54,7 @@ def read_openfoam(path: Path) -> StoredSteps:
     if not any(times):
         raise InputError("it has no time folder after 0. The run did not finish: see its log")
     shared = [time for time in times if time and time in whole and time in decomposed]
-    steady, unfinished = is_steady(case), why_unfinished(case, times[-1])
+    steady, unfinished = _is_steady(case), _why_unfinished(case, times[-1])
     times = times[-1:] if steady else times  # the others are iterations on the way
 
     def load(index: int) -> Snapshot:
@@ -78,7 +81,7 @@ def _runs(case: Path) -> tuple[_Run, _Run]:
     decomposed = {time: [each / name for each in processors] for time, name in names.items()}
     if not (any(whole) and any(decomposed)) or any(whole.keys() & decomposed.keys()):
         return whole, decomposed
-    end = end_time(case)
+    end = _end_time(case)
     if end not in (max(whole), max(decomposed)):
         raise InputError(_TWO_RUNS.format(f"which end at {max(whole):g} and {max(decomposed):g}"))
     warn(f"{case}: it has a serial run and one in processor*. The one that ends at {end:g} is read")
@@ -139,7 +142,7 @@ def _mesh_file(folder: Path, name: str) -> Path:
     raise InputError(f"{file} is missing. Keep the mesh in the case")
 
 
-def _grid(folder: Path, blocks: list[tuple[Array, Cells]]) -> Snapshot:
+def _snapshot(folder: Path, blocks: list[tuple[Array, Cells]]) -> Snapshot:
     """Return the scalar fields of a time folder, in cells that are given with their labels."""
     count = sum(len(labels) for labels, _ in blocks)
     files = {file.name.removesuffix(".gz"): file for file in sorted(folder.iterdir())}
@@ -154,3 +157,37 @@ def _grid(folder: Path, blocks: list[tuple[Array, Cells]]) -> Snapshot:
         for labels, block in blocks
     ]
     return Snapshot(along_axes(read_points(_mesh_file(folder, "points"))), {}, cells)
+
+
+def _is_steady(case: Path) -> bool:
+    """Return whether the temperature's time scheme, named or else the default, is a steady one."""
+    text = dictionary(case / "system/fvSchemes")
+    listed = "".join(re.findall(r"\bddtSchemes\s*\{((?:[^{}]|\{[^{}]*\})*)", text))
+    schemes = dict(re.findall(r'("[^"]*"|[^\s;"]+)\s+([^;]*);', listed))
+    named = [key for key in schemes if _HEAT_STORAGE.fullmatch(key.strip('"'))]
+    matching = [key for key in schemes if key[0] == '"' and re.fullmatch(key[1:-1], "ddt(T)")]
+    scheme = schemes.get(["default", *matching, *named][-1], "").strip()  # OpenFOAM's precedence
+    if macro := re.fullmatch(r"\$\W*(\w+)\W*", scheme):
+        scheme = entry(listed, macro[1]) or entry(text, macro[1])
+    return "steadyState" in scheme or "localEuler" in scheme
+
+
+def _end_time(case: Path) -> float | None:
+    with suppress(ValueError):  # it may be a macro
+        return float(entry(dictionary(case / "system/controlDict"), "endTime"))
+    return None
+
+
+def _why_unfinished(case: Path, last: float) -> str:
+    """Return the evidence, if controlDict asks for a later time folder than the last."""
+    control = dictionary(case / "system/controlDict")
+    may_converge = "residualControl" in dictionary(case / "system/fvSolution")
+    with suppress(ValueError):  # an entry may be a macro
+        end, interval = (float(entry(control, key)) for key in ("endTime", "writeInterval"))
+        counted = entry(control, "writeControl")
+        interval *= float(entry(control, "deltaT")) if counted == "timeStep" else 1
+        runs_to_end = entry(control, "stopAt") in ("endTime", "") and not may_converge
+        on_schedule = counted in ("timeStep", "runTime", "adjustableRunTime", "adjustable")
+        if runs_to_end and on_schedule and last + interval <= end * (1 + 1e-6):
+            return f"its last time folder is {last:g}, and its endTime is {end:g}"
+    return ""

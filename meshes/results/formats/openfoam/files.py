@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from meshes.results.formats.openfoam.labels import labels_in
 from meshes.results.formats.records import Records, damaged, numbers_in
 from meshes.results.snapshot import MOST_GIGABYTES, require_file, require_size
 from problems.arrays import Array
@@ -60,28 +59,27 @@ def read_points(path: Path) -> Array:
 
 
 def read_labels(path: Path) -> Array:
-    return _File(path).next_list(int)
+    return _File(path).next_list(np.int32)
 
 
 def read_faces(path: Path) -> tuple[Array, Array]:
     """Return the offsets of the faces, as in a sparse matrix, and their corners end to end."""
     file = _File(path)
     if b"faceCompactList" in file.header:
-        return file.next_list(int), file.next_list(int)
-    # The others are 4(a b c d): a size, and then the corners in brackets.
+        return file.next_list(np.int32), file.next_list(np.int32)
+    # The others are 4(a b c d): a size, and then the corners. A -1 marks each closing bracket.
     count, _ = file.next_count()
-    numbers, ends = labels_in(file.text, file.position, file.text.rfind(b")"))
+    text = file.text[file.position : file.text.rfind(b")")]
     del file
-    starts = np.concatenate([[0], ends])
-    sizes = np.diff(starts) - 1
-    if (
-        len(ends) != count
-        or starts[-1] != len(numbers)
-        or min(sizes.min(initial=0), numbers.min(initial=0)) < 0
-        or (numbers[starts[:-1]] != sizes).any()
-    ):
+    text = text.replace(b"(", b" ").replace(b")", b" -1 ")
+    numbers = numbers_in(text, np.int32)
+    is_corner = numbers >= 0
+    bounds = np.concatenate([[0], np.flatnonzero(~is_corner) + 1])
+    starts, sizes = bounds[:-1], np.diff(bounds) - 2
+    if len(sizes) != count or bounds[-1] != len(numbers) or (numbers[starts] != sizes).any():
         raise damaged(f"{path} does not have the {count} faces that it announces")
-    return starts - np.arange(count + 1), np.delete(numbers, starts[:-1])
+    is_corner[starts] = False
+    return bounds - 2 * np.arange(count + 1), numbers[is_corner]
 
 
 class _File:
@@ -112,9 +110,6 @@ class _File:
             records = Records(text, self.position)
             numbers: Array = records.take(count, (self._dtype(kind), width))[0].ravel().astype(kind)
             end = records.position
-        elif kind is int:
-            end = text.find(b")", self.position)
-            numbers = labels_in(text, self.position, end)[0]
         else:
             end = text.find(b")", self.position) if width == 1 else text.rfind(b")")
             numbers = numbers_in(text[self.position : end].translate(None, b"()"), kind)
@@ -125,7 +120,7 @@ class _File:
 
     def _dtype(self, kind: type) -> str:
         order = ">" if b"MSB" in self.header else "<"
-        if kind is int:
+        if kind is np.int32:
             return order + ("i8" if b"label=64" in self.header else "i4")
         return order + ("f4" if b"scalar=32" in self.header else "f8")
 

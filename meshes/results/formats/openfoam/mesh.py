@@ -11,7 +11,7 @@ from meshes.results.polytopes import next_corners, ranges
 from meshes.results.snapshot import Cells, Faces, require_size
 from problems.arrays import Array
 
-_CELLS_AT_ONCE = 4000
+_CELLS_AT_ONCE = 4000  # so that the work stays in the processor's cache
 # Cells that rise from a base face, by their numbers of triangles and of quadrilaterals: the
 # name, the corners of the base, and the corners above it.
 _SHAPES = {

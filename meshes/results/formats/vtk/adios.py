@@ -29,12 +29,12 @@ def read_bp(path: Path) -> StoredSteps:
 
     def load(step: int) -> Snapshot:
         with FileReader(str(path)) as file:
-            return _grid(file, schema, step)
+            return _snapshot(file, schema, step)
 
     return StoredSteps(times, load)
 
 
-def _grid(file: Any, schema: ElementTree.Element, step: int) -> Snapshot:
+def _snapshot(file: Any, schema: ElementTree.Element, step: int) -> Snapshot:
     def fields(tag: str) -> dict[str, Array]:
         names = [array.attrib["Name"] for array in schema.iterfind(f".//{tag}/DataArray")]
         stored = filter(file.available_variables().__contains__, names)

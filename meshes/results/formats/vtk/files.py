@@ -16,7 +16,7 @@ from problems.errors import InputError, missing_extra
 
 # Elmer writes its times as 1.235E+03.
 _FOUR_DIGITS = re.compile(r"\s*\d\.\d{3}E[-+]\d+\s*")
-# meshio is not trusted with a structured grid that does not lie along x, or in x and y.
+# meshio may misread a structured grid unless it lies along x, or in x and y.
 _FLAT_BEFORE_Z = re.compile(rb"DIMENSIONS +(1 |\d+ +1 +(?!1\b))")
 _LEGACY_COUNT = re.compile(
     rb"\n(?:POINTS|CELLS|CELL_TYPES|POLYGONS|LINES|POINT_DATA|CELL_DATA|[XYZ]_COORDINATES)"
@@ -150,7 +150,7 @@ def _one_step(reader: Any, path: Path, extent: Sequence[int] = ()) -> StoredStep
             raise damaged("it holds no data set")
         if extent:  # a structured piece may hold more than its share
             data.Crop(extent)
-        return library.grid_of(data), time_in(library.arrays_in(data.GetFieldData()))
+        return library.snapshot_of(data), time_in(library.arrays_in(data.GetFieldData()))
 
     return StoredSteps.single(*guarded(read))
 

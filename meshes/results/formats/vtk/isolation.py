@@ -20,7 +20,8 @@ def guarded(read: Callable[[], _Answer]) -> _Answer:
     if sys.platform != "linux":
         return _raising_errors(read)
     receiver, sender = os.pipe()
-    with warnings.catch_warnings(action="ignore"):  # of other threads, which the child never needs
+    # Python warns of forking beside other threads, but the child never needs those.
+    with warnings.catch_warnings(action="ignore"):
         child = os.fork()
     if child == 0:
         try:

@@ -14,11 +14,11 @@ from meshes.results.snapshot import Cells, Faces, Snapshot, along_axes, joined, 
 from problems.arrays import Array
 
 
-def grid_of(data: Any) -> Snapshot:
+def snapshot_of(data: Any) -> Snapshot:
     """Return the points, cells and fields of any VTK data set, or of all its blocks together."""
     if data.IsA("vtkCompositeDataSet"):
         return joined(
-            [grid_of(leaf) for leaf in _leaves(data)] or [Snapshot(along_axes([]), {}, [])]
+            [snapshot_of(leaf) for leaf in _leaves(data)] or [Snapshot(along_axes([]), {}, [])]
         )
     require_size(data.GetNumberOfCells(), data.GetNumberOfPoints())
     if data.GetNumberOfPoints() == 0:  # the share of a process that had nothing to do
@@ -81,9 +81,8 @@ def _faces_of(mesh: Any, chosen: Array, rows: Array) -> Faces:
 
 def _lists(cell_array: Any) -> tuple[Array, Array]:
     """Return the offsets and the entries of VTK's list of lists."""
-    return vtk_to_numpy(cell_array.GetOffsetsArray()), vtk_to_numpy(
-        cell_array.GetConnectivityArray()
-    )
+    offsets, entries = cell_array.GetOffsetsArray(), cell_array.GetConnectivityArray()
+    return vtk_to_numpy(offsets), vtk_to_numpy(entries)
 
 
 def _picked(offsets: Array, entries: Array, chosen: Array) -> tuple[Array, Array]:

@@ -56,7 +56,7 @@ def read_xdmf(path: Path) -> StoredSteps:
             mesh = _part(grid, "Topology"), _part(grid, "Geometry")
             attributes.setdefault(mesh, []).extend(grid.findall("Attribute"))
         filled = {mesh: found for mesh, found in attributes.items() if found} or attributes
-        return joined([_grid(*mesh, found, path) for mesh, found in filled.items()])
+        return joined([_snapshot(*mesh, found, path) for mesh, found in filled.items()])
 
     return StoredSteps(times, load)
 
@@ -101,7 +101,9 @@ def _part(grid: Element, tag: str) -> Element:
     return element
 
 
-def _grid(topology: Element, geometry: Element, attributes: list[Element], path: Path) -> Snapshot:
+def _snapshot(
+    topology: Element, geometry: Element, attributes: list[Element], path: Path
+) -> Snapshot:
     name = topology.get("TopologyType", topology.get("Type", "")).lower()
     if name.endswith("mesh"):  # readers disagree about the order of its axes
         raise InputError("it is a structured XDMF grid. Save it as .vtu, .vti or .vtr")
@@ -173,12 +175,8 @@ def _array(item: Element, path: Path) -> Array:
         order = {"Big": ">", "Little": "<"}.get(item.get("Endian", ""), "=")
         dtype = f"{order}{'i' if whole else 'f'}{item.get('Precision', 4)}"
         file, offset = require_file(path.parent / text, path), int(item.get("Seek", 0))
-        return (
-            Records(mapped(file), offset)
-            .take(math.prod(shape), (dtype, 1))[0]
-            .reshape(shape)
-            .copy()
-        )
+        (numbers,) = Records(mapped(file), offset).take(math.prod(shape), (dtype, 1))
+        return numbers.reshape(shape).copy()
 
     import h5py
 

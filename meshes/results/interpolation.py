@@ -1,16 +1,29 @@
-"""Values at points or at the centres of cells, interpolated by local cubics.
+"""A field at any point: by the shape functions of its cells, or else by local cubics.
 
-A straight line between such values errs as much as a second-order solver does. A cubic is two
-orders better. Beside a kink, such as where two materials meet, the patch moves to the smooth side.
+A straight line between values at points or at the centres of cells errs as much as a second-order
+solver does. A cubic is two orders better. Beside a kink, such as where two materials meet, its
+patch moves to the smooth side.
 """
 
 import math
+from functools import partial
 from itertools import product
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from meshes.locator import CellLocator, ReferenceCell
+from meshes.results.cells import CellType
+from meshes.results.result import Result
 from problems.arrays import Array
+
+# A point on a curved surface lies outside the mesh's chords, by less than this share of a cell.
+SLACK_IN_CELLS = 0.25
+# Points that no cell holds would be compared with every cell of a graded mesh.
+_MOST_PAIRS = 20_000_000
+_POINTS_AT_ONCE = 100_000
+# With so many cells for each point, most cells are far from all the points.
+_CELLS_PER_POINT = 100
 
 _DEGREE = 3
 # The number of sites in a patch, by dimension.
@@ -19,8 +32,46 @@ _PATCH_SIZES = {1: 5, 2: 21, 3: 57}
 _MOST_MAGNIFICATION = 5.0
 # A patch whose misfit is this many times the usual one may lie across a kink.
 _ROUGH = 4.0
-_RIDGE = 1e-11
+_RIDGE = 1e-11  # keeps the normal equations regular where the sites lie in a plane
 _SITES_AT_ONCE = 200_000
+
+
+def interpolate_in_cells(result: Result, x: Array) -> tuple[Array, Array]:
+    """Return the field at the positions x, and how far outside the mesh each is, in cells.
+
+    The result must have as many axes as its cells have dimensions.
+    """
+    values, excess = np.full(x.shape[1], np.nan), np.full(x.shape[1], np.inf)
+    for block in result.blocks:
+        nodes = _cells_near(x, result.x, block.nodes)
+        if not len(nodes):
+            continue
+        cell = ReferenceCell(block.kind.shape.factors, partial(_shape_functions, block.kind))
+        locator = CellLocator(result.x.take(nodes.T, axis=1), cell)
+        cells, local, outside = locator.find(x, _MOST_PAIRS)
+        better = np.flatnonzero(outside < excess)
+        excess[better] = outside[better]
+        for part in np.array_split(better, 1 + len(better) // _POINTS_AT_ONCE):
+            nodal = result.values[nodes[cells[part]]]
+            values[part] = (block.kind.values(local[:, part].T) * nodal).sum(axis=1)
+    return values, excess
+
+
+def _cells_near(x: Array, points: Array, cells: Array) -> Array:
+    """Return the cells worth searching. For a few probes, a locator of all wastes memory."""
+    if len(cells) < max(_POINTS_AT_ONCE, _CELLS_PER_POINT * x.shape[1]):
+        return cells
+    tree, kept = cKDTree(x.T), []
+    for part in np.array_split(cells, 1 + cells.size // _POINTS_AT_ONCE):
+        nodes = points.take(part.T, axis=1)
+        reach = 2 * np.ptp(nodes, axis=1).max(axis=0)
+        distances = tree.query(nodes[:, 0].T, p=np.inf, distance_upper_bound=reach.max())[0]
+        kept.append(part[distances <= reach])
+    return np.concatenate(kept)
+
+
+def _shape_functions(kind: CellType, local: Array) -> tuple[Array, Array]:
+    return kind.values(local.T).T, kind.slopes(local.T).transpose(2, 0, 1)
 
 
 def grid_lines(sites: Array) -> list[Array] | None:
@@ -28,6 +79,15 @@ def grid_lines(sites: Array) -> list[Array] | None:
     rows = np.sort(sites, axis=1)
     lines = [row[np.diff(row, prepend=-np.inf) > 1e-7 * np.ptp(row)] for row in rows]
     return lines if math.prod(map(len, lines)) == sites.shape[1] else None
+
+
+def are_among(sites: Array, x: Array, least_span: float = 0.0) -> Array:
+    """Tell which positions are about as near to a site as that site is to its neighbours."""
+    spans = np.maximum(np.ptp(sites, axis=1, keepdims=True), least_span)
+    tree = cKDTree((sites / spans).T)
+    distances, nearest = tree.query((x / spans).T)
+    gaps = tree.query(tree.data[nearest], [min(3 ** len(x), tree.n)])[0][:, 0]
+    return np.asarray(distances <= gaps)
 
 
 def interpolate_scattered(sites: Array, values: Array, x: Array) -> tuple[Array, Array]:
