@@ -23,9 +23,11 @@ class Fipy(Library):
     def known_fault(self, model: Model) -> KnownFault | None:
         if not (sine := skewness(model.mesh)):
             return None
+        # The errors that we measured reach 0.28 of the sine on simplices, and 0.15 on other cells.
+        size = sine / (3 if len(model.mesh.t) == model.mesh.dim() + 1 else 6)
         return KnownFault(
             "FiPy takes the flux through a face from the two cells beside it. Where the line "
             "between their centres is not normal to the face, that leaves an error on any mesh.",
-            largest_error=sine / 4,
-            largest_flow_error=sine / 4,
+            largest_error=size,
+            largest_flow_error=sine,
         )

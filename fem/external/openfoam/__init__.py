@@ -70,7 +70,7 @@ class OpenFoam(ProgramAdapter):
         return KnownFault(
             "OpenFOAM's patches have no correction for a cell whose centre is not behind the "
             "centre of its face. Where T varies along such faces, that leaves the order 1.",
-            largest_error=sine / 50,
+            largest_error=sine / 50,  # what tells a wrong datum from it is mainly the order
             lowest_order=0.8,
         )
 
