@@ -103,6 +103,7 @@ def write_model(
     results = [
         f"{shlex.quote(each)}/{adapter.result}".removesuffix("/.") for each in table["folder"]
     ]
+    results = results[-1:] if test.keys.refines == "steps" else results  # they share one mesh
     check = ["heatproof check", shlex.quote(str(folder / "case.toml")), *results]
     check += [f"--time {test.time:.15g}"] * ("t" in setup.problem.coordinates)
     check += ["--axisymmetric"] * (models[levels[0]].geometry == "axisymmetric")

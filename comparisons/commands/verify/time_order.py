@@ -25,12 +25,12 @@ def order_in_time(results: Sequence[Result], stated: int) -> Judgement:
         order = float(np.log2(np.divide(changes[-2], changes[-1])))
     shown = order if np.isfinite(order) else None
     found = f"Order {order:z.2f} in time, expected {stated}"
-    if order >= stated - ORDER_MARGIN:
+    if stated - ORDER_MARGIN <= order < np.inf:
         return Judgement("pass", f"{found}.", shown)
-    if max(changes) < _OWN_STEPS:
+    if max(changes) < _OWN_STEPS or changes[-1] == 0:
         return Judgement(
             "skipped",
-            f"Halving the steps changes the result by {max(changes):.2g} K at most, so the solver "
+            f"Halving the shortest steps changes the result by {changes[-1]:.2g} K, so the solver "
             "seems to choose its own.",
         )
     verdict: Verdict = "inconclusive" if order >= stated - _FAR_BELOW else "fail"

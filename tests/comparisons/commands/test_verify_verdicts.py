@@ -94,6 +94,7 @@ def stepped_by(error_of_steps):
         (lambda step: step**1.6, 2, "inconclusive"),
         (lambda step: 1e-3 * step, 2, "skipped"),
         (lambda step: 0, 1, "skipped"),
+        (lambda step: max(step, 2), 1, "skipped"),
         (lambda step: 1e30 if step > 3 else step, 1, "fail"),
     ],
 )
