@@ -30,9 +30,11 @@ def has_reentrant_corner(result: Result) -> bool:
 
 def _share_of_turn(edges: Array) -> Array:
     """Return the share of a circle or sphere between a corner's edges (axis, edge, cell)."""
-    directions = edges / np.maximum(np.linalg.norm(edges, axis=0), np.finfo(float).tiny)
+    lengths = np.linalg.norm(edges, axis=0)
+    directions = edges / np.where(lengths > 0, lengths, 1)
     cosines = (directions * np.roll(directions, 1, axis=1)).sum(axis=0)
     volume = np.abs(np.linalg.det(directions.T))
     # In space this is half the solid angle, by the formula of Van Oosterom and Strackee (1983).
     angle = np.arctan2(volume, cosines[0] if len(edges) == 2 else 1 + cosines.sum(axis=0))
-    return np.asarray(angle / (2 * np.pi))
+    # A collapsed corner, such as the apex of a pyramid, has no such angle. Its node is left out.
+    return np.where(lengths.all(axis=0), angle / (2 * np.pi), np.nan)

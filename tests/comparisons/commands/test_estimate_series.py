@@ -51,6 +51,25 @@ def test_a_reentrant_corner_is_found_in_the_mesh(kind):
     assert found == [False, True]
 
 
+def test_a_collapsed_cell_makes_no_corner():
+    points = [[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]]
+    cells = {"triangle": [[0, 1, 2], [0, 2, 3], [0, 3, 4]], "quad": [[0, 0, 4, 1]]}
+    fan = {"points": points, "cells": cells, "T": np.arange(5.0)}
+    assert not has_reentrant_corner(read_result(fan, "a"))
+
+
+def test_the_jump_at_a_contact_is_no_error():
+    def touching(count):
+        half = skfem.MeshTri.init_tensor(*[np.linspace(0, 1, count + 1)] * 2)
+        x, y = np.hstack([half.p, half.p + np.array([[1], [0]])])
+        cells = {"triangle": np.hstack([half.t, half.t + half.nvertices]).T}
+        values = np.sin(x + y) + np.repeat([0, 50], half.nvertices)
+        return {"points": np.column_stack([x, y]), "cells": cells, "T": values}
+
+    table = heatproof.estimate([touching(n) for n in (5, 8, 13)], at={"x": 0.99, "y": 0.43})
+    assert table["uncertainty"].max() < 0.02
+
+
 def test_isotropic_tetrahedra_are_refined_alike():
     def cube(count):
         points = np.stack(np.meshgrid(*[np.linspace(0, 1, count + 1)] * 3), -1).reshape(-1, 3)
