@@ -100,13 +100,16 @@ def band_at_point(own: Band, field: Band, sizes: Array, values: Array, noise: fl
         return own
     # A lower order counts if both the point and its surroundings show it, as at a singular point.
     order = float(np.fmin(field.trusted_order, np.maximum(own.order, nearby.order)))
-    change = max(changes[-1], abs(values[-1, 0] - values[-2, 0]))
-    uncertainty = field.safety * change / ((sizes[-2] / sizes[-1]) ** order - 1) + noise
+    own_change = abs(values[-1, 0] - values[-2, 0])
+    error = max(changes[-1], own_change) / ((sizes[-2] / sizes[-1]) ** order - 1)
+    uncertainty = field.safety * error + noise
+    if own.convergence == "diverging" and own_change > changes[-1]:  # as at a point source
+        return replace(own, uncertainty=uncertainty)
     limit = own.extrapolated if abs(own.extrapolated - values[-1, 0]) <= uncertainty else np.nan
     note = "The value's own order is unreliable, so the band rests on the changes around it."
     is_reliable = not own.note and not np.isnan(limit)
     note = "" if is_reliable else own.note if len(sizes) == 2 else note
-    # Changes that grow at the point alone are scatter.
+    # Changes that grow, but stay below those nearby, are scatter.
     convergence = "oscillating" if own.convergence == "diverging" else own.convergence
     return Band(convergence, uncertainty, own.order, limit, order, note, field.safety)
 

@@ -192,7 +192,9 @@ def _draw_on_cells(
         on_faces = values[faces].mean(axis=1)
     edges = "#0004" if shows_cells and len(faces) <= _MOST_OUTLINES else "face"
     if len(x) == 3:
-        return _draw_faces(axes, x, faces, array=on_faces, edgecolor=edges, **colours)
+        # In 3-D, Matplotlib cannot give the edges the colours of their faces.
+        lines = {"antialiased": False} if edges == "face" else {"edgecolor": edges}
+        return _draw_faces(axes, x, faces, array=on_faces, **lines, **colours)
     corners: Any = x.T[faces]
     cells = PolyCollection(corners, array=on_faces, edgecolor=edges, linewidth=0.2, **colours)
     if not result.centred:

@@ -50,9 +50,12 @@ def quantities_at_points(
 
     # An extreme can lie between the sites, which is a further error unless the cells are linear.
     is_linear = result.interpolated and result.degree == 1
+    # The centres of cells approach a surface at first order, which two levels cannot show.
+    is_slow = not result.interpolated and len(levels) == 2
+    of_extremes = replace(field, expected_order=min(field.expected_order, 1)) if is_slow else field
     for name, extreme, near in zip(("max", "min"), (np.max, np.min), nearby[:2], strict=True):
         near[:, 0] = [extreme(level.result.values) for level in levels]
-        yield field.of_point(name, near, may_narrow=is_linear)
+        yield of_extremes.of_point(name, near, may_narrow=is_linear)
 
     for probe, near, is_site in zip(
         probes, nearby[2:], _are_common_sites(levels, x[:, 2:]), strict=True

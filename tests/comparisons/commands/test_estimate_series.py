@@ -70,6 +70,27 @@ def test_the_jump_at_a_contact_is_no_error():
     assert table["uncertainty"].max() < 0.02
 
 
+def test_the_peak_at_a_point_source_diverges():
+    def heated(count):
+        mesh = skfem.MeshTri.init_tensor(*[np.linspace(-1, 1, count + 1)] * 2)
+        return mesh_as_result(mesh) | {"T": -np.log(np.maximum(np.hypot(*mesh.p), 0.4 / count))}
+
+    table = heatproof.estimate([heated(count) for count in (8, 16, 32)], at={"x": 0, "y": 0})
+    assert list(table["convergence"][[2, 4]]) == ["diverging"] * 2
+
+
+def test_two_levels_of_centres_cover_an_extreme_on_the_surface():
+    centres = [(np.arange(count) + 0.5) / count for count in (8, 16)]
+    row = heatproof.estimate([{"x": x, "T": np.exp(x)} for x in centres], order=2).iloc[2]
+    assert np.e - row["value"] < row["uncertainty"]
+
+
+def test_the_report_of_a_solid_shows_its_field_and_error(tmp_path):
+    cubes = [skfem.MeshTet.init_tensor(*[np.linspace(0, 1, count)] * 3) for count in (3, 4, 6)]
+    heatproof.estimate(map(mesh_as_result, cubes), out=tmp_path)
+    assert {"field.png", "error.png"} <= {path.name for path in tmp_path.iterdir()}
+
+
 def test_isotropic_tetrahedra_are_refined_alike():
     def cube(count):
         points = np.stack(np.meshgrid(*[np.linspace(0, 1, count + 1)] * 3), -1).reshape(-1, 3)
