@@ -10,10 +10,9 @@ import pandas as pd
 from comparisons.accuracy.error_fits import Polynomials
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import FINER_LEVEL, ONE_LEVEL, Judgement
-from comparisons.results.causes import diagnosis
-from comparisons.results.causes.explanation import explained
+from comparisons.results.causes import misreadings
+from comparisons.results.causes.explanation import explained, explained_on_one_mesh
 from comparisons.results.causes.pooling import Suspect
-from comparisons.results.causes.suspects import describe, suspects_on_one_mesh
 from comparisons.results.errors import measure_error
 from comparisons.results.evidence import Evidence
 from comparisons.results.expected_order import expected_orders
@@ -24,7 +23,6 @@ from comparisons.results.second_opinion import NO_OPINION, SecondOpinion, passed
 from comparisons.results.times import common_time, pooled_times
 from comparisons.results.truth import Truth
 from comparisons.results.verdict import decide
-from comparisons.studies.case import Setup
 from meshes.results.reading import ResultLike, Source, open_result
 from meshes.results.result import Result
 from problems.errors import InputError
@@ -75,13 +73,13 @@ def assess(
     else:
         judgement = replace(judgement, reason=judgement.reason.replace(f" {FINER_LEVEL}", ""))
     if len(sources) == 1 and explains and truth.setup and truth.setup.case.truth.level_pairs:
-        judgement, suspects = _on_one_mesh(judgement, evidence, truth.setup, criteria)
+        judgement, suspects = _on_one_mesh(judgement, evidence, criteria)
     reason = " ".join(filter(None, [judgement.reason, on_degree, on_sizes]))
     return Assessment(replace(judgement, reason=reason), expected, evidence, suspects)
 
 
 def _on_one_mesh(
-    judgement: Judgement, evidence: Evidence, setup: Setup, criteria: Criteria
+    judgement: Judgement, evidence: Evidence, criteria: Criteria
 ) -> tuple[Judgement, list[Suspect]]:
     """Add the second opinion. It gives the verdict too, unless a tolerance does."""
     if (opinion := SecondOpinion.on(evidence)) is None:
@@ -89,15 +87,10 @@ def _on_one_mesh(
         return replace(
             judgement, reason=f"{judgement.reason} {NO_OPINION}"
         ) if is_open else judgement, []
-    seeks = not opinion.agrees and criteria.suspects is not False
-    suspects = suspects_on_one_mesh(setup, opinion) if seeks else []
+    cause, suspects = explained_on_one_mesh(opinion, evidence, criteria)
     own = opinion.judgement(bool(suspects))
-    sentences = [
-        own.reason,
-        suspects and describe(suspects, "A"),
-        judgement.reason.replace(ONE_LEVEL, ""),
-    ]
-    reason = " ".join(str(each).strip() for each in sentences if each)
+    sentences = own.reason, cause, judgement.reason.replace(ONE_LEVEL, "").strip()
+    reason = " ".join(filter(None, sentences))
     return replace(own if criteria.tolerance is None else judgement, reason=reason), suspects
 
 
@@ -153,7 +146,7 @@ def _placed_inside(result: Result, truth: Truth, reading: Reading, time: float) 
     if outside := farthest_outside(placed, truth):
         distance, x = outside
         point = ", ".join(f"{a} = {c:.6g}" for a, c in zip(placed.result.axes, x, strict=True))
-        advice = diagnosis.why_outside(placed, truth, reading, time)
+        advice = misreadings.why_outside(placed, truth, reading, time)
         raise InputError(
             f"{result.name}: the point {point} is {distance:.3g} m outside the body, which is "
             f"{truth.body}. {advice.removesuffix('.')}"

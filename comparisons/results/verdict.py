@@ -16,7 +16,7 @@ from comparisons.accuracy.verdicts import (
     Judgement,
     judge,
 )
-from comparisons.results.causes import diagnosis
+from comparisons.results.causes import misreadings
 from comparisons.results.errors import error_in_cut_cells
 from comparisons.results.evidence import Evidence
 from comparisons.results.times import START_UP
@@ -34,7 +34,7 @@ _LEAST_ORDER_OF_A_START = 0.25
 
 def decide(evidence: Evidence, expected: Orders, tolerance: float | None) -> Judgement:
     """Return the verdict on the evidence."""
-    if broken := diagnosis.not_finite(evidence.levels):
+    if broken := misreadings.not_finite(evidence.levels):
         return Judgement("fail", broken)
     judgement = judge(evidence.errors, expected, tolerance)
     order, doubt = judgement.observed_order, ""

@@ -26,6 +26,7 @@ from heatproof._cli.output import (
     tell_totals,
 )
 from problems.errors import InputError
+from problems.progress import watched_by
 
 if TYPE_CHECKING:
     from comparisons.commands.check import CheckResult
@@ -111,7 +112,7 @@ def check(
     case, files = (arguments[0], arguments[1:]) if options["exact"] is None else (None, arguments)
     if not files or _is_result(case):
         raise InputError("give a case and then the result files, or --exact FORMULA and the files")
-    with progress_bar("Checking"):
+    with progress_bar("Checking") as progress, watched_by(progress):
         found = heatproof.check(case, files, **options)
     _print_check(found, style)
     if out := options["out"]:

@@ -8,7 +8,8 @@ from comparisons.commands.verify.patterns import patterns, remark_on, shared_nee
 from comparisons.commands.verify.score import Score
 from comparisons.commands.verify.summary import listed
 from comparisons.results.causes import heat_flows, mistakes
-from comparisons.results.causes.pooling import Deadline, Suspect, find_causes
+from comparisons.results.causes.deadline import Deadline
+from comparisons.results.causes.pooling import Suspect, find_causes
 from comparisons.results.causes.suspects import alternatives
 
 
@@ -29,7 +30,9 @@ def diagnosed(
 
     def simplest(names: Sequence[str]) -> str:
         test = by_name[next(name for name in judged if name in names)]
-        return f"The simplest is {test.name} ({test.summary}). Run it alone with: {rerun(test)}"
+        return f"The simplest is {test.name} ({test.summary}). Run it alone with: {rerun(test)}" * (
+            len(tests) > 1
+        )
 
     deadline, found, sentences = Deadline(), dict(scores), []
     left = {name: score for name, score in judged.items() if score.verdict == "fail"}
@@ -39,7 +42,7 @@ def diagnosed(
             reason = f"{found[name].reason} It is {alternatives(cause)}."
             found[name] = replace(found[name], reason=reason, suspects=cause)
         affected = [name for name in best.affected if name in left and name not in best.misfits]
-        sentences.append(f"{_finding(cause, judged, affected)} {simplest([*best.misfits])}")
+        sentences.append(f"{_finding(cause, judged, affected)} {simplest([*best.misfits])}".strip())
         left = {n: score for n, score in left.items() if n not in [*best.misfits, *affected]}
 
     for name, score in found.items():
@@ -64,7 +67,7 @@ def _causes(
     if all(score.verdict == "pass" for score in scores.values()):
         return []
     imitations = {
-        name: score.trace.imitation(name, tests[name].setup)
+        name: score.trace.imitation(name, tests[name].setup, deadline)
         for name, score in scores.items()
         if score.trace
     }

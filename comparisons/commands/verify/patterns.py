@@ -7,9 +7,9 @@ from statistics import median
 
 import numpy as np
 
-from comparisons.accuracy.verdicts import STALLED_ORDER
+from comparisons.accuracy.verdicts import ORDER_MARGIN, STALLED_ORDER
 from comparisons.commands.verify.score import Score
-from comparisons.results.causes.diagnosis import wrong_scale
+from comparisons.results.causes.misreadings import wrong_scale
 from fem.model import NEEDS
 
 # Each follows "every test with". Any other need is its own description.
@@ -43,20 +43,21 @@ def remark_on(score: Score) -> str:
     """Return what one test shows by itself."""
     if score.verdict != "fail" or score.trace is None or score.fails_by_flows:
         return ""
-    symptom, place = score.trace.symptom, score.trace.place
-    if symptom and symptom.kirchhoff is None and (constant := wrong_scale(symptom.error)):
-        return constant
-    return f"The results miss the equations {place.words}." if place else ""
+    place = score.trace.place
+    return _scale(score) or (f"The results miss the equations {place.words}." if place else "")
+
+
+def _scale(score: Score) -> str:
+    symptom = score.trace.symptom if score.trace else None
+    return wrong_scale(symptom.error) if symptom and symptom.kirchhoff is None else ""
 
 
 def patterns(failed: Mapping[str, Score], judged: Mapping[str, Score]) -> list[str]:
     """Return sentences on the needs, the place and the order that some failures share."""
     if all(score.fails_by_flows for score in failed.values()):
         return ["The temperatures are right, and only the reported heat flows are wrong."]
-    if len(remarks := {remark_on(score) for score in failed.values()}) == 1 and "273" in min(
-        remarks
-    ):
-        return [*remarks]
+    if len(scales := set(map(_scale, failed.values()))) == 1 and all(scales):
+        return [*scales]
     # The test of the order in time has no trace, since it does not see a wrong limit.
     traced = {name: score for name, score in failed.items() if score.trace}
     nonlinear = [_NONLINEAR.intersection(score.needs.split()) for score in traced.values()]
@@ -82,7 +83,7 @@ def shared_needs(
         found = [each for each in sets if not passed.intersection(*map(having.__getitem__, each))]
         if len(found) == 1:
             words = " and ".join(_IN_WORDS.get(need, need) for need in found[0])
-            return f"Each of them has {words}, and no {passes} has{' both' * (count - 1)}."
+            return f"Each has {words}, and no {passes} has{' both' * (count - 1)}."
         if found:
             break
     return ""
@@ -100,8 +101,13 @@ def _place(failed: Mapping[str, Score]) -> str:
 
 
 def _low_order(failed: Mapping[str, Score]) -> str:
-    orders = [score.observed_order for score in failed.values() if score.observed_order]
-    if not orders or median(orders) <= STALLED_ORDER:
+    orders = [
+        order
+        for score in failed.values()
+        if score.expected and (order := score.observed_order)
+        if STALLED_ORDER < order < score.expected.lowest - ORDER_MARGIN
+    ]
+    if 2 * len(orders) <= len(failed):
         return ""
     in_time = all("transient" in score.needs.split() for score in failed.values())
     return (

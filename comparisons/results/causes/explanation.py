@@ -6,13 +6,16 @@ import numpy as np
 
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import ORDER_MARGIN, STALLED_ORDER, Judgement
-from comparisons.results.causes import diagnosis
-from comparisons.results.causes.pooling import Deadline, Suspect
-from comparisons.results.causes.suspects import describe, find_suspects
+from comparisons.results.causes import misreadings
+from comparisons.results.causes.deadline import Deadline
+from comparisons.results.causes.pooling import Suspect
+from comparisons.results.causes.suspects import describe, find_suspects, suspects_on_one_mesh
 from comparisons.results.causes.symptom import Symptom
 from comparisons.results.evidence import Evidence
 from comparisons.results.options import Criteria
+from comparisons.results.second_opinion import SecondOpinion
 
+_SEARCH_IS_SLOW = "Give --suspects for a whole search for the cause, which is slow here."
 _INITIAL_STATE = (
     "The last step is at t = 0, and the initial state says nothing of a solver. Give "
     "--time inf if the results are steady, or --time 0 if this is meant."
@@ -25,21 +28,32 @@ def explained(
     """Return the judgement with its likely cause or the next step, and the suspects it names."""
     errors, suspects, remarks = evidence.errors, [], []
     if judgement.verdict != "pass" and errors.resolves(errors.rms[-1]):
-        cause = diagnosis.why_wrong(
+        cause = misreadings.why_wrong(
             evidence.levels[-1], evidence.truth, evidence.reading, evidence.time
         )
         remarks = [cause] if cause else _advice(judgement, evidence, expected, criteria)
         if not cause and judgement.persistent and criteria.suspects is not False:
-            deadline = Deadline(np.inf) if criteria.suspects else Deadline()
+            deadline = Deadline(is_limited=not criteria.suspects)
             symptom = Symptom.of(evidence, expected, judgement)
             found = find_suspects(evidence, symptom, deadline) if symptom else []
             if suspects := found or []:
                 remarks = [describe(suspects)]
             elif found is None or deadline.was_reached:
-                remarks.append("Give --suspects for a whole search of the cause: it is slow here.")
+                remarks.append(_SEARCH_IS_SLOW)
     if evidence.is_initial_state and not any("--time" in remark for remark in remarks):
         remarks.append(_INITIAL_STATE)
     return replace(judgement, reason=" ".join(filter(None, [judgement.reason, *remarks]))), suspects
+
+
+def explained_on_one_mesh(
+    opinion: SecondOpinion, evidence: Evidence, criteria: Criteria
+) -> tuple[str, list[Suspect]]:
+    """Return a remark on why a result differs from ours on its mesh, and the suspects it names."""
+    if evidence.truth.setup is None or opinion.agrees or criteria.suspects is False:
+        return "", []
+    deadline = Deadline(is_limited=not criteria.suspects)
+    suspects = suspects_on_one_mesh(evidence.truth.setup, opinion, deadline)
+    return describe(suspects, "A") if suspects else _SEARCH_IS_SLOW * deadline.was_reached, suspects
 
 
 def _advice(
@@ -71,7 +85,7 @@ def _what_would_settle_it(
 
 
 def _why_it_stalls(evidence: Evidence) -> str:
-    offset = diagnosis.constant_error(evidence.levels[-1], evidence.truth, evidence.time)
+    offset = misreadings.constant_error(evidence.levels[-1], evidence.truth, evidence.time)
     level = "" if offset is None else f" at a nearly constant {offset:.3g}"
     unrefined = "the time step" if _is_in_time(evidence) else "a solver's tolerance"
     return (

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.linalg import norm
 from scipy import sparse
 
+from comparisons.results.causes.deadline import Deadline
 from comparisons.results.causes.mistakes import weights
 from comparisons.results.causes.mistakes.mistake import Mistake, Scalable
 from comparisons.results.causes.symptom import MISFIT, Symptom
@@ -128,12 +129,14 @@ class ModelImitation(Imitation):
         times: Sequence[float],
         finest_error: float,
         symptom: Symptom | None,
+        deadline: Deadline,
         **as_told: Any,
     ) -> None:
         """`as_told` has the solver's `geometry`, and any other fields of the Model it was given."""
         super().__init__(name, finest_error, symptom)
         self._setup, self._times, self._symptom = setup, tuple(times), symptom
         self._geometry, self._as_told = as_told.pop("geometry"), as_told
+        self._deadline = deadline
         self._degree, self._steps, self._most_steps = 2, _STEPS, np.inf
 
     @property
@@ -146,10 +149,11 @@ class ModelImitation(Imitation):
     def solution(self) -> Field:
         return self._solved(self.subject)[-1]
 
-    def use_mesh_of(self, own: Field) -> None:
-        """Imitate on the mesh of this field, at its nodes."""
-        self._model, self._degree = replace(own.body.model, times=self._times), own.body.degree
-        self._steps, self._sampling = _STEPS**2, sparse.eye_array(len(own.values), format="csr")
+    def fall_back_on(self, own: Field) -> None:
+        """Imitate on the mesh of this field, unless it is large and a coarse one will do."""
+        if len(own.values) <= _MOST_UNKNOWNS or self._model is None:
+            self._degree = own.body.degree
+            self._model = self._adopted(replace(own.body.model, times=self._times), 1)
 
     def applies(self, mistake: Mistake) -> bool:
         # A solver that was given a sector of a pipe has no weight to forget.
@@ -167,22 +171,29 @@ class ModelImitation(Imitation):
     def _model(self) -> Model | None:
         """The coarsest Model that resolves the solution."""
         state, symptom = self._setup.case.model, self._symptom
-        for level in range(_LEVELS):
-            if state is None:
-                break
-            model = replace(state(self._setup.problem, level, 2, self._times), **self._as_told)
-            if symptom is None:
-                return model
-            if model.mesh.nvertices * 2 ** model.mesh.dim() > _MOST_UNKNOWNS:
-                break
-            self._steps, self._most_steps = _STEPS ** (level + 1), np.inf
-            fields = self._solved(model)
-            self._sampling = self._map_to_the_points(fields[0], symptom)
-            self._unchanged = self._sampled(fields)
-            off = norm(symptom.vector(self._unchanged - symptom.reference))
-            if off <= _RESOLVED * np.ptp(symptom.reference):
-                return model
+        with suppress(HeatproofError):
+            for level in range(_LEVELS):
+                if state is None:
+                    break
+                model = replace(state(self._setup.problem, level, 2, self._times), **self._as_told)
+                if model.mesh.nvertices * 2 ** model.mesh.dim() > _MOST_UNKNOWNS:
+                    break
+                if symptom is None:
+                    return model
+                self._adopted(model, level)
+                off = norm(symptom.vector(self._unchanged - symptom.reference))
+                if off <= _RESOLVED * np.ptp(symptom.reference):
+                    return model
         return None
+
+    def _adopted(self, model: Model, level: int) -> Model:
+        """Solve the true Model with the steps of a level, and keep its values at the points."""
+        assert self._symptom is not None
+        self._steps, self._most_steps = _STEPS ** (level + 1), np.inf
+        fields = self._solved(model)
+        self._sampling = self._map_to_the_points(fields[0], self._symptom)
+        self._unchanged = self._sampled(fields)
+        return model
 
     @cached_property
     def _unchanged(self) -> Array:
@@ -208,11 +219,12 @@ class ModelImitation(Imitation):
 
         def count(*_: int) -> None:
             nonlocal taken
-            if (taken := taken + 1) > self._most_steps:
-                raise UnsolvedError("the edited Model needs too many time steps")
+            if (taken := taken + 1) > self._most_steps or self._deadline.used > 1:
+                raise UnsolvedError("the edited Model takes too long")
 
         first = min((time for time in model.times if time > 0), default=1.0) / self._steps
         steps = Steps(first, _STEP_ERROR * self.finest_error) if first < np.inf else None
+        count()
         with watched_by(count):
             fields = models.solve(model, self._degree, steps)
         self._most_steps = min(self._most_steps, _MOST_STEPS_OVER_THE_TRUE * (taken + _STEPS))

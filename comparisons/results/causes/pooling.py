@@ -1,16 +1,15 @@
 """Finding the mistakes that explain the failing tests, and that the others do not object to."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import median
 
 import numpy as np
 
+from comparisons.results.causes.deadline import Deadline
 from comparisons.results.causes.imitation import Imitation
 from comparisons.results.causes.mistakes.mistake import Catalogue, Mistake, Scalable
 from problems.arrays import Array
-from problems.progress import report_progress
 
 # A cause has to explain this share of the stalling tests that it affects.
 _LEAST_SHARE = 0.5
@@ -18,8 +17,7 @@ _LEAST_SHARE = 0.5
 _LEAST_SHARE_IF_OPPOSED, _CLOSE_MISFIT = 0.75, 0.02
 # The search ends after this many tests that nothing explains.
 _MOST_IN_VAIN = 3
-_SECONDS = 12.0
-# The shares of that time by which to stop proposing mistakes (sooner if one fits), and to stop
+# The shares of the time by which to stop proposing mistakes (sooner if one fits), and to stop
 # trying them on the other failures. The rest is for the tests that may object.
 _WITH_A_FIT, _FOR_PROPOSALS, _FOR_FAILURES = 0.5, 0.7, 0.85
 
@@ -53,22 +51,6 @@ class Suspect:
 
     def __str__(self) -> str:
         return self.mistake.text
-
-
-class Deadline:
-    """A limit on the processor time of a search, which also drives the progress bar."""
-
-    def __init__(self, seconds: float = _SECONDS) -> None:
-        self.is_limited = seconds < np.inf
-        self._start, self._seconds, self.was_reached = time.thread_time(), seconds, False
-
-    def allows(self, share: float = 1.0) -> bool:
-        """Return whether less than this share of the time is used up."""
-        used = (time.thread_time() - self._start) / self._seconds
-        if self.is_limited:
-            report_progress(round(100 * min(used, 1)), 100)
-        self.was_reached |= used >= share
-        return used < share
 
 
 def find_causes(
@@ -111,9 +93,7 @@ def _is_credible(best: Suspect, stalling: int) -> bool:
 def _holds(best: Suspect, left: set[str]) -> bool:
     """A test that a later cause explains, together with this one, does not count against it."""
     missed = len(left.intersection(best.unexplained))
-    return len(best.unexplained) - missed + len(best.misfits) >= _LEAST_SHARE * (
-        len(best.unexplained) + len(best.misfits)
-    )
+    return missed <= (1 - _LEAST_SHARE) * (len(best.unexplained) + len(best.misfits))
 
 
 def _ranked(
@@ -124,6 +104,7 @@ def _ranked(
     known: list[Mistake],
     deadline: Deadline,
 ) -> list[Suspect]:
+    """Return the mistakes that fit the seed and the most other tests, the best first."""
     rest = [test for test in stalling if test is not seed]
     leaders = _leaders(_proposed(seed, others, catalogue, deadline), rest, known, deadline)
     # One test may not tell a tiny factor from 0, so fit the same datum on another.
@@ -144,7 +125,7 @@ def _ranked(
     # Keep those within twice the best misfit, plus 1 % in case the best is almost exact.
     limit = 2 * min(each.misfit for each in leaders) + 0.01
     leaders = [each for each in leaders if each.misfit <= limit]
-    if rest or others:
+    if rest or others:  # a factor fits more easily, so it gives way to a mistake that needs none
         leaders = [each for each in leaders if not each.is_fitted] or leaders
     return sorted(leaders, key=lambda each: round(each.misfit, 3) if each.is_fitted else 0)
 
@@ -155,20 +136,21 @@ def _proposed(
     """Return the mistakes that explain one test, in the order of the catalogue.
 
     Time may run out, so those come first that leave the most of the simplest other tests alone.
+    With no other tests, the factors come first.
     """
 
     def example(entry: Mistake | Scalable) -> Mistake:
         return entry if isinstance(entry, Mistake) else entry.times(2.0)
 
-    def left_alone(entry: Mistake | Scalable) -> int:
+    def priority(entry: Mistake | Scalable) -> int:
         changes = (n for n, test in enumerate(others) if test.is_changed_by(example(entry)))
-        return next(changes, len(others))
+        return next(changes, len(others)) if others else isinstance(entry, Scalable)
 
     fixed, found = catalogue.fixed, dict[int, Suspect]()
     entries: list[Mistake | Scalable] = [*fixed, *catalogue.scalables]
     if others:
         entries = [each for each in entries if seed.is_changed_by(example(each))]
-    for number, entry in sorted(enumerate(entries), key=lambda pair: -left_alone(pair[1])):
+    for number, entry in sorted(enumerate(entries), key=lambda pair: -priority(pair[1])):
         if not deadline.allows(_WITH_A_FIT if found and others else _FOR_PROPOSALS):
             break
         mistake = entry if isinstance(entry, Mistake) else seed.fitted(entry)

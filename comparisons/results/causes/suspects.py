@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from comparisons.results.causes.deadline import Deadline
 from comparisons.results.causes.imitation import Imitation, ModelImitation
 from comparisons.results.causes.mistakes import catalogue
 from comparisons.results.causes.mistakes.fields import FIELDS
 from comparisons.results.causes.mistakes.mistake import TIME, Catalogue, Mistake, Scalable
-from comparisons.results.causes.pooling import Deadline, Suspect, find_causes
+from comparisons.results.causes.pooling import Suspect, find_causes
 from comparisons.results.causes.symptom import Symptom
 from comparisons.results.evidence import Evidence
 from comparisons.results.second_opinion import SecondOpinion
@@ -28,6 +29,7 @@ from problems.problem import Problem
 _UNITS_OF_GEOMETRY = ("m", "rad", "")
 # Another sound scheme on the same mesh can look like a datum that is off by this fraction.
 _SLIGHT_CHANGE = 0.005
+_POSITIVE = ("conductivity", "capacity", "film", "resistance")  # parts of the names of such data
 _MOST_NAMED = 4  # in a sentence
 
 
@@ -40,7 +42,9 @@ def find_suspects(evidence: Evidence, symptom: Symptom, deadline: Deadline) -> l
     with suppress(HeatproofError):
         if setup is not None:
             error = evidence.errors.rms[-1]
-            imitation = ModelImitation("", setup, symptom.times, error, symptom, geometry=geometry)
+            imitation = ModelImitation(
+                "", setup, symptom.times, error, symptom, deadline, geometry=geometry
+            )
             return _best(imitation, _for_a_case(setup, imitation.subject), deadline, symptom)
     if evidence.truth.is_slow and deadline.is_limited:
         return None
@@ -49,15 +53,17 @@ def find_suspects(evidence: Evidence, symptom: Symptom, deadline: Deadline) -> l
     return _best(by_reference, Catalogue([*scalables, TIME]), deadline, symptom)
 
 
-def suspects_on_one_mesh(setup: Setup, opinion: SecondOpinion) -> list[Suspect]:
+def suspects_on_one_mesh(setup: Setup, opinion: SecondOpinion, deadline: Deadline) -> list[Suspect]:
     """Return the mistakes that explain a result's difference from our field on the same mesh."""
-    own = opinion.ours
-    symptom = Symptom.at_nodes(own, opinion.difference, opinion.is_far_more)
-    geometry = own.body.geometry
-    imitation = ModelImitation("", setup, [own.time], opinion.distance, symptom, geometry=geometry)
-    imitation.use_mesh_of(own)
-    found = _best(imitation, _for_a_case(setup, imitation.subject), Deadline(), symptom)
-    return [each for each in found if opinion.is_far_more or not abs(each.change) < _SLIGHT_CHANGE]
+    own, is_sure, found = opinion.ours, opinion.is_far_more, []
+    symptom = Symptom.on_one_mesh(own, opinion.difference, is_sure)
+    imitation = ModelImitation(
+        "", setup, [own.time], opinion.distance, symptom, deadline, geometry=own.body.geometry
+    )
+    with suppress(HeatproofError):
+        imitation.fall_back_on(own)
+        found = _best(imitation, _for_a_case(setup, imitation.subject), deadline, symptom)
+    return [each for each in found if is_sure or not abs(each.change) < _SLIGHT_CHANGE]
 
 
 def describe(suspects: Sequence[Suspect], opening: str = "The error stalls, so a") -> str:
@@ -111,7 +117,7 @@ def _data(setup: Setup, with_problem: Callable[[Any, Problem], Any]) -> Iterator
         return with_problem(old, scaled_in_same_body(setup.problem, name, unit, factor))
 
     for name, unit in data_of(setup.problem):
-        is_positive = any(word in name for word in ("conductivity", "capacity", "film", "resist"))
+        is_positive = any(word in name for word in _POSITIVE)
         yield Scalable(name, name, partial(scale, name, unit), is_positive)
 
 

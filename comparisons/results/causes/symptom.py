@@ -9,8 +9,9 @@ import numpy as np
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.remainder import Remainder
 from comparisons.accuracy.verdicts import STALLED_ORDER, Judgement
-from comparisons.results.errors import weighted_points
+from comparisons.results.errors import thinned, weighted_points
 from comparisons.results.evidence import Evidence
+from fem.model.data import AXES
 from fem.solver.space.field import Field
 from problems.arrays import Array, Points
 from problems.bands import Bands
@@ -46,11 +47,7 @@ class Symptom:
         errors, remainder = evidence.errors, judgement.persistent
         if remainder is None:
             has_order = judgement.observed_order is not None and len(errors.fields) >= 3
-            if (
-                not has_order
-                or judgement.verdict == "pass"
-                or abs(errors.last_order) > STALLED_ORDER
-            ):
+            if not (has_order and abs(errors.last_order) <= STALLED_ORDER):
                 return None
             remainder = Remainder.of(errors.sizes, errors.fields, expected)
         truth, finest, basis = evidence.truth, evidence.levels[-1], remainder.basis
@@ -60,6 +57,7 @@ class Symptom:
         reference = np.array([truth.exact(finest.frame)(x, t).temperature for t in times])
         polynomials = basis.coefficients.T @ np.hstack([basis.polynomials.at(x, t) for t in times])
 
+        # What the polynomials miss falls from level to level only where it is the mesh's own error.
         fits = [basis.fit(field) for field in errors.fields[-2:]]
         before, last = (rms**2 - fit @ fit for rms, fit in zip(errors.rms[-2:], fits, strict=True))
         shrinking = (errors.sizes[-2] / errors.sizes[-1]) ** (2 * expected.lowest)
@@ -83,12 +81,16 @@ class Symptom:
         )
 
     @classmethod
-    def at_nodes(cls, own: Field, difference: Array, is_surely_wrong: bool) -> "Symptom":
-        """Return the symptom of a solver's difference from our field on the same mesh."""
-        x, weights = own.body.basis.doflocs, own.body.cells().lumped_mass()
+    def on_one_mesh(cls, own: Field, difference: Array, is_surely_wrong: bool) -> "Symptom":
+        """Return the symptom of a solver's difference from our field, at the nodes of its mesh."""
+        rule = own.body.cells()
+        columns = np.vstack(
+            [rule.interpolate(own.values), rule.interpolate(difference), rule.points]
+        )
+        rows, weights = thinned(columns, np.abs(rule.weights), _POINTS)
+        points, x = dict(zip(AXES, rows[2:], strict=False)), rows[2:]
         tolerance = _LARGEST_MISFIT if is_surely_wrong else MISFIT
-        rows = own.values[None], difference[None]
-        return cls({}, x, [own.time], weights / weights.sum(), *rows, tolerance)
+        return cls(points, x, [own.time], weights / weights.sum(), rows[:1], rows[1:2], tolerance)
 
     def effect(self, changed: Array, unchanged: Array) -> Array:
         """Return the difference of two sets of temperatures, as a vector like the error."""

@@ -1,10 +1,12 @@
 """What is kept of one of many tests, so that their failures can be diagnosed together."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from comparisons.accuracy.orders import Orders
 from comparisons.accuracy.verdicts import Judgement
+from comparisons.results.causes.deadline import Deadline
 from comparisons.results.causes.imitation import ModelImitation
 from comparisons.results.causes.place import Place, place_of
 from comparisons.results.causes.symptom import Symptom
@@ -32,7 +34,8 @@ class Trace:
             evidence.by_time[-1][-1].norms.rms,
             {k: getattr(model, k) for k in _AS_TOLD},
         )
-        if judgement.verdict == "pass" or not evidence.errors.resolves(evidence.errors.rms[-1]):
+        is_measured = error < math.inf and evidence.errors.resolves(evidence.errors.rms[-1])
+        if judgement.verdict == "pass" or not is_measured:
             return cls((evidence.time,), error, as_told)
         symptom, result = Symptom.of(evidence, expected, judgement), evidence.levels[-1].result
         place = None if result.centred else place_of(model, result.x, result.values, error)
@@ -40,7 +43,7 @@ class Trace:
             tuple(symptom.times if symptom else [evidence.time]), error, as_told, symptom, place
         )
 
-    def imitation(self, name: str, setup: Setup) -> ModelImitation:
+    def imitation(self, name: str, setup: Setup, deadline: Deadline) -> ModelImitation:
         return ModelImitation(
-            name, setup, self.times, self.finest_error, self.symptom, **self.as_told
+            name, setup, self.times, self.finest_error, self.symptom, deadline, **self.as_told
         )

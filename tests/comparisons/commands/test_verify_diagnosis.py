@@ -72,7 +72,7 @@ def test_each_of_two_causes_has_its_finding():
     ("bug", "tests", "words"),
     [
         ("held-columns-in-facet-order", "held skewed", "equations on a held surface"),
-        ("contact-heats-one-side-only", "layers contact", "Each of them has a contact"),
+        ("contact-heats-one-side-only", "layers contact", "Each has a contact"),
         ("radius-of-first-node", "held axisymmetric-flux spherical", "too slowly"),
     ],
 )
