@@ -130,7 +130,7 @@ class Deck:
             tolerance = 1e-5 if self._model.time_steps else 1e-8
             yield from ("*CONTROLS, PARAMETERS=FIELD", row(tolerance, tolerance))
             yield from ("*CONTROLS, PARAMETERS=TIME INCREMENTATION", "100, 100, 100, 100")
-        elif not self._model.contacts:
+        else:
             yield "** The problem is linear, so these limits save a second iteration."
             yield from ("*CONTROLS, PARAMETERS=FIELD", "1e3, 1e3")
         yield from (*procedure, *loads)

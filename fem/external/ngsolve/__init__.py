@@ -2,6 +2,7 @@
 
 from fem.external.adapter import ORIGINAL_NEEDS
 from fem.external.library import Library
+from fem.model import Model
 
 
 class Ngsolve(Library):
@@ -14,3 +15,8 @@ class Ngsolve(Library):
         "heat-flow",
         "surface-in-T",
     )
+
+    def require_statable(self, model: Model) -> None:
+        super().require_statable(model)
+        if model.contacts and model.mesh.dim() == 1:  # ContactBoundary pairs no points
+            raise self.cannot_state("a contact in a 1-D mesh")

@@ -31,6 +31,8 @@ def test_ngsolve_passes():
     tests += "conductivity-in-T spherical curved held-in-time capacity-in-T moving-beam"
     assert_passes(heatproof.verify("ngsolve", *tests.split(), jobs=1))
     assert_passes(heatproof.verify("ngsolve", "spherical", "held-in-space", degree=2, jobs=1))
+    on_quads = heatproof.verify("ngsolve", "skewed", "sphere-in-fire", cells="quad", jobs=1)
+    assert_passes(on_quads, skipped=["sphere-in-fire"])
 
 
 def test_calculix_passes(program):
