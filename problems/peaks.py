@@ -34,7 +34,8 @@ def steep_peaks(capacity: Any, start: float) -> tuple[Peak, ...]:
     places = np.unique(np.append(places, start).clip(coldest, hottest))
     values = evaluate(capacity, places)
     valleys = np.maximum(np.minimum.accumulate(values), np.minimum.accumulate(values[::-1])[::-1])
-    runs = np.flatnonzero(np.diff(values >= _STEEP * valleys, prepend=False, append=False))
+    is_high = (values >= _STEEP * valleys) & (values > 0)
+    runs = np.flatnonzero(np.diff(is_high, prepend=False, append=False))
 
     peaks = []
     for first, stop in runs.reshape(-1, 2):
