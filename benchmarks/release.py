@@ -68,6 +68,21 @@ def _wall_with_latent_heat(folder: Path) -> None:
     )
 
 
+def _wall_with_a_long_table(folder: Path) -> None:
+    """Write a logger's record of the air outside the default wall, with its noise."""
+    t = 10.0 * np.arange(10_000)
+    air = 20 + 10 * np.sin(t / 5000) + np.random.default_rng(0).normal(0, 0.5, len(t))
+    pd.DataFrame({"t": t, "air": air}).to_csv(folder / "air.csv", index=False)
+    surface = 'outer = { film = 12, ambient = { file = "air.csv" } }'
+    (folder / "case.toml").write_text(f'case = "wall"\n{surface}\n')
+    (folder / "points.csv").write_text("x,t\n0.15,50000\n0.05,99990\n0.15,99990\n")
+
+
+def _is_as_released(today: pd.DataFrame, released: pd.DataFrame) -> bool:
+    changes, estimates = (today["temperature"] - released["temperature"]), today["error_estimate"]
+    return bool(((changes.abs() <= estimates) & (estimates <= 1e-5)).all())
+
+
 def _passes(today: pd.DataFrame, _: pd.DataFrame) -> bool:
     return set(today["verdict"]) == {"pass"}
 
@@ -109,6 +124,13 @@ CORNERS = (
         "sweep nafems-t3 --vary layers.0.conductivity=35 --jobs 1",
         0.1,
         _is_as_accurate,
+    ),
+    Corner(
+        "eval-long-table",
+        "eval case.toml --at points.csv",
+        0.2,
+        _is_as_released,
+        _wall_with_a_long_table,
     ),
     Corner("run-latent-heat", "run case.toml --jobs 1", 0.2, _passes, _wall_with_latent_heat),
     Corner("verify-track", "verify scikit-fem steel-track", 1 / 3, _passes),

@@ -151,3 +151,30 @@ def test_data_that_fail_on_the_way_are_refused(wall, t, words):
 def test_a_body_that_radiates_into_absolute_zero_ends_there():
     wall = slab(outer={"emissivity": 1, "surroundings": 0}, start=300)
     assert at(wall, 0.0, np.inf).temperature[0] == 0
+
+
+@pytest.mark.parametrize(
+    "surfaces",
+    [
+        lambda table: {"inner": {"temperature": table}},
+        lambda table: {"inner": {"flux": table}, "outer": {"flux": 0}},
+        lambda table: {"shape": "sphere", "outer": {"film": 30, "ambient": table}},
+    ],
+    ids=["held", "floating", "film"],
+)
+def test_a_long_table_is_the_sum_of_its_ramps(surfaces, monkeypatch):
+    """A ramp's response is the integral in time of that to a step, which `laplace` gives."""
+    monkeypatch.setattr("analytic.wall.spectral.reference.march", None)
+    random = np.random.default_rng(1)
+    rows, values = np.cumsum(random.uniform(20, 60, 1200)), random.normal(20, 5, 1200)
+    values[0] = 0
+    data = {"initial_temperature": 0, "outer": {"film": 12, "ambient": 0}}
+    wall = Wall(**data | surfaces(np.column_stack([rows, values]).tolist()))
+    end, x = rows[-1] + 100, 0.14
+    found = spectral(wall, np.array([x]), np.array([end]))
+
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    ages = end - rows[:-1] - np.outer(1 + nodes, np.diff(rows) / 2)
+    step = laplace(Wall(**data | surfaces(1.0)), np.full(ages.size, x), ages.ravel()).temperature
+    exact = weights / 2 @ step.reshape(ages.shape) @ np.diff(values)
+    assert abs(found.temperature - exact) <= found.error_estimate < 1e-6

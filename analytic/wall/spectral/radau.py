@@ -47,7 +47,8 @@ class Step:
     def at(self, times: Array, terms: int = _STAGES) -> Array:
         """Return the rise, with a row for each time."""
         local = 2 * (times - self.start) / (self.end - self.start) - 1
-        return legendre.legvander(local, terms - 1) @ self.series[:terms]
+        series = self.series[:terms]
+        return legendre.legvander(local, len(series) - 1) @ series
 
 
 def integrals_by_steps(load: Varying, ends: Array) -> Array:

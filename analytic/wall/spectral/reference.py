@@ -12,6 +12,8 @@ from analytic.wall.spectral.balance import Balance
 from analytic.wall.spectral.energy import energy_error
 from analytic.wall.spectral.grid import Grid
 from analytic.wall.spectral.loads import Schedule, before_breaks, reachable_range
+from analytic.wall.spectral.modes import follow_modes, suits_modes
+from analytic.wall.spectral.radau import march
 from analytic.wall.spectral.solution import Solution
 from problems.arrays import Array
 from problems.cases.wall import Wall
@@ -127,13 +129,14 @@ def has_front(wall: Wall, times: Array) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _converge(wall: Wall, packed_times: bytes, plan: Plan) -> Converged:
+def _converge(wall: Wall, packed_times: bytes, plan: Plan, by_modes: bool = True) -> Converged:
     """Refine until two runs agree. The times come as bytes, so that the result can be cached."""
     times = np.frombuffer(packed_times)
     schedule = None
     if times[-1] < np.inf:
         require_valid_loads(wall, until=times[-1])
         schedule = Schedule.of(wall, times)
+    by_modes = by_modes and schedule is not None and suits_modes(wall, schedule)
     reachable = reachable_range(wall, times[-1])
     breaks = Panels.at_time(wall, schedule.shortest_wait if schedule else np.inf).breaks
     compared = times[np.unique(np.linspace(0, len(times) - 1, _MOST_COMPARED_TIMES).astype(int))]
@@ -147,7 +150,10 @@ def _converge(wall: Wall, packed_times: bytes, plan: Plan) -> Converged:
         )
         if schedule is None:
             return Solution.steady(balance)
-        return Solution.transient(balance, schedule, step_tolerance(resolution))
+        if by_modes:
+            return Solution.transient(balance, schedule, follow_modes(balance, schedule))
+        steps = march(balance, schedule, step_tolerance(resolution))
+        return Solution.transient(balance, schedule, steps)
 
     fine = run(plan.runs[0])
     for resolution in plan.runs[1:]:
@@ -160,7 +166,10 @@ def _converge(wall: Wall, packed_times: bytes, plan: Plan) -> Converged:
         ]
         floor = 0.1 * step_tolerance(resolution) * fine.largest_rise
         errors = _SAFETY * np.array(differences) + floor
-        if errors.max() <= plan.tolerance * fine.largest_rise or fine.work > _MOST_WORK:
+        agree = errors.max() <= plan.tolerance * fine.largest_rise
+        if by_modes and not agree:  # A very stiff grid leaves round-off in its modes.
+            return _converge(wall, packed_times, plan, by_modes=False)
+        if agree or fine.work > _MOST_WORK:
             break
     return Converged(fine, compared, errors + energy_error(fine))
 

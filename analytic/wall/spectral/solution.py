@@ -1,12 +1,13 @@
 """One run on one grid: the rise at the times that are asked for, and anywhere in the wall."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from analytic.wall.spectral.balance import Balance
 from analytic.wall.spectral.loads import Schedule
-from analytic.wall.spectral.radau import Step, march
+from analytic.wall.spectral.radau import Step
 from problems.arrays import Array
 from problems.errors import UnsolvedError
 
@@ -23,9 +24,9 @@ class Solution:
     largest_rise: float  # at any time so far
 
     @classmethod
-    def transient(cls, balance: Balance, schedule: Schedule, tolerance: float) -> "Solution":
+    def transient(cls, balance: Balance, schedule: Schedule, march: Iterable[Step]) -> "Solution":
         steps, ends, largest = [], [0.0], 0.0
-        for step in march(balance, schedule, tolerance):
+        for step in march:
             ends.append(step.end)
             largest = max(largest, np.abs(step.series[0]).max())
             if schedule.next_time(step.start) <= step.end:
