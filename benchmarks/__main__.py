@@ -16,6 +16,7 @@ _NAMES = (
     "formats",
     "points",
     "block",
+    "body",
     "wall",
     "startup",
     "verdicts",

@@ -8,7 +8,19 @@ from problems.errors import InputError
 from problems.formulas import Formula
 from problems.varying import Varying, listed_values, read_varying
 
-UNITS = {"density": "kg/m³", "specific_heat": "J/(kg K)", "resistance": "m² K/W"}
+_REPLACES = {
+    "heat_capacity": ("density", "specific_heat"),
+    "density": ("heat_capacity",),
+    "specific_heat": ("heat_capacity",),
+    "film": ("resistance",),
+    "resistance": ("film",),
+}
+_UNITS = {"density": "kg/m³", "specific_heat": "J/(kg K)", "resistance": "m² K/W"}
+
+
+def overridden(data: Mapping[str, Any], name: str, value: Any) -> dict[str, Any]:
+    """Return the data with a new value, which also replaces any other way of giving it."""
+    return {key: data[key] for key in data if key not in _REPLACES.get(name, ())} | {name: value}
 
 
 def with_heat_capacity(data: Any) -> Any:
@@ -43,7 +55,7 @@ def with_film(data: Any) -> Any:
 
 def _positive(data: Mapping[str, Any], name: str) -> Varying:
     try:
-        datum = read_varying(data[name], "T", UNITS[name])
+        datum = read_varying(data[name], "T", _UNITS[name])
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     if (lowest := min(listed_values(datum), default=1.0)) <= 0:

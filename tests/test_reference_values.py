@@ -9,6 +9,7 @@ FOLDER = Path(__file__).parent / "reference"
 SETS = [
     pytest.param(path, method, id=f"{path.parent.name}-{path.stem}-{method}")
     for path in sorted(FOLDER.glob("*/*.csv"))
+    if path.parent.name != "body"  # whose tests take the points and the totals from one solution
     for method in pd.read_csv(path)["method"].unique()
 ]
 

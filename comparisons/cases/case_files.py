@@ -109,9 +109,16 @@ def _on_lines(name: str, value: Any) -> str:
     """Write an assignment in TOML, with a line for each table of a list, or each named part."""
     if isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value):
         return f"{name} = [\n" + "".join(f"  {toml_value(item)},\n" for item in value) + "]"
+    return "\n".join(
+        f"{key} = {toml_value(part)}" for key, part in named_parts(name, value).items()
+    )
+
+
+def named_parts(name: str, value: Any) -> dict[str, Any]:
+    """Return a table of tables, such as a body's materials, by dotted names. Other values stay."""
     if isinstance(value, Mapping) and value and all(isinstance(v, Mapping) for v in value.values()):
-        return "\n".join(f"{name}.{_key(key)} = {toml_value(part)}" for key, part in value.items())
-    return f"{name} = {toml_value(value)}"
+        return {f"{name}.{_key(key)}": part for key, part in value.items()}
+    return {name: value}
 
 
 def _key(name: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from comparisons.cases.case_files import case_file_text, toml_value
+from comparisons.cases.case_files import case_file_text, named_parts, toml_value
 from comparisons.cases.lookup import load
 from comparisons.cases.presets import PRESETS
 from comparisons.studies.case import Setup
@@ -73,9 +73,10 @@ def description_of(setup: Setup) -> Description:
     case, problem = setup.case, setup.problem
     values = problem.model_dump(exclude_none=True)
     parameters = [
-        (name, toml_value(values[name]), unit_of(field) or "", field.description or "")
+        (key, toml_value(part), unit_of(field) or "", "" if row else field.description or "")
         for name, field in type(problem).model_fields.items()
         if name in values
+        for row, (key, part) in enumerate(named_parts(name, values[name]).items())
     ]
     methods = [(method.name, method.summary) for method in case.methods]
     description = Description(

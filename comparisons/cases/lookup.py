@@ -15,6 +15,7 @@ from comparisons.cases.table_files import with_tables_read
 from comparisons.studies.case import Case, Setup, Study
 from comparisons.studies.defaults import studies_of
 from comparisons.studies.targets import read_targets, reference_against
+from problems.alternatives import overridden
 from problems.errors import InputError, unknown_name
 from problems.problem import Problem
 from problems.text import files_read
@@ -75,7 +76,7 @@ def make_problem(case: Case, data: Mapping[str, Any], parameters: Overrides) -> 
         if inner and outer in case.problem.model_fields:
             current = merged[outer] if outer in merged else case.problem().model_dump()[outer]
             value = _with_inner_value(current, inner, value, name)
-        merged[outer] = value
+        merged = overridden(merged, outer, value)
     return case.problem(**merged)
 
 
@@ -123,7 +124,7 @@ def _with_inner_value(container: Any, keys: list[str], value: Any, name: str) ->
         container = container.model_dump()
     if isinstance(container, Mapping) or container is None:
         fields = dict(container or {})
-        return fields | {key: _with_inner_value(fields.get(key), rest, value, name)}
+        return overridden(fields, key, _with_inner_value(fields.get(key), rest, value, name))
     if not isinstance(container, list | tuple):
         raise InputError(
             f"cannot set '{name}': there is nothing named '{key}' inside a plain value"

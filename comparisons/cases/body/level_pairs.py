@@ -13,7 +13,7 @@ from problems.arrays import Array
 
 # By dimension, how closely two levels must agree: in temperature as a share of its range, and in
 # heat flows as a share of the largest.
-TOLERANCE = {2: 2e-4, 3: 1e-3}
+TOLERANCE = {2: 2e-4, 3: 2e-3}
 FLOW_TOLERANCE = {2: 5e-4, 3: 2e-3}
 # In a tenth of the cells the change may be up to this many tolerances. A level divides a smooth
 # error by as much, and a singular one is confined to the cells at its corner.
@@ -45,12 +45,13 @@ class LevelPair:
         """Return the estimate of the finer level's error (K) at the points x."""
         cells = locator_of(self.coarse.body.mesh).find(x)[0]
         change = np.maximum(self._cell_changes[cells], self.typical_changes[0])
-        return np.asarray(self._safety * change + self.step_error + self._round_off)
+        factors = SAFETY * np.interp(change, self.typical_changes, self._remainders)
+        return np.asarray(factors * change + self.step_error + self._round_off)
 
     @property
     def agree(self) -> bool:
         """Whether the temperatures and the heat flows are within tolerance, away from any jump."""
-        _, most, largest = self.typical_changes * self._safety / SAFETY + self.step_error
+        _, most, largest = self.typical_changes * self._remainders + self.step_error
         if not (most <= self.tolerance and largest <= _LARGEST_CHANGE * self.tolerance):
             return False
         body = self.fine.body
@@ -70,8 +71,8 @@ class LevelPair:
 
     @property
     def converges_slowly(self) -> bool:
-        """Whether the error may be more than `SAFETY` times the change."""
-        return self._contraction / (1 - self._contraction) > SAFETY
+        """Whether the error may be more than `SAFETY` times the change, and not just at a corner."""
+        return bool((self._remainders[:2] > SAFETY).any())
 
     @cached_property
     def typical_changes(self) -> Array:
@@ -94,17 +95,16 @@ class LevelPair:
         return np.asarray(changes.reshape(x.shape[1:]).max(axis=1))
 
     @property
-    def _contraction(self) -> float:
-        """The ratio of this pair's changes to those of the pair before, or 0 if that is unknown."""
-        if self.earlier_changes is None:
-            return 0.0
-        earlier = self.earlier_changes + _SLIGHT * self.tolerance + np.finfo(float).tiny
-        return min(float((self.typical_changes / earlier).max()), _STALLED)
+    def _remainders(self) -> Array:
+        """The changes still to come, as multiples of the `typical_changes`, and at least 1.
 
-    @property
-    def _safety(self) -> float:
-        """The factor on a change. The changes still to come are taken as a geometric series."""
-        return SAFETY * max(1, self._contraction / (1 - self._contraction))
+        They are taken as a geometric series, whose ratio the pair before tells.
+        """
+        if self.earlier_changes is None:
+            return np.ones_like(self.typical_changes)
+        earlier = self.earlier_changes + _SLIGHT * self.tolerance + np.finfo(float).tiny
+        ratios = np.minimum(self.typical_changes / earlier, _STALLED)
+        return np.asarray(np.maximum(ratios / (1 - ratios), 1))
 
     @property
     def _round_off(self) -> float:

@@ -24,8 +24,10 @@ from problems.errors import InputError, NotApplicableError
 from problems.formulas import Formula
 
 DEGREE = 2
-# By dimension, the most unknowns of a level that `--refine` does not ask for: steady, and in time.
-_AFFORDABLE = {2: (400_000, 50_000), 3: (600_000, 70_000)}
+# By dimension, the most unknowns of a level that `--refine` does not ask for: in a steady state,
+# in a linear transient, and in a nonlinear one.
+AFFORDABLE = {2: (400_000, 120_000, 50_000), 3: (600_000, 120_000, 70_000)}
+_NONLINEAR = {"radiation", "properties-in-T", "surface-in-T", "latent-heat"}
 _ROOM_FOR_A_SECOND_LEVEL = 4  # times as many
 _MOST_UNKNOWNS = 1_000_000
 # Coarser meshes than this could both miss a narrow feature of the data, and agree.
@@ -161,7 +163,9 @@ def _growth(model: Model) -> int:
 
 def _is_last(model: Model, unknowns: int, room: int = 1) -> bool:
     """Tell whether the next level would be too large."""
-    affordable = _AFFORDABLE[model.mesh.dim()][int(model.times[0] < np.inf)]
+    steady, linear, nonlinear = AFFORDABLE[model.mesh.dim()]
+    in_time = nonlinear if _NONLINEAR & set(model.needs.split()) else linear
+    affordable = steady if model.times[0] == np.inf else in_time
     return unknowns * _growth(model) > min(room * affordable, _MOST_UNKNOWNS)
 
 

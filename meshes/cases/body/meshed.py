@@ -42,6 +42,8 @@ from problems.units import temperature_scales
 
 # Triangles or tetrahedra; quadrilaterals or hexahedra.
 Cell = Literal["simplex", "quad"]
+# By dimension. With more, even the coarsest level of the reference has a million unknowns.
+_MOST_PIECES = {2: 60_000, 3: 15_000}
 
 
 class MeshedBody(BodyStatement):
@@ -127,6 +129,11 @@ class MeshedBody(BodyStatement):
         if self.mesh:
             return self._file[0].x, self._file[1]
         x, block = grid_cells(self, find_breaks(self))
+        if len(block.nodes) > _MOST_PIECES[len(x)]:
+            raise InputError(
+                f"the bounds of the boxes cut the body into {len(block.nodes):,} pieces, and the "
+                f"most is {_MOST_PIECES[len(x)]:,}: use symmetry, line the boxes up, or give a mesh"
+            )
         return x, [block]
 
     @cached_property

@@ -196,8 +196,9 @@ class BodySurface(MixedSurface):
             return parse_formula(value, (value,))  # a placeholder for the exact solution
         if name not in ("film", "emissivity"):
             return read_load(value, unit)
+        value = _written_coefficient(value)
         if isinstance(value, Mapping) and value.keys() == {_TABLE_IN_T}:
-            value = read_varying(value[_TABLE_IN_T], "T", unit)
+            return require_within_limits(name, read_varying(value[_TABLE_IN_T], "T", unit))
         datum = read_load(value, unit, (*AXES, "T"))
         if "T" in (used := getattr(datum, "used", ())) and len(used) > 1:
             raise InputError("may vary with T, or with x, y, z and t, but not with both")

@@ -91,7 +91,7 @@ class BodyStatement(Problem):
     @field_validator("mesh", mode="before")
     @classmethod
     def _from_any_folder(cls, path: Any) -> Any:
-        return str(Path(path).absolute()) if isinstance(path, str | Path) else path
+        return str(Path(path).resolve()) if isinstance(path, str | Path) else path
 
     @field_validator("initial_temperature", mode="before")
     @classmethod
@@ -137,7 +137,12 @@ class BodyStatement(Problem):
         places |= {f"surfaces.{name}.where": each.where for name, each in self.surfaces.items()}
         for name, boxes in places.items():
             if not (boxes or self.mesh):
-                raise InputError(f"{name} is missing: give a list of boxes, or the body a mesh")
+                kind, part, _ = name.split(".")
+                others = ", ".join(each for each in getattr(self, kind) if each != part)
+                raise InputError(
+                    f"{name} is missing: give a list of boxes, or the body a mesh"
+                    + (f". The other {kind} are {others}" if others else "")
+                )
             # An unbounded box stands for all the outer faces, which a mesh has too.
             if self.mesh and any(np.isfinite(box.bounds).any() for box in boxes or ()):
                 raise InputError(
