@@ -9,14 +9,13 @@ from pathlib import Path
 
 from benchmarks.rows import Row, write_rows
 
-_AGAINST_NGSOLVE = ("spiral", "laser", "digits")
+_AGAINST_NGSOLVE = ("spiral", "laser", "body", "digits")
 _NAMES = (
     *_AGAINST_NGSOLVE,
     "scaling",
     "formats",
     "points",
     "block",
-    "body",
     "wall",
     "startup",
     "verdicts",

@@ -95,8 +95,8 @@ def _last_pairs(body: MeshedBody, times: tuple[float, ...], refine: int) -> list
     pairs = last_levels(body, times, refine) if times else []
     if any(pair.converges_slowly for pair in pairs):
         warn(
-            "the finite elements converge slowly, so the error may exceed its estimate. That "
-            "happens where two good conductors touch only at a corner or an edge: part or join them"
+            "the finite elements converge slowly, so the error may exceed its estimate. Look for "
+            "good conductors that touch only at a corner or an edge, or a jump in the data"
         )
     return pairs
 

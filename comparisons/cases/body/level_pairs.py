@@ -71,8 +71,8 @@ class LevelPair:
 
     @property
     def converges_slowly(self) -> bool:
-        """Whether the error may be more than `SAFETY` times the change, and not just at a corner."""
-        return bool((self._remainders[:2] > SAFETY).any())
+        """Whether the levels differ, and the error is anywhere over `SAFETY` times the change."""
+        return bool((self._remainders > SAFETY).any()) and not self.agree
 
     @cached_property
     def typical_changes(self) -> Array:

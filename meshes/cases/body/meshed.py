@@ -37,6 +37,7 @@ from meshes.structured import QUADRATIC
 from problems.arrays import Array, Points
 from problems.cases.body import BodyStatement
 from problems.cases.body.parts import AXES
+from problems.errors import InputError
 from problems.surfaces import warn_of_a_doubtful_scale
 from problems.units import temperature_scales
 
@@ -80,15 +81,17 @@ class MeshedBody(BodyStatement):
         """
         if self.mesh:
             cells, kind = self._cells(*self._coarsest, level, cell, grading, curved=curved)
+            return named_mesh(self, cells, kind, self._in_group)[0]
+        if divisions:
+            lines = [even_lines(places, divisions * 2**level) for places in find_breaks(self)]
         else:
-            lines = (
-                [even_lines(places, divisions * 2**level) for places in find_breaks(self)]
-                if divisions
-                else grid_lines(find_breaks(self), self._quiet_ends, 2**level, grading)
-            )
-            x, block = grid_cells(self, lines)
-            cells, kind = self._cells(x, [block], 0, cell, curved=False)
-        return named_mesh(self, cells, kind, self._in_group)[0]
+            lines = grid_lines(find_breaks(self), self._quiet_ends, 2**level, grading)
+        return self.mesh_through(lines, cell)
+
+    def mesh_through(self, lines: list[Array], cell: Cell | None = None) -> skfem.Mesh:
+        """Return the mesh of the boxes on a grid, which has a line at each of their bounds."""
+        x, block = grid_cells(self, lines)
+        return named_mesh(self, *self._cells(x, [block], 0, cell, curved=False), None)[0]
 
     def _cells(
         self,
