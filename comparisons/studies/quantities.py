@@ -26,6 +26,7 @@ SAFETY = 2.0
 _ROUND_OFF = 1e-9
 # Curved cells only approach the body, so two levels tell the error of that.
 _CURVED_LEVELS = (2, 3)
+_SAMPLED_NODES = 2000
 _CELLS_WITH_AN_EXTREME = 50
 # A reference's error is taken to change over no less than this share of the body's size.
 _LENGTH_OF_AN_ERROR = 0.01
@@ -162,12 +163,16 @@ def _level_pairs(
 
 def _on_two_levels(coarse: Field, fine: Field, quantity: Quantity) -> tuple[float, float]:
     before, value = (field_quantity(field, quantity) for field in (coarse, fine))
-    change = abs(value - before)
-    if quantity.kind != "heat_flow":
-        # One value can stall by chance, so the typical change of the field counts too.
-        some = slice(None, None, 1 + len(coarse.values) // 2000)
+    # One value can stall by chance, so the typical change of its kind counts too.
+    if quantity.kind == "heat_flow":
+        model = fine.body.model
+        jumps = find_jumps(model, fine.time)
+        finite = [name for name in model.surfaces if name.partition(".")[0] not in jumps]
+        changes = np.array([fine.heat_flow(name) - coarse.heat_flow(name) for name in finite] or 0)
+    else:
+        some = slice(None, None, 1 + len(coarse.values) // _SAMPLED_NODES)
         changes = fine.at(coarse.body.basis.doflocs[:, some])[0] - coarse.values[some]
-        change = max(change, float(np.median(np.abs(changes))))
+    change = max(abs(value - before), float(np.median(np.abs(changes))))
     return value, SAFETY * change + _ROUND_OFF * abs(value)
 
 
