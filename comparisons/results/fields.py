@@ -3,6 +3,8 @@
 from itertools import count
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import cg
 
 from comparisons.results.own_mesh import cell_materials, materials_at, model_on_result
 from comparisons.results.placement import Placed
@@ -80,11 +82,18 @@ def _interpolated(setup: Setup, placed: Placed, body: Body, time: float) -> Fiel
 
 
 def _field_of(body: Body, values: Array, time: float) -> Field:
-    """Return the field with these values. The layer beside a held surface warms as that does."""
+    """Return the field with these values. A held surface's flow needs the rates of warming too.
+
+    Those of the held nodes are in the data, and those of the others follow from their balance.
+    """
     system, storing = body.system(steady=time == np.inf), np.zeros_like(values)
     if time < np.inf and len(system.held):
-        step = _TIME_DIFFERENCE * time
-        rates = (system.held_values(time) - system.held_values(time - step)) / step
-        capacities = system.storage.jacobian(values) @ np.ones_like(values)
-        storing[system.held] = capacities[system.held] * rates
+        step, rates, free = _TIME_DIFFERENCE * time, np.zeros_like(values), system.free
+        rates[system.held] = (system.held_values(time) - system.held_values(time - step)) / step
+        capacity = system.storage.jacobian(np.nan_to_num(values))
+        gains = system.load(time) - system.conduction.at(time)(values) - capacity @ rates
+        among_free = system.among_free(capacity)
+        scaling = sparse.diags_array(1 / among_free.diagonal())
+        rates[free] = cg(among_free, np.nan_to_num(gains[free]), rtol=1e-8, M=scaling)[0]
+        storing = capacity @ rates
     return Field(body, body.model.surfaces, system, State(time, values, storing))
