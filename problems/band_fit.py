@@ -129,7 +129,7 @@ def _sampled(
 ) -> tuple[Array, Array]:
     """Add temperatures until the values (temperature, property) hardly change between them."""
     values = _values(curves, temperatures)
-    # What is still steep over so short a span is a jump.
+    # A property that is still steep over this span is taken to jump there.
     shortest = 1e-9 * np.abs(temperatures).max()
     while True:
         steep = np.abs(np.diff(np.log(values), axis=0)).max(axis=1) > tolerance / 20

@@ -143,7 +143,7 @@ def _syntax_tree(text: str) -> ast.expr:
 
 @dataclass(frozen=True)
 class _Reader:
-    """Builds the expression from the leaves up, so that nothing is built on an enormous part."""
+    """Builds the expression from the leaves up, and refuses an enormous part before it is used."""
 
     variables: tuple[str, ...]
 
@@ -257,7 +257,7 @@ def _evaluate(expression: Any, values: Mapping[str, Array], known: dict[Any, Any
         return values[expression.name] if expression.is_Symbol else _as_float(expression)
     parts = (_evaluate(part, values, known) for part in expression.args)
     if expression.is_Add and _switches(expression):
-        # Ramps written with abs cancel outside their pulse, where round-off must not be a load.
+        # Ramps written with abs cancel outside their pulse. Remove the round-off that is left.
         terms = list(parts)
         total = sum(terms)
         return np.where(np.abs(total) < 1e-15 * sum(map(np.abs, terms)), 0.0, total)

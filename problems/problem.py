@@ -66,7 +66,7 @@ class Problem(Parameters):
 
     @classmethod
     def without_differences(cls, data: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the data but for temperature differences, which are the same in K and in °C."""
+        """Return the data without temperature differences, which are the same in K and in °C."""
         rises = [name for name, field in cls.model_fields.items() if unit_of(field) == DIFFERENCE]
         return {name: value for name, value in data.items() if name.partition(".")[0] not in rises}
 

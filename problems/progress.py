@@ -1,4 +1,4 @@
-"""Long loops say how far they are, to whoever is watching."""
+"""Reports of progress from long loops to a callback."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ _WATCHER: ContextVar[Progress | None] = ContextVar("watcher", default=None)
 
 @contextmanager
 def watched_by(progress: Progress | None) -> Iterator[None]:
-    """Send the progress of the loops in this block to a function, or to nobody."""
+    """Send the progress of the loops in this block to a function, or discard it."""
     token = _WATCHER.set(progress)
     try:
         yield

@@ -15,10 +15,11 @@ from pydantic import (
 )
 
 from problems.alternatives import with_film
+from problems.arrays import Array
 from problems.errors import InputError, warn
 from problems.parameters import Parameters, parameter, unit_of
 from problems.units import DEGREES
-from problems.varying import Varying, VaryingParameter, listed_values, read_varying
+from problems.varying import Varying, VaryingParameter, evaluate, listed_values, read_varying
 
 
 class FixedTemperature(Parameters):
@@ -84,6 +85,25 @@ def require_within_limits(name: str, datum: Varying) -> Varying:
         if not lowest <= number <= highest:
             raise InputError(f"must be {rule}, not {number:g}")
     return datum
+
+
+def limits_of(name: str, problem: Any) -> tuple[float, float, str]:
+    """Return the lowest and the highest value of a datum such as "outer.film", and the rule."""
+    kind, zero = name.rpartition(".")[2], problem.absolute_zero
+    if kind in (*TEMPERATURES, "initial_temperature") and problem.radiates:
+        return zero, np.inf, f"no lower than absolute_zero, {zero:g}: {IF_CELSIUS}"
+    return LIMITS.get(kind, (-np.inf, np.inf, "finite"))
+
+
+def require_valid_load(name: str, datum: Varying, times: Array, problem: Any) -> None:
+    """Raise InputError if a load in t is beyond its limits at one of the times."""
+    (lowest, highest, rule), values = limits_of(name, problem), evaluate(datum, times)
+    is_valid = np.isfinite(values) & (lowest <= values) & (values <= highest)
+    if not is_valid.all():
+        first = is_valid.argmin()
+        when = f" at t = {times[first]:.6g} s" if callable(datum) else ""
+        rule = rule if np.isfinite(values[first]) else "finite"
+        raise InputError(f"{name} is {values[first]:.6g}{when}, but must be {rule}")
 
 
 def warn_of_a_doubtful_scale(problem: Any, coldest: float, written: set[str]) -> None:

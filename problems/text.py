@@ -36,6 +36,7 @@ _FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
 # Fortran writes 1.5D+02, and drops the letter from an exponent of three digits: 1.5-102.
 _FORTRAN = re.compile(r"([-+]?[\d.]+)[dq]([-+]?\d+)|([-+]?\d*\.\d+)([-+]\d{3})", re.I)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+# Accountants write a negative number as (1.5) or 1.5-.
 _ACCOUNTED = re.compile(r"\((\d*\.\d+)\)|(\d*\.\d+)-")
 _THOUSAND_OR_DECIMAL = re.compile(r"\s*[-+]?[1-9]\d{0,2}([.,])\d{3}\s*")
 
@@ -59,7 +60,7 @@ def read_bytes(path: Path, kind: str, most_megabytes: int) -> bytes:
     limit = most_megabytes * _MEGABYTE
     try:
         with path.open("rb") as file:
-            # In parts, because one read would set aside memory for the whole limit.
+            # Read in parts, because one read would set aside memory for the whole limit.
             parts = islice(iter(partial(file.read, _MEGABYTE), b""), most_megabytes + 1)
             data = b"".join(parts) if path.stat().st_size <= limit else None
     except OSError as error:

@@ -20,7 +20,7 @@ from problems.text import read_number
 from problems.units import DEGREES, to_si
 
 MOST_PAIRS = 10_000
-# No body gets further from its initial temperature than this (K).
+# Formulas in T are examined up to this far (K) from the initial temperature.
 FURTHEST = 2.0**24
 
 Variable = Literal["t", "T"]
@@ -119,7 +119,7 @@ def valid_range(datum: Varying, start: float) -> tuple[float, float]:
     def limit(outwards: Array) -> float:
         temperatures = np.append(start, outwards)
         values = datum(T=temperatures)
-        # A formula that soars or fades without end is given up before it overflows.
+        # End the range where the value has grown or shrunk by 1e12, well before it overflows.
         is_valid = (values > 1e-12 * values[0]) & (values < 1e12 * values[0])
         return float(temperatures[-1 if is_valid.all() else max(is_valid.argmin() - 1, 0)])
 

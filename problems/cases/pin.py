@@ -7,7 +7,14 @@ import numpy as np
 from pydantic import model_validator
 
 from problems.arrays import Array, Points
-from problems.cases.rod import NO_STEADY_STATE, SEMERAK, FilmOrInsulated, anchors, as_film, pull
+from problems.cases.rod import (
+    NO_STEADY_STATE,
+    SEMERAK,
+    FilmOrInsulated,
+    as_film,
+    fixes_the_level,
+    typical_change,
+)
 from problems.errors import InputError
 from problems.parameters import parameter
 from problems.problem import Problem
@@ -130,13 +137,12 @@ class Pin(Problem):
 
     @property
     def has_steady_state(self) -> bool:
-        return any(map(anchors, self.surfaces.values()))
+        return any(map(fixes_the_level, self.surfaces.values()))
 
     @property
     def temperature_scale(self) -> float:
         """A change of temperature (K) typical of the data, for tolerances. Never 0."""
-        resistance = self.rod_radius / self.rod_conductivity
-        return max(pull(surface, 0.0, resistance) for surface in self.surfaces.values()) or 1.0
+        return typical_change(self.surfaces.values(), 0.0, self.rod_radius / self.rod_conductivity)
 
     @property
     def size(self) -> float:

@@ -1,5 +1,6 @@
 """A finite cylinder that exchanges heat through its side and both ends."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
 import numpy as np
@@ -43,18 +44,22 @@ def _is_a_film(surface: Surface) -> Surface:
 FilmOrInsulated = Annotated[Surface, AfterValidator(_is_a_film)]
 
 
-def anchors(surface: Surface) -> bool:
+def fixes_the_level(surface: Surface) -> bool:
     """Tell whether a surface ties the body to an outside temperature."""
     return isinstance(surface, FixedTemperature) or (isinstance(surface, Film) and surface.film > 0)
 
 
-def pull(surface: Surface, start: float, resistance: float) -> float:
-    """Estimate how far (K) a surface moves a body from `start`. A flux crosses `resistance`."""
-    if isinstance(surface, Flux):
-        return abs(surface.flux) * resistance
-    if isinstance(surface, FixedTemperature):
-        return abs(surface.temperature - start)
-    return abs(surface.ambient - start) if surface.film else 0.0
+def typical_change(surfaces: Iterable[Surface], start: float, resistance: float) -> float:
+    """Return the largest change (K) that a surface may cause, or 1. A flux crosses `resistance`."""
+
+    def change(surface: Surface) -> float:
+        if isinstance(surface, Flux):
+            return abs(surface.flux) * resistance
+        if isinstance(surface, FixedTemperature):
+            return abs(surface.temperature - start)
+        return abs(surface.ambient - start) if surface.film else 0.0
+
+    return max(map(change, surfaces)) or 1.0
 
 
 class Rod(Problem):
@@ -98,18 +103,18 @@ class Rod(Problem):
 
     @property
     def has_steady_state(self) -> bool:
-        return any(map(anchors, self.surfaces.values()))
+        return any(map(fixes_the_level, self.surfaces.values()))
 
     @property
     def temperature_scale(self) -> float:
         """A change of temperature (K) typical of the data, for tolerances. Never 0."""
         resistance = self.size / self.conductivity
-        start = self.initial_temperature
-        return max(pull(surface, start, resistance) for surface in self.surfaces.values()) or 1.0
+        return typical_change(self.surfaces.values(), self.initial_temperature, resistance)
 
     @property
     def time_scale(self) -> float:
         """About how long (s) heat takes to spread along the rod, or to leave by its side."""
+        # A held side decays at the rate 2.405², or about 6, and no film cools faster.
         sideways = min(self.biot, 6.0) / self.radius**2
         return 1 / (self.diffusivity * (sideways + 1 / self.half_length**2))
 

@@ -40,7 +40,7 @@ class Shell(Problem):
                 f"inner_radius ({self.inner_radius:g})"
             )
         limit = first_eigenvalue(self.inner_radius, self.outer_radius)
-        # So close below the limit, round-off alone decides the answer.
+        # This close to the limit, round-off would decide the answer, so it is refused too.
         if self.p >= limit * (1 - 1e-9):
             raise InputError(
                 f"thermal runaway: source × source_slope / conductivity is {self.p:.6g} 1/m², and "

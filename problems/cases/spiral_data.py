@@ -49,7 +49,7 @@ def values_of(data: Data, r: Array, phi: Array) -> Array:
 def find_pole(data: Data, place: Callable[[Array, Array], Points]) -> Points | None:
     """Find a point at which the data grow without limit, on the image of the unit square.
 
-    A grid all but surely misses a pole, so this closes in on the most extreme value that it sees.
+    A grid almost always misses a pole, so this zooms in on the most extreme value that it sees.
     """
     centre, reach, count = np.array([0.5, 0.5]), 0.5, 65
     peaks: list[float] = []
@@ -65,6 +65,7 @@ def find_pole(data: Data, place: Callable[[Array, Array], Points]) -> Points | N
         extreme = np.argmax(np.abs(values - typical))
         peaks.append(abs(values[extreme] - typical))
         centre, reach, count = np.array([u[extreme], v[extreme]]), 2 * reach / (count - 1), 9
+    # Over the last eight zooms a smooth peak settles, whereas even a logarithm grows by over 5 %.
     still_growing = peaks[-1] > 1.05 * peaks[9] + 1e-9 * (1 + abs(typical))
     return {name: axis[extreme] for name, axis in points.items()} if still_growing else None
 

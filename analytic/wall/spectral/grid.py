@@ -40,7 +40,7 @@ class Grid:
         return total
 
     def slope(self, on_panels: Array) -> Array:
-        # Without its level a nearly uniform function keeps its digits.
+        # Subtract the level first, so that a nearly uniform function keeps its digits.
         return (on_panels - on_panels[..., :1]) @ self.derivative.T / self.half_widths
 
     def locate(self, x: Array) -> tuple[Array, Array]:

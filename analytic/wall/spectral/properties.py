@@ -14,7 +14,7 @@ from problems.formulas import Formula
 from problems.varying import FURTHEST, Varying, evaluate, survey_around, valid_range
 
 _FORMULA_DEGREE = 5
-_FIT = 1e-11  # of a formula's value
+_FIT = 1e-11  # the tolerance of a fit, as a fraction of the formula's value
 _MOST_HALVINGS = 30
 _MOST_PIECES = 500_000
 

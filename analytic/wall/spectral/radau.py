@@ -19,8 +19,8 @@ from problems.varying import Varying, evaluate
 _STAGES = 7
 _MOST_ITERATIONS = 14
 _MOST_ATTEMPTS = 200_000
-# The error of a step fades while it waits for the next time that is asked for, and its end is far
-# more accurate than its inside. So its tolerance may be up to this much wider.
+# A step's error decays until the next time that is asked for, and its end is far more accurate than
+# its inside. So the tolerance of an early step is wider, by up to this factor.
 _MOST_EASING = 1e4
 
 # The stages lie on −1 < s ≤ 1. `_RATES` differentiates a polynomial that is 0 at s = −1.
@@ -81,7 +81,7 @@ def march(balance: Balance, schedule: Schedule, tolerance: float) -> Iterator[St
 
         solved = _solve_stages(balance, stored, guess, times, end - time, tolerance, scale)
         if solved is None:
-            # Heat that Newton's method left over may be what crosses a jump in C, so it waits.
+            # Put off the heat that Newton's method left over: it may push a node over a jump in C.
             surplus = stored - balance.stored(rise)
             stored, deferred = stored - surplus, deferred + surplus
             length, last = (end - time) / 3, None
@@ -90,7 +90,7 @@ def march(balance: Balance, schedule: Schedule, tolerance: float) -> Iterator[St
         step = Step(time, end, _TO_SERIES @ stages)
         reached = max(scale, np.abs(stages).max())
         excess = np.abs(step.series[-1]).max() / (tolerance * easing * reached)
-        # A jump in a load is a jump in the rise, however short the step that holds it.
+        # A jump in a load defeats any tolerance, so a very short step is always accepted.
         is_accepted = excess <= 1 or end - time < 1e-10 * time
         growth = np.clip(0.8 * (excess + 1e-30) ** (-1 / (_STAGES - 1)), 0.1, 5)
         was_cut_short = is_accepted and end - time < length
@@ -144,7 +144,7 @@ def _solve_stages(
 
 
 def _least_scale(balance: Balance, schedule: Schedule) -> float:
-    """Return a rise (K) well below the largest to come. It bounds the effort while all is calm."""
+    """Return a floor (K) for the scale of errors, so that steps stay long before a load acts."""
     wall, end = balance.grid.wall, schedule.times[-1]
     effusivity = np.sqrt(wall.conductivities * wall.heat_capacities).max()
     admittance = effusivity / np.sqrt(end) + wall.conductivities.max() / wall.size

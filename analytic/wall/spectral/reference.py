@@ -31,7 +31,7 @@ class Resolution:
 
 @dataclass(frozen=True)
 class Plan:
-    tolerance: float  # of the largest rise
+    tolerance: float  # as a fraction of the largest rise
     runs: tuple[Resolution, ...]
 
 
@@ -49,7 +49,7 @@ _KINKED = Plan(1e-6, tuple(Resolution(8, 2**n, 3e-6 / 3**n) for n in range(1, 8)
 _WITH_A_FRONT = Plan(3e-3, tuple(Resolution(4, 2**n, 16e-3 / 2**n) for n in range(4, 9)))
 _ROUGH = Resolution(4, 2, 1e-2)
 
-# With kinks the error falls unevenly, and two runs can differ by less than the finer errs.
+# With kinks the error falls unevenly, and two runs can differ by less than the finer one's error.
 _SAFETY = 3
 # No further run is started after one that took this many unknowns times steps.
 _MOST_WORK = 400_000

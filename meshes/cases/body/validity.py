@@ -13,7 +13,7 @@ from problems.cases.body.statement import kind_of
 from problems.curves import breaks_of
 from problems.errors import InputError, warn
 from problems.formulas import Formula
-from problems.surfaces import IF_CELSIUS, LIMITS, TEMPERATURES
+from problems.surfaces import limits_of
 
 _LARGEST_LIKELY_METRES = 30
 _SAMPLES = 200  # of places, and of times, at which a formula is tried
@@ -96,12 +96,8 @@ def require_valid_data(body: BodyStatement, mesh: skfem.Mesh, until: float) -> N
     """
     for name, datum in body.data():
         kind, used = kind_of(name), getattr(datum, "used", ())
-        lowest, highest, rule = LIMITS.get(kind, (-np.inf, np.inf, "finite"))
-        if kind == "conductivity" and used:
-            lowest, highest, rule = _POSITIVE
-        if kind in (*TEMPERATURES, "initial_temperature") and body.radiates:
-            lowest = body.absolute_zero
-            rule = f"no lower than absolute_zero, {lowest:g}: {IF_CELSIUS}"
+        is_positive = kind == "conductivity" and used
+        lowest, highest, rule = _POSITIVE if is_positive else limits_of(kind, body)
         if not set(used) <= {*AXES, "t"}:
             continue
         x = _places_of(name, mesh)

@@ -6,50 +6,28 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from problems.alternatives import with_heat_capacity
 from problems.arrays import Array, Points
-from problems.cases.wall import validity
+from problems.cases.wall.layer import Layer
 from problems.curves import Curve, breaks_of
 from problems.errors import InputError
 from problems.formulas import Formula
-from problems.parameters import Parameters, parameter, unit_of
+from problems.parameters import parameter
 from problems.problem import Problem
-from problems.surfaces import TEMPERATURES, MixedSurface, warn_of_a_doubtful_scale
-from problems.units import DEGREES, temperature_scales
-from problems.varying import (
-    Varying,
-    VaryingParameter,
-    listed_values,
-    read_varying,
+from problems.surfaces import (
+    IF_CELSIUS,
+    TEMPERATURES,
+    MixedSurface,
+    is_balanced,
+    require_valid_load,
+    warn_of_a_doubtful_scale,
 )
+from problems.units import DEGREES, temperature_scales
+from problems.varying import Varying
 
 Shape = Literal["slab", "cylinder", "sphere"]
 SHAPES: tuple[Shape, ...] = ("slab", "cylinder", "sphere")
 
 _INSULATED = MixedSurface(flux=0.0)
-
-
-class Layer(Parameters):
-    thickness: float = parameter(..., "m", "thickness", gt=0)
-    conductivity: VaryingParameter = parameter(..., "W/(m K)", "λ, thermal conductivity")
-    heat_capacity: VaryingParameter = parameter(..., "J/(m³ K)", "C, heat capacity per volume")
-    source: float = parameter(0.0, "W/m³", "Q, heat source")
-    contact_resistance: float = parameter(0.0, "m² K/W", "R, towards the next layer", ge=0)
-
-    _alternatives = model_validator(mode="before")(with_heat_capacity)
-
-    @field_validator("conductivity", "heat_capacity", mode="before")
-    @classmethod
-    def _read(cls, value: Any, info: ValidationInfo) -> Varying:
-        datum = read_varying(value, "T", unit_of(cls.model_fields[str(info.field_name)]) or "")
-        if (lowest := min(listed_values(datum), default=1.0)) <= 0:
-            raise InputError(f"must be greater than 0, not {lowest:g}")
-        return datum
-
-    @property
-    def properties(self) -> dict[str, Varying]:
-        """The data that may depend on T, by name."""
-        return {"conductivity": self.conductivity, "heat_capacity": self.heat_capacity}
 
 
 class Wall(Problem):
@@ -139,8 +117,21 @@ class Wall(Problem):
     @classmethod
     def _is_valid_at_the_start(cls, data: Any, build: Callable[[Any], Self]) -> Self:
         wall = build(data)
-        validity.require_valid_start(wall)
-        warn_of_a_doubtful_scale(wall, wall.initial_temperature, temperature_scales(data))
+        start = wall.initial_temperature
+        for name, datum in wall.properties():
+            if isinstance(datum, Formula) and not 0 < (value := datum(T=start)) < np.inf:
+                raise InputError(
+                    f"{name} is {value:g} at the initial temperature, T = {start:g}: "
+                    "give a formula that is positive there"
+                )
+        if wall.radiates and start < wall.absolute_zero:
+            raise InputError(
+                f"initial_temperature is below absolute_zero, {wall.absolute_zero:g}, and a "
+                f"surface radiates: {IF_CELSIUS}"
+            )
+        for name, datum in wall.loads():
+            require_valid_load(name, datum, np.array(breaks_of(datum) or [0.0]), wall)
+        warn_of_a_doubtful_scale(wall, start, temperature_scales(data))
         return wall
 
     @property
@@ -271,7 +262,20 @@ class Wall(Problem):
         return {"x": np.clip(points["x"], self.edges[0], self.edges[-1])}
 
     def require_steady_state(self) -> None:
-        validity.require_steady_state(self)
+        """Raise InputError if the loads never come to rest, or never balance."""
+        for name, datum in self.loads():
+            if isinstance(datum, Formula):
+                raise InputError(
+                    f"there is no steady state (t = inf), because {name} is a formula in t. "
+                    "Ask for a finite time, or give a table, which keeps its last value"
+                )
+        gains, m = self.final_gains, self.exponent
+        if self.ends_floating and not is_balanced(gains):
+            net = f"{gains.sum() * (1, 2 * np.pi, 4 * np.pi)[m]:.6g} {('W/m²', 'W/m', 'W')[m]}"
+            raise InputError(
+                f"there is no steady state (t = inf): the {self.shape} gains a net {net} for "
+                "ever. Ask for a finite time, or give a surface a temperature or a film"
+            )
 
 
 def _at(properties: list[Varying], temperature: float) -> Array:
