@@ -59,7 +59,7 @@ class ScikitFem(Function):
 
     states = NEEDS
     cells = ("quad", "simplex", "grid")
-    time_order = 2  # with latent heat, and 4 without
+    time_order = 2  # at a melting front, and 4 elsewhere
 
     def __init__(self) -> None:
         super().__init__(_solve_with_ours)
@@ -78,7 +78,8 @@ def _solve_with_ours(model: Model) -> dict[str, Any]:
     steps = None
     if model.time_steps:
         # Each of our steps has several stages, so it spans as many of the given ones.
-        stages = 2 if "latent-heat" in model.needs.split() else 4
+        is_sharp = any(m.latent_heat and not m.melting_range for m in model.materials.values())
+        stages = 2 if is_sharp else 4
         ends = model.time_steps[stages - 1 :: stages]
         length, end = np.diff([0, *ends, model.times[-1]]).max(), model.times[-1]
         # The stages give the heat that a held node stores only to first order in the last step.
