@@ -83,8 +83,10 @@ def march(balance: Balance, schedule: Schedule, tolerance: float) -> Iterator[St
         if solved is None:
             # Put off the heat that Newton's method left over: it may push a node over a jump in C.
             surplus = stored - balance.stored(rise)
-            stored, deferred = stored - surplus, deferred + surplus
-            length, last = (end - time) / 3, None
+            stored, deferred = balance.stored(rise), deferred + surplus
+            # A very short step is tried again as it is, or it might never reach its stop.
+            is_cured = surplus.any() and end - time < 1e-10 * time
+            length, last = (end - time) / (1 if is_cured else 3), None
             continue
         stages, stored_at_end = solved
         step = Step(time, end, _TO_SERIES @ stages)

@@ -46,7 +46,7 @@ _SMOOTH = Plan(
 # The kinks of a table in T travel through the panels, so more panels beat a higher degree.
 _KINKED = Plan(1e-6, tuple(Resolution(8, 2**n, 3e-6 / 3**n) for n in range(1, 8)))
 # A front of melting is far thinner than any panel, so close control of the steps would be wasted.
-_WITH_A_FRONT = Plan(3e-3, tuple(Resolution(4, 2**n, 16e-3 / 2**n) for n in range(4, 9)))
+_WITH_A_FRONT = Plan(3e-3, tuple(Resolution(4, 2**n, 16e-3 / 2**n) for n in range(3, 9)))
 _ROUGH = Resolution(4, 2, 1e-2)
 
 # With kinks the error falls unevenly, and two runs can differ by less than the finer one's error.

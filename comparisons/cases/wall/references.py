@@ -45,7 +45,8 @@ def time_scale(wall: Wall) -> float:
             end = turns[_MOST_TURNS]
             continue
         try:
-            spectral(wall, wall.edges[:1], np.array([end]), tolerance=1.0)
+            if not has_front(wall, np.array([end])):  # which has solved the wall if it is true
+                spectral(wall, wall.edges[:1], np.array([end]), tolerance=1.0)
         except InputError:
             end /= 2
         else:
