@@ -1,5 +1,7 @@
 """A result's temperature at any points of the case, wherever it has one."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -69,6 +71,10 @@ def _positions(placed: Placed, points: Points) -> Array:
 
 def _is_covered(placed: Placed, points: Points, sites: Array, near: float) -> Array:
     """Tell which points lie within the result's cells or, in a table, among its points."""
+    result = placed.result
+    if result.blocks and result.blocks[0].kind.dimension == len(result.x):
+        cells = replace(result, values=np.zeros(result.x.shape[1]))
+        return interpolate_in_cells(cells, _positions(placed, points))[1] <= SLACK_IN_CELLS
     x = np.array(list(points.values()))
     own = placed.frame.coordinates(placed.result.x)
     reach = np.array([np.percentile(own[name], [0, 100]) for name in points]).T[..., None]
