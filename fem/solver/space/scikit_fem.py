@@ -29,7 +29,9 @@ class ScikitFemRegion:
         return self._sum_over_nodes(u, lambda shape: shape.grad)
 
     def vector(self, integrand: Callable[[Any], Array]) -> Array:
-        return skfem.LinearForm(lambda v, _: integrand(v)).assemble(self.basis)
+        # `assemble` adds up the cells' parts through a sparse matrix, which doubles its time.
+        parts = skfem.LinearForm(lambda v, _: integrand(v)).elemental(self.basis)
+        return np.bincount(parts.indices[0], parts.data, self.basis.N)
 
     def matrix(self, integrand: Callable[[Any, Any], Array]) -> sparse.csr_array:
         form = skfem.BilinearForm(lambda u, v, _: integrand(u, v))
