@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 
@@ -18,7 +19,9 @@ from comparisons.reports.solution_plots import (
 )
 from comparisons.studies.case import Setup
 from comparisons.studies.outcome import Outcome
+from problems.arrays import Points
 from problems.errors import HeatproofWarning
+from problems.problem import Problem
 
 # In the order of the page.
 FIGURES = ("body", "field", "history", "methods", "convergence")
@@ -49,6 +52,7 @@ class Findings:
 
     def draw_solution(self, setup: Setup) -> None:
         """Draw the field, its history and the methods, and recompute the paper's numbers."""
+        setup = _at_the_last_target(setup)
         case, problem = setup.case, setup.problem
         if picture := case.picture:
             self._draw("field", lambda to: field_figure(to, case, problem, picture(problem)))
@@ -80,6 +84,20 @@ class Findings:
                     self.figures[name] = figure
         except Exception as error:
             self.troubles.append(f"there is no figure of the {name}: {error}")
+
+
+def _at_the_last_target(setup: Setup) -> Setup:
+    """Let the figures show a slow reference's solution for the targets, and not need another."""
+    case, times = setup.case, sorted({target.quantity.time for target in setup.targets} - {0})
+    if not (times and case.reference.level_pairs and (profile := case.profile)):
+        return setup
+    reference = replace(case.reference, function=partial(case.reference.function, more_times=times))
+
+    def later(problem: Problem) -> Points:
+        points = profile(problem)
+        return {name: 0 * x + times[-1] if name == "t" else x for name, x in points.items()}
+
+    return replace(setup, case=replace(case, methods=(reference, *case.methods[1:]), profile=later))
 
 
 def summarise(found: Mapping[str, Findings]) -> pd.DataFrame:
