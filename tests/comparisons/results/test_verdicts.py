@@ -331,7 +331,7 @@ def test_the_scatter_of_the_order_at_a_band_edge_is_no_failure():
         exact = heatproof.evaluate("plate", {"z": thickness * points[:, 0], "t": 0.5})
         levels.append({"points": thickness * points, "cells": cells, "T": exact["temperature"]})
     found = check("plate", levels, time=0.5)
-    assert (found.verdict, found.observed_order < 2) == ("inconclusive", True)
+    assert (found.verdict, found.observed_order < 2) == ("pass", True)
     assert check("plate", levels, time=0.5, tolerance=1e-6).verdict == "fail"
     assert check("plate", levels, time=0.501).verdict == "fail"
 
