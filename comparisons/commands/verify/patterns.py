@@ -9,6 +9,7 @@ import numpy as np
 
 from comparisons.accuracy.verdicts import ORDER_MARGIN, STALLED_ORDER
 from comparisons.commands.verify.score import Score
+from comparisons.commands.verify.summary import listed
 from comparisons.results.causes.misreadings import wrong_scale
 from fem.model import NEEDS
 
@@ -69,24 +70,34 @@ def patterns(failed: Mapping[str, Score], judged: Mapping[str, Score]) -> list[s
 def shared_needs(
     failed: Mapping[str, Score], judged: Mapping[str, Score], passes: str = "test that passes"
 ) -> str:
-    """Name the one need or pair of needs that all these failures have, and that no pass has."""
+    """Name the one need or pair of needs that all these failures have, and that no pass has.
+
+    Short of that, name a need that they all have, if most of the tests that have it fail.
+    """
     having = {
-        need: {name for name, score in judged.items() if need in score.needs.split()}
+        _IN_WORDS.get(need, need): {n for n, score in judged.items() if need in score.needs.split()}
         for need in NEEDS
+        if need != "heat-flow" or any(score.fails_by_flows for score in failed.values())
     }
+    pipes, spheres = having[_IN_WORDS["axisymmetric"]], having[_IN_WORDS["spherical"]]
+    if pipes & failed.keys() and spheres & failed.keys():
+        having["a body of revolution"] = pipes | spheres
     passed = {name for name, score in judged.items() if score.verdict == "pass" and score.trace}
-    shared = [need for need in NEEDS if failed.keys() <= having[need]]
-    if not any(score.fails_by_flows for score in failed.values()):
-        shared = [need for need in shared if need != "heat-flow"]
-    for count in (1, 2) if failed and passed else ():
+    # For each need that the failures share, the tests that pass with it.
+    shared = {words: tests & passed for words, tests in having.items() if failed.keys() <= tests}
+    if not (failed and passed and shared):
+        return ""
+    for count in (1, 2):
         sets = combinations(shared, count)
-        found = [each for each in sets if not passed.intersection(*map(having.__getitem__, each))]
+        found = [each for each in sets if not set.intersection(*map(shared.__getitem__, each))]
         if len(found) == 1:
-            words = " and ".join(_IN_WORDS.get(need, need) for need in found[0])
-            return f"Each has {words}, and no {passes} has{' both' * (count - 1)}."
+            return f"Each has {' and '.join(found[0])}, and no {passes} has{' both' * (count - 1)}."
         if found:
-            break
-    return ""
+            return ""
+    rarest = min(shared, key=lambda words: len(shared[words]))
+    if len(failed) <= max(len(shared[rarest]), 2) or shared[rarest] == passed:
+        return ""
+    return f"Each has {rarest}, though that passes in {listed(sorted(shared[rarest]))}."
 
 
 def _place(failed: Mapping[str, Score]) -> str:

@@ -11,9 +11,10 @@ from comparisons.results.causes.imitation import Imitation
 from comparisons.results.causes.mistakes.mistake import Catalogue, Mistake, Scalable
 from problems.arrays import Array
 
-# A cause has to explain this share of the stalling tests that it affects.
+# A cause has to explain more than this share of the stalling tests that it affects.
 _LEAST_SHARE = 0.5
-# One that other tests object to has to explain a larger share, and to fit closely.
+# One that other tests object to has to explain a larger share, and to fit closely. So has one
+# that shows in only one of several tests, where a likeness can be chance.
 _LEAST_SHARE_IF_OPPOSED, _CLOSE_MISFIT = 0.75, 0.02
 # The search ends after this many tests that nothing explains.
 _MOST_IN_VAIN = 3
@@ -93,7 +94,7 @@ def _is_credible(best: Suspect, stalling: int) -> bool:
 def _holds(best: Suspect, left: set[str]) -> bool:
     """A test that a later cause explains, together with this one, does not count against it."""
     missed = len(left.intersection(best.unexplained))
-    return missed <= (1 - _LEAST_SHARE) * (len(best.unexplained) + len(best.misfits))
+    return missed < (1 - _LEAST_SHARE) * (len(best.unexplained) + len(best.misfits))
 
 
 def _ranked(
@@ -119,7 +120,10 @@ def _ranked(
         objectors = (t.name for t in others if deadline.allows() and t.objects_to(each.mistake))
         each.objector = next(objectors, "")
     close = [each for each in leaders if each.misfit <= _CLOSE_MISFIT]
-    leaders = [each for each in leaders if not each.objector] or close
+    is_on_one_test = most == 1 and bool(rest or others)
+    leaders = [
+        each for each in (close if is_on_one_test else leaders) if not each.objector
+    ] or close
     if not leaders:
         return []
     # Keep those within twice the best misfit, plus 1 % in case the best is almost exact.
