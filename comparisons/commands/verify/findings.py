@@ -38,10 +38,13 @@ def diagnosed(
     left = {name: score for name, score in judged.items() if score.verdict == "fail"}
     for cause in _causes(by_name, judged, deadline):
         best = cause[0]
+        affected = [name for name in best.affected if name in left and name not in best.misfits]
+        # Where most errors fall slowly, one that seems to stall does so by chance.
+        if sum(not trace.symptom for n in affected if (trace := left[n].trace)) > len(best.misfits):
+            continue
         for name in best.misfits:
             reason = f"{found[name].reason} It is {alternatives(cause)}."
             found[name] = replace(found[name], reason=reason, suspects=cause)
-        affected = [name for name in best.affected if name in left and name not in best.misfits]
         sentences.append(f"{_finding(cause, judged, affected)} {simplest([*best.misfits])}".strip())
         left = {n: score for n, score in left.items() if n not in [*best.misfits, *affected]}
 

@@ -35,7 +35,7 @@ def explained(
         if not cause and judgement.persistent and criteria.suspects is not False:
             deadline = Deadline(is_limited=not criteria.suspects)
             symptom = Symptom.of(evidence, expected, judgement)
-            found = find_suspects(evidence, symptom, deadline) if symptom else []
+            found = find_suspects(evidence, expected, symptom, deadline) if symptom else []
             if suspects := found or []:
                 remarks = [describe(suspects)]
             elif found is None or deadline.was_reached:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from comparisons.accuracy.orders import Orders
 from comparisons.results.causes.deadline import Deadline
 from comparisons.results.causes.imitation import Imitation, ModelImitation
 from comparisons.results.causes.mistakes import catalogue
@@ -33,19 +34,24 @@ _POSITIVE = ("conductivity", "capacity", "film", "resistance")  # parts of the n
 _MOST_NAMED = 4  # in a sentence
 
 
-def find_suspects(evidence: Evidence, symptom: Symptom, deadline: Deadline) -> list[Suspect] | None:
+def find_suspects(
+    evidence: Evidence, expected: Orders, symptom: Symptom, deadline: Deadline
+) -> list[Suspect] | None:
     """Return the mistakes that explain the symptom about equally well, the best first.
 
     Return None if the search needs a slow reference, and the deadline leaves no time for that.
     """
     setup, geometry = evidence.truth.setup, evidence.levels[-1].frame.geometry
     with suppress(HeatproofError):
-        if setup is not None:
+        # A coarse mesh cannot follow a front closely enough to show what a mistake does to it.
+        if setup is not None and expected.roughness != "front":
             error = evidence.errors.rms[-1]
             imitation = ModelImitation(
                 "", setup, symptom.times, error, symptom, deadline, geometry=geometry
             )
-            return _best(imitation, _for_a_case(setup, imitation.subject), deadline, symptom)
+            found = _best(imitation, _for_a_case(setup, imitation.subject), deadline, symptom)
+            if found or evidence.truth.is_slow:
+                return found
     if evidence.truth.is_slow and deadline.is_limited:
         return None
     by_reference = _ReferenceImitation(evidence, symptom)
@@ -154,7 +160,7 @@ class _Question:
 
 
 class _ReferenceImitation(Imitation):
-    """The reference imitates a wrong datum or time, where there is no Model to edit."""
+    """The reference imitates a wrong datum or time, where no edit of a Model does."""
 
     def __init__(self, evidence: Evidence, symptom: Symptom) -> None:
         super().__init__("", evidence.errors.rms[-1], symptom)
