@@ -31,7 +31,7 @@ CATALOGUE = (
     Entry("wall", "x, t", "laplace, spectral, fem", "layered slab, cylinder or sphere"),
     Entry("melt", "x, t", "neumann, fem", "melting or freezing from a held surface"),
     Entry("block", "x, y, z, t", "green, fem", "rectangle or box, with a moving beam"),
-    Entry("body", "x, y", "fem, fem-even", "any body of several materials, from boxes or a mesh"),
+    Entry("body", "x, y", "fem, exact, fem-even", "any body of several materials: boxes or a mesh"),
 )
 NAMES = tuple(entry.case for entry in CATALOGUE)
 
