@@ -29,7 +29,7 @@ class Suspect:
 
     mistake: Mistake
     misfits: dict[str, float] = field(default_factory=dict)  # by the name of the test
-    unexplained: list[str] = field(default_factory=list)  # stalling tests that it affects too
+    unexplained: list[str] = field(default_factory=list)  # stalling tests that it does not fit
     affected: list[str] = field(default_factory=list)  # all the tests whose Model it changes
     objector: str = ""  # a test that does not show it, though it should
     effect: Array = field(default_factory=lambda: np.zeros(0))  # on the first test
@@ -183,5 +183,5 @@ def _try(suspect: Suspect, test: Imitation, known: list[Mistake]) -> None:
     if (misfit := test.misfit(effect)) <= test.tolerance:
         suspect.effect = suspect.effect if suspect.misfits else effect
         suspect.misfits[test.name] = misfit
-    else:
+    elif misfit > 2 * test.tolerance:  # a near miss may be the error of our coarse imitation
         suspect.unexplained.append(test.name)
