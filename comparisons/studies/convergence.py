@@ -45,7 +45,7 @@ class Convergence:
     finest: Callable[[Any, int], Sequence[Field]] | None = None
 
     # The highest order that these meshes allow, in place of the case's orders.
-    order_limit: float | None = None
+    order_limit: Callable[[Any], float | None] = lambda problem: None
     # The h of a level, for a case whose expected orders depend on it.
     cell_size: Callable[[Any, int], float] = lambda problem, level: 0.0
     # The largest error (K) that the finest level may have.

@@ -89,8 +89,8 @@ def convergence_of(
         exact = exact_in(
             frame, problem, study.reference or case.for_data(problem).reference.function
         )
-    if study.order_limit:
-        expected = Orders.of_degree(degree, study.order_limit)
+    if limit := study.order_limit(problem):
+        expected = Orders.of_degree(degree, limit)
     else:
         size = study.cell_size(problem, stop - 1)
         expected = case.orders_for(problem, Discretisation(degree, size, times))

@@ -51,7 +51,8 @@ CASE = Case(
             {1: range(elements.LEVELS[0], elements.LEVELS[-1] + 1)},
             times=study_times,
             solve=lambda *arguments: elements.solved(*arguments).fields,
-            order_limit=2,  # in θ, and so without the allowance for solvers that work in T
+            # This is in θ, and so without the allowance for solvers that work in T.
+            order_limit=lambda _: 2,
             tolerance=elements.tolerance,
             shares="fields",
             seconds=6,

@@ -93,7 +93,7 @@ CASE = Case(
             {2: range(4)},
             solve=partial(_on_annulus, curved=False),
             frame=_plane,
-            order_limit=2,
+            order_limit=lambda _: 2,
         ),
         Study("columns", "The heat flux and the gradient", _columns),
         Study("series-limit", "Both series, summed until they converge", paper.series_limit),

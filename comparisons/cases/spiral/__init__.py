@@ -49,7 +49,7 @@ _GRADED = replace(
     name="graded-p2",
     summary="Curved quadratic triangles, graded towards the sides",
     solve=partial(elements.solve, graded=True),
-    order_limit=np.inf,
+    order_limit=lambda _: np.inf,
 )
 
 CASE: Case = Case(

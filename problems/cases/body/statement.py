@@ -44,6 +44,7 @@ class BodyStatement(Problem):
         "between materials the flux q is continuous, and T drops by q R across a contact",
         "in a transient, T = initial_temperature at t = 0",
     )
+    citation = 'H. S. Carslaw and J. C. Jaeger, "Conduction of Heat in Solids", 1959'
     assumptions = ("absolute_zero",)
 
     geometry: Literal["plane", "axisymmetric"] = parameter(

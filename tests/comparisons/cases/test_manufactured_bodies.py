@@ -70,7 +70,7 @@ def random_body(seed):
 @pytest.mark.parametrize("degree", [1, 2])
 @pytest.mark.parametrize("seed", range(12))
 def test_our_elements_have_their_full_order_on_random_bodies(seed, degree):
-    outcome = outcome_of(f"exact-p{degree}", load("body", random_body(seed)))
+    outcome = outcome_of(f"twin-p{degree}", load("body", random_body(seed)))
     assert outcome.verdict == "pass", outcome.reason
     assert outcome.observed_order == pytest.approx(degree + 1, abs=0.2)
 
@@ -152,7 +152,7 @@ def test_formulas_that_are_no_solution_are_refused(two, change, words):
 def test_a_table_whose_knee_is_crossed_expects_a_lower_order():
     data = random_body(1)
     data["materials"]["solid"]["conductivity"] = [[0, 1], [320, 2], [400, 1]]
-    outcome = outcome_of("exact-p2", load("body", data))
+    outcome = outcome_of("twin-p2", load("body", data))
     assert (outcome.verdict, outcome.expected_order.lowest) == ("pass", 1)
 
 

@@ -86,7 +86,7 @@ def test_calculix_with_films_two_percent_high_is_told_so(program, tmp_path, monk
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     result = heatproof.verify("calculix", "held", "source", "film", "film-corner", jobs=1)
     assert result.table["verdict"].tolist() == ["pass", "pass", "fail", "fail"]
-    assert result.findings[0] == "Every test with a film fails (2 of 2), and no other test does."
+    assert "film-corner it is as if the film coefficient were 2.0 % higher" in result.findings[0]
 
 
 @pytest.mark.parametrize(("solver", "name"), [("calculix", "ccx"), ("openfoam", "laplacianFoam")])

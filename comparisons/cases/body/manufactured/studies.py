@@ -1,12 +1,17 @@
-"""The order of our elements on a body whose solution is manufactured."""
+"""The order of our elements on a manufactured problem. A body with `exact` is its own twin."""
 
-from dataclasses import replace
 from functools import partial
 from math import factorial
+from typing import Any
 
-from comparisons.cases.body.manufactured import twin
+import numpy as np
+
+from analytic.values import Values
+from comparisons.cases.body import elements
+from comparisons.cases.body.manufactured import exact, twin
 from comparisons.cases.body.views import telling_time
-from comparisons.studies.convergence import Convergence
+from comparisons.studies.convergence import Convergence, Times
+from fem.solver.space.field import Field
 from meshes.cases.body import MeshedBody
 from problems.errors import NotApplicableError
 
@@ -24,30 +29,25 @@ def _affordable(degree: int, body: MeshedBody) -> MeshedBody:
     return body
 
 
-def _with_exact(degree: int, body: MeshedBody) -> MeshedBody:
-    if not body.is_manufactured:
-        raise NotApplicableError("the materials have no exact formulas")
-    return _affordable(degree, body)
+def _solve(body: MeshedBody, level: int, degree: int, times: Times) -> list[Field]:
+    return (elements.solve if body.is_manufactured else twin.solve)(body, level, degree, times)
 
 
-def _studies(degree: int) -> tuple[Convergence, Convergence]:
-    on_exact = Convergence(
-        f"exact-p{degree}",
-        "{Degree} elements against the materials' exact formulas",
+def _reference(body: MeshedBody, **arguments: Any) -> Values:
+    return (exact.reference if body.is_manufactured else twin.reference)(body, **arguments)
+
+
+MANUFACTURED_STUDIES = tuple(
+    Convergence(
+        f"twin-p{degree}",
+        "{Degree} elements on a manufactured problem with the same mesh and kinds of data",
         {degree: _LEVELS},
         times=lambda body: (telling_time(body),),
-        variant=partial(_with_exact, degree),
+        variant=partial(_affordable, degree),
+        solve=_solve,
+        reference=_reference,
+        order_limit=lambda body: None if body.is_manufactured else np.inf,
         spare_levels=2,
     )
-    return on_exact, replace(
-        on_exact,
-        name=f"twin-p{degree}",
-        summary="{Degree} elements on a manufactured problem with the same mesh and kinds of data",
-        variant=partial(_affordable, degree),
-        solve=twin.solve,
-        reference=twin.reference,
-        order_limit=degree + 1,
-    )
-
-
-MANUFACTURED_STUDIES = (*_studies(1), *_studies(2))
+    for degree in (1, 2)
+)
