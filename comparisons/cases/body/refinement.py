@@ -140,6 +140,8 @@ def _grading(body: MeshedBody, even: Model) -> Grading:
     layer = np.sqrt(diffusivities(even).min() * shortest_age(even))
     if _melts(even):  # a front may be anywhere, so the cells are more even
         return Grading(1, layer, tuple(np.minimum(widest, lengths / 2)))
+    if len(lengths) == 3:  # few levels are affordable, so none may start with long cells
+        widest = np.minimum(widest, lengths.max() / 4)
     return Grading(2, layer, tuple(widest))
 
 
