@@ -82,9 +82,9 @@ def _ever_finer(
 
 def graded_models(body: MeshedBody, times: tuple[float, ...]) -> Iterator[tuple[int, Model]]:
     """Yield the body on ever finer levels, from the first that is fine enough for a flow."""
-    even = stated_on(body.mesh_at(0), body, times)
-    require_valid_data(body, even.mesh, until=max((t for t in times if t < np.inf), default=0.0))
-    grading = _grading(body, even)
+    even = body.mesh_at(0)
+    require_valid_data(body, even, until=max((t for t in times if t < np.inf), default=0.0))
+    grading = _grading(body, stated_on(even, body, times))
     for level in count():
         model = stated_on(body.mesh_at(level, grading=grading), body, times)
         unknowns = _unknowns(model)

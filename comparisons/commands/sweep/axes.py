@@ -43,12 +43,16 @@ def unit_at(problem: Problem, name: str) -> str | None:
             if key not in fields:
                 raise unknown_name("parameter", key, fields)
             value, unit = getattr(value, key), unit_of(fields[key])
+        elif isinstance(value, Mapping):
+            if key not in value:
+                raise unknown_name("name", key, value)
+            value = value[key]
         elif isinstance(value, tuple) and key.isdecimal() and int(key) < len(value):
             value = value[int(key)]
         else:
             raise InputError(f"cannot vary '{name}': these data have no '{key}' there")
-    if isinstance(value, Parameters | tuple):
-        inner = next(iter(type(value).model_fields)) if isinstance(value, Parameters) else 0
+    if isinstance(value, Parameters | Mapping | tuple):
+        inner = 0 if isinstance(value, tuple) else next(iter(dict(value)), "")
         raise InputError(f"'{name}' holds several values: vary one of them, such as {name}.{inner}")
     return unit
 

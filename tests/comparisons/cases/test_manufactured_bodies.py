@@ -103,6 +103,12 @@ def test_the_formulas_give_the_heat_flows(two, cli):
     assert_allclose(flows.table["value"], [4 * np.sin(1), -(2 / 3 + 9) * np.sin(1)])
 
 
+def test_the_elements_solve_a_body_whose_surfaces_are_cut_into_pieces(two, cli):
+    found = cli("eval", two, "--quantity", "heat_flow:top", "--method", "fem", "--format", "csv")
+    assert found.table["value"].item() == pytest.approx(-(2 / 3 + 9) * np.sin(1), rel=1e-5)
+    assert heatproof.run(two, jobs=1).verdict == "pass"
+
+
 def test_a_solver_is_verified_on_the_formulas(two):
     assert heatproof.verify("scikit-fem", two).verdict == "pass"
 

@@ -241,3 +241,10 @@ def test_a_sweep_with_no_record_of_its_files_opens_and_keeps_them(tmp_path):
     assert (folder / "sweep.csv").read_text() == "edited"
     resume(force=True)
     assert (folder / "sweep.csv").read_text().startswith("side.film")
+
+
+def test_a_datum_of_a_named_material_can_be_varied(cli):
+    vary = "materials.timber_stud.conductivity=0.1,0.2"
+    table = cli("sweep", "body", "--vary", vary, "--jobs", "1", "--format", "csv").table
+    assert set(table["materials.timber_stud.conductivity"]) == {0.1, 0.2}
+    assert (table["relative_error"] > 0).any()
