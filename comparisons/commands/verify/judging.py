@@ -26,6 +26,9 @@ from problems.errors import InputError
 # An rms error below this fraction of the range passes with no order. It must not be raised: with
 # quadratic cells, a loose linear solver errs by only 6e-6 of the range.
 _ACCURATE = 1e-6
+# A solver can outrun a reference on finite elements. That is a pass if the reference is sure to
+# this fraction of the range, which is about the error of linear cells on an ordinary finest level.
+_CLOSE_REFERENCE = 2e-3
 # The temperatures have blown up if those of one level are this many times those of another.
 _BLOW_UP = 100
 _LINEAR_ORDER = 2
@@ -75,6 +78,13 @@ def _by_order_or_accuracy(run: SolverRun, test: SolverTest, levels: Levels) -> S
         found = replace(found, verdict="inconclusive", reason=reason, needs_level=False)
     if found.verdict == "pass" or not are_finite:
         return found
+    floor = evidence.errors.floor
+    if not is_fixed and found.error <= floor <= _CLOSE_REFERENCE * np.ptp(evidence.errors.extremes):
+        reason = (
+            f"The error falls to {found.error:.2g} K, which is within the reference's own. A "
+            f"mistake smaller than that ({floor:.2g} K) cannot be seen."
+        )
+        return replace(found, verdict="pass", reason=reason)
     if run.tolerance is None:
         is_accurate, limit = found.relative_error < _ACCURATE, f"{_ACCURATE:g} of the range"
     else:

@@ -224,3 +224,14 @@ def test_the_last_line_before_status_77_is_the_reason():
 )
 def test_bad_options_are_refused(refuses, options, words):
     refuses(["verify", "scikit-fem", "held", *options], *words)
+
+
+@pytest.mark.parametrize(("offset", "verdict"), [(0.0, "pass"), (0.2, "fail")])
+def test_a_solver_that_is_as_good_as_the_reference_of_a_body_passes(offset, verdict):
+    def solver(model):
+        x, y = model.named_mesh.x
+        return heatproof.evaluate("body", {"x": x, "y": y})["temperature"].to_numpy() + offset
+
+    result = heatproof.verify(solver, "body", degree=2, jobs=1)
+    assert result.verdict == verdict
+    assert ("within the reference's own" in result.table["reason"][0]) == (verdict == "pass")
