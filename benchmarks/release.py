@@ -55,8 +55,11 @@ def _has_nafems_t3(today: pd.DataFrame, _: pd.DataFrame) -> bool:
 
 def _is_as_accurate(today: pd.DataFrame, released: pd.DataFrame) -> bool:
     """Hold each error to twice the release's, or to the finest target of `bench`."""
-    allowed = (2 * released["relative_error"]).clip(lower=1e-8)
-    return len(today) == len(released) and bool((today["relative_error"] <= allowed).all())
+    if len(today) != len(released):
+        return False
+    errors, before = today["relative_error"], released["relative_error"]
+    never_applies = errors.isna() & before.isna()
+    return bool(((errors <= (2 * before).clip(lower=1e-8)) | never_applies).all())
 
 
 def _wall_with_latent_heat(folder: Path) -> None:
