@@ -54,12 +54,15 @@ def _has_nafems_t3(today: pd.DataFrame, _: pd.DataFrame) -> bool:
 
 
 def _is_as_accurate(today: pd.DataFrame, released: pd.DataFrame) -> bool:
-    """Hold each error to twice the release's, or to the finest target of `bench`."""
-    if len(today) != len(released):
-        return False
-    errors, before = today["relative_error"], released["relative_error"]
-    never_applies = errors.isna() & before.isna()
-    return bool(((errors <= (2 * before).clip(lower=1e-8)) | never_applies).all())
+    """Hold each method's least error to twice the release's, or to the finest target of `bench`.
+
+    The levels cannot be compared one by one, since the release cuts this wall into more cells.
+    """
+    errors, before = (
+        table.groupby("method")["relative_error"].min().dropna() for table in (today, released)
+    )
+    is_whole = len(today) == len(released) and errors.index.equals(before.index)
+    return is_whole and bool((errors <= (2 * before).clip(lower=1e-8)).all())
 
 
 def _wall_with_latent_heat(folder: Path) -> None:

@@ -26,7 +26,7 @@ class Row:
 
     def __str__(self) -> str:
         met, remark = "yes" if self.met else "NO", self.fault or self.summary
-        return f"{self.name:26}{self.ratio:8.3g}{self.target:8g}  {met:3}  {remark}"
+        return f"{self.name:26}{self.ratio:8.3g}{self.target:8.3g}  {met:3}  {remark}"
 
 
 def write_rows(rows: Sequence[Row], folder: Path) -> None:
