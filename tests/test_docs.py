@@ -77,4 +77,4 @@ def test_the_second_opinion_goes_as_its_page_says(program, tmp_path):
         text=True,
     )
     assert finished.returncode == 1, finished.stderr
-    assert "as if surfaces.bore.film were 10 % higher" in finished.stdout
+    assert "as if surfaces.bore.film were 10 % higher" in " ".join(finished.stdout.split())
