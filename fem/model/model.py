@@ -65,6 +65,8 @@ class Model:
     # By the name of the boundary. A boundary that is left out is insulated.
     surfaces: Mapping[str, Surface] = field(default_factory=dict)
     contacts: Sequence[Contact] = ()
+    # No Model has a line source now. The name stays, since programs may ask whether it is empty.
+    line_sources: Mapping[str, Datum] = field(default_factory=dict)
     initial_temperature: float = 0.0
     absolute_zero: float = 0.0  # on the scale of the temperatures: −273.15 for Celsius
     times: Sequence[float] = (np.inf,)  # rising, and inf is the steady state
