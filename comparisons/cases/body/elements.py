@@ -7,6 +7,7 @@ import numpy as np
 from analytic.values import Values
 from comparisons.cases.body.level_pairs import LevelPair
 from comparisons.cases.body.manufactured import exact
+from comparisons.cases.body.manufactured.solution import split_points
 from comparisons.cases.body.refinement import last_levels, stated_on
 from comparisons.studies.fields import distinct_times
 from fem.cases.body import model_on
@@ -45,9 +46,9 @@ def solve(body: MeshedBody, level: int, degree: int, times: Sequence[float]) -> 
 
 
 def on_one_level(body: MeshedBody, *, level: int, degree: int, **points: Array) -> Values:
-    x, t, times = _split(body, points)
+    x, t = split_points(points)
     temperature, unknowns = _at_the_start(body, x, t == 0), 0
-    for field in solve(body, level, degree, times):
+    for field in solve(body, level, degree, _times_after_the_start(t)):
         temperature[t == field.time] = field.at(x[:, t == field.time])[0]
         unknowns = len(field.values)
     return Values(temperature, unknowns=unknowns)
@@ -65,8 +66,8 @@ def reference(
 
     The solution is kept for `more_times` too, so that later calls need none of their own.
     """
-    x, t, times = _split(body, points)
-    times = tuple(sorted({*times, *more_times} - {0}))
+    x, t = split_points(points)
+    times = tuple(sorted({*_times_after_the_start(t), *more_times} - {0}))
     temperature, slopes = _at_the_start(body, x, t == 0), np.full_like(x, np.nan)
     estimate, is_doubtful, unknowns = np.zeros_like(t), np.zeros_like(t, dtype=bool), 0
     for time, pair in zip(times, _last_pairs(body, times, refine), strict=True):
@@ -101,11 +102,8 @@ def _last_pairs(body: MeshedBody, times: tuple[float, ...], refine: int) -> list
     return pairs
 
 
-def _split(body: MeshedBody, points: dict[str, Array]) -> tuple[Array, Array, tuple[float, ...]]:
-    """Return the positions, the time of each, and the distinct times after the start."""
-    x = np.array([points[axis] for axis in body.axes], dtype=float)
-    t = np.asarray(points.get("t", np.full(x.shape[1], np.inf)), dtype=float)
-    return x, t, tuple(map(float, distinct_times(t[t > 0])))
+def _times_after_the_start(t: Array) -> tuple[float, ...]:
+    return tuple(map(float, distinct_times(t[t > 0])))
 
 
 def _at_the_start(body: MeshedBody, x: Array, is_wanted: Array) -> Array:

@@ -49,7 +49,8 @@ def profile(body: MeshedBody) -> Points:
         np.linspace(body.extent[along, 0], body.extent[along, 1], 200), through[along]
     )
     line = {axis: np.full_like(places, each) for axis, each in zip(body.axes, through, strict=True)}
-    line = {body.axes[along]: places} | line | {body.axes[along]: places}
+    del line[body.axes[along]]
+    line = {body.axes[along]: places, **line}  # the coordinate that runs comes first
     inside = body.nearest_inside(line)
     is_inside = np.all([inside[axis] == line[axis] for axis in line], axis=0)
     return _at_telling_time(body, {axis: each[is_inside] for axis, each in line.items()})

@@ -15,6 +15,9 @@ from comparisons.results.causes.trace import Trace
 from fem.external.adapter import Adapter
 from meshes.results.result import Result
 
+# A transient 2-D level has four times the cells and four times the steps of the one before.
+COST_OF_A_LEVEL = 16
+
 
 @dataclass(frozen=True)
 class SolverRun:

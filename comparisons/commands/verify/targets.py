@@ -8,7 +8,7 @@ import numpy as np
 from comparisons.accuracy.verdicts import Judgement
 from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.commands.verify.judging import Levels
-from comparisons.commands.verify.score import Score, SolverRun
+from comparisons.commands.verify.score import COST_OF_A_LEVEL, Score, SolverRun
 from comparisons.commands.verify.solving import Solved, solved
 from comparisons.results.options import Reading
 from comparisons.results.placement import Placed, place
@@ -28,7 +28,6 @@ from problems.quantities import Target
 
 _FEWEST_STEPS = 8  # on level 0
 _FINEST_LEVEL = 5
-_COST_OF_A_LEVEL = 16
 # Three times the last change bounds the error of any order from 0.42 up.
 _SAFETY = 3.0
 # The last change can vanish by chance, so the one before counts too, divided by this.
@@ -59,7 +58,7 @@ class _Ladder:
                 is_open &= ~(misses > doubts + _SAFETY * np.maximum(last, before / _USUAL_FALL))
             has_failed = ((misses > 0) & ~is_open).any()
             cost = max(self.seconds[start:], default=0)
-            is_affordable = level < _FINEST_LEVEL and _COST_OF_A_LEVEL * cost < self.run.timeout
+            is_affordable = level < _FINEST_LEVEL and COST_OF_A_LEVEL * cost < self.run.timeout
             if has_failed or not (is_open.any() and is_affordable and self._can_solve(level + 1)):
                 open_targets = [self.targets[index] for index in np.flatnonzero(is_open)]
                 return self.results[level], open_targets

@@ -9,7 +9,7 @@ from comparisons.accuracy.verdicts import overall
 from comparisons.cases.solver_tests.levels import SolverTest
 from comparisons.commands.verify.heat_flows import FlowErrors
 from comparisons.commands.verify.judging import Levels, judged
-from comparisons.commands.verify.score import Score, SolverRun
+from comparisons.commands.verify.score import COST_OF_A_LEVEL, Score, SolverRun
 from comparisons.commands.verify.solving import Solved, solved
 from comparisons.commands.verify.targets import with_targets
 from comparisons.results.times import START_UP
@@ -18,8 +18,6 @@ from fem.external.processes import SolverFailure
 from fem.model import Model
 from problems.errors import HeatproofError, InputError, NotApplicableError
 
-# A transient 2-D level has four times the cells and four times the steps of the one before.
-_COST_OF_A_LEVEL = 16
 # An inconclusive test gets one more level if that is expected to take less than this.
 _SECONDS_FOR_AN_EXTRA_LEVEL = 30.0
 _TIMES_OF_A_FRONT = 8
@@ -37,7 +35,7 @@ def score(run: SolverRun, test: SolverTest) -> Score:
             levels.append(_solved_level(run, test, model, levels, seconds))
             if len(levels) >= test.levels:
                 found = judged(run, test, levels)
-                cost = _COST_OF_A_LEVEL * (sum(seconds) - before)
+                cost = COST_OF_A_LEVEL * (sum(seconds) - before)
                 if not found.needs_level or cost > min(_SECONDS_FOR_AN_EXTRA_LEVEL, run.timeout):
                     break
         found = with_targets(found, run, test, levels, seconds)

@@ -36,19 +36,21 @@ def reference(body: MeshedBody, *, gradient: bool = False, **points: Array) -> V
     if not body.is_manufactured:
         raise NotApplicableError("the method exact needs a formula `exact` in each material")
     x, t = split_points(points)
-    return solution_until(body, _latest(t)).at(x, t, gradient=gradient)
+    return solution_until(body, _latest_finite_time(t)).at(x, t, gradient=gradient)
 
 
 def derived(body: MeshedBody, model: Model, *, in_flat_pieces: bool = True) -> Model:
     """Return a Model of the body with the data that follow from `exact`, if it has that."""
     if not body.is_manufactured:
         return model
-    return solution_until(body, _latest(model.times)).derived(model, in_flat_pieces=in_flat_pieces)
+    return solution_until(body, _latest_finite_time(model.times)).derived(
+        model, in_flat_pieces=in_flat_pieces
+    )
 
 
 def expected_orders(body: MeshedBody, discretisation: Discretisation) -> Orders:
     """Expect the full order, unless a derived load has a kink or a jump within the body."""
-    until = _latest(discretisation.times)
+    until = _latest_finite_time(discretisation.times)
     solution = solution_until(body, until)
     for name, field in solution.fields.items():
         loads = [solution.exchange_on(each, name) for each in solution.coarse.surfaces.values()]
@@ -143,6 +145,6 @@ def _variables(x: Array, time: float) -> dict[str, Array]:
     return places | {"t": _SHARES_OF_TIME * time}
 
 
-def _latest(times: object) -> float:
+def _latest_finite_time(times: object) -> float:
     finite = np.asarray(times, dtype=float)
     return float(finite[finite < np.inf].max(initial=0.0))
